@@ -1,0 +1,62 @@
+//! Every kind of node. Adding one takes its file, its shader and one line in the list below.
+
+pub(crate) mod shared;
+
+use std::sync::LazyLock;
+
+use crate::node::Kind;
+
+/// What a node's file usually needs.
+mod prelude {
+    pub(crate) use crate::Result;
+    pub(crate) use crate::compute::math::{self, lerp, max, min, saturate, smooth_ramp};
+    pub(crate) use crate::compute::{Compute, Kernel, Plane, Resampling, Row, Table, View, kernel};
+    pub(crate) use crate::field::{Grid, Window};
+    pub(crate) use crate::node::{Context, Family, Info, Input, Limits, Node, Output, Reach, Seed};
+    pub(crate) use crate::node::{choice, params, within};
+}
+
+/// Declares each node's module and lists its kind.
+macro_rules! register {
+    ($($family:ident { $($module:ident::$node:ident,)+ })+) => {
+        $(mod $family { $(pub mod $module;)+ })+
+
+        static KINDS: LazyLock<Vec<Kind>> = LazyLock::new(|| vec![$($(Kind::of::<$family::$module::$node>()),+),+]);
+    };
+}
+
+register! {
+    generate {
+        noise::Noise,
+        diamond_square::DiamondSquare,
+        fault::Fault,
+        rmp::Rmp,
+        fourier::Fourier,
+        import::Import,
+        constant::Constant,
+    }
+    filter {
+        combine::Combine,
+        spline_map::SplineMap,
+        normalize::Normalize,
+        blur::Blur,
+        high_pass::HighPass,
+    }
+    simulate {
+        thermal::Thermal,
+    }
+}
+
+/// In the order that menus and the reference show them.
+pub(crate) fn kinds() -> &'static [Kind] {
+    &KINDS
+}
+
+pub(crate) fn kind(name: &str) -> Result<&'static Kind, String> {
+    #[cfg(test)]
+    if let Some(kind) = crate::suites::test_kind(name) {
+        return Ok(kind);
+    }
+    let names = || kinds().iter().map(|kind| kind.name);
+    kinds().iter().find(|kind| kind.name == name).ok_or_else(|| crate::error::unknown("kind", name, names()))
+}

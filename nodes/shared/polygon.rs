@@ -1,0 +1,48 @@
+//! Convex polygons on the ground, in metres.
+
+use glam::DVec2;
+
+/// Its corners turn the way that leads from the x axis to the y axis.
+#[derive(Debug, Clone)]
+pub(crate) struct Polygon(pub Vec<DVec2>);
+
+impl Polygon {
+    pub fn rectangle(low: DVec2, high: DVec2) -> Self {
+        Self(vec![low, DVec2::new(high.x, low.y), high, DVec2::new(low.x, high.y)])
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = (DVec2, DVec2)> + '_ {
+        self.0.iter().copied().zip(self.0.iter().copied().cycle().skip(1))
+    }
+
+    /// The part behind the line through `point` that faces `normal`.
+    pub fn clipped(&self, point: DVec2, normal: DVec2) -> Self {
+        let mut corners = Vec::with_capacity(self.0.len() + 1);
+        for (from, to) in self.edges() {
+            let (before, after) = ((from - point).dot(normal), (to - point).dot(normal));
+            if before <= 0.0 {
+                corners.push(from);
+            }
+            if before * after < 0.0 {
+                corners.push(from + (to - from) * (before / (before - after)));
+            }
+        }
+        Self(corners)
+    }
+
+    /// The part of this polygon that is nearer to `site` than to any other of `sites`.
+    pub fn voronoi_cell(&self, site: DVec2, sites: &[DVec2]) -> Self {
+        let mut cell = self.clone();
+        for &other in sites.iter().filter(|&&other| other != site) {
+            let (middle, away) = (site.midpoint(other), other - site);
+            if cell.0.iter().any(|&corner| (corner - middle).dot(away) > 0.0) {
+                cell = cell.clipped(middle, away);
+            }
+        }
+        cell
+    }
+
+    pub fn bounds(&self) -> [DVec2; 2] {
+        self.0.iter().fold([DVec2::INFINITY, DVec2::NEG_INFINITY], |[low, high], &p| [low.min(p), high.max(p)])
+    }
+}

@@ -1,0 +1,142 @@
+//! Flags that several commands share, and the parsers of their values.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, value_parser};
+
+use crate::node::{ParamType, Value};
+use crate::{Backend, Document, Edit, EngineOptions, Error, Graph, Link, Result, World};
+
+#[derive(Args)]
+pub(super) struct EngineFlags {
+    /// Where nodes are computed; auto takes a hardware GPU if there is one, and gpu also accepts a software adapter
+    #[arg(long, default_value = "auto", value_parser = backend_parser())]
+    backend: Backend,
+    /// CPU threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// The most that cached results may take
+    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = parse_bytes)]
+    memory: usize,
+}
+
+impl EngineFlags {
+    pub fn options(&self) -> EngineOptions {
+        EngineOptions { backend: self.backend, threads: self.threads.map(usize::from), cache_bytes: self.memory }
+    }
+}
+
+#[derive(Args)]
+pub(super) struct GraphFlags {
+    /// A graph, a heightmap or example:NAME
+    source: PathBuf,
+    /// Use this in place of the height output
+    #[arg(long, value_name = "NAME[.PORT]")]
+    node: Option<String>,
+    /// Samples along the world's longer side, edge to edge [default: the graph's own, or 1025]
+    #[arg(long, value_name = "N")]
+    pub resolution: Option<u32>,
+    /// Override the world's seed
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Override a parameter; may be given many times
+    #[arg(long, value_name = "NODE.PARAM=VALUE", value_parser = parse_override)]
+    set: Vec<Override>,
+}
+
+#[derive(Clone)]
+struct Override {
+    node: String,
+    param: String,
+    text: String,
+}
+
+impl GraphFlags {
+    /// The graph with the overrides made.
+    pub fn graph(&self) -> Result<Graph> {
+        let mut document = Document::open(&self.source)?;
+        let graph = document.graph();
+        let seed = self.seed.map(|seed| Edit::SetWorld(World { seed, ..graph.world() }));
+        let edits: Vec<Edit> = seed.into_iter().chain(self.set.iter().map(|set| set.edit(graph))).collect();
+        document.apply_all(edits).map_err(|error| Error::Invalid(format!("--set: {error}")))?;
+        document.graph().check_well_formed()?;
+        Ok(document.graph().clone())
+    }
+
+    pub fn names_a_node(&self) -> bool {
+        self.node.is_some()
+    }
+
+    /// What `--node` names, or else the height output.
+    pub fn link(&self, graph: &Graph) -> Result<Link> {
+        let link = self.node.as_deref().map(Link::from).or_else(|| graph.output("height").cloned());
+        link.ok_or_else(|| {
+            Error::file(&self.source, "it has no \"height\" output; add one, or name a node with --node")
+        })
+    }
+}
+
+impl Override {
+    /// The shell has eaten the quotes of a path, and nobody wants to type the brackets of a pair.
+    fn edit(&self, graph: &Graph) -> Edit {
+        let declared = graph.node(&self.node).ok().and_then(|node| node.kind().ok()?.param(&self.param).ok());
+        let value = match (declared.map(|param| param.param_type), Value::parse(&self.text)) {
+            (_, text @ Value::Text(_)) => text,
+            (Some(ParamType::Path), _) => self.text.as_str().into(),
+            (Some(ParamType::Range | ParamType::Position), Value::Raw(_)) => Value::parse(&format!("({})", self.text)),
+            (_, value) => value,
+        };
+        Edit::Set { node: self.node.clone(), param: self.param.clone(), value }
+    }
+}
+
+fn parse_override(text: &str) -> Result<Override, String> {
+    let parts = text.split_once('=').and_then(|(target, text)| Some((target.split_once('.')?, text)));
+    let ((node, param), text) = parts.ok_or("write it as NODE.PARAM=VALUE, such as rough.octaves=6")?;
+    Ok(Override { node: node.to_owned(), param: param.to_owned(), text: text.to_owned() })
+}
+
+fn backend_parser() -> impl TypedValueParser<Value = Backend> {
+    const ALL: [Backend; 3] = [Backend::Auto, Backend::Cpu, Backend::Gpu];
+    let by_name = |name: String| ALL.into_iter().find(|backend| backend.name() == name).unwrap_or_default();
+    PossibleValuesParser::new(ALL.map(Backend::name)).map(by_name)
+}
+
+fn parse_bytes(text: &str) -> Result<usize, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.to_lowercase();
+    let factor = [("k", 1), ("m", 2), ("g", 3), ("t", 4)].into_iter().find_map(|(prefix, power)| {
+        match unit.strip_prefix(prefix)? {
+            "" | "ib" => Some(1024_f64.powi(power)),
+            "b" => Some(1000_f64.powi(power)),
+            _ => None,
+        }
+    });
+    let factor = factor.or(matches!(&*unit, "" | "b").then_some(1.0));
+    let bytes = number.trim().parse::<f64>().ok().zip(factor).map(|(number, factor)| number * factor);
+    bytes
+        .filter(|bytes| *bytes >= 0.0)
+        .map(|bytes| bytes as usize)
+        .ok_or_else(|| "write a size such as 512MiB or 2GiB".into())
+}
+
+pub(super) fn parse_range(text: &str) -> Result<[f64; 2], String> {
+    let ends = text.split_once(',').and_then(|(low, high)| Some([low.trim().parse().ok()?, high.trim().parse().ok()?]));
+    let range = ends.ok_or("write it as MIN,MAX in metres, such as 0,2500")?;
+    crate::export::check_range(range).map(|()| range).map_err(|error| error.to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_bytes;
+
+    #[test]
+    fn sizes_take_binary_and_decimal_units() {
+        assert_eq!(
+            ["512MiB", "1.5 GiB", "2MB", "4g", "99"].map(|text| parse_bytes(text).unwrap()),
+            [512 << 20, 3 << 29, 2_000_000, 4 << 30, 99]
+        );
+        assert!(["", "lots", "-1MiB", "3 furlongs", "NaN"].iter().all(|text| parse_bytes(text).is_err()));
+    }
+}

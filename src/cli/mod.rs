@@ -1,0 +1,131 @@
+//! The command line. Results go to standard output, and progress and messages to standard error.
+
+mod build;
+mod flags;
+mod progress;
+mod reference;
+mod render;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use self::flags::EngineFlags;
+use crate::graph::{EXAMPLES, Graph, example_text};
+use crate::{Error, Result};
+
+/// A node-graph terrain editor. Without a command, it opens the editor.
+///
+/// SOURCE is a graph (.ron), a heightmap (.png or .r32) or example:NAME.
+#[derive(Parser)]
+#[command(name = "orogeny", version, args_conflicts_with_subcommands = true)]
+struct Call {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// What to open in the editor
+    #[arg(default_value = "example:alpine")]
+    source: PathBuf,
+    #[command(flatten)]
+    engine: EngineFlags,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write a heightmap, or every output of a graph
+    Build(build::Build),
+    /// Draw a picture of the terrain, with no window
+    Render(render::Render),
+    /// List every problem in a graph, without evaluating it
+    Check {
+        /// A graph, a heightmap or example:NAME
+        source: PathBuf,
+    },
+    /// Describe the kinds of node
+    Nodes {
+        /// Describe only this kind, in full
+        kind: Option<String>,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+        /// Print Markdown, as in docs/nodes.md
+        #[arg(long, conflicts_with = "json")]
+        markdown: bool,
+    },
+    /// List the examples, or print one
+    Examples {
+        /// The example to print
+        name: Option<String>,
+    },
+}
+
+/// Runs the `orogeny` program. It is not part of the library's interface.
+pub fn run_command_line() -> ExitCode {
+    let Call { command, source, engine } = Call::parse();
+    let result = match command {
+        None => edit(&source, &engine),
+        Some(Command::Build(build)) => build.run(),
+        Some(Command::Render(render)) => render.run(),
+        Some(Command::Check { source }) => check(&source),
+        Some(Command::Nodes { kind, json, markdown }) => {
+            reference::describe(kind.as_deref(), json, markdown).and_then(print)
+        }
+        Some(Command::Examples { name: None }) => print(EXAMPLES.iter().map(|(name, _)| format!("{name}\n")).collect()),
+        Some(Command::Examples { name: Some(name) }) => {
+            example_text(name.trim_start_matches("example:")).and_then(|text| print(text.to_owned()))
+        }
+    };
+    let Err(error) = result else { return ExitCode::SUCCESS };
+    match error {
+        Error::Graph(problems) => problems.iter().for_each(|problem| say(&format!("error: {problem}"))),
+        error => say(&format!("error: {error}")),
+    }
+    ExitCode::FAILURE
+}
+
+/// Writes to standard output. A reader that has gone, as `head` does, is no error.
+fn print(text: String) -> Result<()> {
+    let mut output = std::io::stdout().lock();
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::Invalid(format!("cannot print: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error; if that fails, there is nowhere left to report it.
+fn say(message: &str) {
+    _ = writeln!(std::io::stderr(), "{message}");
+}
+
+fn check(source: &Path) -> Result<()> {
+    let problems = Graph::open(source)?.problems();
+    if !problems.is_empty() {
+        return Err(Error::Graph(problems));
+    }
+    say(&format!("{}: no problems", source.display()));
+    Ok(())
+}
+
+fn edit(source: &Path, engine: &EngineFlags) -> Result<()> {
+    // A bare word that names no file is most likely a misspelt command.
+    let word = source.to_string_lossy();
+    if !source.exists() && word.chars().all(char::is_alphanumeric) {
+        let mut call = Call::command();
+        let cause = crate::error::unknown("command", &word, call.get_subcommands().map(clap::Command::get_name));
+        call.error(clap::error::ErrorKind::InvalidSubcommand, cause).exit();
+    }
+    open_editor(source, engine)
+}
+
+#[cfg(feature = "editor")]
+fn open_editor(source: &Path, engine: &EngineFlags) -> Result<()> {
+    crate::editor::run(crate::Document::open(source)?, engine.options())
+}
+
+#[cfg(not(feature = "editor"))]
+fn open_editor(_: &Path, _: &EngineFlags) -> Result<()> {
+    Err(Error::invalid("this Orogeny was built without the editor; see orogeny --help for its commands"))
+}

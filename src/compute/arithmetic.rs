@@ -1,0 +1,86 @@
+//! Sample-by-sample arithmetic that many nodes share.
+
+use super::math::{lerp, saturate};
+use super::{Compute, Kernel, Plane, Row, View, kernel};
+use crate::Result;
+use crate::field::Window;
+
+kernel! {
+    struct Fill { value: f32 }
+    shader ["lib/fill.wgsl"], reads [], writes 1
+}
+
+impl Kernel<0, 1> for Fill {
+    #[inline(always)]
+    fn row(&self, _: Row<'_>, []: [View<'_>; 0], [out]: [&mut [f32]; 1]) {
+        out.fill(self.value);
+    }
+}
+
+kernel! {
+    struct AddScaled { scale: f32 }
+    shader ["lib/add_scaled.wgsl"], reads [a, b], writes 1
+}
+
+impl Kernel<2, 1> for AddScaled {
+    #[inline(always)]
+    fn row(&self, row: Row<'_>, [a, b]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+        for ((out, a), b) in out.iter_mut().zip(a.under(row)).zip(b.under(row)) {
+            *out = a + self.scale * b;
+        }
+    }
+}
+
+kernel! {
+    struct Remap { from_low: f32, from_span: f32, to_low: f32, to_high: f32 }
+    shader ["lib/remap.wgsl"], reads [source], writes 1
+}
+
+impl Kernel<1, 1> for Remap {
+    #[inline(always)]
+    fn row(&self, row: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+        for (out, sample) in out.iter_mut().zip(source.under(row)) {
+            *out = lerp(self.to_low, self.to_high, (sample - self.from_low) / self.from_span);
+        }
+    }
+}
+
+kernel! {
+    struct Blend {}
+    shader ["lib/blend.wgsl"], reads [before, after, mask], writes 1
+}
+
+impl Kernel<3, 1> for Blend {
+    #[inline(always)]
+    fn row(&self, row: Row<'_>, [before, after, mask]: [View<'_>; 3], [out]: [&mut [f32]; 1]) {
+        let (before, after, mask) = (before.under(row), after.under(row), mask.under(row));
+        for (i, out) in out[..row.len].iter_mut().enumerate() {
+            *out = lerp(before[i], after[i], saturate(mask[i]));
+        }
+    }
+}
+
+impl Compute<'_> {
+    pub fn fill(&self, window: Window, value: f32) -> Result<Plane> {
+        self.run(Fill { value }, window, [])
+    }
+
+    /// `a + scale * b`, on the window of `a`.
+    pub fn add_scaled(&self, a: &Plane, scale: f32, b: &Plane) -> Result<Plane> {
+        self.run(AddScaled { scale }, a.window(), [a, b])
+    }
+
+    /// Maps the range `from` linearly onto `to`. A flat range maps to the start of `to`.
+    pub fn remap(&self, source: &Plane, from: [f32; 2], to: [f32; 2]) -> Result<Plane> {
+        let from_span = from[1] - from[0];
+        if from_span.abs() < f32::MIN_POSITIVE {
+            return self.fill(source.window(), to[0]);
+        }
+        self.run(Remap { from_low: from[0], from_span, to_low: to[0], to_high: to[1] }, source.window(), [source])
+    }
+
+    /// `before` where `mask` is 0 or less and `after` where it is 1 or more, on the window of `after`.
+    pub fn blend(&self, before: &Plane, after: &Plane, mask: &Plane) -> Result<Plane> {
+        self.run(Blend {}, after.window(), [before, after, mask])
+    }
+}

@@ -1,0 +1,131 @@
+//! Storage buffers that return to a pool when dropped, and the connection they are read back through.
+
+use std::ops::Deref;
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use parking_lot::Mutex;
+
+use super::HostBuffer;
+use crate::{Error, Result};
+
+const SPARE_BYTES: u64 = 128 << 20;
+const SPARE_BUFFERS: usize = 64;
+
+/// A device, its queue and its spare buffers. The queue runs in order, so a buffer may be reused as soon as the last
+/// work that needs it has been submitted.
+pub(super) struct BufferPool {
+    pub device: Arc<wgpu::Device>,
+    pub queue: Arc<wgpu::Queue>,
+    spares: Mutex<Vec<wgpu::Buffer>>,
+    fault: Arc<Mutex<Option<String>>>,
+}
+
+impl BufferPool {
+    pub fn new(device: Arc<wgpu::Device>, queue: Arc<wgpu::Queue>) -> Arc<Self> {
+        let fault = Arc::new(Mutex::new(None));
+        let reported = Arc::clone(&fault);
+        // wgpu's own handler panics.
+        device.on_uncaptured_error(Box::new(move |error| {
+            reported.lock().get_or_insert_with(|| error.to_string());
+        }));
+        Arc::new(Self { device, queue, spares: Mutex::default(), fault })
+    }
+
+    /// Reports, once, the first error the device has raised.
+    pub fn check(&self) -> Result<()> {
+        let Some(fault) = self.fault.lock().take() else { return Ok(()) };
+        // A spare may be the very buffer that could not be created.
+        self.spares.lock().clear();
+        Err(Error::Gpu(fault))
+    }
+
+    pub fn take(self: &Arc<Self>, bytes: u64) -> Result<DeviceBuffer> {
+        let mut spares = self.spares.lock();
+        let fitting = spares.iter().rposition(|spare| (bytes..=bytes + bytes / 4).contains(&spare.size()));
+        let spare = fitting.map(|index| spares.remove(index));
+        drop(spares);
+        let buffer = spare.unwrap_or_else(|| {
+            use wgpu::BufferUsages as Usage;
+            self.create(bytes, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST)
+        });
+        self.check()?;
+        Ok(DeviceBuffer { buffer: Some(buffer), pool: Arc::clone(self) })
+    }
+
+    fn create(&self, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
+    }
+
+    /// Polls until a callback has answered. A blocking poll would hold a lock that the interface needs to draw.
+    pub fn wait_for<T>(&self, answer: &Receiver<T>) -> Result<T> {
+        loop {
+            self.device.poll(wgpu::Maintain::Poll);
+            self.check()?;
+            match answer.recv_timeout(Duration::from_micros(100)) {
+                Ok(value) => return Ok(value),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return Err(Error::Gpu("the device was lost".into())),
+            }
+        }
+    }
+
+    /// Hands `read` the `bytes` that `copy` puts in a staging buffer.
+    pub fn read_back<T>(
+        &self,
+        bytes: u64,
+        copy: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer),
+        read: impl FnOnce(&[u8]) -> T,
+    ) -> Result<T> {
+        let staging = self.create(bytes, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        copy(&mut encoder, &staging);
+        let commands = encoder.finish();
+        self.check()?;
+        self.queue.submit([commands]);
+        let (sender, mapped) = mpsc::channel();
+        staging.slice(..).map_async(wgpu::MapMode::Read, move |result| _ = sender.send(result));
+        self.wait_for(&mapped)?.map_err(|error| Error::Gpu(error.to_string()))?;
+        let result = read(&staging.slice(..).get_mapped_range());
+        Ok(result)
+    }
+}
+
+pub(super) struct DeviceBuffer {
+    /// Empty only while it is dropped.
+    buffer: Option<wgpu::Buffer>,
+    pool: Arc<BufferPool>,
+}
+
+impl DeviceBuffer {
+    /// Copies `count` samples, from the `first`, to main memory.
+    pub fn read(&self, first: usize, count: usize) -> Result<HostBuffer> {
+        let mut samples = HostBuffer::new(count)?;
+        let [offset, bytes] = [first, count].map(|samples| (samples * size_of::<f32>()) as u64);
+        self.pool.read_back(
+            bytes,
+            |encoder, staging| encoder.copy_buffer_to_buffer(self, offset, staging, 0, bytes),
+            |read| bytemuck::cast_slice_mut(&mut samples).copy_from_slice(read),
+        )?;
+        Ok(samples)
+    }
+}
+
+impl Deref for DeviceBuffer {
+    type Target = wgpu::Buffer;
+
+    fn deref(&self) -> &wgpu::Buffer {
+        self.buffer.as_ref().expect("only drop takes the buffer")
+    }
+}
+
+impl Drop for DeviceBuffer {
+    fn drop(&mut self) {
+        let mut spares = self.pool.spares.lock();
+        spares.extend(self.buffer.take());
+        while spares.len() > SPARE_BUFFERS || spares.iter().map(wgpu::Buffer::size).sum::<u64>() > SPARE_BYTES {
+            spares.remove(0);
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! The CPU back end: rows spread over a thread pool, at the widest vectors the processor has.
+
+use std::array;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
+
+use super::{HostBuffer, Kernel, Plane, Row, Table, try_array};
+use crate::field::Window;
+use crate::{Error, Result};
+
+/// A task's share of a window: small enough to balance and to cancel promptly, large enough to be worth a wake-up.
+const BAND_SAMPLES: usize = 16_384;
+const MAX_THREADS: usize = 1024;
+
+pub(crate) struct Cpu {
+    pool: rayon::ThreadPool,
+    level: Level,
+}
+
+impl Cpu {
+    /// With `threads` workers, or one for each core.
+    pub fn new(threads: Option<usize>) -> Result<Self> {
+        Self::at_level(threads, Level::new())
+    }
+
+    pub fn at_level(threads: Option<usize>, level: Level) -> Result<Self> {
+        if let Some(threads) = threads.filter(|threads| !(1..=MAX_THREADS).contains(threads)) {
+            return Err(Error::Invalid(format!("the thread count must be from 1 to {MAX_THREADS}, not {threads}")));
+        }
+        let builder = rayon::ThreadPoolBuilder::new().thread_name(|index| format!("orogeny-{index}"));
+        let pool = builder.num_threads(threads.unwrap_or(0)).build();
+        Ok(Self { pool: pool.map_err(|error| Error::Invalid(format!("cannot start threads: {error}")))?, level })
+    }
+
+    /// Runs `work` so that its parallel iterators use this back end's threads.
+    pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        self.pool.install(work)
+    }
+
+    pub(super) fn run<K: Kernel<IN, OUT>, const IN: usize, const OUT: usize>(
+        &self,
+        kernel: &K,
+        window: Window,
+        inputs: &[Plane; IN],
+        table: &Table,
+        cancelled: &AtomicBool,
+    ) -> Result<[Plane; OUT]> {
+        let views = inputs.each_ref().map(Plane::view);
+        let mut outputs: [HostBuffer; OUT] = try_array(|_| HostBuffer::new(window.area()))?;
+        let len = window.width as usize;
+        let band_rows = BAND_SAMPLES.div_ceil(len);
+        let mut chunks = outputs.each_mut().map(|output| output.chunks_mut(band_rows * len));
+        let bands: Vec<(i32, [&mut [f32]; OUT])> = (window.y..window.bottom())
+            .step_by(band_rows)
+            .map(|top| (top, array::from_fn(|index| chunks[index].next().unwrap_or_default())))
+            .collect();
+        self.for_each(bands, &|(top, mut band)| {
+            if cancelled.load(Ordering::Relaxed) {
+                return;
+            }
+            for offset in 0..band[0].len() / len {
+                let row = Row { x: window.x, y: top + offset as i32, len, window, table: table.words() };
+                let outputs = band.each_mut().map(|band| &mut band[offset * len..][..len]);
+                dispatch!(self.level, _simd => kernel.row(row, views, outputs));
+            }
+        });
+        Ok(outputs.map(|samples| Plane::on_host(window, samples)))
+    }
+
+    /// `work` is a trait object so that rayon is compiled once for each type of task, not for each kernel.
+    pub fn for_each<T: Send>(&self, tasks: Vec<T>, work: &(dyn Fn(T) + Sync)) {
+        if tasks.len() <= 2 || self.pool.current_num_threads() == 1 {
+            tasks.into_iter().for_each(work);
+        } else {
+            self.pool.install(|| tasks.into_par_iter().for_each(work));
+        }
+    }
+}

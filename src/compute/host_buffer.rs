@@ -1,0 +1,75 @@
+//! Sample storage in main memory, recycled: a simulation's steps would otherwise spend most of their time on page
+//! faults.
+
+use std::ops::{Deref, DerefMut};
+
+use parking_lot::Mutex;
+
+use crate::{Error, Result};
+
+const SPARE_BYTES: usize = 96 << 20;
+const SPARE_BUFFERS: usize = 32;
+
+static SPARES: Mutex<Vec<Vec<f32>>> = Mutex::new(Vec::new());
+
+/// `len` zeros, or an error where the allocation would abort.
+pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
+    bytemuck::try_zeroed_vec(len).map_err(|()| Error::TooLarge { bytes: len.saturating_mul(size_of::<T>()) as u64 })
+}
+
+pub(crate) struct HostBuffer(Vec<f32>);
+
+impl HostBuffer {
+    /// `len` samples of any value. The caller writes every one.
+    pub fn new(len: usize) -> Result<Self> {
+        let mut spares = SPARES.lock();
+        let fitting = spares.iter().rposition(|spare| (len..=len + len / 4).contains(&spare.capacity()));
+        let spare = fitting.map(|index| spares.remove(index));
+        drop(spares);
+        match spare {
+            Some(mut samples) => {
+                samples.resize(len, 0.0);
+                Ok(Self(samples))
+            }
+            None => zeroed(len).map(Self),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.capacity() * size_of::<f32>()
+    }
+}
+
+impl From<Vec<f32>> for HostBuffer {
+    fn from(samples: Vec<f32>) -> Self {
+        Self(samples)
+    }
+}
+
+impl Drop for HostBuffer {
+    fn drop(&mut self) {
+        if self.bytes() > SPARE_BYTES {
+            return;
+        }
+        let mut spares = SPARES.lock();
+        spares.push(std::mem::take(&mut self.0));
+        let bytes = |spares: &[Vec<f32>]| spares.iter().map(Vec::capacity).sum::<usize>() * size_of::<f32>();
+        while spares.len() > SPARE_BUFFERS || bytes(&spares) > SPARE_BYTES {
+            spares.remove(0);
+        }
+    }
+}
+
+impl Deref for HostBuffer {
+    type Target = [f32];
+
+    fn deref(&self) -> &[f32] {
+        &self.0
+    }
+}
+
+impl DerefMut for HostBuffer {
+    fn deref_mut(&mut self) -> &mut [f32] {
+        &mut self.0
+    }
+}

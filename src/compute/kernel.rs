@@ -1,0 +1,134 @@
+//! Declaring a kernel, and what its CPU half sees.
+
+use super::Shader;
+use crate::field::Window;
+
+/// Declares a kernel's arguments once, for Rust and for WGSL.
+///
+/// The shader defines `fn kernel(p: vec2i)`, which returns the sample at lattice point `p`, or an array of them if it
+/// writes several planes. It reads its arguments as `args.name`, each input as `name(p)`, and the table with
+/// `table_u32(i)`, `table_i32(i)` and `table_f32(i)`. Arguments are `f32`, `i32` or `u32`.
+macro_rules! kernel {
+    (
+        $(#[$doc:meta])*
+        $vis:vis struct $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ident),* $(,)? }
+        shader [$($file:literal),+], reads [$($input:ident),*], writes $outputs:literal
+    ) => {
+        $(#[$doc])*
+        #[repr(C)]
+        #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+        $vis struct $name { $($(#[$field_doc])* pub $field: $type),* }
+
+        const _: () = {
+            const SOURCE: $crate::compute::ShaderSource = $crate::compute::ShaderSource {
+                name: concat!(module_path!(), "::", stringify!($name)),
+                files: &[$(include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/", $file))),+],
+                arguments: &[$((stringify!($field), stringify!($type))),*],
+                inputs: &[$(stringify!($input)),*],
+                outputs: $outputs,
+            };
+
+            impl $crate::compute::Shader<{ SOURCE.inputs.len() }, $outputs> for $name {
+                const SOURCE: $crate::compute::ShaderSource = SOURCE;
+            }
+
+            #[cfg(test)]
+            inventory::submit!(SOURCE);
+        };
+    };
+}
+pub(crate) use kernel;
+
+/// A shader's CPU twin.
+pub(crate) trait Kernel<const IN: usize, const OUT: usize>: Shader<IN, OUT> + Sync {
+    /// Writes every sample of one row. Mark it, and all it calls, `#[inline(always)]`: it is compiled once for each
+    /// vector width, and plain loops over slices then vectorise.
+    fn row(&self, row: Row<'_>, inputs: [View<'_>; IN], outputs: [&mut [f32]; OUT]);
+}
+
+/// Numbers too many for a kernel's arguments.
+#[derive(Default, Clone)]
+pub(crate) struct Table(Vec<u32>);
+
+impl Table {
+    pub fn extend<T: bytemuck::Pod>(&mut self, values: impl IntoIterator<Item = T>) {
+        self.0.extend(values.into_iter().map(bytemuck::cast::<T, u32>));
+    }
+
+    pub fn words(&self) -> &[u32] {
+        &self.0
+    }
+}
+
+impl<T: bytemuck::Pod> FromIterator<T> for Table {
+    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
+        let mut table = Self::default();
+        table.extend(values);
+        table
+    }
+}
+
+/// The row a kernel is asked for: `len` lattice points from (`x`, `y`).
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    pub x: i32,
+    pub y: i32,
+    pub len: usize,
+    /// The whole window being written, like `args.window` in WGSL.
+    pub window: Window,
+    pub table: &'a [u32],
+}
+
+impl<'a> Row<'a> {
+    #[inline(always)]
+    pub fn floats(&self) -> &'a [f32] {
+        bytemuck::cast_slice(self.table)
+    }
+}
+
+/// An input's samples, by lattice point.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a> {
+    window: Window,
+    stored: Window,
+    samples: &'a [f32],
+}
+
+impl<'a> View<'a> {
+    pub(super) fn new(window: Window, stored: Window, samples: &'a [f32]) -> Self {
+        Self { window, stored, samples }
+    }
+
+    pub fn window(&self) -> Window {
+        self.window
+    }
+
+    #[inline(always)]
+    pub fn span(&self, x: i32, y: i32, len: usize) -> &'a [f32] {
+        // Storage beyond the window depends on what the cache held, so reading it would break reproducibility.
+        assert!(self.window.contains(Window::new(x, y, len as u32, 1)), "a kernel read outside its input");
+        &self.samples[self.stored.index(x, y)..][..len]
+    }
+
+    /// The samples under `row`.
+    #[inline(always)]
+    pub fn under(&self, row: Row<'_>) -> &'a [f32] {
+        self.span(row.x, row.y, row.len)
+    }
+
+    /// The samples `dx` east and `dy` south of `row`.
+    #[inline(always)]
+    pub fn beside(&self, row: Row<'_>, dx: i32, dy: i32) -> &'a [f32] {
+        self.span(row.x + dx, row.y + dy, row.len)
+    }
+
+    /// The 3 × 3 neighbourhood of `row`, as `[dy + 1][dx + 1]`.
+    #[inline(always)]
+    pub fn around(&self, row: Row<'_>) -> [[&'a [f32]; 3]; 3] {
+        [
+            [self.beside(row, -1, -1), self.beside(row, 0, -1), self.beside(row, 1, -1)],
+            [self.beside(row, -1, 0), self.beside(row, 0, 0), self.beside(row, 1, 0)],
+            [self.beside(row, -1, 1), self.beside(row, 0, 1), self.beside(row, 1, 1)],
+        ]
+    }
+}

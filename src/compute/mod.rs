@@ -1,0 +1,115 @@
+//! The two back ends. A kernel is a WGSL shader and its CPU twin; [`Compute`] runs whichever applies and moves the
+//! data, so nodes never ask where their samples live.
+
+mod adapter;
+mod arithmetic;
+mod buffer_pool;
+mod convolve;
+mod cpu;
+pub(crate) mod fft;
+mod gpu;
+mod host_buffer;
+mod kernel;
+pub(crate) mod math;
+mod plane;
+mod range;
+mod resample;
+mod shader;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub(crate) use adapter::Adapter;
+pub(crate) use cpu::Cpu;
+pub(crate) use gpu::Gpu;
+pub(crate) use host_buffer::{HostBuffer, zeroed};
+pub(crate) use kernel::{Kernel, Row, Table, View, kernel};
+pub(crate) use plane::Plane;
+pub(crate) use resample::{Axis, Edge, Resampling};
+#[cfg(test)]
+pub(crate) use shader::tests::validate_wgsl;
+pub(crate) use shader::{Shader, ShaderSource};
+
+use crate::field::Window;
+use crate::{Error, Result};
+
+/// Where kernels run for one evaluation.
+#[derive(Clone, Copy)]
+pub(crate) struct Compute<'a> {
+    pub cpu: &'a Cpu,
+    pub gpu: Option<&'a Gpu>,
+    pub cancelled: &'a AtomicBool,
+}
+
+impl Compute<'_> {
+    pub fn check_cancelled(&self) -> Result<()> {
+        if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// Runs `kernel` at every point of `window`. The inputs must cover all that it reads.
+    pub fn run_with<K: Kernel<IN, OUT>, const IN: usize, const OUT: usize>(
+        &self,
+        kernel: K,
+        window: Window,
+        inputs: [&Plane; IN],
+        table: &Table,
+    ) -> Result<[Plane; OUT]> {
+        self.check_cancelled()?;
+        if let Some(gpu) = self.gpu {
+            return gpu.run(kernel, window, inputs, table);
+        }
+        let inputs = try_array(|index| inputs[index].to_host())?;
+        let outputs = self.cpu.run(&kernel, window, &inputs, table, self.cancelled)?;
+        // A cancelled kernel stops part-way, and what it leaves must not be used.
+        self.check_cancelled()?;
+        Ok(outputs)
+    }
+
+    /// Runs a kernel that has one output and no table.
+    pub fn run<K: Kernel<IN, 1>, const IN: usize>(
+        &self,
+        kernel: K,
+        window: Window,
+        inputs: [&Plane; IN],
+    ) -> Result<Plane> {
+        self.run_with(kernel, window, inputs, &Table::default()).map(|[plane]| plane)
+    }
+
+    /// `plane`, held where this back end's kernels read it.
+    pub fn resident(&self, plane: &Plane) -> Result<Plane> {
+        match self.gpu {
+            Some(gpu) => gpu.upload(plane),
+            None => plane.to_host(),
+        }
+    }
+
+    /// Joins `pieces`, which cover `window` between them.
+    pub fn stitch(&self, window: Window, pieces: &[&Plane]) -> Result<Plane> {
+        if let Some(gpu) = self.gpu {
+            return gpu.stitch(window, pieces);
+        }
+        let mut samples = HostBuffer::new(window.area())?;
+        for piece in pieces {
+            piece.copy_into(&mut samples, window)?;
+        }
+        Ok(Plane::on_host(window, samples))
+    }
+
+    /// Waits for the work handed to the GPU so far.
+    pub fn finish(&self) -> Result<()> {
+        self.gpu.map_or(Ok(()), Gpu::finish)
+    }
+}
+
+/// `std::array::from_fn` for a function that can fail.
+pub(crate) fn try_array<T, const N: usize>(make: impl FnMut(usize) -> Result<T>) -> Result<[T; N]> {
+    let items: Vec<T> = (0..N).map(make).collect::<Result<_>>()?;
+    items.try_into().map_err(|_| Error::invalid("a node made the wrong number of planes"))
+}
+
+/// Both back ends, for tests of kernels. A missing adapter fails the test.
+#[cfg(test)]
+pub(crate) fn test_back_ends() -> [Compute<'static>; 2] {
+    static NEVER: AtomicBool = AtomicBool::new(false);
+    static CPU: std::sync::LazyLock<Cpu> = std::sync::LazyLock::new(|| Cpu::new(Some(2)).unwrap());
+    [None, Some(&**Gpu::for_tests())].map(|gpu| Compute { cpu: &CPU, gpu, cancelled: &NEVER })
+}

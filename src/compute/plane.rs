@@ -1,0 +1,107 @@
+//! One channel of samples, in main memory or on the GPU.
+
+use std::sync::Arc;
+
+use super::buffer_pool::DeviceBuffer;
+use super::{HostBuffer, View, zeroed};
+use crate::Result;
+use crate::field::Window;
+
+/// An immutable window of samples. Cloning and cropping share the storage.
+#[derive(Clone)]
+pub(crate) struct Plane {
+    window: Window,
+    /// What the storage holds; it contains `window`.
+    stored: Window,
+    storage: Storage,
+}
+
+#[derive(Clone)]
+enum Storage {
+    Host(Arc<HostBuffer>),
+    Device(Arc<DeviceBuffer>),
+}
+
+impl Plane {
+    pub fn on_host(window: Window, samples: impl Into<HostBuffer>) -> Self {
+        let samples = samples.into();
+        assert_eq!(samples.len(), window.area(), "the samples must fill the window");
+        Self { window, stored: window, storage: Storage::Host(Arc::new(samples)) }
+    }
+
+    pub(super) fn on_device(window: Window, buffer: DeviceBuffer) -> Self {
+        Self { window, stored: window, storage: Storage::Device(Arc::new(buffer)) }
+    }
+
+    pub fn window(&self) -> Window {
+        self.window
+    }
+
+    pub fn stored_window(&self) -> Window {
+        self.stored
+    }
+
+    /// The memory this plane keeps alive.
+    pub fn bytes(&self) -> usize {
+        match &self.storage {
+            Storage::Host(samples) => samples.bytes(),
+            Storage::Device(buffer) => buffer.size() as usize,
+        }
+    }
+
+    pub fn cropped(&self, window: Window) -> Self {
+        assert!(self.window.contains(window), "{window:?} is not inside {:?}", self.window);
+        Self { window, ..self.clone() }
+    }
+
+    /// The same samples, with the window's north-west point at (`x`, `y`).
+    pub fn moved_to(&self, x: i32, y: i32) -> Self {
+        let stored =
+            Window { x: self.stored.x - self.window.x + x, y: self.stored.y - self.window.y + y, ..self.stored };
+        Self { window: Window { x, y, ..self.window }, stored, storage: self.storage.clone() }
+    }
+
+    /// The buffer that holds the stored window, if the plane is on the GPU.
+    pub fn device_buffer(&self) -> Option<&wgpu::Buffer> {
+        match &self.storage {
+            Storage::Host(_) => None,
+            Storage::Device(buffer) => Some(buffer),
+        }
+    }
+
+    pub fn to_host(&self) -> Result<Self> {
+        let Storage::Device(buffer) = &self.storage else { return Ok(self.clone()) };
+        let rows = Window { y: self.window.y, height: self.window.height, ..self.stored };
+        let samples = buffer.read(self.stored.index(rows.x, rows.y), rows.area())?;
+        Ok(Self::on_host(rows, samples).cropped(self.window))
+    }
+
+    /// The samples of a plane that [`Self::to_host`] returned.
+    pub(super) fn view(&self) -> View<'_> {
+        let samples: &[f32] = match &self.storage {
+            Storage::Host(samples) => samples,
+            Storage::Device(_) => &[],
+        };
+        View::new(self.window, self.stored, samples)
+    }
+
+    /// Writes this plane into its place among the samples of `target_window`.
+    pub fn copy_into(&self, target: &mut [f32], target_window: Window) -> Result<()> {
+        let host = self.to_host()?;
+        let Window { x, width, .. } = self.window;
+        for y in self.window.y..self.window.bottom() {
+            target[target_window.index(x, y)..][..width as usize].copy_from_slice(host.view().span(
+                x,
+                y,
+                width as usize,
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn to_vec(&self) -> Result<Vec<f32>> {
+        let mut samples = zeroed(self.window.area())?;
+        self.copy_into(&mut samples, self.window)?;
+        Ok(samples)
+    }
+}

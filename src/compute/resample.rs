@@ -1,0 +1,222 @@
+//! Moving samples between lattices with a Catmull-Rom filter, widened when reducing so that nothing aliases.
+//!
+//! A target sample's taps depend on its lattice index alone, so every window gets the same bits.
+
+use std::ops::Range;
+
+use super::{Compute, Kernel, Plane, Row, Table, View, kernel};
+use crate::Result;
+use crate::field::{Grid, Window};
+
+/// What lies beyond a source's samples.
+#[derive(Clone, Copy)]
+pub(crate) enum Edge {
+    /// The source is a lattice without end, and the caller supplies the window that is read.
+    Open,
+    /// This many samples, reflected about the first and the last.
+    Mirror(u32),
+    /// This many samples, repeated.
+    Wrap(u32),
+}
+
+/// How one axis of the target lies on the source. Both have their sample 0 in the same place.
+#[derive(Clone, Copy)]
+pub(crate) struct Axis {
+    /// Source cells to a target cell.
+    pub scale: f64,
+    pub edge: Edge,
+}
+
+/// The source samples and weights of a run of target samples.
+struct Taps {
+    /// Taps for each target sample.
+    count: usize,
+    /// Source indices, then weights; within each, all first taps, then all second taps, and on.
+    table: Table,
+    read: Range<i32>,
+}
+
+fn catmull_rom(distance: f64) -> f64 {
+    match distance.abs() {
+        x if x < 1.0 => 1.0 + x * x * (1.5 * x - 2.5),
+        x if x < 2.0 => 2.0 + x * (x * (2.5 - 0.5 * x) - 4.0),
+        _ => 0.0,
+    }
+}
+
+/// Takes the rounding out of a number that is meant to be whole.
+fn snapped(value: f64) -> f64 {
+    if (value - value.round()).abs() < 1e-9 { value.round() } else { value }
+}
+
+impl Axis {
+    fn fold(&self, index: i64) -> i32 {
+        let folded = match self.edge {
+            Edge::Open => index,
+            Edge::Wrap(len) => index.rem_euclid(i64::from(len)),
+            Edge::Mirror(len) => {
+                let period = (2 * (i64::from(len) - 1)).max(1);
+                index.rem_euclid(period).min((-index).rem_euclid(period))
+            }
+        };
+        folded.clamp(-(1 << 30), 1 << 30) as i32
+    }
+
+    fn taps(&self, targets: Range<i32>) -> Taps {
+        let scale = snapped(self.scale);
+        let scale = if scale == 0.0 { self.scale } else { scale };
+        let stretch = match self.edge {
+            Edge::Open => scale.max(1.0),
+            // A filter wider than the source averages all of it already.
+            Edge::Mirror(len) | Edge::Wrap(len) => scale.clamp(1.0, f64::from(len)),
+        };
+        let count = if scale == 1.0 { 1 } else { 2 * (2.0 * stretch).ceil() as usize };
+        let len = targets.len();
+        let (mut indices, mut weights) = (vec![0; count * len], vec![0.0_f32; count * len]);
+        for (slot, target) in targets.enumerate() {
+            let centre = snapped(f64::from(target) * scale);
+            let first = centre.floor() as i64 - (count as i64 - 1) / 2;
+            let weight = |tap: usize| catmull_rom(((first + tap as i64) as f64 - centre) / stretch);
+            let total: f64 = (0..count).map(weight).sum();
+            for tap in 0..count {
+                indices[tap * len + slot] = self.fold(first + tap as i64);
+                weights[tap * len + slot] = (weight(tap) / total) as f32;
+            }
+        }
+        let (first, last) = indices.iter().fold((i32::MAX, i32::MIN), |(low, high), &i| (low.min(i), high.max(i)));
+        let mut table: Table = indices.into_iter().collect();
+        table.extend(weights);
+        Taps { count, table, read: first..last + 1 }
+    }
+}
+
+/// A plan to fill one window from another lattice.
+pub(crate) struct Resampling {
+    target: Window,
+    across: Taps,
+    down: Taps,
+    reduces: bool,
+}
+
+impl Resampling {
+    pub fn new(target: Window, [across, down]: [Axis; 2]) -> Self {
+        Self {
+            target,
+            across: across.taps(target.x..target.right()),
+            down: down.taps(target.y..target.bottom()),
+            reduces: down.scale > 1.0,
+        }
+    }
+
+    /// From the endless lattice of `source_cell_m`.
+    pub fn from_lattice(source_cell_m: f64, target: Grid) -> Self {
+        Self::new(target.window, [Axis { scale: target.cell_m / source_cell_m, edge: Edge::Open }; 2])
+    }
+
+    /// The source samples that are read.
+    pub fn source_window(&self) -> Window {
+        Window::between([self.across.read.start, self.down.read.start], [self.across.read.end, self.down.read.end])
+    }
+
+    pub fn apply(&self, compute: &Compute<'_>, source: &Plane) -> Result<Plane> {
+        let across = |source: &Plane| {
+            let window = Window { x: self.target.x, width: self.target.width, ..source.window() };
+            let kernel = Resample { vertical: 0, taps: self.across.count as i32 };
+            compute.run_with(kernel, window, [source], &self.across.table).map(|[plane]| plane)
+        };
+        let down = |source: &Plane| {
+            let window = Window { y: self.target.y, height: self.target.height, ..source.window() };
+            let kernel = Resample { vertical: 1, taps: self.down.count as i32 };
+            compute.run_with(kernel, window, [source], &self.down.table).map(|[plane]| plane)
+        };
+        let source = source.cropped(self.source_window());
+        if self.across.count == 1 && self.down.count == 1 && source.window() == self.target {
+            return compute.resident(&source);
+        }
+        // The pass across gathers and is the slower, so it goes where there are fewer rows.
+        if self.reduces { across(&down(&source)?) } else { down(&across(&source)?) }
+    }
+}
+
+kernel! {
+    struct Resample { vertical: u32, taps: i32 }
+    shader ["lib/resample.wgsl"], reads [source], writes 1
+}
+
+impl Kernel<1, 1> for Resample {
+    #[inline(always)]
+    fn row(&self, row: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+        let (indices, weights) = row.table.split_at(row.table.len() / 2);
+        let (indices, weights): (&[i32], &[f32]) = (bytemuck::cast_slice(indices), bytemuck::cast_slice(weights));
+        // Taps are summed as differences from the middle one, so flat ground stays exactly flat.
+        let (taps, middle) = (self.taps as usize, (self.taps as usize - 1) / 2);
+        let out = &mut out[..row.len];
+        if self.vertical == 1 {
+            let (len, slot) = (row.window.height as usize, (row.y - row.window.y) as usize);
+            let base = source.span(row.x, indices[middle * len + slot], row.len);
+            out.fill(0.0);
+            for tap in (0..taps).filter(|&tap| tap != middle && weights[tap * len + slot] != 0.0) {
+                let (samples, weight) =
+                    (source.span(row.x, indices[tap * len + slot], row.len), weights[tap * len + slot]);
+                for i in 0..row.len {
+                    out[i] += weight * (samples[i] - base[i]);
+                }
+            }
+            for (out, base) in out.iter_mut().zip(base) {
+                *out += base;
+            }
+        } else {
+            let first = source.window().x;
+            let samples = source.span(first, row.y, source.window().width as usize);
+            for (slot, out) in out.iter_mut().enumerate() {
+                let sample = |tap: usize| samples[(indices[tap * row.len + slot] - first) as usize];
+                let (base, mut sum) = (sample(middle), 0.0);
+                for tap in 0..taps {
+                    sum += weights[tap * row.len + slot] * (sample(tap) - base);
+                }
+                *out = sum + base;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::compute::test_back_ends;
+
+    fn resampled(scale: f64, target: Window, surface: impl Fn(f64, f64) -> f64) -> [Vec<f32>; 2] {
+        let plan = Resampling::new(target, [Axis { scale, edge: Edge::Open }; 2]);
+        let window = plan.source_window();
+        let points = (window.y..window.bottom()).flat_map(|y| (window.x..window.right()).map(move |x| (x, y)));
+        let samples: Vec<f32> = points.map(|(x, y)| surface(x.into(), y.into()) as f32).collect();
+        let source = Plane::on_host(window, samples);
+        test_back_ends().map(|compute| plan.apply(&compute, &source).unwrap().to_vec().unwrap())
+    }
+
+    #[test]
+    fn enlarging_reproduces_a_quadratic() {
+        let (target, surface) = (Window::new(-7, 4, 20, 9), |x: f64, y: f64| x * x - 3.0 * x * y + y);
+        for samples in resampled(0.3, target, surface) {
+            for (i, sample) in samples.iter().enumerate() {
+                let (x, y) = (target.x + i as i32 % 20, target.y + i as i32 / 20);
+                assert!((f64::from(*sample) - surface(f64::from(x) * 0.3, f64::from(y) * 0.3)).abs() < 1e-4);
+            }
+        }
+    }
+
+    #[test]
+    fn reducing_removes_what_would_alias() {
+        // Point samples four cells apart would all fall on the crests.
+        for samples in resampled(4.0, Window::new(0, 0, 8, 8), |x, _| (x * std::f64::consts::FRAC_PI_2).cos()) {
+            assert!(samples.iter().all(|sample| sample.abs() < 0.01));
+        }
+    }
+
+    #[test]
+    fn edges_mirror_and_wrap() {
+        let folded = |edge| (-3..7).map(|index| Axis { scale: 1.0, edge }.fold(index)).collect::<Vec<_>>();
+        assert_eq!(folded(Edge::Mirror(4)), [3, 2, 1, 0, 1, 2, 3, 2, 1, 0]);
+        assert_eq!(folded(Edge::Wrap(4)), [1, 2, 3, 0, 1, 2, 3, 0, 1, 2]);
+    }
+}

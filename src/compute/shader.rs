@@ -1,0 +1,92 @@
+//! Wraps a kernel's WGSL in its bindings and entry point, generated from its Rust declaration.
+
+use std::fmt::Write;
+
+pub(super) const WORKGROUP: [u32; 2] = [32, 4];
+
+/// The GPU half of a kernel that reads `IN` planes and writes `OUT`. `kernel!` implements it.
+pub(crate) trait Shader<const IN: usize, const OUT: usize>: bytemuck::Pod {
+    const SOURCE: ShaderSource;
+}
+
+pub(crate) struct ShaderSource {
+    pub name: &'static str,
+    pub files: &'static [&'static str],
+    /// Names and types, in the order of the Rust struct.
+    pub arguments: &'static [(&'static str, &'static str)],
+    pub inputs: &'static [&'static str],
+    pub outputs: usize,
+}
+
+#[cfg(test)]
+inventory::collect!(ShaderSource);
+
+impl ShaderSource {
+    /// Bindings are the arguments, the table, the inputs and then the outputs.
+    pub(super) fn wgsl(&self) -> String {
+        let mut members = String::new();
+        let mut bindings = String::new();
+        let mut stores = String::new();
+        // Writing to a String cannot fail.
+        for (index, name) in self.inputs.iter().enumerate() {
+            _ = write!(members, "{name}_stored: vec4i, ");
+            _ = writeln!(bindings, "@group(0) @binding({}) var<storage> {name}_samples: array<f32>;", index + 2);
+            _ = writeln!(
+                bindings,
+                "fn {name}(p: vec2i) -> f32 {{ return {name}_samples[index_in(args.{name}_stored, p)]; }}"
+            );
+        }
+        for (name, scalar) in self.arguments {
+            _ = write!(members, "{name}: {scalar}, ");
+        }
+        for index in 0..self.outputs {
+            let binding = index + 2 + self.inputs.len();
+            _ = writeln!(bindings, "@group(0) @binding({binding}) var<storage, read_write> out_{index}: array<f32>;");
+            let element = if self.outputs == 1 { String::new() } else { format!("[{index}]") };
+            _ = write!(stores, "out_{index}[index] = result{element}; ");
+        }
+        let [columns, rows] = WORKGROUP;
+        let (library, files) = (include_str!("../../shaders/lib/kernel.wgsl"), self.files.join("\n"));
+        format!(
+            "{files}\n{library}\nstruct Args {{ window: vec4i, stored: vec4i, {members} }}\n{bindings}
+            @compute @workgroup_size({columns}, {rows})
+            fn main(@builtin(global_invocation_id) id: vec3u) {{
+                if any(vec2i(id.xy) >= args.window.zw) {{ return; }}
+                let p = args.window.xy + vec2i(id.xy);
+                let result = kernel(p);
+                let index = index_in(args.stored, p);
+                {stores}
+            }}"
+        )
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+    use super::ShaderSource;
+
+    pub fn validate_wgsl(name: &str, wgsl: &str) {
+        let module =
+            naga::front::wgsl::parse_str(wgsl).unwrap_or_else(|e| panic!("{name}: {}", e.emit_to_string(wgsl)));
+        if let Err(error) = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module) {
+            panic!("{name}: {}", error.emit_to_string(wgsl));
+        }
+    }
+
+    #[test]
+    fn every_kernel_shader_validates_and_no_file_is_left_out() {
+        let sources: Vec<&ShaderSource> = inventory::iter::<ShaderSource>().collect();
+        for source in &sources {
+            validate_wgsl(source.name, &source.wgsl());
+        }
+        for folder in ["lib", "nodes"] {
+            for file in std::fs::read_dir(format!("{}/shaders/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap() {
+                let path = file.unwrap().path();
+                let text = std::fs::read_to_string(&path).unwrap();
+                assert!(sources.iter().any(|source| source.wgsl().contains(&text)), "no kernel uses {path:?}");
+            }
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! The Export window. An export runs on its own thread, and only its Cancel button stops it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use eframe::egui::{self, Ui};
+
+use super::actions::Action;
+use super::chooser::typed_path;
+use super::landmarks::Marked;
+use super::param_widgets::{self, number_box};
+use super::preview::guarded;
+use super::session::Session;
+use super::{theme, viewport};
+use crate::export::{check_destination, check_range, range_for};
+use crate::formats::Format;
+use crate::node::Limits;
+use crate::{Edit, Engine, Error, Graph, Link, MAX_RESOLUTION, Monitor, Request, Result, export};
+
+#[derive(Default)]
+pub struct ExportDialog {
+    pub is_open: bool,
+    pub path: String,
+    /// One of the graph's outputs, in place of what the viewport shows.
+    output: Option<String>,
+    range_m: Option<[f64; 2]>,
+    running: Option<(Monitor, JoinHandle<Result<String>>)>,
+    outcome: Option<Result<String, String>>,
+}
+
+impl ExportDialog {
+    /// The export under way, if any. One that has ended is reported.
+    pub fn poll(&mut self, session: &mut Session) -> Option<&Monitor> {
+        if let Some((_, thread)) = self.running.take_if(|(_, thread)| thread.is_finished()) {
+            self.outcome = thread
+                .join()
+                .ok()
+                .map(|result| result.map_err(|error| format!("Not exported: {}", viewport::explain(&error))));
+            session.message.clone_from(&self.outcome);
+        }
+        self.running.as_ref().map(|(monitor, _)| monitor)
+    }
+
+    /// `shown_range` is the lowest and highest value in the viewport.
+    pub fn show(
+        &mut self,
+        ctx: &egui::Context,
+        session: &mut Session,
+        engine: &Arc<Engine>,
+        shown_range: [f32; 2],
+    ) -> Option<Action> {
+        if self.running.is_some() {
+            ctx.request_repaint_after(Duration::from_millis(100));
+        }
+        let (mut is_open, mut action) = (self.is_open, None);
+        theme::dialog("Export").open(&mut is_open).show(ctx, |ui| {
+            ui.set_width(430.0);
+            ui.add_enabled_ui(self.running.is_none(), |ui| action = self.settings(ui, session, shown_range));
+            ui.separator();
+            self.buttons(ui, session, engine);
+        });
+        self.is_open &= is_open;
+        action
+    }
+
+    fn link(&self, session: &Session) -> Option<Link> {
+        self.output.as_ref().and_then(|name| session.graph().output(name).cloned()).or_else(|| session.previewed())
+    }
+
+    fn destination(&self, session: &Session) -> PathBuf {
+        session.graph().locate("").join(typed_path(&self.path))
+    }
+
+    fn settings(&mut self, ui: &mut Ui, session: &mut Session, shown_range: [f32; 2]) -> Option<Action> {
+        let shown = session.previewed();
+        let shown_name = shown.as_ref().map_or("nothing".to_owned(), Link::to_string);
+        ui.radio_value(&mut self.output, None, format!("What the viewport shows: {shown_name}"));
+        for (name, link) in session.graph().outputs().filter(|(_, link)| Some(*link) != shown.as_ref()) {
+            ui.radio_value(&mut self.output, Some(name.to_owned()), format!("The {name} output: {link}"));
+        }
+        ui.separator();
+
+        let mut resolution = session.graph().build_resolution();
+        ui.horizontal(|ui| {
+            ui.label("Resolution");
+            ui.add(number_box(&mut resolution, [2.0, MAX_RESOLUTION.into()])).marked("export resolution");
+            for common in [513, 1025, 2049, 4097, 8193] {
+                ui.selectable_value(&mut resolution, common, common.to_string()).marked(&format!("export at {common}"));
+            }
+        });
+        if resolution != session.graph().build_resolution() {
+            session.edit([Edit::SetBuildResolution(resolution)]);
+        }
+        if let Ok(grid) = session.graph().world().grid(resolution) {
+            ui.weak(format!("{} × {} samples, {:.2} m apart", grid.window.width, grid.window.height, grid.cell_m));
+        }
+
+        let mut path = typed_path(&self.path);
+        let format = Format::of(&path).ok();
+        ui.horizontal(|ui| {
+            ui.label("Format");
+            for (choice, extension, label) in
+                [(Format::Png, "png", "16-bit PNG"), (Format::R32, "r32", "r32, float metres")]
+            {
+                if ui.selectable_label(format == Some(choice), label).clicked() && path.set_extension(extension) {
+                    self.path = path.display().to_string();
+                }
+            }
+        });
+        if format == Some(Format::Png) {
+            let mut is_fixed = self.range_m.is_some();
+            ui.checkbox(&mut is_fixed, "Set the heights of black and white")
+                .on_hover_text("Otherwise they are the terrain's lowest and highest");
+            let around_shown = [shown_range[0].floor(), shown_range[1].floor() + 1.0].map(f64::from);
+            let range_m = is_fixed.then(|| self.range_m.unwrap_or(around_shown));
+            self.range_m = range_m.map(|range| {
+                param_widgets::pair(ui, "export", ["black ", "white "], range, Limits::HEIGHT).unwrap_or(range)
+            });
+        }
+        let row = ui.horizontal(|ui| {
+            ui.label("File");
+            ui.add(egui::TextEdit::singleline(&mut self.path).desired_width(310.0)).marked("export path");
+            ui.button("Browse…").clicked()
+        });
+        row.inner.then_some(Action::BrowseExport)
+    }
+
+    fn buttons(&mut self, ui: &mut Ui, session: &Session, engine: &Arc<Engine>) {
+        if let Some((monitor, _)) = &self.running {
+            ui.horizontal(|ui| {
+                if ui.button("Cancel").marked("cancel export").clicked() {
+                    monitor.cancel();
+                }
+                ui.add(egui::ProgressBar::new(monitor.fraction()).text(monitor.activity()));
+            });
+            return;
+        }
+        match &self.outcome {
+            Some(Ok(report)) => _ = ui.add(egui::Label::new(report).selectable(true)).marked("exported"),
+            Some(Err(failure)) => _ = ui.colored_label(theme::PROBLEM, failure).marked("not exported"),
+            None => {}
+        }
+        let (link, path) = (self.link(session), self.destination(session));
+        ui.horizontal(|ui| {
+            let button = theme::main_button(if path.is_file() { "Replace the file" } else { "Export" });
+            if let Some(link) =
+                ui.add_enabled(link.is_some(), button).marked("start export").clicked().then_some(link).flatten()
+            {
+                let job = Job { graph: session.graph().clone(), link, path, range_m: self.range_m };
+                let (engine, monitor) = (Arc::clone(engine), Monitor::default());
+                let watched = monitor.clone();
+                match std::thread::Builder::new().spawn(move || guarded(|| job.run(&engine, &watched))) {
+                    Ok(thread) => (self.running, self.outcome) = (Some((monitor, thread)), None),
+                    Err(error) => self.outcome = Some(Err(format!("cannot start a thread: {error}"))),
+                }
+            }
+            if ui.button("Close").marked("close export").clicked() {
+                self.is_open = false;
+            }
+        });
+    }
+}
+
+/// Quitting waits for the export.
+impl Drop for ExportDialog {
+    fn drop(&mut self) {
+        _ = self.running.take().map(|(_, thread)| thread.join());
+    }
+}
+
+struct Job {
+    graph: Graph,
+    link: Link,
+    path: PathBuf,
+    range_m: Option<[f64; 2]>,
+}
+
+impl Job {
+    fn run(&self, engine: &Engine, monitor: &Monitor) -> Result<String, Error> {
+        let Self { graph, link, path, .. } = self;
+        let format = Format::of(path)?;
+        let range = range_for(graph, link, self.range_m).filter(|_| format == Format::Png);
+        range.map(check_range).transpose()?;
+        check_destination(graph, path)?;
+        let field = engine.evaluate(graph, link, &Request::new(graph.build_resolution()).monitor(monitor))?.field;
+        monitor.set_activity("writing");
+        let written = export(&field, path, range)?;
+        let ([low, high], window) = (written.range.map(|end| end as f32), field.grid().window);
+        let range = if format == Format::Png {
+            format!("black is {low} and white is {high}")
+        } else {
+            format!("from {low} to {high}")
+        };
+        let clipped =
+            (written.clipped_samples > 0).then(|| format!("; {} samples were clipped", written.clipped_samples));
+        Ok(format!(
+            "Exported {}: {} × {}, {range}{}",
+            path.display(),
+            window.width,
+            window.height,
+            clipped.unwrap_or_default()
+        ))
+    }
+}

@@ -1,0 +1,124 @@
+//! The panel for the selected node's parameters, and the world's.
+
+use eframe::egui::{self, RichText, Ui};
+
+use super::actions::Action;
+use super::landmarks::Marked;
+use super::param_widgets::{self, Change, entered_text, number_box};
+use super::session::Session;
+use super::theme;
+use crate::graph::GraphNode;
+use crate::node::{Kind, within};
+use crate::{Edit, Link, World};
+
+pub fn show(ui: &mut Ui, session: &mut Session) -> Option<Action> {
+    let node = session.selected().and_then(|name| session.graph().node(name).ok()).cloned();
+    let scrolled = egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        ui.add_space(6.0);
+        let Some(node) = node else {
+            world(ui, session);
+            return None;
+        };
+        ui.push_id(&node.name, |ui| inspect(ui, session, &node)).inner
+    });
+    scrolled.inner
+}
+
+fn list_troubles(ui: &mut Ui, session: &Session, node: Option<&str>) {
+    for trouble in session.troubles(node) {
+        ui.colored_label(theme::PROBLEM, trouble);
+    }
+}
+
+fn world(ui: &mut Ui, session: &mut Session) {
+    ui.heading("World");
+    ui.label(RichText::new("Select a node to see it and change it.").weak());
+    list_troubles(ui, session, None);
+    ui.separator();
+    let before = session.graph().world();
+    let mut world = before;
+    ui.label("Size");
+    let limits = within(World::SIDE_LIMITS_M[0], World::SIDE_LIMITS_M[1]).slider(0.0, 30_000.0);
+    world.size_m = param_widgets::pair(ui, "size", ["east ", "south "], world.size_m, limits).unwrap_or(world.size_m);
+    ui.label("Seed").on_hover_text("Changes every random node at once");
+    // The box works in floats, which would round a large seed that nobody touched.
+    let mut seed = world.seed as f64;
+    let field = number_box(&mut seed, [0.0, u64::MAX as f64]).speed(0.1).fixed_decimals(0);
+    if ui.add_sized([78.0, ui.spacing().interact_size.y], field).marked("world seed").changed() {
+        world.seed = seed.round() as u64;
+    }
+    if world != before {
+        session.edit([Edit::SetWorld(world)]);
+    }
+}
+
+fn inspect(ui: &mut Ui, session: &mut Session, node: &GraphNode) -> Option<Action> {
+    ui.heading(param_widgets::title(&node.kind_name));
+    let kind = node.kind().ok();
+    if let Some(kind) = kind {
+        ui.label(RichText::new(kind.summary()).weak()).on_hover_text(&kind.help);
+    }
+    let renamed = ui.horizontal(|ui| {
+        ui.label("Name");
+        entered_text(ui, "node name", &node.name, ui.available_width() - 8.0)
+    });
+    if let Some(to) = renamed.inner {
+        if session.edit([Edit::Rename { node: node.name.clone(), to: to.clone() }]) {
+            session.selection = vec![to];
+        }
+        return None;
+    }
+    kind.inspect(|kind| outputs(ui, session, node, kind));
+    list_troubles(ui, session, Some(&node.name));
+    ui.separator();
+
+    let mut action = None;
+    for entry in &node.params {
+        let change = match kind.and_then(|kind| kind.param(&entry.name).ok()) {
+            Some(param) => ui.push_id(param.name, |ui| param_widgets::show(ui, param, &entry.value)).inner,
+            None => {
+                ui.label(RichText::new(format!("{}: {}", entry.name, entry.value)).monospace());
+                (kind.is_some() && ui.button("Remove").marked(&format!("remove {}", entry.name)).clicked())
+                    .then_some(Change::Reset)
+            }
+        };
+        let (node, param) = (node.name.clone(), entry.name.clone());
+        match change {
+            Some(Change::Set(value)) => _ = session.edit([Edit::Set { node, param, value }]),
+            Some(Change::Reset) => _ = session.edit([Edit::Reset { node, param }]),
+            Some(Change::Browse) => action = Some(Action::Browse { node, param }),
+            None => {}
+        }
+        ui.add_space(2.0);
+    }
+    action
+}
+
+/// Picks the port to view, and offers to make it one of the graph's outputs.
+fn outputs(ui: &mut Ui, session: &mut Session, node: &GraphNode, kind: &Kind) {
+    let viewed = session.previewed().unwrap_or_else(|| node.name.as_str().into());
+    let Ok((viewed_port, _)) = session.graph().port(&viewed) else { return };
+    if kind.outputs.len() > 1 {
+        ui.horizontal_wrapped(|ui| {
+            ui.label("View");
+            for (index, port) in kind.outputs.iter().enumerate() {
+                if ui.selectable_label(port == viewed_port, port.name).marked(&format!("view {}", port.name)).clicked()
+                {
+                    session.viewed_port =
+                        Some(Link { node: node.name.clone(), port: (index > 0).then(|| port.name.into()) });
+                }
+            }
+        });
+    }
+    let name = viewed_port.name;
+    let is_same =
+        |link: &Link| link.node == node.name && kind.output(link.port.as_deref()).is_ok_and(|own| own.0 == viewed_port);
+    let mut is_output = session.graph().output(name).is_some_and(is_same);
+    let tick = ui.checkbox(&mut is_output, format!("The graph's {name} output")).marked("is output");
+    if tick
+        .on_hover_text("Outputs are what a build writes. The height output is shown when no node is selected.")
+        .changed()
+    {
+        session.edit([Edit::SetOutput { name: name.to_owned(), link: is_output.then_some(viewed) }]);
+    }
+}

@@ -1,0 +1,133 @@
+//! One widget for each type of parameter, driven by its declaration.
+
+use eframe::egui::{self, DragValue, Slider, Ui};
+
+use super::curve_editor;
+use super::landmarks::Marked;
+use crate::node::{Limits, Param, ParamType, Value};
+
+const NUMBER_WIDTH: f32 = 78.0;
+
+/// What the user did to a parameter.
+pub enum Change {
+    Set(Value),
+    Reset,
+    /// Asked for a file dialog.
+    Browse,
+}
+
+/// `feature_size` as `Feature size`.
+pub fn title(name: &str) -> String {
+    let mut letters = name.chars().map(|letter| if letter == '_' { ' ' } else { letter });
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+pub fn show(ui: &mut Ui, param: &Param, value: &Value) -> Option<Change> {
+    let mut change = None;
+    ui.horizontal(|ui| {
+        ui.label(title(param.name)).on_hover_text(&param.help);
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+            let button = egui::Button::new("⟲").frame(false);
+            if *value != param.default && ui.add(button).on_hover_text(format!("Reset to {}", param.default)).clicked()
+            {
+                change = Some(Change::Reset);
+            }
+        });
+    });
+    // A value that the file got wrong is listed as a problem; its widget starts from the default.
+    let value = if matches!(value, Value::Raw(_)) { &param.default } else { value };
+    let set = |value: Option<Value>| value.map(Change::Set);
+    change.or(match param.param_type {
+        ParamType::Float | ParamType::Integer | ParamType::Seed => {
+            set(number(ui, param, value.number()?).map(Value::from))
+        }
+        ParamType::Choice(choices) => set(choice(ui, param.name, choices, value.text()?).map(Value::from)),
+        ParamType::Range => set(pair(ui, param.name, ["low ", "high "], value.pair()?, param.limits?).map(Value::from)),
+        ParamType::Position => {
+            set(pair(ui, param.name, ["east ", "south "], value.pair()?, param.limits?).map(Value::from))
+        }
+        ParamType::Curve => set(curve_editor::show(ui, value.pairs()?).map(|points| points.as_slice().into())),
+        ParamType::Path => path(ui, param.name, value.text()?),
+    })
+}
+
+/// A typed value counts only once it is entered, or each keystroke would be an edit.
+pub fn number_box<T: egui::emath::Numeric>(value: &mut T, [min, max]: [f64; 2]) -> DragValue<'_> {
+    DragValue::new(value).range(min..=max).update_while_editing(false)
+}
+
+fn number(ui: &mut Ui, param: &Param, before: f64) -> Option<f64> {
+    let (limits, mut value) = (param.limits?, before);
+    let is_whole = param.param_type != ParamType::Float;
+    let [low, high] = limits.slider;
+    ui.horizontal(|ui| {
+        if param.param_type != ParamType::Seed {
+            ui.spacing_mut().slider_width =
+                (ui.available_width() - NUMBER_WIDTH - ui.spacing().item_spacing.x).max(40.0);
+            let mut slid = value;
+            let slider = Slider::new(&mut slid, low..=high).logarithmic(limits.logarithmic).show_value(false);
+            // Clamping on every frame would pull a typed value back into the slider's range.
+            if ui.add(slider.clamping(egui::SliderClamping::Edits)).marked(&format!("slider {}", param.name)).changed()
+            {
+                value = slid;
+            }
+        }
+        let speed = match param.param_type {
+            ParamType::Seed => 0.1,
+            _ if limits.logarithmic => value.max(low) / 100.0,
+            _ => (high - low) / 300.0,
+        };
+        let unit = param.unit.map(|unit| if unit == "degrees" { "°".into() } else { format!(" {unit}") });
+        let field = number_box(&mut value, limits.hard).speed(speed).suffix(unit.unwrap_or_default());
+        let field = if is_whole { field.fixed_decimals(0) } else { field };
+        ui.add_sized([NUMBER_WIDTH, ui.spacing().interact_size.y], field).marked(&format!("number {}", param.name));
+    });
+    Some(if is_whole { value.round() } else { value }).filter(|&value| value != before)
+}
+
+fn choice(ui: &mut Ui, name: &str, choices: &[&'static str], current: &str) -> Option<&'static str> {
+    let list = egui::ComboBox::from_id_salt(name).selected_text(current).width(ui.available_width());
+    let shown = list.show_ui(ui, |ui| {
+        let is_clicked = |choice: &&str| {
+            ui.selectable_label(*choice == current, *choice).marked(&format!("choice {choice}")).clicked()
+        };
+        choices.iter().copied().filter(is_clicked).last()
+    });
+    shown.response.marked(&format!("list {name}"));
+    shown.inner.flatten()
+}
+
+/// Two lengths side by side.
+pub fn pair(ui: &mut Ui, name: &str, prefixes: [&str; 2], before: [f64; 2], limits: Limits) -> Option<[f64; 2]> {
+    let mut values = before;
+    let size = [(ui.available_width() - ui.spacing().item_spacing.x) / 2.0, ui.spacing().interact_size.y];
+    ui.horizontal(|ui| {
+        for (value, prefix) in values.iter_mut().zip(prefixes) {
+            let field = number_box(value, limits.hard).speed((limits.slider[1] - limits.slider[0]) / 600.0);
+            ui.add_sized(size, field.prefix(prefix).suffix(" m")).marked(&format!("{prefix}{name}"));
+        }
+    });
+    (values != before).then_some(values)
+}
+
+/// A line of text that counts once it is entered or left. Escape drops what was typed.
+pub fn entered_text(ui: &mut Ui, name: &str, current: &str, width: f32) -> Option<String> {
+    let id = ui.id().with(name);
+    let mut text = ui.data_mut(|data| data.remove_temp::<String>(id)).unwrap_or_else(|| current.to_owned());
+    let response = ui.add(egui::TextEdit::singleline(&mut text).id(id.with("field")).desired_width(width)).marked(name);
+    if response.has_focus() {
+        ui.data_mut(|data| data.insert_temp(id, text));
+        return None;
+    }
+    (response.lost_focus() && text != current && !ui.input(|input| input.key_pressed(egui::Key::Escape)))
+        .then_some(text)
+}
+
+fn path(ui: &mut Ui, name: &str, current: &str) -> Option<Change> {
+    let row = ui.horizontal(|ui| {
+        let typed = entered_text(ui, &format!("text {name}"), current, ui.available_width() - 92.0);
+        let browse = ui.button("Browse…").marked("Browse").clicked().then_some(Change::Browse);
+        typed.map(|text| Change::Set(text.as_str().into())).or(browse)
+    });
+    row.inner
+}

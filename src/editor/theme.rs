@@ -1,0 +1,55 @@
+//! Colours and spacing.
+
+use eframe::egui::{self, Color32};
+
+use crate::node::{Family, PortType};
+
+pub const ACCENT: Color32 = Color32::from_rgb(52, 118, 190);
+pub const PROBLEM: Color32 = Color32::from_rgb(255, 138, 118);
+pub const CANVAS: Color32 = Color32::from_rgb(24, 26, 30);
+pub const BROKEN_NODE: Color32 = Color32::from_rgb(150, 52, 44);
+
+pub fn apply(ctx: &egui::Context) {
+    ctx.set_theme(egui::Theme::Dark);
+    ctx.style_mut(|style| {
+        style.visuals.panel_fill = Color32::from_rgb(35, 37, 42);
+        style.visuals.window_fill = Color32::from_rgb(42, 45, 51);
+        style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(205);
+        style.visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(215);
+        style.visuals.selection.bg_fill = ACCENT;
+        style.visuals.selection.stroke.color = Color32::WHITE;
+        style.visuals.slider_trailing_fill = true;
+        style.spacing.item_spacing = egui::vec2(8.0, 5.0);
+        style.spacing.button_padding = egui::vec2(7.0, 2.0);
+        // A selectable title would swallow the drag that moves its node.
+        style.interaction.selectable_labels = false;
+    });
+}
+
+pub fn family(family: Family) -> Color32 {
+    match family {
+        Family::Generate => Color32::from_rgb(54, 108, 74),
+        Family::Filter => Color32::from_rgb(58, 88, 134),
+        Family::Simulate => Color32::from_rgb(140, 96, 44),
+    }
+}
+
+pub fn port(port_type: PortType) -> Color32 {
+    match port_type {
+        PortType::Height => Color32::from_rgb(206, 174, 112),
+        PortType::Mask => Color32::from_rgb(150, 162, 180),
+        PortType::Color => Color32::from_rgb(206, 116, 190),
+    }
+}
+
+/// The button that a dialog is there for.
+pub fn main_button(text: &str) -> egui::Button<'static> {
+    egui::Button::new(egui::RichText::new(text).color(Color32::WHITE)).fill(ACCENT)
+}
+
+pub fn dialog(title: &str) -> egui::Window<'static> {
+    egui::Window::new(title.to_owned())
+        .collapsible(false)
+        .resizable(false)
+        .anchor(egui::Align2::CENTER_CENTER, [0.0, -60.0])
+}

@@ -1,0 +1,216 @@
+//! Evaluation. A request is one output on one grid; nodes pull what they need from upstream, through the cache.
+
+mod cache;
+mod files;
+mod monitor;
+mod node_host;
+mod plan;
+mod run;
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+#[cfg(feature = "editor")]
+pub(crate) use files::FileStamp;
+pub use monitor::Monitor;
+
+use self::cache::Cache;
+use self::files::FileHashes;
+use self::plan::Plan;
+use self::run::Run;
+use crate::compute::{Adapter, Cpu, Gpu, Plane, zeroed};
+use crate::field::{Field, Grid, Window};
+use crate::graph::{Graph, Link};
+use crate::{Error, Result};
+
+/// Where nodes are computed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum Backend {
+    /// A hardware GPU if there is one, and otherwise the CPU.
+    #[default]
+    Auto,
+    /// The CPU, which gives the same bytes on every machine.
+    Cpu,
+    /// Any adapter, even a software one.
+    Gpu,
+}
+
+impl Backend {
+    /// As the command line spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Cpu => "cpu",
+            Self::Gpu => "gpu",
+        }
+    }
+}
+
+/// How to set up an [`Engine`]. Start from the default and change what you need.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct EngineOptions {
+    /// Where nodes are computed.
+    pub backend: Backend,
+    /// CPU threads; by default one for each core.
+    pub threads: Option<usize>,
+    /// The most that cached results may take.
+    pub cache_bytes: usize,
+}
+
+impl Default for EngineOptions {
+    fn default() -> Self {
+        Self { backend: Backend::Auto, threads: None, cache_bytes: 1 << 30 }
+    }
+}
+
+/// What part of the world to evaluate, and how finely.
+#[derive(Debug, Clone)]
+pub struct Request {
+    resolution: u32,
+    window: Option<Window>,
+    monitor: Monitor,
+}
+
+impl Request {
+    /// The whole world, with `resolution` samples along its longer side.
+    pub fn new(resolution: u32) -> Self {
+        Self { resolution, window: None, monitor: Monitor::default() }
+    }
+
+    /// Only this window of the same lattice. It may lie outside the world.
+    #[must_use]
+    pub fn window(self, window: Window) -> Self {
+        Self { window: Some(window), ..self }
+    }
+
+    /// Reports to `monitor`, and stops when it is cancelled.
+    #[must_use]
+    pub fn monitor(self, monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..self }
+    }
+
+    fn grid(&self, graph: &Graph) -> Result<Grid> {
+        let whole = graph.world().grid(self.resolution)?;
+        let grid = whole.with(self.window.unwrap_or(whole.window));
+        grid.check()?;
+        Ok(grid)
+    }
+}
+
+/// The work one node did for a request.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct NodeReport {
+    /// The node's name.
+    pub name: String,
+    /// Its kind.
+    pub kind: &'static str,
+    /// Where it ran.
+    pub backend: Backend,
+    /// Its own time, without its inputs'.
+    pub ms: f64,
+    /// The samples it computed.
+    pub samples: usize,
+}
+
+/// The answer to a request.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The samples.
+    pub field: Field,
+    /// The nodes that had work to do, upstream first. One served from the cache is not listed.
+    pub nodes: Vec<NodeReport>,
+}
+
+/// A result left where it was computed, for the viewport.
+#[derive(Clone)]
+pub(crate) struct Resident {
+    pub plane: Plane,
+    pub cell_m: f64,
+    pub range: [f32; 2],
+}
+
+/// Evaluates graphs and caches the results. Threads may share one.
+pub struct Engine {
+    cpu: Cpu,
+    gpu: Option<Arc<Gpu>>,
+    cache: Mutex<Cache>,
+    files: FileHashes,
+}
+
+impl Engine {
+    /// Only [`Backend::Gpu`] needs an adapter.
+    pub fn new(options: &EngineOptions) -> Result<Self> {
+        let gpu = match options.backend {
+            Backend::Cpu => None,
+            Backend::Gpu => Some(Adapter::find()?.open()?),
+            Backend::Auto => {
+                Adapter::find().ok().filter(|found| !found.is_software()).and_then(|found| found.open().ok())
+            }
+        };
+        Ok(Self::assemble(Cpu::new(options.threads)?, gpu.map(Arc::new), options.cache_bytes))
+    }
+
+    /// On a device that also draws, so that results need not leave it.
+    pub(crate) fn sharing(options: &EngineOptions, gpu: &Arc<Gpu>) -> Result<Self> {
+        let computes = options.backend == Backend::Gpu || options.backend == Backend::Auto && !gpu.is_software;
+        Ok(Self::assemble(Cpu::new(options.threads)?, computes.then(|| Arc::clone(gpu)), options.cache_bytes))
+    }
+
+    pub(crate) fn assemble(cpu: Cpu, gpu: Option<Arc<Gpu>>, cache_bytes: usize) -> Self {
+        Self { cpu, gpu, cache: Mutex::new(Cache::new(cache_bytes)), files: FileHashes::default() }
+    }
+
+    /// The back end in use; never [`Backend::Auto`].
+    pub fn backend(&self) -> Backend {
+        if self.gpu.is_some() { Backend::Gpu } else { Backend::Cpu }
+    }
+
+    /// The memory that cached results take now.
+    pub fn cached_bytes(&self) -> usize {
+        self.cache.lock().bytes()
+    }
+
+    /// Evaluates `output` of `graph`, computing only what the cache lacks. Only nodes upstream of it need be sound.
+    pub fn evaluate(&self, graph: &Graph, output: &Link, request: &Request) -> Result<Evaluation> {
+        let grid = request.grid(graph)?;
+        let plan = Plan::new(graph, output, &self.files)?;
+        let run = Run::new(self, &plan, request);
+        let area = grid.window.area();
+        let mut samples = zeroed(area.saturating_mul(plan.planes))?;
+        for (channel, samples) in samples.chunks_mut(area).enumerate() {
+            run.in_windows(grid.window, &mut |window| {
+                request.monitor.begin_part(window.area() as f32 / (area * plan.planes) as f32);
+                run.finite(plan.root.channel(channel), grid.with(window))?.plane.copy_into(samples, grid.window)?;
+                request.monitor.end_part();
+                Ok(())
+            })?;
+        }
+        Ok(Evaluation { field: Field::new(grid, samples), nodes: run.reports() })
+    }
+
+    /// Like [`Self::evaluate`] for a grid that fits in one buffer, but nothing is read back.
+    pub(crate) fn evaluate_resident(&self, graph: &Graph, output: &Link, request: &Request) -> Result<Resident> {
+        let grid = request.grid(graph)?;
+        let plan = Plan::new(graph, output, &self.files)?;
+        if plan.planes > 1 {
+            return Err(Error::Invalid(format!("\"{output}\" is a color, which cannot be shown as terrain")));
+        }
+        request.monitor.begin_part(1.0);
+        Run::new(self, &plan, request).finite(plan.root, grid)
+    }
+
+    /// Whether [`Self::evaluate_resident`] would compute nothing.
+    #[cfg(feature = "editor")]
+    pub(crate) fn is_cached(&self, graph: &Graph, output: &Link, request: &Request) -> bool {
+        let (Ok(grid), Ok(plan)) = (request.grid(graph), Plan::new(graph, output, &self.files)) else { return false };
+        Run::new(self, &plan, request).is_cached(plan.root, grid)
+    }
+}
+
+#[cfg(test)]
+mod tests;

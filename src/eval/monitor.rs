@@ -1,0 +1,70 @@
+//! Watching and cancelling work from another thread.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use parking_lot::Mutex;
+
+/// A handle on one evaluation or export. Its clones all watch the same work.
+#[derive(Debug, Clone, Default)]
+pub struct Monitor(Arc<State>);
+
+#[derive(Debug, Default)]
+struct State {
+    cancelled: AtomicBool,
+    progress: Mutex<Progress>,
+}
+
+/// The work is done in parts, one for each window.
+#[derive(Debug, Default)]
+struct Progress {
+    finished: f32,
+    part_share: f32,
+    part_done: f32,
+    activity: String,
+}
+
+impl Monitor {
+    /// Makes the work stop soon, with [`Error::Cancelled`](crate::Error::Cancelled). What it finished stays cached.
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// About how much is done, from 0 to 1.
+    pub fn fraction(&self) -> f32 {
+        let progress = self.0.progress.lock();
+        (progress.finished + progress.part_share * progress.part_done).min(1.0)
+    }
+
+    /// The node being computed, or the file being written.
+    pub fn activity(&self) -> String {
+        self.0.progress.lock().activity.clone()
+    }
+
+    pub(crate) fn cancelled(&self) -> &AtomicBool {
+        &self.0.cancelled
+    }
+
+    pub(crate) fn set_activity(&self, activity: &str) {
+        activity.clone_into(&mut self.0.progress.lock().activity);
+    }
+
+    pub(super) fn begin_part(&self, share: f32) {
+        let mut progress = self.0.progress.lock();
+        // A monitor that has seen one evaluation through starts again for the next.
+        if progress.finished > 0.9999 {
+            progress.finished = 0.0;
+        }
+        (progress.part_share, progress.part_done) = (share, 0.0);
+    }
+
+    pub(super) fn advance_part(&self, done: f32) {
+        let mut progress = self.0.progress.lock();
+        progress.part_done = progress.part_done.max(done.min(1.0));
+    }
+
+    pub(super) fn end_part(&self) {
+        let mut progress = self.0.progress.lock();
+        progress.finished += std::mem::take(&mut progress.part_share);
+    }
+}

@@ -1,0 +1,116 @@
+//! The nodes upstream of one output, ready to run, each with a hash of all that decides its result.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use blake3::{Hash, Hasher};
+
+use super::files::FileHashes;
+use crate::field::World;
+use crate::graph::{Graph, GraphNode, Link};
+use crate::node::{Input, Kind, Node, Reach, Value};
+use crate::{Error, Result};
+
+/// One plane of one step's outputs.
+#[derive(Clone, Copy)]
+pub(super) struct Source {
+    pub step: usize,
+    pub plane: usize,
+}
+
+impl Source {
+    pub fn channel(self, channel: usize) -> Self {
+        Self { plane: self.plane + channel, ..self }
+    }
+}
+
+pub(super) struct Step {
+    pub name: String,
+    pub kind: &'static Kind,
+    pub node: Box<dyn Node>,
+    pub inputs: Vec<(&'static str, Source)>,
+    /// Each path as the node knows it, where it leads, and the hash of what is there.
+    pub files: Vec<(String, PathBuf, Hash)>,
+    /// Covers the kind, parameters, files, world and everything upstream; never a name or a position.
+    pub content: Hash,
+    /// Covers the kind and its files alone.
+    pub files_content: Hash,
+    /// This step or one upstream has World reach.
+    pub needs_resolution: bool,
+    pub consumers: usize,
+}
+
+impl Step {
+    pub fn source(&self, input: Input) -> Option<Source> {
+        self.inputs.iter().find_map(|&(name, source)| (name == input.name).then_some(source))
+    }
+}
+
+pub(super) struct Plan {
+    pub world: World,
+    /// Upstream first.
+    pub steps: Vec<Step>,
+    pub root: Source,
+    /// The planes of the root's port.
+    pub planes: usize,
+}
+
+impl Plan {
+    pub fn new(graph: &Graph, output: &Link, files: &FileHashes) -> Result<Self> {
+        let nodes = graph.upstream(&output.node)?;
+        let problems: Vec<_> = nodes.iter().flat_map(|node| graph.node_problems(node)).collect();
+        if !problems.is_empty() {
+            return Err(Error::Graph(problems));
+        }
+        let (port, plane) = graph.port(output)?;
+        let root = Source { step: nodes.len() - 1, plane };
+        let mut plan = Self { world: graph.world(), steps: Vec::new(), root, planes: port.port_type.planes() };
+        let places: HashMap<&str, usize> = nodes.iter().enumerate().map(|(place, node)| (&*node.name, place)).collect();
+        for node in nodes {
+            let step = plan.step(graph, node, &places, files);
+            plan.steps.push(step.map_err(|error| Error::Node { name: node.name.clone(), cause: error.to_string() })?);
+        }
+        Ok(plan)
+    }
+
+    fn step(
+        &mut self,
+        graph: &Graph,
+        node: &GraphNode,
+        places: &HashMap<&str, usize>,
+        hashes: &FileHashes,
+    ) -> Result<Step> {
+        let kind = node.kind().map_err(Error::Invalid)?;
+        let mut values: Vec<Value> = node.params.iter().map(|param| param.value.clone()).collect();
+        let mut spellings: Vec<String> = values.iter().map(Value::to_string).collect();
+        let mut hasher = Hasher::new();
+        hasher.update(format!("{} {}\n", kind.name, kind.version).as_bytes());
+
+        let mut files = Vec::new();
+        for (index, written) in node.paths() {
+            let path = graph.locate(written);
+            let (known_as, hash) = (path.to_string_lossy().into_owned(), hashes.hash(&path)?);
+            // Only the extension of a path matters: it picks the format.
+            hasher.update(hash.as_bytes()).update(path.extension().unwrap_or_default().as_encoded_bytes());
+            (values[index], spellings[index]) = (known_as.as_str().into(), String::new());
+            files.push((known_as, path, hash));
+        }
+        let files_content = hasher.finalize();
+        hasher.update(format!("\n{:?} {}\n{}\n", self.world.size_m, self.world.seed, spellings.join("\n")).as_bytes());
+
+        let instance =
+            (kind.instantiate)(&values).ok_or_else(|| Error::invalid("its parameters do not fit its kind"))?;
+        let mut needs_resolution = instance.reach() == Reach::World;
+        let mut inputs = Vec::new();
+        for input in graph.inputs(node) {
+            let source = Source { step: places[&*input.value.node], plane: graph.port(&input.value)?.1 };
+            let upstream = &mut self.steps[source.step];
+            upstream.consumers += 1;
+            needs_resolution |= upstream.needs_resolution;
+            hasher.update(format!("{} {}\n", input.name, source.plane).as_bytes()).update(upstream.content.as_bytes());
+            inputs.push((kind.input(&input.name).map_err(Error::Invalid)?.name, source));
+        }
+        let (name, content) = (node.name.clone(), hasher.finalize());
+        Ok(Step { name, kind, node: instance, inputs, files, content, files_content, needs_resolution, consumers: 0 })
+    }
+}

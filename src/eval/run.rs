@@ -1,0 +1,223 @@
+//! One request on its way through a plan.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use blake3::{Hash, Hasher};
+
+use super::cache::Cache;
+use super::node_host::NodeHost;
+use super::plan::{Plan, Source};
+use super::{Backend, Engine, Monitor, NodeReport, Request, Resident};
+use crate::compute::{Compute, Plane};
+use crate::field::{Grid, Window};
+use crate::node::{Context, Input, Shared};
+use crate::{Error, Result};
+
+/// A larger request is computed in windows, which bounds the memory that its intermediate results take.
+const WINDOW_SAMPLES: usize = 5_000_000;
+
+/// Stack kept free for one node, and added at a time: a chain of nodes is a chain of calls.
+const STACK_BYTES: [usize; 2] = [512 << 10, 8 << 20];
+
+/// What a pull carries besides its grid.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a> {
+    pub compute: Compute<'a>,
+    /// The world's resolution.
+    pub resolution: u32,
+}
+
+#[derive(Default, Clone)]
+struct Work {
+    time: Duration,
+    samples: usize,
+    on_gpu: bool,
+}
+
+pub(super) struct Run<'a> {
+    engine: &'a Engine,
+    pub plan: &'a Plan,
+    pub monitor: &'a Monitor,
+    setting: Setting<'a>,
+    /// Results with several consumers, kept for the current window whatever the cache's budget. Without them, a
+    /// small cache would make the work grow exponentially with the graph's depth.
+    forks: RefCell<Cache>,
+    memos: RefCell<HashMap<Hash, Shared>>,
+    work: RefCell<Vec<Work>>,
+    /// Time spent upstream of the node being computed.
+    upstream_time: Cell<Duration>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(engine: &'a Engine, plan: &'a Plan, request: &'a Request) -> Self {
+        let compute = Compute { cpu: &engine.cpu, gpu: engine.gpu.as_deref(), cancelled: request.monitor.cancelled() };
+        Self {
+            engine,
+            plan,
+            monitor: &request.monitor,
+            setting: Setting { compute, resolution: request.resolution },
+            forks: RefCell::new(Cache::new(usize::MAX)),
+            memos: RefCell::default(),
+            work: RefCell::new(vec![Work::default(); plan.steps.len()]),
+            upstream_time: Cell::default(),
+        }
+    }
+
+    pub fn reports(&self) -> Vec<NodeReport> {
+        let work = self.work.take();
+        let busy = self.plan.steps.iter().zip(work).filter(|(_, work)| work.samples > 0);
+        busy.map(|(step, work)| NodeReport {
+            name: step.name.clone(),
+            kind: step.kind.name,
+            backend: if work.on_gpu { Backend::Gpu } else { Backend::Cpu },
+            ms: work.time.as_secs_f64() * 1e3,
+            samples: work.samples,
+        })
+        .collect()
+    }
+
+    /// Visits `window` in parts small enough for the back end.
+    pub fn in_windows(&self, window: Window, visit: &mut dyn FnMut(Window) -> Result<()>) -> Result<()> {
+        if window.area() <= WINDOW_SAMPLES {
+            match visit(window) {
+                // When this little is too much, it is a node's margin or its world that does not fit.
+                Err(Error::TooLarge { .. }) if window.area() > 32 * 32 => {}
+                result => return result,
+            }
+        }
+        window.halves().into_iter().try_for_each(|half| {
+            self.forks.replace(Cache::new(usize::MAX));
+            self.in_windows(half, visit)
+        })
+    }
+
+    /// Pulls `source`, and refuses a result that is not a number.
+    pub fn finite(&self, source: Source, grid: Grid) -> Result<Resident> {
+        let measure = |source| {
+            let plane = self.pull(self.setting, source, grid)?;
+            Ok::<_, Error>(Resident { range: self.setting.compute.range(&plane)?, plane, cell_m: grid.cell_m })
+        };
+        let is_broken = |result: &Resident| !(result.range[1] - result.range[0]).is_finite();
+        let result = measure(source)?;
+        if !is_broken(&result) {
+            return Ok(result);
+        }
+        let mut culprit = &self.plan.steps[source.step];
+        while let Some((_, input)) =
+            culprit.inputs.iter().find(|(_, input)| measure(*input).is_ok_and(|r| is_broken(&r)))
+        {
+            culprit = &self.plan.steps[input.step];
+        }
+        Err(Error::Node { name: culprit.name.clone(), cause: "its values are too large to hold".into() })
+    }
+
+    #[cfg(feature = "editor")]
+    pub fn is_cached(&self, source: Source, grid: Grid) -> bool {
+        let stored = self.engine.cache.lock().best_overlap(self.plane_key(self.setting, source, grid), grid.window);
+        stored.is_some_and(|planes| planes[0].window() == grid.window)
+    }
+
+    /// The key of something that `step` computes in `setting`.
+    pub fn key(&self, setting: Setting<'_>, step: usize, label: &str) -> Hash {
+        let step = &self.plan.steps[step];
+        let resolution = if step.needs_resolution { setting.resolution } else { 0 };
+        let mut hasher = Hasher::new();
+        hasher.update(step.content.as_bytes()).update(&[setting.compute.gpu.is_some().into()]);
+        hasher.update(&resolution.to_le_bytes()).update(label.as_bytes()).finalize()
+    }
+
+    fn plane_key(&self, setting: Setting<'_>, source: Source, grid: Grid) -> Hash {
+        self.key(setting, source.step, &format!("plane {} at {:?}", source.plane, grid.cell_m))
+    }
+
+    pub fn pull(&self, setting: Setting<'_>, source: Source, grid: Grid) -> Result<Plane> {
+        setting.compute.check_cancelled()?;
+        grid.check()?;
+        let key = self.plane_key(setting, source, grid);
+        let kept = self.forks.borrow_mut().best_overlap(key, grid.window);
+        let compute =
+            |grid| stacker::maybe_grow(STACK_BYTES[0], STACK_BYTES[1], || self.compute(setting, source, grid));
+        let mut planes = match kept.filter(|planes| planes[0].window() == grid.window) {
+            Some(planes) => planes,
+            None => self.cached(setting, key, grid, &|grid| Ok(vec![compute(grid)?]))?,
+        };
+        if self.plan.steps[source.step].consumers > 1 {
+            self.forks.borrow_mut().store(key, &planes);
+        }
+        Ok(planes.swap_remove(0))
+    }
+
+    /// The planes under `key` on `grid`. Where the cache has most of them, only the missing rim is made.
+    pub fn cached(
+        &self,
+        setting: Setting<'_>,
+        key: Hash,
+        grid: Grid,
+        make: &dyn Fn(Grid) -> Result<Vec<Plane>>,
+    ) -> Result<Vec<Plane>> {
+        let stored = self.engine.cache.lock().best_overlap(key, grid.window);
+        let planes = match stored.filter(|planes| planes[0].window().area() * 3 >= grid.window.area()) {
+            Some(planes) if planes[0].window() == grid.window => return Ok(planes),
+            Some(core) => {
+                let rim = grid.window.rim_around(core[0].window()).map(|strip| make(grid.with(strip)));
+                let pieces: Vec<Vec<Plane>> = rim.chain([Ok(core.clone())]).collect::<Result<_>>()?;
+                let stitch =
+                    |i: usize| setting.compute.stitch(grid.window, &pieces.iter().map(|p| &p[i]).collect::<Vec<_>>());
+                (0..core.len()).map(stitch).collect::<Result<_>>()?
+            }
+            None => make(grid)?,
+        };
+        self.engine.cache.lock().store(key, &planes);
+        Ok(planes)
+    }
+
+    pub fn memo(&self, key: Hash, make: &dyn Fn() -> Result<Shared>) -> Result<Shared> {
+        let kept = self.memos.borrow().get(&key).cloned().or_else(|| self.engine.cache.lock().memo(key));
+        let shared = kept.map_or_else(make, Ok)?;
+        self.engine.cache.lock().store_memo(key, &shared);
+        self.memos.borrow_mut().insert(key, shared.clone());
+        Ok(shared)
+    }
+
+    /// Counts the steps before `step` as done, and `fraction` of it.
+    pub fn report_progress(&self, step: usize, fraction: f32) {
+        self.monitor.set_activity(&self.plan.steps[step].name);
+        self.monitor.advance_part((step as f32 + fraction) / self.plan.steps.len() as f32);
+    }
+
+    fn compute(&self, setting: Setting<'_>, source: Source, grid: Grid) -> Result<Plane> {
+        let step = &self.plan.steps[source.step];
+        let host = NodeHost { run: self, setting, step: source.step };
+        let (compute, world) = (setting.compute, self.plan.world);
+        let cx = Context { host: &host, compute, world, kind_name: step.kind.name, output: source.plane };
+        let evaluate = || {
+            let mut plane = step.node.evaluate(&cx, grid)?;
+            if source.plane == 0 && cx.is_wired(Input::MASK) {
+                plane = cx.blend(&cx.pull(step.kind.inputs[0], grid)?, &plane, &cx.pull(Input::MASK, grid)?)?;
+            }
+            assert_eq!(plane.window(), grid.window, "{} answered on another window", step.kind.name);
+            let plane = compute.resident(&plane)?;
+            compute.finish().map(|()| plane)
+        };
+
+        self.monitor.set_activity(&step.name);
+        // The caller's own kernels must not count as this node's time.
+        compute.finish()?;
+        let (start, siblings_time) = (Instant::now(), self.upstream_time.take());
+        let result = evaluate();
+        let elapsed = start.elapsed();
+        let own_time = elapsed.saturating_sub(self.upstream_time.replace(siblings_time + elapsed));
+        let plane = result.map_err(|error| match error {
+            Error::Cancelled | Error::TooLarge { .. } | Error::Node { .. } => error,
+            _ => Error::Node { name: step.name.clone(), cause: error.to_string() },
+        })?;
+        let work = &mut self.work.borrow_mut()[source.step];
+        work.time += own_time;
+        work.samples += grid.window.area();
+        work.on_gpu |= compute.gpu.is_some() && step.kind.gpu;
+        self.report_progress(source.step, 1.0);
+        Ok(plane)
+    }
+}

@@ -1,0 +1,59 @@
+//! Grids and sampled fields. This layer knows nothing else.
+
+mod grid;
+mod window;
+
+pub use grid::{Grid, MAX_RESOLUTION, World};
+pub use window::Window;
+
+/// Samples on a grid: metres for a height, 0 to 1 for a mask or a colour channel.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Field {
+    grid: Grid,
+    samples: Vec<f32>,
+}
+
+impl Field {
+    pub(crate) fn new(grid: Grid, samples: Vec<f32>) -> Self {
+        debug_assert_eq!(samples.len() % grid.window.area(), 0);
+        Self { grid, samples }
+    }
+
+    /// Where the samples lie.
+    pub fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    /// Rows from north to south, each from west to east. A colour holds its four channels one after another.
+    pub fn samples(&self) -> &[f32] {
+        &self.samples
+    }
+
+    /// 1 for a height or a mask, 4 for a colour.
+    pub fn channels(&self) -> usize {
+        self.samples.len() / self.grid.window.area()
+    }
+
+    /// The lowest and the highest sample.
+    pub fn range(&self) -> [f32; 2] {
+        crate::field::sample_range(&self.samples)
+    }
+}
+
+/// Maps a float's bits to an integer of the same order, and back. NaN sorts beyond the infinities.
+#[inline(always)]
+pub(crate) fn ordered_bits(bits: i32) -> i32 {
+    bits ^ ((bits >> 31) as u32 >> 1) as i32
+}
+
+/// The lowest and highest of `samples`; a NaN among them shows at one end.
+#[inline(always)]
+pub(crate) fn sample_range(samples: &[f32]) -> [f32; 2] {
+    let (mut low, mut high) = (i32::MAX, i32::MIN);
+    for sample in samples {
+        let key = ordered_bits(sample.to_bits() as i32);
+        low = low.min(key);
+        high = high.max(key);
+    }
+    [low, high].map(|key| f32::from_bits(ordered_bits(key) as u32))
+}

@@ -1,0 +1,80 @@
+//! Everything that can be found wrong with a graph without evaluating it.
+
+use super::edit::check_output_name;
+use super::read::{FIELDS, NODE_FIELDS};
+use super::{Graph, GraphNode};
+use crate::error::unknown;
+use crate::formats::{Format, open_file};
+use crate::{Error, Problem, Result};
+
+impl Graph {
+    /// Every problem, in the order of the file. Imported files are looked for, but not read.
+    pub fn problems(&self) -> Vec<Problem> {
+        let mut problems = Vec::new();
+        for (fields, known) in self.unknown_fields.iter().zip(FIELDS) {
+            let unknown_field = |name| unknown("field", name, known.iter().copied());
+            problems.extend(fields.iter().map(|field| self.problem(field.line, None, unknown_field(&field.name))));
+        }
+        problems.extend(self.nodes().flat_map(|node| self.node_problems(node)));
+        for output in &self.outputs {
+            let is_of_unknown_kind = self.node(&output.value.node).is_ok_and(|node| node.kind().is_err());
+            let bad_link = self.port(&output.value).err().filter(|_| !is_of_unknown_kind);
+            let causes = bad_link.map(|error| format!("output \"{}\": {error}", output.name));
+            let causes = causes.into_iter().chain(check_output_name(&output.name).err());
+            problems.extend(causes.map(|cause| self.problem(output.line, None, cause)));
+        }
+        problems.sort_by_key(|problem| problem.line.unwrap_or(usize::MAX));
+        problems
+    }
+
+    /// Refuses a graph that is miswritten anywhere. A node that is merely unfinished stops only what needs it.
+    pub(crate) fn check_well_formed(&self) -> Result<()> {
+        let problems = self.problems();
+        if problems.iter().all(|problem| problem.unfinished) { Ok(()) } else { Err(Error::Graph(problems)) }
+    }
+
+    pub(crate) fn node_problems(&self, node: &GraphNode) -> Vec<Problem> {
+        let problem = |line: Option<usize>, cause| self.problem(line.or(node.line), Some(&node.name), cause);
+        let unfinished = |line, cause| Problem { unfinished: true, ..problem(line, cause) };
+        let mut problems: Vec<Problem> = node
+            .unknown_fields
+            .iter()
+            .map(|field| problem(field.line, unknown("field", &field.name, NODE_FIELDS)))
+            .collect();
+        let kind = match node.kind() {
+            Ok(kind) => kind,
+            Err(cause) => return [problem(None, cause)].into_iter().chain(problems).collect(),
+        };
+        for param in &node.params {
+            let refusal = kind.param(&param.name).and_then(|declared| declared.accept(&param.value)).err();
+            problems.extend(refusal.map(|cause| problem(param.line, cause)));
+        }
+        for (index, written) in node.paths() {
+            let path = self.locate(written);
+            let cause = match written {
+                "" => Some(format!("no file is chosen: set \"{}\"", node.params[index].name)),
+                _ => open_file(&path).and_then(|_| Format::of(&path)).err().map(|error| error.to_string()),
+            };
+            problems.extend(cause.map(|cause| unfinished(node.params[index].line, cause)));
+        }
+        let inputs = self.inputs(node);
+        for input in &inputs {
+            let cycle = || {
+                let is_loose = node.loose_inputs.iter().any(|loose| loose.name == input.name);
+                let (from, to) =
+                    (self.index(&input.value.node).ok().filter(|_| is_loose)?, self.index(&node.name).ok()?);
+                self.check_acyclic(from, to).err().map(|error| error.to_string())
+            };
+            let cause = self.check_wire(&input.value, node, &input.name).err().or_else(cycle);
+            problems.extend(cause.map(|cause| problem(input.line, cause)));
+        }
+        let unwired =
+            kind.inputs.iter().filter(|port| !port.optional && inputs.iter().all(|own| own.name != port.name));
+        problems.extend(unwired.map(|port| unfinished(None, format!("input \"{}\" is not wired", port.name))));
+        problems
+    }
+
+    pub(super) fn problem(&self, line: Option<usize>, node: Option<&str>, cause: String) -> Problem {
+        Problem { source: self.source.clone(), line, node: node.map(str::to_owned), cause, unfinished: false }
+    }
+}

@@ -1,0 +1,152 @@
+//! A graph with its history and its file.
+
+use std::path::{Path, PathBuf};
+
+use super::{Edit, Graph};
+use crate::Result;
+use crate::formats::write_atomically;
+
+/// Undo steps kept. States share their nodes, so each is small.
+const HISTORY: usize = 10_000;
+
+#[derive(Debug, Clone)]
+struct State {
+    graph: Graph,
+    /// Tells states apart without comparing graphs.
+    revision: u64,
+}
+
+/// A graph being edited. Every change can be undone.
+#[derive(Debug)]
+pub struct Document {
+    current: State,
+    past: Vec<State>,
+    future: Vec<State>,
+    last_revision: u64,
+    saved_revision: u64,
+    /// The next edit of a gesture replaces the last, in place of adding a step.
+    in_gesture: bool,
+    path: Option<PathBuf>,
+}
+
+impl Document {
+    /// A document with no file yet.
+    pub fn new(graph: Graph) -> Self {
+        let current = State { graph, revision: 0 };
+        Self {
+            current,
+            past: vec![],
+            future: vec![],
+            last_revision: 0,
+            saved_revision: 0,
+            in_gesture: false,
+            path: None,
+        }
+    }
+
+    /// Opens what [`Graph::open`] does. Only a graph file becomes the document's own, so saving never overwrites a
+    /// heightmap.
+    pub fn open(source: impl AsRef<Path>) -> Result<Self> {
+        let source = source.as_ref();
+        let path = super::source::is_graph_file(source).then(|| source.to_owned());
+        Ok(Self { path, ..Self::new(Graph::open(source)?) })
+    }
+
+    /// The graph as it is now.
+    pub fn graph(&self) -> &Graph {
+        &self.current.graph
+    }
+
+    /// The file it was opened from or last saved to.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// Whether it differs from what was opened or last saved.
+    pub fn is_modified(&self) -> bool {
+        self.current.revision != self.saved_revision
+    }
+
+    /// Makes one edit as one undo step. A refused edit changes nothing.
+    pub fn apply(&mut self, edit: Edit) -> Result<()> {
+        self.apply_all([edit])
+    }
+
+    /// Makes several edits as one undo step: all of them, or on an error none.
+    pub fn apply_all(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<()> {
+        self.end_gesture();
+        let result = self.continue_gesture(edits);
+        self.end_gesture();
+        result
+    }
+
+    /// Like [`Self::apply_all`], but everything until [`Self::end_gesture`] is one undo step, as a drag should be.
+    pub fn continue_gesture(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<()> {
+        let mut graph = self.graph().clone();
+        edits.into_iter().try_for_each(|edit| graph.apply(edit))?;
+        if graph == *self.graph() {
+            return Ok(());
+        }
+        self.last_revision += 1;
+        let before = std::mem::replace(&mut self.current, State { graph, revision: self.last_revision });
+        if !std::mem::replace(&mut self.in_gesture, true) {
+            self.past.push(before);
+            self.past.drain(..self.past.len().saturating_sub(HISTORY));
+        }
+        self.future.clear();
+        Ok(())
+    }
+
+    /// Closes the undo step that [`Self::continue_gesture`] opened.
+    pub fn end_gesture(&mut self) {
+        self.in_gesture = false;
+    }
+
+    /// Whether there is a step to undo.
+    pub fn can_undo(&self) -> bool {
+        !self.past.is_empty()
+    }
+
+    /// Whether there is a step to redo.
+    pub fn can_redo(&self) -> bool {
+        !self.future.is_empty()
+    }
+
+    /// Goes back one step, if there is one.
+    pub fn undo(&mut self) {
+        self.end_gesture();
+        self.future.extend(self.past.pop().map(|state| std::mem::replace(&mut self.current, state)));
+    }
+
+    /// Goes forward one step, if there is one.
+    pub fn redo(&mut self) {
+        self.end_gesture();
+        self.past.extend(self.future.pop().map(|state| std::mem::replace(&mut self.current, state)));
+    }
+
+    /// Writes the graph to `path`, which becomes its file. Paths in it are rewritten to lead to the same files from
+    /// there. On an error, both the old file and the document are as they were.
+    pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        if !super::source::is_graph_file(path) {
+            return Err(crate::Error::file(
+                path,
+                "that is the name of a heightmap or an example; save a graph as .ron",
+            ));
+        }
+        let mut moved = self.graph().clone();
+        moved.move_to(path);
+        write_atomically(path, |file| file.write_all(moved.to_ron().as_bytes()))?;
+        self.current.graph = moved;
+        self.past.iter_mut().chain(&mut self.future).for_each(|state| state.graph.move_to(path));
+        self.end_gesture();
+        self.saved_revision = self.current.revision;
+        self.path = Some(path.to_owned());
+        Ok(())
+    }
+
+    /// Changes whenever the graph does, and returns to an earlier number on undo.
+    pub fn revision(&self) -> u64 {
+        self.current.revision
+    }
+}

@@ -1,0 +1,62 @@
+//! Places the nodes that a file leaves unplaced, in columns from left to right.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use petgraph::Direction;
+use petgraph::algo::toposort;
+use petgraph::stable_graph::NodeIndex;
+
+use super::Graph;
+
+/// The room that one node takes on the canvas.
+const SLOT: [f32; 2] = [210.0, 160.0];
+
+impl Graph {
+    pub(super) fn lay_out(&mut self, unplaced: &[NodeIndex]) {
+        let sorted = toposort(&self.dag, None).unwrap_or_default();
+        let mut columns: HashMap<NodeIndex, i32> = HashMap::new();
+        for &node in &sorted {
+            let after_inputs = self.dag.neighbors_directed(node, Direction::Incoming).map(|input| columns[&input] + 1);
+            columns.insert(node, after_inputs.max().unwrap_or(0));
+        }
+        // Each node then moves up to its first consumer, which keeps wires short.
+        for &node in sorted.iter().rev() {
+            let first_consumer = self.dag.neighbors(node).map(|consumer| columns[&consumer]).min();
+            columns.extend(first_consumer.map(|column| (node, column - 1)));
+        }
+
+        // Rows are counted in half slots, so that a node can sit between its two inputs.
+        let cells = |at: [f32; 2]| {
+            let [x, y] = [at[0] / SLOT[0], 2.0 * at[1] / SLOT[1]];
+            let rows = move |x: i32| (y.floor() as i32..=y.ceil() as i32 + 1).map(move |y| [x, y]);
+            (x.floor() as i32..=x.ceil() as i32).flat_map(rows)
+        };
+        let to_place: HashSet<&NodeIndex> = unplaced.iter().collect();
+        let placed = self.order.iter().filter(|node| !to_place.contains(node));
+        let mut taken: HashSet<[i32; 2]> = placed.flat_map(|&node| cells(self.dag[node].at)).collect();
+        let mut by_column = unplaced.to_vec();
+        by_column.sort_by_key(|node| columns[node]);
+        for column in by_column.chunk_by(|a, b| columns[a] == columns[b]) {
+            let mut wishes: Vec<(i32, NodeIndex)> =
+                column.iter().map(|&node| (self.row_between_inputs(node), node)).collect();
+            wishes.sort_by_key(|&(row, _)| row);
+            let mut row = i32::MIN;
+            for (wish, node) in wishes {
+                let at = |row: i32| [columns[&node] as f32 * SLOT[0], row as f32 * SLOT[1] / 2.0];
+                row = row.max(wish);
+                while cells(at(row)).any(|cell| taken.contains(&cell)) {
+                    row += 1;
+                }
+                taken.extend(cells(at(row)));
+                Arc::make_mut(&mut self.dag[node]).at = at(row);
+            }
+        }
+    }
+
+    fn row_between_inputs(&self, node: NodeIndex) -> i32 {
+        let tops: Vec<f32> =
+            self.dag.neighbors_directed(node, Direction::Incoming).map(|input| self.dag[input].at[1]).collect();
+        (2.0 * tops.iter().sum::<f32>() / tops.len().max(1) as f32 / SLOT[1]).round() as i32
+    }
+}

@@ -1,0 +1,224 @@
+//! The document: a DAG of nodes, the edits that change it, undo, and the RON file.
+
+mod check;
+mod document;
+mod edit;
+mod layout;
+mod paths;
+mod read;
+mod ron_entries;
+mod source;
+mod write;
+
+use std::collections::HashMap;
+use std::fmt::{self, Display};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use petgraph::Direction;
+use petgraph::stable_graph::{NodeIndex, StableDiGraph};
+use petgraph::visit::{DfsPostOrder, EdgeRef, Reversed, Walker};
+
+pub use document::Document;
+pub use edit::Edit;
+pub(crate) use source::{EXAMPLES, example_text};
+
+use crate::error::unknown;
+use crate::field::World;
+use crate::node::{Kind, Output, Value};
+use crate::{Error, Result, nodes};
+
+/// The newest version of the graph file that this program reads, and the one it writes.
+const FORMAT: i64 = 1;
+
+/// The resolution of a build that names none.
+pub(crate) const DEFAULT_RESOLUTION: u32 = 1025;
+
+/// One output of one node, written `"node"` for its first or `"node.port"`.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Link {
+    pub(crate) node: String,
+    pub(crate) port: Option<String>,
+}
+
+impl From<&str> for Link {
+    fn from(text: &str) -> Self {
+        let (node, port) = text.split_once('.').map_or((text, None), |(node, port)| (node, Some(port)));
+        Self { node: node.to_owned(), port: port.map(str::to_owned) }
+    }
+}
+
+impl Display for Link {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.node)?;
+        self.port.iter().try_for_each(|port| write!(f, ".{port}"))
+    }
+}
+
+/// Something named in a graph file, and the line it stood on.
+#[derive(Debug, Clone)]
+pub(crate) struct Entry<T> {
+    pub name: String,
+    pub value: T,
+    pub line: Option<usize>,
+}
+
+impl<T> Entry<T> {
+    fn new(name: &str, value: T) -> Self {
+        Self { name: name.to_owned(), value, line: None }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct GraphNode {
+    pub name: String,
+    pub kind_name: String,
+    /// Every parameter of a known kind, in its declared order, and then the unknown ones.
+    pub params: Vec<Entry<Value>>,
+    /// The top left corner on the canvas.
+    pub at: [f32; 2],
+    /// Links from the file that the DAG cannot hold: to a missing node, or round a cycle.
+    loose_inputs: Vec<Entry<Link>>,
+    unknown_fields: Vec<Entry<String>>,
+    /// The comment lines above the node in its file.
+    comment: Vec<String>,
+    line: Option<usize>,
+}
+
+impl GraphNode {
+    /// With every parameter at its default.
+    fn new(name: &str, kind_name: &str) -> Self {
+        let declared = nodes::kind(kind_name).map_or(&[][..], |kind| &kind.params);
+        let params = declared.iter().map(|param| Entry::new(param.name, param.default.clone())).collect();
+        Self { name: name.to_owned(), kind_name: kind_name.to_owned(), params, ..Self::default() }
+    }
+
+    pub fn kind(&self) -> Result<&'static Kind, String> {
+        nodes::kind(&self.kind_name)
+    }
+
+    pub fn param(&self, name: &str) -> Option<&Value> {
+        self.params.iter().find(|param| param.name == name).map(|param| &param.value)
+    }
+}
+
+/// An edge: it is named after the input it feeds, and its value is the port it leaves, if not the first.
+type Wire = Entry<Option<String>>;
+
+/// A world and the nodes that shape it. Clones are cheap; change one through a [`Document`].
+///
+/// A graph may hold things that this version does not understand. They are kept as written, and listed by
+/// [`Graph::problems`].
+#[derive(Debug, Clone, Default)]
+pub struct Graph {
+    world: World,
+    dag: StableDiGraph<Arc<GraphNode>, Wire>,
+    /// The nodes as the file lists them, so that saving makes small diffs.
+    order: Vec<NodeIndex>,
+    by_name: HashMap<String, NodeIndex>,
+    outputs: Vec<Entry<Link>>,
+    build_resolution: Option<u32>,
+    /// Fields this version does not know: those of the graph, of its `world` and of its `build`.
+    unknown_fields: [Vec<Entry<String>>; 3],
+    /// The comment lines at the top of the file.
+    comment: Vec<String>,
+    /// What relative paths start from. Empty is the working directory.
+    folder: PathBuf,
+    /// The file or example, for messages.
+    source: Option<String>,
+}
+
+impl Graph {
+    /// The world's size and seed.
+    pub fn world(&self) -> World {
+        self.world
+    }
+
+    /// The resolution that the graph asks to be built at.
+    pub fn build_resolution(&self) -> u32 {
+        self.build_resolution.unwrap_or(DEFAULT_RESOLUTION)
+    }
+
+    /// The nodes' names, in the order of the file.
+    pub fn node_names(&self) -> impl Iterator<Item = &str> {
+        self.nodes().map(|node| node.name.as_str())
+    }
+
+    /// The value of a node's parameter.
+    pub fn param(&self, node: &str, param: &str) -> Option<&Value> {
+        self.node(node).ok()?.param(param)
+    }
+
+    /// What a build writes, by name.
+    pub fn outputs(&self) -> impl Iterator<Item = (&str, &Link)> {
+        self.outputs.iter().map(|output| (output.name.as_str(), &output.value))
+    }
+
+    /// The output of this name. The terrain itself is `"height"`.
+    pub fn output(&self, name: &str) -> Option<&Link> {
+        self.outputs().find_map(|(own, link)| (own == name).then_some(link))
+    }
+
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = &GraphNode> {
+        self.order.iter().map(|&index| &*self.dag[index])
+    }
+
+    pub(crate) fn node(&self, name: &str) -> Result<&GraphNode> {
+        self.index(name).map(|index| &*self.dag[index])
+    }
+
+    fn index(&self, name: &str) -> Result<NodeIndex> {
+        self.by_name.get(name).copied().ok_or_else(|| Error::Invalid(unknown("node", name, self.node_names())))
+    }
+
+    /// The links into a node, loose ones too, in the order of its ports.
+    pub(crate) fn inputs(&self, node: &GraphNode) -> Vec<Entry<Link>> {
+        let edges =
+            self.by_name.get(&node.name).into_iter().flat_map(|&to| self.dag.edges_directed(to, Direction::Incoming));
+        let wired = edges.map(|edge| {
+            let Entry { name, value: port, line } = edge.weight().clone();
+            Entry { name, value: Link { node: self.dag[edge.source()].name.clone(), port }, line }
+        });
+        let mut inputs: Vec<Entry<Link>> = wired.chain(node.loose_inputs.iter().cloned()).collect();
+        let ports = node.kind().map_or(&[][..], |kind| kind.inputs);
+        let place = |name: &str| ports.iter().position(|port| port.name == name).unwrap_or(usize::MAX);
+        inputs.sort_by(|a, b| (place(&a.name), &a.name).cmp(&(place(&b.name), &b.name)));
+        inputs
+    }
+
+    /// The node of this name and all that it depends on, each after its own inputs.
+    pub(crate) fn upstream(&self, name: &str) -> Result<Vec<&GraphNode>> {
+        let reversed = Reversed(&self.dag);
+        Ok(DfsPostOrder::new(reversed, self.index(name)?).iter(reversed).map(|index| &*self.dag[index]).collect())
+    }
+
+    /// The port that `link` names, and the number of its first plane.
+    pub(crate) fn port(&self, link: &Link) -> Result<(&'static Output, usize)> {
+        let on_node = |cause| Error::Node { name: link.node.clone(), cause };
+        self.node(&link.node)?.kind().and_then(|kind| kind.output(link.port.as_deref())).map_err(on_node)
+    }
+
+    /// The file's name without its folder, or the example's.
+    #[cfg(feature = "editor")]
+    pub(crate) fn source_name(&self) -> Option<&str> {
+        std::path::Path::new(self.source.as_ref()?).file_name()?.to_str()
+    }
+
+    /// `stem`, or `stem_2` and on, whichever is free.
+    #[cfg(any(feature = "editor", test))]
+    pub(crate) fn free_name(&self, stem: &str) -> String {
+        let mut candidates =
+            std::iter::once(stem.to_owned()).chain((2..).map(|number: u64| format!("{stem}_{number}")));
+        candidates.find(|name| !self.by_name.contains_key(name)).unwrap_or_default()
+    }
+}
+
+/// Two graphs are equal if they would be saved alike.
+impl PartialEq for Graph {
+    fn eq(&self, other: &Self) -> bool {
+        self.to_ron() == other.to_ron()
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,160 @@
+//! Reading a graph file. Only a fault in its structure stops it from opening; the rest is kept and reported.
+
+use std::path::Path;
+
+use super::edit::{check_node_name, check_position};
+use super::ron_entries::{Fault, RonFile, Shape};
+use super::{Entry, FORMAT, Graph, GraphNode, Link};
+use crate::formats::read_text;
+use crate::node::Value;
+use crate::{Error, MAX_RESOLUTION, Result};
+
+/// The fields of the graph, of its `world` and of its `build`.
+pub(super) const FIELDS: [&[&str]; 3] =
+    [&["format", "world", "nodes", "outputs", "build"], &["size", "seed"], &["resolution"]];
+pub(super) const NODE_FIELDS: [&str; 4] = ["kind", "params", "inputs", "at"];
+
+impl Graph {
+    /// Reads a graph from its text. Paths in it are relative to the working directory.
+    pub fn from_ron(text: &str) -> Result<Self> {
+        Self::default().read(text)
+    }
+
+    pub(super) fn load(path: &Path) -> Result<Self> {
+        let folder = path.parent().unwrap_or(path).to_owned();
+        Self { folder, source: Some(path.display().to_string()), ..Self::default() }.read(&read_text(path)?)
+    }
+
+    pub(super) fn read(mut self, text: &str) -> Result<Self> {
+        let text = text.trim_start_matches('\u{feff}');
+        let file = RonFile::new(text);
+        let nodes = self.read_fields(&file, text).map_err(|fault| self.refusal(None, fault))?;
+        let mut unplaced = Vec::new();
+        for entry in nodes {
+            let (node, is_placed) = read_node(&file, &entry).map_err(|fault| self.refusal(Some(&entry.name), fault))?;
+            self.insert(node)?;
+            unplaced.extend(self.order.last().filter(|_| !is_placed));
+        }
+        self.wire_loose_inputs();
+        self.lay_out(&unplaced);
+        let header = text.lines().map(str::trim).take_while(|line| line.is_empty() || line.starts_with("//"));
+        self.comment = header.filter(|line| !line.is_empty()).map(str::to_owned).collect();
+        Ok(self)
+    }
+
+    fn refusal(&self, node: Option<&str>, (line, cause): Fault) -> Error {
+        Error::Graph(vec![self.problem(line, node, cause)])
+    }
+
+    /// Reads all but the nodes, and returns those.
+    fn read_fields<'a>(&mut self, file: &RonFile<'a>, text: &'a str) -> Result<Vec<Entry<&'a str>>, Fault> {
+        if text.trim().is_empty() {
+            return Err((None, "the file is empty".into()));
+        }
+        let fields = file.entries(text, Shape::Struct, "a graph")?;
+        // A newer format may spell everything else differently, so its number is looked at first.
+        let format = fields.iter().find(|field| field.name == "format");
+        check_format(format.ok_or((Some(1), format!("the graph has no \"format\"; start it with format: {FORMAT}")))?)?;
+        let mut nodes = Vec::new();
+        for field in fields {
+            match field.name.as_str() {
+                "format" => {}
+                "world" => self.read_world(file.entries(field.value, Shape::Struct, "the world")?)?,
+                "build" => self.read_build(file.entries(field.value, Shape::Struct, "the build settings")?)?,
+                "nodes" => nodes = file.entries(field.value, Shape::Map, "the nodes")?,
+                "outputs" => self.outputs = read_links(file, field.value, "the outputs")?,
+                _ => self.unknown_fields[0].push(field.kept()),
+            }
+        }
+        Ok(nodes)
+    }
+
+    fn read_world(&mut self, fields: Vec<Entry<&str>>) -> Result<(), Fault> {
+        for field in fields {
+            match field.name.as_str() {
+                "size" => {
+                    self.world.size_m = field.read("a pair of metres such as (16000.0, 16000.0)", Value::pair)?;
+                    self.world.check().map_err(|error| (field.line, error.to_string()))?;
+                }
+                "seed" => {
+                    self.world.seed = field.read("a whole number from 0 up", |_| ron::from_str(field.value).ok())?
+                }
+                _ => self.unknown_fields[1].push(field.kept()),
+            }
+        }
+        Ok(())
+    }
+
+    fn read_build(&mut self, fields: Vec<Entry<&str>>) -> Result<(), Fault> {
+        for field in fields {
+            if field.name == "resolution" {
+                let resolution = ron::from_str(field.value).ok().filter(|number| (2..=MAX_RESOLUTION).contains(number));
+                self.build_resolution = Some(field.read(&format!("from 2 to {MAX_RESOLUTION}"), |_| resolution)?);
+            } else {
+                self.unknown_fields[2].push(field.kept());
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_format(field: &Entry<&str>) -> Result<(), Fault> {
+    let format =
+        field.read("a whole number from 1 up", |_| ron::from_str::<i64>(field.value).ok().filter(|&n| n >= 1))?;
+    if format > FORMAT {
+        return Err((
+            field.line,
+            format!("format {format} is newer than this Orogeny reads (format {FORMAT}); update Orogeny"),
+        ));
+    }
+    Ok(())
+}
+
+/// The node, and whether the file gives it a place.
+fn read_node<'a>(file: &RonFile<'a>, entry: &Entry<&'a str>) -> Result<(GraphNode, bool), Fault> {
+    check_node_name(&entry.name).map_err(|cause| (entry.line, cause))?;
+    let fields = file.entries(entry.value, Shape::Struct, "a node")?;
+    let kind = fields.iter().find(|field| field.name == "kind").ok_or((entry.line, "it has no \"kind\"".to_owned()))?;
+    let kind = kind.read("a name in quotes", |value| value.text().map(str::to_owned))?;
+    let comment = entry.line.map(|line| file.comment_above(line)).unwrap_or_default();
+    let mut node = GraphNode { line: entry.line, comment, ..GraphNode::new(&entry.name, &kind) };
+    let mut is_placed = false;
+    for field in fields {
+        match field.name.as_str() {
+            "kind" => {}
+            "params" => {
+                for Entry { name, value, line } in file.entries(field.value, Shape::Map, "the parameters")? {
+                    let written = Value::Raw(value.to_owned());
+                    let value = node.kind().and_then(|kind| kind.param(&name)?.accept(&written)).unwrap_or(written);
+                    node.set_param(Entry { name, value, line });
+                }
+            }
+            "inputs" => node.loose_inputs = read_links(file, field.value, "the inputs")?,
+            "at" => {
+                let at = field.read("a pair such as (0.0, 0.0)", Value::pair)?.map(|coordinate| coordinate as f32);
+                (node.at, is_placed) = (check_position(at).map_err(|cause| (field.line, cause))?, true);
+            }
+            _ => node.unknown_fields.push(field.kept()),
+        }
+    }
+    Ok((node, is_placed))
+}
+
+fn read_links<'a>(file: &RonFile<'a>, map: &'a str, what: &str) -> Result<Vec<Entry<Link>>, Fault> {
+    let link = |entry: Entry<&str>| {
+        let value = entry.read("a node's name in quotes", |value| value.text().map(Link::from))?;
+        Ok(Entry { name: entry.name, value, line: entry.line })
+    };
+    file.entries(map, Shape::Map, what)?.into_iter().map(link).collect()
+}
+
+impl Entry<&str> {
+    fn read<T>(&self, form: &str, convert: impl FnOnce(&Value) -> Option<T>) -> Result<T, Fault> {
+        convert(&Value::parse(self.value))
+            .ok_or_else(|| (self.line, format!("\"{}\" must be {form}, not {}", self.name, self.value)))
+    }
+
+    fn kept(self) -> Entry<String> {
+        Entry { name: self.name, value: self.value.to_owned(), line: self.line }
+    }
+}

@@ -1,0 +1,69 @@
+//! Writing a graph file: one parameter to a line, in a stable order, so that edits make small diffs.
+
+use super::{Entry, FORMAT, Graph, GraphNode, Link};
+use crate::node::Value;
+
+impl Graph {
+    /// The text of the graph's file, with every parameter written out.
+    pub fn to_ron(&self) -> String {
+        let [own_fields, world_fields, build_fields] = &self.unknown_fields;
+        let mut lines = self.comment.clone();
+        lines.push(format!("(\n    format: {FORMAT},"));
+        let world = [format!("size: {}", Value::from(self.world.size_m)), format!("seed: {}", self.world.seed)];
+        lines.push(format!("    world: ({}),", joined(world.into_iter().chain(world_fields.iter().map(field)))));
+        lines.push("    nodes: {".into());
+        for node in self.nodes() {
+            self.write_node(node, &mut lines);
+        }
+        lines.push(format!("    }},\n    outputs: {},", links(&self.outputs)));
+        let resolution = self.build_resolution.map(|resolution| format!("resolution: {resolution}"));
+        let build = joined(resolution.into_iter().chain(build_fields.iter().map(field)));
+        if !build.is_empty() {
+            lines.push(format!("    build: ({build}),"));
+        }
+        lines.extend(own_fields.iter().map(|own| format!("    {},", field(own))));
+        lines.push(")\n".into());
+        lines.join("\n")
+    }
+
+    fn write_node(&self, node: &GraphNode, lines: &mut Vec<String>) {
+        lines.extend(node.comment.iter().map(|line| format!("        {line}")));
+        lines.push(format!("        {}: (", quoted(&node.name)));
+        let mut fields = vec![format!("kind: {},", quoted(&node.kind_name))];
+        if !node.params.is_empty() {
+            fields.push("params: {".into());
+            fields.extend(node.params.iter().map(|param| format!("    {}: {},", quoted(&param.name), param.value)));
+            fields.push("},".into());
+        }
+        let inputs = self.inputs(node);
+        if !inputs.is_empty() {
+            fields.push(format!("inputs: {},", links(&inputs)));
+        }
+        fields.push(format!("at: ({:?}, {:?}),", node.at[0], node.at[1]));
+        fields.extend(node.unknown_fields.iter().map(|own| format!("{},", field(own))));
+        lines.extend(fields.iter().map(|field| format!("            {field}")));
+        lines.push("        ),".into());
+    }
+}
+
+fn quoted(text: &str) -> String {
+    Value::from(text).to_string()
+}
+
+fn joined(items: impl Iterator<Item = String>) -> String {
+    items.collect::<Vec<_>>().join(", ")
+}
+
+fn field(field: &Entry<String>) -> String {
+    // RON needs a prefix on names such as `a.b`.
+    let prefix =
+        if field.name.contains(['.', '+', '-']) || field.name.starts_with(char::is_numeric) { "r#" } else { "" };
+    format!("{prefix}{}: {}", field.name, field.value)
+}
+
+fn links(links: &[Entry<Link>]) -> String {
+    format!(
+        "{{{}}}",
+        joined(links.iter().map(|link| format!("{}: {}", quoted(&link.name), quoted(&link.value.to_string()))))
+    )
+}

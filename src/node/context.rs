@@ -1,0 +1,120 @@
+//! What a node may ask for while it evaluates.
+
+use std::any::Any;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use super::{FilePath, Input, Seed};
+use crate::compute::{Compute, Plane, math, try_array};
+use crate::field::{Grid, World};
+use crate::{Error, Result};
+
+/// A cached value of any type, and the bytes it takes.
+pub(crate) type Shared = (Arc<dyn Any + Send + Sync>, usize);
+
+/// A value that [`Context::once`] can keep.
+pub(crate) trait Memo: Any + Send + Sync {
+    fn bytes(&self) -> usize;
+}
+
+impl Memo for Plane {
+    fn bytes(&self) -> usize {
+        self.bytes()
+    }
+}
+
+/// What a kept value depends on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum MemoScope {
+    /// The node, everything upstream, the back end and, if any of them needs it, the world's resolution.
+    Node,
+    /// Only the contents of the node's files.
+    Files,
+}
+
+/// The engine, as one node sees it.
+pub(crate) trait Host {
+    fn is_wired(&self, input: Input) -> bool;
+    fn pull(&self, input: Input, grid: Grid) -> Result<Plane>;
+    fn range(&self, input: Input) -> Result<[f32; 2]>;
+    fn stage(&self, label: &str, grid: Grid, make: &dyn Fn(Grid) -> Result<Vec<Plane>>) -> Result<Vec<Plane>>;
+    fn once(&self, scope: MemoScope, label: &str, make: &dyn Fn() -> Result<Shared>) -> Result<Shared>;
+    fn read_file(&self, path: &FilePath) -> Result<Vec<u8>>;
+    fn report_progress(&self, fraction: f32);
+}
+
+/// Derefs to [`Compute`], which runs kernels.
+pub(crate) struct Context<'a> {
+    pub host: &'a dyn Host,
+    pub compute: Compute<'a>,
+    pub world: World,
+    pub kind_name: &'static str,
+    /// The plane asked for. Outputs are numbered in order, and a colour takes four numbers.
+    pub output: usize,
+}
+
+impl<'a> Deref for Context<'a> {
+    type Target = Compute<'a>;
+
+    fn deref(&self) -> &Compute<'a> {
+        &self.compute
+    }
+}
+
+impl Context<'_> {
+    /// Mixes a node's seed with the world's and the kind's name, so that two kinds never share random numbers.
+    pub fn seed(&self, Seed(own): Seed) -> u32 {
+        let world = math::hash(own, self.world.seed as i32, (self.world.seed >> 32) as i32);
+        self.kind_name.bytes().fold(world, |seed, byte| math::hash(seed, byte.into(), 0))
+    }
+
+    pub fn is_wired(&self, input: Input) -> bool {
+        self.host.is_wired(input)
+    }
+
+    pub fn pull(&self, input: Input, grid: Grid) -> Result<Plane> {
+        self.host.pull(input, grid)
+    }
+
+    pub fn pull_optional(&self, input: Input, grid: Grid) -> Result<Option<Plane>> {
+        self.is_wired(input).then(|| self.pull(input, grid)).transpose()
+    }
+
+    /// The lowest and highest value of `input` over the whole world. Needs World reach.
+    pub fn input_range(&self, input: Input) -> Result<[f32; 2]> {
+        self.host.range(input)
+    }
+
+    /// Planes that several outputs or levels share, cached by window like a node's own. `make` may be asked for any
+    /// part of `grid`.
+    pub fn stage<const N: usize>(
+        &self,
+        label: &str,
+        grid: Grid,
+        make: impl Fn(Grid) -> Result<[Plane; N]>,
+    ) -> Result<[Plane; N]> {
+        let planes = self.host.stage(label, grid, &|grid| make(grid).map(Vec::from))?;
+        try_array(|index| Ok(planes[index].clone()))
+    }
+
+    /// A value that is the same for every window, computed when first needed.
+    pub fn once<T: Memo>(&self, scope: MemoScope, label: &str, make: impl Fn() -> Result<T>) -> Result<Arc<T>> {
+        let (value, _) = self.host.once(scope, label, &|| {
+            let value = make()?;
+            let bytes = value.bytes();
+            Ok((Arc::new(value), bytes))
+        })?;
+        value.downcast().map_err(|_| Error::Invalid(format!("two kept values are both called \"{label}\"")))
+    }
+
+    /// The very bytes that this evaluation's cache keys were made from.
+    pub fn read_file(&self, path: &FilePath) -> Result<Vec<u8>> {
+        self.host.read_file(path)
+    }
+
+    /// Reports that `done` of `total` steps are behind, and stops if the evaluation was cancelled.
+    pub fn progress(&self, done: usize, total: usize) -> Result<()> {
+        self.host.report_progress(done as f32 / total.max(1) as f32);
+        self.check_cancelled()
+    }
+}

@@ -1,0 +1,129 @@
+//! What a node is: its ports, parameters and reach, and the context it evaluates in.
+
+mod context;
+mod param;
+mod port;
+mod value;
+
+pub(crate) use context::{Context, Host, Memo, MemoScope, Shared};
+pub(crate) use param::{Curve, FilePath, Interval, Limits, Param, ParamType, ParamValue, Params, Position, Seed};
+pub(crate) use param::{choice, params, within};
+pub(crate) use port::{Input, Output, PortType};
+pub use value::Value;
+
+use crate::Result;
+use crate::compute::Plane;
+use crate::field::Grid;
+
+/// How much of its inputs a node needs for one window of its output.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reach {
+    /// The same grid.
+    Point,
+    /// The grid and a margin.
+    Local,
+    /// Windows and levels worked out from the parameters.
+    #[expect(dead_code, reason = "no kind needs it so far")]
+    Mapped,
+    /// The whole world, on a bounded grid. Only these nodes may depend on the world's resolution.
+    World,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Family {
+    Generate,
+    Filter,
+    Simulate,
+}
+
+impl Family {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Generate => "generate",
+            Self::Filter => "filter",
+            Self::Simulate => "simulate",
+        }
+    }
+}
+
+/// What is the same for every node of one kind.
+pub(crate) struct Info {
+    pub name: &'static str,
+    pub family: Family,
+    /// Raise it when the method changes, so that stored results are not taken for current ones.
+    pub version: u32,
+    /// Whether the work is done by WGSL kernels on the GPU back end.
+    pub gpu: bool,
+    pub inputs: &'static [Input],
+    pub outputs: &'static [Output],
+}
+
+/// A node with its parameters set. The type is a `params!` struct, whose doc comment is the kind's help.
+pub(crate) trait Node: Send + Sync {
+    fn info() -> Info
+    where
+        Self: Sized;
+
+    fn reach(&self) -> Reach;
+
+    /// Plane number [`Context::output`], on exactly `grid`. Each sample must have the same bits in every window.
+    fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane>;
+}
+
+/// A registered kind of node.
+pub(crate) struct Kind {
+    info: Info,
+    pub help: String,
+    pub params: Vec<Param>,
+    /// Takes one accepted value for each parameter, in order.
+    pub instantiate: fn(&[Value]) -> Option<Box<dyn Node>>,
+}
+
+impl Kind {
+    pub fn of<N: Node + Params + 'static>() -> Self {
+        Self {
+            info: N::info(),
+            help: param::join_help(N::HELP),
+            params: N::declared(),
+            instantiate: |values| Some(Box::new(N::from_values(values)?)),
+        }
+    }
+
+    /// The first sentence of the help.
+    pub fn summary(&self) -> &str {
+        self.help.find(". ").map_or(&self.help, |end| &self.help[..=end])
+    }
+
+    pub fn param(&self, name: &str) -> Result<&Param, String> {
+        let names = || self.params.iter().map(|param| param.name);
+        self.params
+            .iter()
+            .find(|param| param.name == name)
+            .ok_or_else(|| crate::error::unknown("parameter", name, names()))
+    }
+
+    pub fn input(&self, name: &str) -> Result<&'static Input, String> {
+        let names = || self.inputs.iter().map(|input| input.name);
+        self.inputs.iter().find(|input| input.name == name).ok_or_else(|| crate::error::unknown("input", name, names()))
+    }
+
+    /// The output of this name, or the first, and the number of its first plane.
+    pub fn output(&self, name: Option<&str>) -> Result<(&'static Output, usize), String> {
+        let mut plane = 0;
+        for output in self.outputs {
+            if name.is_none_or(|name| name == output.name) {
+                return Ok((output, plane));
+            }
+            plane += output.port_type.planes();
+        }
+        Err(crate::error::unknown("output", name.unwrap_or_default(), self.outputs.iter().map(|output| output.name)))
+    }
+}
+
+impl std::ops::Deref for Kind {
+    type Target = Info;
+
+    fn deref(&self) -> &Info {
+        &self.info
+    }
+}

@@ -1,0 +1,252 @@
+//! Typed parameters. One declaration feeds the kernel, the inspector, validation and the reference.
+
+use super::Value;
+use crate::error::unknown;
+
+/// Declares a node's parameters as a struct: `name: Type = default, limits;`.
+///
+/// Doc comments are the help. A name that ends in a unit (see [`UNITS`]) is known to users without it.
+macro_rules! params {
+    (
+        $(#[doc = $help:literal])+
+        pub(crate) struct $name:ident {
+            $($(#[doc = $field_help:literal])+ $field:ident: $type:ty = $default:expr $(, $limits:expr)?;)*
+        }
+    ) => {
+        $(#[doc = $help])+
+        pub(crate) struct $name { $($(#[doc = $field_help])+ $field: $type),* }
+
+        impl $crate::node::Params for $name {
+            const HELP: &[&str] = &[$($help),+];
+
+            fn declared() -> Vec<$crate::node::Param> {
+                vec![$($crate::node::Param::new::<$type>(stringify!($field), &[$($field_help),+], $default)$(.limited($limits))?),*]
+            }
+
+            fn from_values(values: &[$crate::node::Value]) -> Option<Self> {
+                let [$($field),*] = values else { return None };
+                Some(Self { $($field: $crate::node::ParamValue::from_value($field)?),* })
+            }
+        }
+    };
+}
+pub(crate) use params;
+
+/// Declares an enum that a parameter picks from by name. `as u32` gives a variant's place, for kernels.
+macro_rules! choice {
+    ($(#[$doc:meta])* $vis:vis enum $name:ident { $($variant:ident = $text:literal),+ $(,)? }) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        $vis enum $name { $($variant),+ }
+
+        impl $crate::node::ParamValue for $name {
+            const TYPE: $crate::node::ParamType = $crate::node::ParamType::Choice(&[$($text),+]);
+
+            fn to_value(&self) -> $crate::node::Value {
+                match self { $(Self::$variant => $text.into()),+ }
+            }
+
+            fn from_value(value: &$crate::node::Value) -> Option<Self> {
+                match value.text()? { $($text => Some(Self::$variant),)+ _ => None }
+            }
+        }
+    };
+}
+pub(crate) use choice;
+
+/// Field-name suffixes and the units they stand for.
+const UNITS: [(&str, &str); 4] = [("_m", "m"), ("_deg", "degrees"), ("_s", "s"), ("_km2", "km²")];
+
+const MAX_CURVE_POINTS: usize = 256;
+
+/// What `params!` implements.
+pub(crate) trait Params: Sized {
+    const HELP: &[&str];
+    fn declared() -> Vec<Param>;
+    fn from_values(values: &[Value]) -> Option<Self>;
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum ParamType {
+    Float,
+    Integer,
+    Seed,
+    Choice(&'static [&'static str]),
+    Path,
+    Range,
+    Position,
+    Curve,
+}
+
+impl ParamType {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Float => "float",
+            Self::Integer | Self::Seed => "integer",
+            Self::Choice(_) => "choice",
+            Self::Path => "path",
+            Self::Range => "range",
+            Self::Position => "position",
+            Self::Curve => "curve",
+        }
+    }
+}
+
+/// The values a number may take, and the part of them that its slider shows.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Limits {
+    pub hard: [f64; 2],
+    pub slider: [f64; 2],
+    pub logarithmic: bool,
+}
+
+pub(crate) const fn within(min: f64, max: f64) -> Limits {
+    Limits { hard: [min, max], slider: [min, max], logarithmic: false }
+}
+
+impl Limits {
+    /// For heights: far beyond any planet's, and far below what overflows.
+    pub const HEIGHT: Self = within(-1e6, 1e6).slider(-1000.0, 5000.0);
+    /// For the relief a generator makes.
+    pub const RELIEF: Self = within(0.0, 1e6).slider(0.0, 5000.0);
+    /// For the size of features on the ground.
+    pub const LENGTH: Self = within(0.01, 1e8).slider(100.0, 30_000.0).logarithmic();
+    pub const POSITION: Self = within(-1e9, 1e9).slider(0.0, 16_000.0);
+    pub const SHARE: Self = within(0.0, 1.0);
+
+    pub const fn slider(self, min: f64, max: f64) -> Self {
+        Self { slider: [min, max], ..self }
+    }
+
+    pub const fn logarithmic(self) -> Self {
+        Self { logarithmic: true, ..self }
+    }
+}
+
+pub(crate) struct Param {
+    pub name: &'static str,
+    pub help: String,
+    pub param_type: ParamType,
+    pub default: Value,
+    pub unit: Option<&'static str>,
+    pub limits: Option<Limits>,
+}
+
+pub(super) fn join_help(lines: &[&str]) -> String {
+    lines.iter().map(|line| line.trim()).filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+impl Param {
+    pub fn new<T: ParamValue>(field: &'static str, help: &[&str], default: T) -> Self {
+        let with_unit = UNITS.iter().find_map(|&(suffix, unit)| Some((field.strip_suffix(suffix)?, Some(unit))));
+        let (name, unit) = with_unit.unwrap_or((field, None));
+        Self { name, help: join_help(help), param_type: T::TYPE, default: default.to_value(), unit, limits: T::LIMITS }
+    }
+
+    pub fn limited(self, limits: Limits) -> Self {
+        Self { limits: Some(limits), ..self }
+    }
+
+    /// `value` in this parameter's own form, or why it will not do.
+    pub fn accept(&self, value: &Value) -> Result<Value, String> {
+        let value = &if let Value::Raw(ron) = value { Value::parse(ron) } else { value.clone() };
+        let expected = |form: &str| format!("\"{}\" must be {form}, not {value}", self.name);
+        let bounded = |number: f64| match self.limits.map(|limits| limits.hard) {
+            Some([min, max]) if !(min..=max).contains(&number) => {
+                let unit = self.unit.map(|unit| format!(" {unit}")).unwrap_or_default();
+                Err(expected(&format!("from {min} to {max}{unit}")))
+            }
+            _ => Ok(number),
+        };
+        match self.param_type {
+            ParamType::Float => bounded(value.number().ok_or_else(|| expected("a number"))?).map(Value::Float),
+            ParamType::Integer | ParamType::Seed => {
+                let whole = value.number().filter(|number| number.fract() == 0.0);
+                bounded(whole.ok_or_else(|| expected("a whole number"))?).map(|number| Value::Integer(number as i64))
+            }
+            ParamType::Choice(choices) => match value {
+                Value::Text(text) | Value::Raw(text) if choices.contains(&text.as_str()) => Ok(text.as_str().into()),
+                Value::Text(text) | Value::Raw(text) => Err(unknown(self.name, text, choices.iter().copied())),
+                _ => Err(expected(&format!("one of {}", choices.join(", ")))),
+            },
+            ParamType::Path => value.text().map(Value::from).ok_or_else(|| expected("a path in quotes")),
+            ParamType::Range | ParamType::Position => {
+                let [first, second] = value.pair().ok_or_else(|| expected("a pair such as (0.0, 1000.0)"))?;
+                Ok([bounded(first)?, bounded(second)?].into())
+            }
+            ParamType::Curve => {
+                let points = value.pairs().ok_or_else(|| expected("a list such as [(0.0, 0.0), (1.0, 1.0)]"))?;
+                if !(2..=MAX_CURVE_POINTS).contains(&points.len()) {
+                    return Err(format!(
+                        "\"{}\" needs 2 to {MAX_CURVE_POINTS} points, not {}",
+                        self.name,
+                        points.len()
+                    ));
+                }
+                points.as_flattened().iter().try_for_each(|&number| bounded(number).map(drop))?;
+                if points.windows(2).any(|pair| pair[1][0] - pair[0][0] < Curve::LEAST_GAP) {
+                    return Err(expected("in order of rising x, with no x twice"));
+                }
+                Ok(points.as_slice().into())
+            }
+        }
+    }
+}
+
+/// A Rust type that a parameter can have.
+pub(crate) trait ParamValue: Sized {
+    const TYPE: ParamType;
+    const LIMITS: Option<Limits> = None;
+    fn to_value(&self) -> Value;
+    fn from_value(value: &Value) -> Option<Self>;
+}
+
+/// Picks one of a node's random results; see [`Context::seed`](super::Context::seed).
+#[derive(Clone, Copy)]
+pub(crate) struct Seed(pub u32);
+
+/// A file. By the time a node sees it, it no longer depends on where the graph is.
+pub(crate) struct FilePath(pub String);
+
+/// Two ends, in either order.
+pub(crate) struct Interval(pub [f64; 2]);
+
+/// East and south of the world's north-west corner.
+pub(crate) struct Position(pub [f64; 2]);
+
+/// Points in the unit square, in order of rising x.
+pub(crate) struct Curve(pub Vec<[f64; 2]>);
+
+impl Curve {
+    /// Points closer than this are one point in single precision.
+    pub const LEAST_GAP: f64 = 1e-6;
+}
+
+macro_rules! param_values {
+    ($($type:ty: $param_type:ident, $limits:expr, $to_value:expr, $from_value:expr;)+) => {$(
+        impl ParamValue for $type {
+            const TYPE: ParamType = ParamType::$param_type;
+            const LIMITS: Option<Limits> = $limits;
+
+            fn to_value(&self) -> Value {
+                let convert: fn(&Self) -> Value = $to_value;
+                convert(self)
+            }
+
+            fn from_value(value: &Value) -> Option<Self> {
+                let convert: fn(&Value) -> Option<Self> = $from_value;
+                convert(value)
+            }
+        }
+    )+};
+}
+
+param_values! {
+    f64: Float, None, |&own| own.into(), Value::number;
+    u32: Integer, None, |&own| i64::from(own).into(), |value| Some(value.number()? as u32);
+    Seed: Seed, Some(within(0.0, u32::MAX as f64)), |own| own.0.to_value(), |value| u32::from_value(value).map(Self);
+    FilePath: Path, None, |own| own.0.as_str().into(), |value| Some(Self(value.text()?.to_owned()));
+    Interval: Range, None, |own| own.0.into(), |value| value.pair().map(Self);
+    Position: Position, Some(Limits::POSITION), |own| own.0.into(), |value| value.pair().map(Self);
+    Curve: Curve, Some(Limits::SHARE), |own| own.0.as_slice().into(), |value| value.pairs().map(Self);
+}

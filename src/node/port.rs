@@ -1,0 +1,66 @@
+//! A node's inputs and outputs.
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum PortType {
+    /// Metres.
+    Height,
+    /// 0 to 1.
+    Mask,
+    /// Red, green, blue and alpha, each 0 to 1.
+    Color,
+}
+
+impl PortType {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Height => "height",
+            Self::Mask => "mask",
+            Self::Color => "color",
+        }
+    }
+
+    pub fn planes(self) -> usize {
+        if self == Self::Color { 4 } else { 1 }
+    }
+
+    pub fn connects_to(self, other: Self) -> bool {
+        self.planes() == other.planes()
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Input {
+    pub name: &'static str,
+    pub port_type: PortType,
+    pub optional: bool,
+}
+
+impl Input {
+    /// The main input of a filter, simulation or measure.
+    pub const HEIGHT: Self = Self::required("height", PortType::Height);
+
+    /// Confines a node's effect. The engine applies it, blending from the first input to the first output.
+    pub const MASK: Self = Self::optional_mask("mask");
+
+    pub const fn required(name: &'static str, port_type: PortType) -> Self {
+        Self { name, port_type, optional: false }
+    }
+
+    pub const fn optional_mask(name: &'static str) -> Self {
+        Self { name, port_type: PortType::Mask, optional: true }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Output {
+    pub name: &'static str,
+    pub port_type: PortType,
+}
+
+impl Output {
+    pub const HEIGHT: Self = Self { name: "height", port_type: PortType::Height };
+
+    pub const fn mask(name: &'static str) -> Self {
+        Self { name, port_type: PortType::Mask }
+    }
+}

@@ -1,0 +1,122 @@
+//! The suites that run over every registered node, and the helpers that nodes' own tests use.
+
+mod all_nodes;
+mod examples;
+mod measure;
+
+use std::sync::{Arc, LazyLock};
+
+pub(crate) use measure::*;
+
+use crate::compute::{Cpu, Gpu, Plane};
+use crate::node::{Context, Family, Info, Kind, Node, Output, PortType, Reach, params};
+pub(crate) use crate::{Engine, Field, Graph, Grid, Request, Window};
+
+pub fn fresh_cpu(cache_bytes: usize) -> Engine {
+    Engine::assemble(Cpu::new(None).unwrap(), None, cache_bytes)
+}
+
+/// A missing adapter fails the test.
+pub fn fresh_gpu(cache_bytes: usize) -> Engine {
+    Engine::assemble(Cpu::new(None).unwrap(), Some(Arc::clone(Gpu::for_tests())), cache_bytes)
+}
+
+/// Shared, and without a cache, so that no test is handed another's result.
+pub fn cpu() -> &'static Engine {
+    static ENGINE: LazyLock<Engine> = LazyLock::new(|| fresh_cpu(0));
+    &ENGINE
+}
+
+pub fn gpu() -> &'static Engine {
+    static ENGINE: LazyLock<Engine> = LazyLock::new(|| fresh_gpu(0));
+    &ENGINE
+}
+
+/// A graph of these nodes on the default world. The last by convention is called `out`.
+pub fn graph(nodes: &str) -> Graph {
+    Graph::from_ron(&format!("(format: 1, nodes: {{{nodes}}})")).unwrap()
+}
+
+/// Kinds and their parameters, each feeding the next.
+pub fn chain(links: &[(&str, &str)]) -> Graph {
+    let node = |(index, (kind, params)): (usize, &(&str, &str))| {
+        let name = if index + 1 == links.len() { "out".to_owned() } else { format!("n{index}") };
+        let input = index.checked_sub(1).map(|before| format!(r#""height": "n{before}""#)).unwrap_or_default();
+        format!(r#""{name}": (kind: "{kind}", params: {{{params}}}, inputs: {{{input}}}),"#)
+    };
+    graph(&links.iter().enumerate().map(node).collect::<String>())
+}
+
+pub fn single(kind: &str, params: &str) -> Graph {
+    chain(&[(kind, params)])
+}
+
+pub fn evaluate_port(engine: &Engine, graph: &Graph, link: &str, request: Request) -> Field {
+    engine.evaluate(graph, &link.into(), &request).unwrap_or_else(|error| panic!("{error}\n{}", graph.to_ron())).field
+}
+
+pub fn evaluate(engine: &Engine, graph: &Graph, request: Request) -> Field {
+    evaluate_port(engine, graph, "out", request)
+}
+
+pub fn heights(graph: &Graph, resolution: u32) -> Field {
+    evaluate(cpu(), graph, Request::new(resolution))
+}
+
+/// Ground given by a formula over the default world, in a temporary file.
+pub struct Ground {
+    pub samples: Vec<f32>,
+    pub file: tempfile::TempPath,
+}
+
+impl Ground {
+    /// `height` takes metres east and south.
+    pub fn new(resolution: usize, height: impl Fn(f64, f64) -> f64) -> Self {
+        let metres = |index: usize| index as f64 * 16e3 / (resolution - 1) as f64;
+        let sample = |i: usize| height(metres(i % resolution), metres(i / resolution)) as f32;
+        let samples: Vec<f32> = (0..resolution * resolution).map(sample).collect();
+        let mut file = tempfile::Builder::new().suffix(".r32").tempfile().unwrap();
+        crate::formats::r32::encode(&mut file, &samples).unwrap();
+        Self { samples, file: file.into_temp_path() }
+    }
+
+    pub fn params(&self) -> String {
+        format!(r#""path": {:?}"#, self.file.to_str().unwrap())
+    }
+
+    pub fn alone(&self) -> Graph {
+        single("import", &self.params())
+    }
+
+    pub fn through(&self, kind: &str, params: &str) -> Graph {
+        chain(&[("import", &self.params()), (kind, params)])
+    }
+}
+
+params! {
+    /// A colour and then a mask, each plane filled with its own number. No shipped node has a colour yet.
+    pub(crate) struct Swatch {
+        /// Added to every plane.
+        offset: f64 = 0.0;
+    }
+}
+
+impl Node for Swatch {
+    fn info() -> Info {
+        const OUTPUTS: &[Output] = &[Output { name: "color", port_type: PortType::Color }, Output::mask("mask")];
+        Info { name: "test_swatch", family: Family::Generate, version: 1, gpu: true, inputs: &[], outputs: OUTPUTS }
+    }
+
+    fn reach(&self) -> Reach {
+        Reach::Point
+    }
+
+    fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> crate::Result<Plane> {
+        cx.fill(grid.window, cx.output as f32 + self.offset as f32)
+    }
+}
+
+pub fn test_kind(name: &str) -> Option<&'static Kind> {
+    static SWATCH: LazyLock<Kind> = LazyLock::new(Kind::of::<Swatch>);
+    (name == SWATCH.name).then(|| &*SWATCH)
+}

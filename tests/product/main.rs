@@ -1,0 +1,9 @@
+//! The built program, run as a user runs it.
+
+#![allow(clippy::unwrap_used, reason = "in a test, a panic is the report")]
+
+mod command_line;
+#[cfg(all(target_os = "linux", feature = "editor"))]
+mod window;
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_orogeny");

@@ -1,0 +1,187 @@
+//! The editor in a real window: an Xvfb display of its own, worked with xdotool and seen through its frame buffer.
+
+use std::collections::HashMap;
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use orogeny::{Graph, Value};
+
+const SCREEN: [usize; 2] = [1440, 900];
+
+/// Ends with the test, however that ends.
+struct Process(Child);
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        _ = self.0.kill();
+        _ = self.0.wait();
+    }
+}
+
+struct Desktop {
+    editor: Option<Process>,
+    _server: Process,
+    display: String,
+    folder: tempfile::TempDir,
+}
+
+impl Desktop {
+    fn start() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let mut server = Command::new("Xvfb");
+        server.args([
+            "-displayfd",
+            "1",
+            "-nolisten",
+            "tcp",
+            "-noreset",
+            "-nocursor",
+            "-screen",
+            "0",
+            &format!("{}x{}x24", SCREEN[0], SCREEN[1]),
+        ]);
+        let server = server.arg("-fbdir").arg(folder.path()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+        let mut server = Process(server.expect("Xvfb is needed; scripts/test installs it"));
+        let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        Self { editor: None, _server: server, display: format!(":{number}"), folder }
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    fn launch(&mut self, source: &Path) {
+        self.editor = None;
+        _ = fs::remove_file(self.path("landmarks.json"));
+        let mut editor = Command::new(crate::PROGRAM);
+        editor.arg(source).args(["--backend", "gpu"]).current_dir(&self.folder).env("DISPLAY", &self.display);
+        // With no way to a system dialog, the editor offers its path field.
+        editor.env("PATH", "").env_remove("DBUS_SESSION_BUS_ADDRESS").env_remove("WAYLAND_DISPLAY");
+        editor.env("WINIT_X11_SCALE_FACTOR", "1").env("OROGENY_LANDMARKS", self.path("landmarks.json"));
+        self.editor = Some(Process(editor.spawn().unwrap()));
+        self.find("preview done");
+        self.xdotool("search --onlyvisible --name Orogeny windowfocus");
+    }
+
+    /// The pause lets a slow frame see each event alone.
+    fn xdotool(&self, line: &str) {
+        let status = Command::new("xdotool").args(line.split_whitespace()).env("DISPLAY", &self.display).status();
+        assert!(status.expect("xdotool is needed; scripts/test installs it").success(), "xdotool {line}");
+        self.settle();
+    }
+
+    /// Waits until the editor has drawn nothing for a while, which also shows that it can be idle.
+    fn settle(&self) {
+        let stat = format!("/proc/{}/stat", self.editor.as_ref().unwrap().0.id());
+        let busy_ticks = || {
+            fs::read_to_string(&stat)
+                .unwrap()
+                .split(' ')
+                .skip(13)
+                .take(2)
+                .map(|t| t.parse::<u64>().unwrap())
+                .sum::<u64>()
+        };
+        self.until("an idle editor", || {
+            let before = busy_ticks();
+            std::thread::sleep(Duration::from_millis(150));
+            (busy_ticks() == before).then_some(())
+        });
+    }
+
+    fn until<T>(&self, what: &str, mut look: impl FnMut() -> Option<T>) -> T {
+        let start = Instant::now();
+        loop {
+            if let Some(found) = look() {
+                return found;
+            }
+            assert!(
+                start.elapsed() < Duration::from_secs(120),
+                "waited in vain for {what} among {:?}",
+                self.landmarks().keys()
+            );
+            std::thread::sleep(Duration::from_millis(20));
+        }
+    }
+
+    fn landmarks(&self) -> HashMap<String, [Option<f32>; 4]> {
+        serde_json::from_slice(&fs::read(self.path("landmarks.json")).unwrap_or_default()).unwrap_or_default()
+    }
+
+    /// Left, top, right and bottom.
+    fn find(&self, name: &str) -> [f32; 4] {
+        self.until(name, || {
+            self.landmarks().get(name).filter(|sides| !sides.contains(&None)).map(|sides| sides.map(Option::unwrap))
+        })
+    }
+
+    fn middle(&self, name: &str) -> [f32; 2] {
+        let [left, top, right, bottom] = self.find(name);
+        [left.midpoint(right), top.midpoint(bottom)]
+    }
+
+    fn click(&self, name: &str) {
+        let [x, y] = self.middle(name);
+        self.xdotool(&format!("mousemove {x:.0} {y:.0}"));
+        self.xdotool("click 1");
+    }
+
+    fn drag(&self, [x, y]: [f32; 2], [to_x, to_y]: [f32; 2]) {
+        self.xdotool(&format!("mousemove {x:.0} {y:.0}"));
+        self.xdotool("mousedown 1");
+        self.xdotool(&format!("mousemove {:.0} {:.0}", x.midpoint(to_x), y.midpoint(to_y)));
+        self.xdotool(&format!("mousemove {to_x:.0} {to_y:.0}"));
+        self.xdotool("mouseup 1");
+    }
+
+    /// The pixels of the finished preview, without the captions at its top and bottom.
+    fn viewport(&self) -> Vec<u8> {
+        let [left, top, right, bottom] = self.find("preview done").map(|side| side as usize);
+        self.settle();
+        let dump = fs::read(self.path("Xvfb_screen0")).unwrap();
+        let pixels = &dump[dump.len() - SCREEN[0] * SCREEN[1] * 4..];
+        (top + 50..bottom - 30)
+            .flat_map(|y| &pixels[(y * SCREEN[0] + left) * 4..(y * SCREEN[0] + right - 5) * 4])
+            .copied()
+            .collect()
+    }
+}
+
+fn share_changed(before: &[u8], after: &[u8]) -> f64 {
+    before.iter().zip(after).filter(|(a, b)| a.abs_diff(**b) > 8).count() as f64 / before.len() as f64
+}
+
+#[test]
+fn add_wire_drag_see_undo_save_and_reopen() {
+    let mut desktop = Desktop::start();
+    desktop.launch(Path::new("example:base_and_detail"));
+
+    desktop.click("Add node");
+    desktop.click("kind blur");
+    desktop.find(r#"note blur: input "height" is not wired"#);
+    desktop.drag(desktop.middle("output result"), desktop.middle("input blur.height"));
+    desktop.click("is output");
+    let wired = desktop.viewport();
+
+    let [_, y] = desktop.middle("slider radius");
+    desktop.drag(desktop.middle("slider radius"), [desktop.find("slider radius")[2], y]);
+    assert!(share_changed(&wired, &desktop.viewport()) > 0.03);
+    desktop.xdotool("key ctrl+z");
+    assert_eq!(share_changed(&wired, &desktop.viewport()), 0.0);
+
+    desktop.xdotool("key ctrl+s");
+    desktop.click("path field");
+    desktop.xdotool("key ctrl+a");
+    desktop.xdotool("type mine");
+    desktop.xdotool("key Return");
+    desktop.find("title mine.ron - Orogeny");
+    let saved = Graph::open(desktop.path("mine.ron")).unwrap();
+    assert_eq!((saved.param("blur", "radius"), saved.problems()), (Some(&Value::Float(150.0)), vec![]));
+
+    desktop.launch(&desktop.path("mine.ron"));
+    desktop.find("node blur");
+    assert_eq!(share_changed(&wired, &desktop.viewport()), 0.0);
+}

@@ -11,9 +11,9 @@ params! {
         /// Where the peak stands.
         position_m: Position = Position([8000.0, 8000.0]);
         /// The height of the peak.
-        height_m: f64 = 2400.0, Limits::HEIGHT.slider(0.0, 5000.0);
+        height_m: f64 = 2600.0, Limits::HEIGHT.slider(0.0, 5000.0);
         /// About how far the foot of the mountain lies from the peak.
-        spread_m: f64 = 6000.0, Limits::LENGTH;
+        spread_m: f64 = 7000.0, Limits::LENGTH;
         /// How many polygons are raised. A few give terraces; many give smooth flanks.
         iterations: u32 = 96, within(1.0, 1024.0).slider(1.0, 400.0).logarithmic();
         /// How gently each polygon's edge falls. At 0 they are cliffs.
@@ -38,16 +38,18 @@ impl Node for Rmp {
         let seed = cx.seed(self.seed);
         let crest = [DVec2::from(self.position_m.0); 2];
         let height_m = self.height_m / f64::from(self.iterations);
+        // From small polygons to large, which gives a pointed peak and hollow flanks.
+        let spacing_m = |i: i32| self.spread_m * (0.25 + (f64::from(i) + 0.5) / f64::from(self.iterations));
         let plateaus: Vec<Plateau> = (0..self.iterations as i32)
             .map(|i| Plateau {
-                polygons: plateaus::cells_along(crest, self.spread_m, math::hash(seed, i, 0)),
+                polygons: plateaus::cells_along(crest, spacing_m(i), math::hash(seed, i, 0)),
                 height_m,
                 crest,
             })
             .collect();
         let edges = Edges {
             softness: self.softness,
-            waviness_m: 1.2 * self.waviness * self.spread_m,
+            waviness_m: 0.9 * self.waviness * self.spread_m,
             bend_size_m: 0.5 * self.spread_m,
             anchor: Some((crest, 0.5 * self.spread_m)),
             seed,
@@ -75,6 +77,7 @@ mod tests {
         // The cell that covers a given point is 1.280 times the mean cell (Gilbert, 1962).
         let params = r#""spread": 2500, "height": 1, "iterations": 1024, "softness": 0, "waviness": 0"#;
         let area_m2 = mean(&heights(&single("rmp", params), 1025)) * 16e3 * 16e3;
-        assert!((area_m2 / (2500.0 * 2500.0) - 1.28).abs() < 0.07, "{area_m2}");
+        let mean_cell_m2 = 2500.0 * 2500.0 * (1.25_f64.powi(3) - 0.25_f64.powi(3)) / 3.0;
+        assert!((area_m2 / mean_cell_m2 - 1.28).abs() < 0.07, "{area_m2}");
     }
 }

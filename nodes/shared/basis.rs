@@ -14,6 +14,7 @@ choice! {
 
 const FRACTION_BITS: u32 = 20;
 const PERIOD: u32 = 1 << (32 - FRACTION_BITS);
+const PERLIN_SCALE: f32 = 4.0 / 3.0;
 const SKEW: f64 = 0.366_025_403_784_438_6;
 const UNSKEW: f64 = 0.211_324_865_405_187_1;
 
@@ -58,14 +59,25 @@ fn corners(seed: u32, u: u32, v: u32) -> [u32; 4] {
 
 /// Parabolas stand in for sine and cosine, so gradients point every way and no direction shows.
 #[inline(always)]
-fn slope(hash: u32, x: f32, y: f32) -> f32 {
+fn gradient(hash: u32) -> [f32; 2] {
     let t = math::signed_unit(hash << 1);
-    t * (2.0 - t.abs()) * x + f32::from_bits((1.0 - t * t).to_bits() ^ (hash & (1 << 31))) * y
+    [t * (2.0 - t.abs()), f32::from_bits((1.0 - t * t).to_bits() ^ (hash & (1 << 31)))]
+}
+
+#[inline(always)]
+fn slope(hash: u32, x: f32, y: f32) -> f32 {
+    let [east, south] = gradient(hash);
+    east * x + south * y
+}
+
+#[inline(always)]
+fn ease(x: f32) -> f32 {
+    x * x * x * (x * (x * 6.0 - 15.0) + 10.0)
 }
 
 #[inline(always)]
 fn interpolate([a, b, c, d]: [f32; 4], x: f32, y: f32) -> f32 {
-    let (across, down) = (x * x * x * (x * (x * 6.0 - 15.0) + 10.0), y * y * y * (y * (y * 6.0 - 15.0) + 10.0));
+    let (across, down) = (ease(x), ease(y));
     let (north, south) = (a + (b - a) * across, c + (d - c) * across);
     north + (south - north) * down
 }
@@ -74,7 +86,57 @@ fn interpolate([a, b, c, d]: [f32; 4], x: f32, y: f32) -> f32 {
 pub(super) fn perlin(seed: u32, u: u32, v: u32) -> f32 {
     let ([a, b, c, d], x, y) = (corners(seed, u, v), fraction(u), fraction(v));
     let slopes = [slope(a, x, y), slope(b, x - 1.0, y), slope(c, x, y - 1.0), slope(d, x - 1.0, y - 1.0)];
-    interpolate(slopes, x, y) * (4.0 / 3.0)
+    interpolate(slopes, x, y) * PERLIN_SCALE
+}
+
+/// Perlin noise on a lattice whose rows are the grid's. Along each lattice row the noise and its southward slope are
+/// worked out once, and every grid row between two of them is then a blend: a tenth of the work.
+pub(super) struct PerlinRows<const LEN: usize> {
+    north_row: Option<u32>,
+    /// For the rows north and south: the values, and the slopes.
+    lines: [[[f32; LEN]; 2]; 2],
+}
+
+impl<const LEN: usize> PerlinRows<LEN> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { north_row: None, lines: [[[0.0; LEN]; 2]; 2] }
+    }
+
+    /// Before a change of anything but `v`.
+    #[inline(always)]
+    pub fn forget(&mut self) {
+        self.north_row = None;
+    }
+
+    #[inline(always)]
+    pub fn sample(&mut self, noise: &mut [f32], seed: u32, us: &[u32], [row_u, v]: [u32; 2]) {
+        let (north_row, len) = (v >> FRACTION_BITS, noise.len().min(LEN));
+        let first_stale = match self.north_row.replace(north_row) {
+            Some(last) if last == north_row => 2,
+            Some(last) if last + 1 == north_row => {
+                self.lines[0] = self.lines[1];
+                1
+            }
+            _ => 0,
+        };
+        for (line, [values, slopes]) in self.lines.iter_mut().enumerate().skip(first_stale) {
+            for ((value, slope), u) in values.iter_mut().zip(slopes).zip(&us[..len]) {
+                let (u, row) = (u.wrapping_add(row_u), north_row + line as u32);
+                let (x, column) = (fraction(u), u >> FRACTION_BITS);
+                let (west, east) =
+                    (gradient(corner_hash(seed, column, row)), gradient(corner_hash(seed, column + 1, row)));
+                (*value, *slope) = (lerp(west[0] * x, east[0] * (x - 1.0), ease(x)), lerp(west[1], east[1], ease(x)));
+            }
+        }
+        let y = fraction(v);
+        let (north, south) = (PERLIN_SCALE * (1.0 - ease(y)), PERLIN_SCALE * ease(y));
+        let [[north_values, north_slopes], [south_values, south_slopes]] = &self.lines;
+        for (i, noise) in noise[..len].iter_mut().enumerate() {
+            *noise = north * (north_values[i] + north_slopes[i] * y)
+                + south * (south_values[i] + south_slopes[i] * (y - 1.0));
+        }
+    }
 }
 
 #[inline(always)]

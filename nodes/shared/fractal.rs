@@ -3,7 +3,7 @@
 
 use std::f64::consts::TAU;
 
-use super::basis::{self, Basis};
+use super::basis::{self, Basis, PerlinRows};
 use crate::nodes::prelude::*;
 
 choice! {
@@ -28,7 +28,7 @@ pub(crate) struct FractalNoise {
 const HEADER: usize = 3;
 
 /// Samples worked on at once, so that the scratch rows stay in the first-level cache.
-const CHUNK: usize = 512;
+const CHUNK: usize = 256;
 
 impl FractalNoise {
     /// Plain Perlin fBm, within ±`amplitude`.
@@ -63,16 +63,24 @@ impl FractalNoise {
             basis: self.basis as u32,
             fractal: self.fractal as u32,
             octaves: self.octaves as i32,
+            turned_octaves: self.turned_octaves(),
             mean_size,
             mean_ridge,
         };
         compute.run_with(kernel, grid.window, [], &table).map(|[plane]| plane)
     }
 
-    /// Each octave is turned and shifted its own way, so that no two lattices line up.
+    /// Turning a lattice hides its axes, but rules out [`PerlinRows`]. Without creases to give them away, the axes
+    /// show only in the largest hills.
+    fn turned_octaves(&self) -> u32 {
+        let is_creased = matches!(self.fractal, Fractal::Ridged | Fractal::Billow);
+        if self.basis == Basis::Perlin && !is_creased { 2 } else { self.octaves }
+    }
+
+    /// Each octave is shifted its own way, so that no two lattices line up.
     fn push_phases(&self, table: &mut Table, grid: Grid, octave: usize, spacing_m: f64) {
         let draw = |index| math::uniform(self.seed, octave, index);
-        let (sin, cos) = libm::sincos(TAU * draw(1));
+        let (sin, cos) = libm::sincos(if octave < self.turned_octaves() as usize { TAU * draw(1) } else { 0.0 });
         let cells = |index: i32, axis: usize| (f64::from(index) * grid.cell_m + self.origin_m[axis]) / spacing_m;
         let window = grid.window;
         let columns = (window.x..window.right()).map(|x| cells(x, 0)).map(|x| [cos * x, sin * x]);
@@ -98,34 +106,44 @@ pub(crate) fn warp(
 
 kernel! {
     /// For each octave the table holds a header, the u phases of the columns and of the rows, and their v phases.
-    struct Octaves { basis: u32, fractal: u32, octaves: i32, mean_size: f32, mean_ridge: f32 }
+    struct Octaves { basis: u32, fractal: u32, octaves: i32, turned_octaves: u32, mean_size: f32, mean_ridge: f32 }
     shader ["nodes/noise.wgsl"], reads [], writes 1
 }
 
 impl Kernel<0, 1> for Octaves {
+    const BAND_SAMPLES: usize = 65_536;
+
     #[inline(always)]
-    fn row(&self, row: Row<'_>, []: [View<'_>; 0], [out]: [&mut [f32]; 1]) {
-        let lines = (row.window.width + row.window.height) as usize;
-        let row_line = row.len + (row.y - row.window.y) as usize;
-        let (mut noise, mut gain) = ([0.0; CHUNK], [0.0; CHUNK]);
-        for (chunk, out) in out.chunks_mut(CHUNK).enumerate() {
-            out.fill(0.0);
-            gain.fill(1.0);
-            for octave in row.table.chunks_exact(HEADER + 2 * lines) {
+    fn row(&self, row: Row<'_>, inputs: [View<'_>; 0], outputs: [&mut [f32]; 1]) {
+        self.band(row, inputs, outputs);
+    }
+
+    #[inline(always)]
+    fn band(&self, first: Row<'_>, []: [View<'_>; 0], [out]: [&mut [f32]; 1]) {
+        let lines = (first.window.width + first.window.height) as usize;
+        let first_line = first.len + (first.y - first.window.y) as usize;
+        let (mut noise, mut aligned) = ([0.0; CHUNK], PerlinRows::<CHUNK>::new());
+        let mut gains = vec![0.0; out.len() / first.len * CHUNK.min(first.len)];
+        out.fill(0.0);
+        for start in (0..first.len).step_by(CHUNK) {
+            let noise = &mut noise[..CHUNK.min(first.len - start)];
+            gains.fill(1.0);
+            for (index, octave) in first.table.chunks_exact(HEADER + 2 * lines).enumerate() {
                 let (seed, weight, visibility) = (octave[0], f32::from_bits(octave[1]), f32::from_bits(octave[2]));
                 let (us, vs) = octave[HEADER..].split_at(lines);
-                let noise = &mut noise[..out.len()];
-                if visibility > 0.0 {
-                    self.sample(
-                        noise,
-                        seed,
-                        [&us[chunk * CHUNK..], &vs[chunk * CHUNK..]],
-                        [us[row_line], vs[row_line]],
-                    );
-                } else {
-                    noise.fill(0.0);
+                aligned.forget();
+                for ((out, gain), line) in
+                    out.chunks_mut(first.len).zip(gains.chunks_mut(noise.len())).zip(first_line..)
+                {
+                    if visibility == 0.0 {
+                        noise.fill(0.0);
+                    } else if index >= self.turned_octaves as usize {
+                        aligned.sample(noise, seed, &us[start..], [us[line], vs[line]]);
+                    } else {
+                        self.sample(noise, seed, [&us[start..], &vs[start..]], [us[line], vs[line]]);
+                    }
+                    self.add(&mut out[start..], gain, noise, weight, visibility);
                 }
-                self.add(out, &mut gain, noise, weight, visibility);
             }
         }
     }
@@ -164,7 +182,8 @@ impl Octaves {
                     let ridge = 1.0 - n.abs();
                     let signal = lerp(self.mean_ridge, ridge * ridge, visibility) * *gain;
                     *out += weight * signal;
-                    *gain = saturate(signal * 2.0);
+                    // Below full visibility, the mean of the clamped gain over the detail that is left out.
+                    *gain = lerp(2.0 * signal - 1.44 * signal * signal * signal, saturate(2.0 * signal), visibility);
                 }
             }
             2 => {

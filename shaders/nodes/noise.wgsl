@@ -102,7 +102,7 @@ fn kernel(p: vec2i) -> f32 {
                 let ridge = 1.0 - abs(n);
                 let signal = lerp(args.mean_ridge, ridge * ridge, visibility) * gain;
                 sum += weight * signal;
-                gain = saturate(signal * 2.0);
+                gain = lerp(2.0 * signal - 1.44 * signal * signal * signal, saturate(2.0 * signal), visibility);
             }
             case 2u: { sum += weight * lerp(args.mean_size, abs(n), visibility); }
             default: {

@@ -7,11 +7,9 @@ use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::{HostBuffer, Kernel, Plane, Row, Table, try_array};
-use crate::field::Window;
+use crate::field::{Window, sample_range};
 use crate::{Error, Result};
 
-/// A task's share of a window: small enough to balance and to cancel promptly, large enough to be worth a wake-up.
-const BAND_SAMPLES: usize = 16_384;
 const MAX_THREADS: usize = 1024;
 
 pub(crate) struct Cpu {
@@ -50,23 +48,24 @@ impl Cpu {
         let views = inputs.each_ref().map(Plane::view);
         let mut outputs: [HostBuffer; OUT] = try_array(|_| HostBuffer::new(window.area()))?;
         let len = window.width as usize;
-        let band_rows = BAND_SAMPLES.div_ceil(len);
+        let band_rows = K::BAND_SAMPLES.div_ceil(len);
         let mut chunks = outputs.each_mut().map(|output| output.chunks_mut(band_rows * len));
         let bands: Vec<(i32, [&mut [f32]; OUT])> = (window.y..window.bottom())
             .step_by(band_rows)
             .map(|top| (top, array::from_fn(|index| chunks[index].next().unwrap_or_default())))
             .collect();
-        self.for_each(bands, &|(top, mut band)| {
-            if cancelled.load(Ordering::Relaxed) {
-                return;
-            }
-            for offset in 0..band[0].len() / len {
-                let row = Row { x: window.x, y: top + offset as i32, len, window, table: table.words() };
-                let outputs = band.each_mut().map(|band| &mut band[offset * len..][..len]);
-                dispatch!(self.level, _simd => kernel.row(row, views, outputs));
+        self.for_each(bands, &|(y, band)| {
+            if !cancelled.load(Ordering::Relaxed) {
+                let first = Row { x: window.x, y, len, window, table: table.words() };
+                dispatch!(self.level, _simd => kernel.band(first, views, band));
             }
         });
         Ok(outputs.map(|samples| Plane::on_host(window, samples)))
+    }
+
+    /// The lowest and highest of `samples`.
+    pub(super) fn range(&self, samples: &[f32]) -> [f32; 2] {
+        dispatch!(self.level, _simd => sample_range(samples))
     }
 
     /// `work` is a trait object so that rayon is compiled once for each type of task, not for each kernel.

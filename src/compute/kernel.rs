@@ -44,6 +44,18 @@ pub(crate) trait Kernel<const IN: usize, const OUT: usize>: Shader<IN, OUT> + Sy
     /// Writes every sample of one row. Mark it, and all it calls, `#[inline(always)]`: it is compiled once for each
     /// vector width, and plain loops over slices then vectorise.
     fn row(&self, row: Row<'_>, inputs: [View<'_>; IN], outputs: [&mut [f32]; OUT]);
+
+    /// A task's share of a window: small enough to balance and to cancel promptly, large enough to be worth a wake-up.
+    const BAND_SAMPLES: usize = 16_384;
+
+    /// Writes whole rows from `first` on. A kernel whose rows share work takes this over.
+    #[inline(always)]
+    fn band(&self, first: Row<'_>, inputs: [View<'_>; IN], mut outputs: [&mut [f32]; OUT]) {
+        for offset in 0..outputs[0].len() / first.len {
+            let rows = outputs.each_mut().map(|band| &mut band[offset * first.len..][..first.len]);
+            self.row(Row { y: first.y + offset as i32, ..first }, inputs, rows);
+        }
+    }
 }
 
 /// Numbers too many for a kernel's arguments.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::buffer_pool::DeviceBuffer;
 use super::{HostBuffer, View, zeroed};
 use crate::Result;
-use crate::field::Window;
+use crate::field::{SharedSamples, Window};
 
 /// An immutable window of samples. Cloning and cropping share the storage.
 #[derive(Clone)]
@@ -97,6 +97,15 @@ impl Plane {
             ));
         }
         Ok(())
+    }
+
+    /// The samples in main memory, copied only if they are not there already as they are.
+    pub fn shared(&self) -> Result<SharedSamples> {
+        let host = self.to_host()?;
+        match &host.storage {
+            Storage::Host(samples) if host.stored == host.window => Ok(samples.clone()),
+            _ => Ok(Arc::new(host.to_vec()?)),
+        }
     }
 
     pub fn to_vec(&self) -> Result<Vec<f32>> {

@@ -21,7 +21,7 @@ impl Compute<'_> {
         let Some(gpu) = self.gpu.filter(|_| plane.device_buffer().is_some()) else {
             let host = plane.to_host()?;
             let Window { width, height, .. } = host.window();
-            let row_range = |y| sample_range(host.view().span(0, y, width as usize));
+            let row_range = |y| self.cpu.range(host.view().span(0, y, width as usize));
             let ends: Vec<[f32; 2]> = self.cpu.install(|| (0..height as i32).into_par_iter().map(row_range).collect());
             return Ok(sample_range(ends.as_flattened()));
         };

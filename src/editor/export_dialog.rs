@@ -121,7 +121,9 @@ impl ExportDialog {
         }
         let row = ui.horizontal(|ui| {
             ui.label("File");
-            ui.add(egui::TextEdit::singleline(&mut self.path).desired_width(310.0)).marked("export path");
+            // A fixed id, or the field would lose the focus when typing changes the rows above it.
+            ui.add(egui::TextEdit::singleline(&mut self.path).id("export path".into()).desired_width(310.0))
+                .marked("export path");
             ui.button("Browse…").clicked()
         });
         row.inner.then_some(Action::BrowseExport)

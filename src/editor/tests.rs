@@ -105,7 +105,7 @@ impl Driver {
     fn type_into(&mut self, name: &str, text: &str) {
         self.click(name);
         self.key(Modifiers::COMMAND, Key::A);
-        self.send([Event::Text(text.into())]);
+        self.send(text.chars().map(|letter| Event::Text(letter.into())));
         self.key(Modifiers::NONE, Key::Enter);
     }
 

@@ -181,16 +181,26 @@ impl Engine {
         let plan = Plan::new(graph, output, &self.files)?;
         let run = Run::new(self, &plan, request);
         let area = grid.window.area();
-        let mut samples = zeroed(area.saturating_mul(plan.planes))?;
-        for (channel, samples) in samples.chunks_mut(area).enumerate() {
+        let total = area.saturating_mul(plan.planes);
+        let (mut whole, mut joined) = (None, Vec::new());
+        for channel in 0..plan.planes {
             run.in_windows(grid.window, &mut |window| {
-                request.monitor.begin_part(window.area() as f32 / (area * plan.planes) as f32);
-                run.finite(plan.root.channel(channel), grid.with(window))?.plane.copy_into(samples, grid.window)?;
+                let is_whole = window.area() == total;
+                if !is_whole && joined.is_empty() {
+                    joined = zeroed(total)?;
+                }
+                request.monitor.begin_part(window.area() as f32 / total as f32);
+                let plane = run.finite(plan.root.channel(channel), grid.with(window))?.plane;
+                if is_whole {
+                    whole = Some(plane.shared()?);
+                } else {
+                    plane.copy_into(&mut joined[channel * area..], grid.window)?;
+                }
                 request.monitor.end_part();
                 Ok(())
             })?;
         }
-        Ok(Evaluation { field: Field::new(grid, samples), nodes: run.reports() })
+        Ok(Evaluation { field: Field::new(grid, whole.unwrap_or_else(|| Arc::new(joined))), nodes: run.reports() })
     }
 
     /// Like [`Self::evaluate`] for a grid that fits in one buffer, but nothing is read back.

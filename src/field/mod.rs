@@ -3,18 +3,37 @@
 mod grid;
 mod window;
 
+use std::fmt;
+use std::ops::Deref;
+use std::sync::Arc;
+
 pub use grid::{Grid, MAX_RESOLUTION, World};
 pub use window::Window;
 
 /// Samples on a grid: metres for a height, 0 to 1 for a mask or a colour channel.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Field {
     grid: Grid,
-    samples: Vec<f32>,
+    samples: SharedSamples,
+}
+
+/// Often the cache's own buffer, which saves a copy.
+pub(crate) type SharedSamples = Arc<dyn Deref<Target = [f32]> + Send + Sync>;
+
+impl PartialEq for Field {
+    fn eq(&self, other: &Self) -> bool {
+        self.grid == other.grid && self.samples() == other.samples()
+    }
+}
+
+impl fmt::Debug for Field {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Field").field("grid", &self.grid).field("range", &self.range()).finish_non_exhaustive()
+    }
 }
 
 impl Field {
-    pub(crate) fn new(grid: Grid, samples: Vec<f32>) -> Self {
+    pub(crate) fn new(grid: Grid, samples: SharedSamples) -> Self {
         debug_assert_eq!(samples.len() % grid.window.area(), 0);
         Self { grid, samples }
     }
@@ -36,7 +55,7 @@ impl Field {
 
     /// The lowest and the highest sample.
     pub fn range(&self) -> [f32; 2] {
-        crate::field::sample_range(&self.samples)
+        sample_range(&self.samples)
     }
 }
 

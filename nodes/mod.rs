@@ -12,7 +12,9 @@ mod prelude {
     pub(crate) use crate::compute::math::{self, lerp, max, min, saturate, smooth_ramp};
     pub(crate) use crate::compute::{Compute, Kernel, Plane, Resampling, Row, Table, View, kernel};
     pub(crate) use crate::field::{Grid, Window};
-    pub(crate) use crate::node::{Context, Family, Info, Input, Limits, Node, Output, Reach, Seed};
+    pub(crate) use crate::node::{
+        Context, FRAMES, Family, Info, Input, Limits, Memo, MemoScope, Node, Output, Overlay, Paint, Reach, Seed,
+    };
     pub(crate) use crate::node::{choice, params, within};
 }
 
@@ -43,7 +45,18 @@ register! {
         high_pass::HighPass,
     }
     simulate {
+        erode::Erode,
         thermal::Thermal,
+        hydraulic::Hydraulic,
+        shallow_water::ShallowWater,
+        sph::Sph,
+        tectonics::Tectonics,
+        particle_deposition::ParticleDeposition,
+    }
+    water {
+        flow::Flow,
+        lakes::Lakes,
+        rivers::Rivers,
     }
 }
 

@@ -1,7 +1,6 @@
 //! Spectral synthesis. Each frequency's coefficient is a hash of that frequency, so a finer grid only adds detail.
 
 use crate::compute::{Axis, Edge, fft};
-use crate::node::MemoScope;
 use crate::nodes::prelude::*;
 
 params! {

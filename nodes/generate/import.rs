@@ -4,7 +4,7 @@ use crate::Error;
 use crate::compute::{Axis, Edge};
 use crate::formats::png::Packing;
 use crate::formats::{Format, png, r32};
-use crate::node::{FilePath, Interval, Memo, MemoScope};
+use crate::node::{FilePath, Interval};
 use crate::nodes::prelude::*;
 
 choice! {

@@ -2,20 +2,39 @@ use glam::DVec2;
 
 use crate::node::Position;
 use crate::nodes::prelude::*;
+use crate::nodes::shared::partition;
 use crate::nodes::shared::plateaus::{self, Edges, Plateau};
+
+choice! {
+    enum Shape { Peak = "peak", Ridge = "ridge" }
+}
+
+choice! {
+    enum Partition { Voronoi = "voronoi", Lines = "lines" }
+}
 
 params! {
     /// A mountain exactly where you want it, by Repeated Magnification and Probing: the ground is split into random
-    /// polygons, the one under the peak is raised, and that is done again and again.
+    /// polygons, those under the peak or ridge are raised, and that is done again and again.
     pub(crate) struct Rmp {
-        /// Where the peak stands.
+        /// One summit, or a ridge between two points.
+        shape: Shape = Shape::Peak;
+        /// Where the peak stands, or the ridge starts.
         position_m: Position = Position([8000.0, 8000.0]);
-        /// The height of the peak.
+        /// Where a ridge ends.
+        end_m: Position = Position([12_000.0, 5000.0]);
+        /// The height of the peak or ridge.
         height_m: f64 = 2600.0, Limits::HEIGHT.slider(0.0, 5000.0);
         /// About how far the foot of the mountain lies from the peak.
         spread_m: f64 = 7000.0, Limits::LENGTH;
         /// How many polygons are raised. A few give terraces; many give smooth flanks.
         iterations: u32 = 96, within(1.0, 1024.0).slider(1.0, 400.0).logarithmic();
+        /// How the ground is split. voronoi gives a compact mountain, and lines one with buttresses.
+        partition: Partition = Partition::Voronoi;
+        /// How many lines split the ground, in the lines partition.
+        lines: u32 = 9, within(1.0, 64.0).slider(3.0, 30.0);
+        /// How many neighbouring polygons are raised together, in the lines partition.
+        polygons: u32 = 4, within(1.0, 64.0).slider(1.0, 20.0);
         /// How gently each polygon's edge falls. At 0 they are cliffs.
         softness: f64 = 0.3, Limits::SHARE;
         /// How much the flanks are bent into spurs and hollows.
@@ -36,20 +55,24 @@ impl Node for Rmp {
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let seed = cx.seed(self.seed);
-        let crest = [DVec2::from(self.position_m.0); 2];
-        let height_m = self.height_m / f64::from(self.iterations);
-        // From small polygons to large, which gives a pointed peak and hollow flanks.
-        let spacing_m = |i: i32| self.spread_m * (0.25 + (f64::from(i) + 0.5) / f64::from(self.iterations));
-        let plateaus: Vec<Plateau> = (0..self.iterations as i32)
-            .map(|i| Plateau {
-                polygons: plateaus::cells_along(crest, spacing_m(i), math::hash(seed, i, 0)),
-                height_m,
-                crest,
-            })
-            .collect();
+        let crest = [&self.position_m, if self.shape == Shape::Ridge { &self.end_m } else { &self.position_m }]
+            .map(|end| DVec2::from(end.0));
+        let plateau = |index: usize| {
+            cx.check_cancelled()?;
+            let (spacing_m, seed) = (
+                partition::spacing_m(self.spread_m, index, self.iterations as usize),
+                math::hash(seed, index as i32, 0),
+            );
+            let polygons = match self.partition {
+                Partition::Voronoi => partition::cells_along(crest, spacing_m, seed),
+                Partition::Lines => partition::cut_by_lines(crest, spacing_m, self.lines, self.polygons - 1, seed),
+            };
+            Ok(Plateau { polygons, height_m: self.height_m / f64::from(self.iterations), crest })
+        };
+        let plateaus: Vec<Plateau> = (0..self.iterations as usize).map(plateau).collect::<Result<_>>()?;
         let edges = Edges {
             softness: self.softness,
-            waviness_m: 0.9 * self.waviness * self.spread_m,
+            waviness_m: 0.7 * self.waviness * self.spread_m,
             bend_size_m: 0.5 * self.spread_m,
             anchor: Some((crest, 0.5 * self.spread_m)),
             seed,
@@ -69,6 +92,21 @@ mod tests {
                 heights(&single("rmp", &format!(r#""position": (4000, 11000), "height": 1500, "seed": {seed}"#)), 129);
             assert!((at(&field, 32, 88) - 1500.0).abs() < 0.01);
             assert!(field.range()[1] < 1500.01 && at(&field, 40, 88) < 1400.0);
+        }
+    }
+
+    #[test]
+    fn a_ridge_has_its_height_all_along_in_either_partition() {
+        for partition in ["voronoi", "lines"] {
+            let params = format!(
+                r#""shape": "ridge", "position": (3000, 4000), "end": (13000, 9000), "height": 900, "spread": 3000, "waviness": 0, "partition": "{partition}""#
+            );
+            let field = heights(&single("rmp", &params), 129);
+            assert!((0..=40).all(|step| (at(&field, 24 + 2 * step, 32 + step) - 900.0).abs() < 0.01), "{partition}");
+            assert!(
+                field.range()[1] < 900.01 && at(&field, 54, 72) < 600.0 && at(&field, 10, 125) < 20.0,
+                "{partition}"
+            );
         }
     }
 

@@ -99,8 +99,13 @@ pub(crate) fn warp(
     feature_size_m: f64,
     reach_m: f64,
 ) -> Result<[Plane; 2]> {
-    let along =
-        |axis| FractalNoise::perlin(math::hash(seed, axis, 1), feature_size_m, 7, reach_m).sample(compute, grid);
+    let along = |axis| {
+        FractalNoise {
+            persistence: 0.45,
+            ..FractalNoise::perlin(math::hash(seed, axis, 1), feature_size_m, 7, reach_m)
+        }
+        .sample(compute, grid)
+    };
     Ok([along(0)?, along(1)?])
 }
 

@@ -2,9 +2,16 @@
 
 pub(crate) mod basis;
 pub(crate) mod depth_mask;
+pub(crate) mod drainage;
 pub(crate) mod fractal;
 pub(crate) mod gaussian;
+pub(crate) mod map;
+pub(crate) mod partition;
 pub(crate) mod pchip;
 pub(crate) mod plateaus;
 pub(crate) mod polygon;
+pub(crate) mod rank_queue;
+pub(crate) mod runoff;
+pub(crate) mod stencil;
 pub(crate) mod talus;
+pub(crate) mod world_grid;

@@ -23,41 +23,9 @@ pub(crate) struct Edges {
     /// How far edges stray from straight, and the size of their bends.
     pub waviness_m: f64,
     pub bend_size_m: f64,
-    /// A segment that stays where it is, and the distance from it at which the ground is fully bent.
+    /// Two points that stay where they are, and the distance from them at which the ground is fully bent.
     pub anchor: Option<([DVec2; 2], f64)>,
     pub seed: u32,
-}
-
-/// The Voronoi cells that the segment crosses, in a fresh partition with about one site to each `spacing_m` square.
-pub(crate) fn cells_along([start, end]: [DVec2; 2], spacing_m: f64, seed: u32) -> Vec<Polygon> {
-    // Beyond this many spacings a site could hardly ever shape one of those cells.
-    const MARGIN: f64 = 2.5;
-    let (length_m, along) = (start.distance(end), (end - start).normalize_or(DVec2::X));
-    let size_m = DVec2::new(length_m, 0.0) + 2.0 * MARGIN * spacing_m;
-    let place = |share: DVec2| start + along.rotate(share * size_m - MARGIN * spacing_m);
-    let count = (size_m / spacing_m).element_product().round() as usize;
-    let sites: Vec<DVec2> =
-        (0..count).map(|i| place(DVec2::new(math::uniform(seed, i, 0), math::uniform(seed, i, 1)))).collect();
-    let frame = Polygon(Polygon::rectangle(DVec2::ZERO, DVec2::ONE).0.into_iter().map(place).collect());
-    let is_crossed = |site: &&DVec2| {
-        // The part of the segment that is nearest to this site, as shares of its length.
-        let (mut first, mut last) = (0.0_f64, 1.0_f64);
-        for other in sites.iter().filter(|other| other != site) {
-            let away = *other - **site;
-            let (lead, rate) = ((start - site.midpoint(*other)).dot(away), (end - start).dot(away));
-            match rate {
-                0.0 if lead > 0.0 => return false,
-                0.0 => {}
-                _ if rate > 0.0 => last = last.min(-lead / rate),
-                _ => first = first.max(-lead / rate),
-            }
-            if first > last {
-                return false;
-            }
-        }
-        true
-    };
-    sites.iter().filter(is_crossed).map(|&site| frame.voronoi_cell(site, &sites)).collect()
 }
 
 /// The sum of `plateaus` on `grid`.
@@ -67,12 +35,19 @@ pub(crate) fn raise(compute: &Compute<'_>, grid: Grid, plateaus: &[Plateau], edg
     let origin_cell = (origin / grid.cell_m).round().clamp(DVec2::splat(-1e9), DVec2::splat(1e9));
     let centre = origin_cell * grid.cell_m;
     let mut table = Table::default();
+    let mut boxes = Vec::new();
     for plateau in plateaus {
+        let plateau_start = table.words().len() as u32;
         table.extend([plateau.polygons.len() as f32, plateau.height_m as f32]);
         for polygon in &plateau.polygons {
+            let middle = polygon.middle();
             let slope_m = |point: DVec2, outward: DVec2| {
-                let distance_m = plateau.crest.map(|end| (point - end).dot(outward).abs());
-                (edges.softness * distance_m[0].min(distance_m[1])).max(grid.cell_m)
+                let [start_m, end_m] = plateau.crest.map(|end| (point - end).dot(outward));
+                let distance_m = if start_m * end_m > 0.0 { start_m.abs().min(end_m.abs()) } else { 0.0 };
+                // A side that points at a ridge is no distance from it, and takes its width from the polygon.
+                let distance_m =
+                    if start_m == end_m { distance_m } else { distance_m.max(0.5 * (point - middle).dot(outward)) };
+                (edges.softness * distance_m).max(grid.cell_m)
             };
             // The bounds count as four more sides, which blunts sharp corners and makes culling by them exact.
             let [low, high] = polygon.bounds();
@@ -83,16 +58,25 @@ pub(crate) fn raise(compute: &Compute<'_>, grid: Grid, plateaus: &[Plateau], edg
                 [-fall.x, -fall.y, 1.0 + fall.dot(point - centre)]
             };
             let sides: Vec<[f64; 3]> = own.chain(bounds).map(side).collect();
-            let reach_m =
-                bounds.map(|(point, outward)| 1.01 * (slope_m(point, outward) + edges.waviness_m) + grid.cell_m);
-            let low = (low - centre - DVec2::new(reach_m[0], reach_m[1])) / grid.cell_m;
-            let high = (high - centre + DVec2::new(reach_m[2], reach_m[3])) / grid.cell_m;
+            let reach_m = bounds.map(|(point, outward)| 1.01 * slope_m(point, outward) + grid.cell_m);
+            let low = low - centre - DVec2::new(reach_m[0], reach_m[1]);
+            let high = high - centre + DVec2::new(reach_m[2], reach_m[3]);
+            boxes.push(([low, high], [plateau_start, table.words().len() as u32]));
+            let [low, high] = [low - 1.01 * edges.waviness_m, high + 1.01 * edges.waviness_m].map(|m| m / grid.cell_m);
             table.extend([sides.len() as f64, low.x, low.y, high.x, high.y].map(|value| value as f32));
             table.extend(sides.as_flattened().iter().map(|&value| value as f32));
         }
     }
-    let ridge = end - origin;
+    let (ridge, index_start) = (end - origin, table.words().len() as i32);
+    let [index_corner, bins_per_m] =
+        if compute.gpu.is_some() { append_index(&mut table, &boxes) } else { [DVec2::ZERO; 2] };
     let kernel = Plateaus {
+        index_start,
+        bins: BINS as i32,
+        index_x_m: index_corner.x as f32,
+        index_y_m: index_corner.y as f32,
+        columns_per_m: bins_per_m.x as f32,
+        rows_per_m: bins_per_m.y as f32,
         count: plateaus.len() as i32,
         cell_m: grid.cell_m as f32,
         origin_x: origin_cell.x as i32,
@@ -107,12 +91,40 @@ pub(crate) fn raise(compute: &Compute<'_>, grid: Grid, plateaus: &[Plateau], edg
     compute.run_with(kernel, grid.window, [&east, &south], &table).map(|[plane]| plane)
 }
 
+/// Along each side of the index.
+const BINS: usize = 32;
+
+/// The CPU skips a polygon once for a whole row, but a shader would have to at every sample. So it gets a square of
+/// bins: where each bin's list starts and, in the lists, the places in the table of a plateau and of its polygon.
+/// Returns the square's corner and its bins to a metre.
+fn append_index(table: &mut Table, boxes: &[([DVec2; 2], [u32; 2])]) -> [DVec2; 2] {
+    let widen = |[low, high]: [DVec2; 2], (own, _): &([DVec2; 2], _)| [low.min(own[0]), high.max(own[1])];
+    let [corner, end] = boxes.iter().fold(boxes.first().map_or([DVec2::ZERO, DVec2::ONE], |first| first.0), widen);
+    let (bins_per_m, mut lists) = (BINS as f64 / (end - corner), vec![Vec::new(); BINS * BINS]);
+    for (ends, places) in boxes {
+        let [first, last] =
+            ends.map(|at| ((at - corner) * bins_per_m).min(DVec2::splat(BINS as f64 - 1.0)).as_usizevec2());
+        for bin in (first.y..=last.y).flat_map(|row| (first.x..=last.x).map(move |column| row * BINS + column)) {
+            lists[bin].extend(places);
+        }
+    }
+    let first = (table.words().len() + lists.len() + 1) as u32;
+    table.extend([first]);
+    table.extend(lists.iter().scan(first, |end, list: &Vec<u32>| {
+        *end += list.len() as u32;
+        Some(*end)
+    }));
+    table.extend(lists.into_iter().flatten());
+    [corner, bins_per_m]
+}
+
 kernel! {
     /// For each plateau the table holds its polygon count and height. For each polygon: its side count and its bounds
     /// in cells. For each side: a, b and c, where `a x + b y + c` rises from 0 to 1 up the slope outside it.
     struct Plateaus {
         count: i32, cell_m: f32, origin_x: i32, origin_y: i32,
         start_x_m: f32, start_y_m: f32, ridge_x_m: f32, ridge_y_m: f32, calm_m: f32,
+        index_start: i32, bins: i32, index_x_m: f32, index_y_m: f32, columns_per_m: f32, rows_per_m: f32,
     }
     shader ["nodes/rmp.wgsl"], reads [east, south], writes 1
 }
@@ -122,9 +134,8 @@ impl Plateaus {
     #[inline(always)]
     fn bend(&self, x: f32, y: f32) -> f32 {
         let (x, y, ridge_x, ridge_y) = (x - self.start_x_m, y - self.start_y_m, self.ridge_x_m, self.ridge_y_m);
-        let along = saturate((x * ridge_x + y * ridge_y) / (ridge_x * ridge_x + ridge_y * ridge_y + 1e-9));
-        let (x, y) = (x - along * ridge_x, y - along * ridge_y);
-        if self.calm_m > 0.0 { saturate((x * x + y * y).sqrt() / self.calm_m) } else { 1.0 }
+        let nearer_end = min(x * x + y * y, (x - ridge_x) * (x - ridge_x) + (y - ridge_y) * (y - ridge_y));
+        if self.calm_m > 0.0 { saturate(nearer_end.sqrt() / self.calm_m) } else { 1.0 }
     }
 }
 

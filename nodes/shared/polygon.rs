@@ -42,6 +42,23 @@ impl Polygon {
         cell
     }
 
+    /// With every side moved inwards.
+    pub fn inset(&self, distance: f64) -> Self {
+        self.edges().fold(self.clone(), |polygon, (from, to)| {
+            let outward = -(to - from).normalize_or_zero().perp();
+            polygon.clipped(from - outward * distance, outward)
+        })
+    }
+
+    pub fn area(&self) -> f64 {
+        self.edges().map(|(from, to)| from.perp_dot(to)).sum::<f64>() / 2.0
+    }
+
+    /// The mean of the corners.
+    pub fn middle(&self) -> DVec2 {
+        self.0.iter().sum::<DVec2>() / self.0.len() as f64
+    }
+
     pub fn bounds(&self) -> [DVec2; 2] {
         self.0.iter().fold([DVec2::INFINITY, DVec2::NEG_INFINITY], |[low, high], &p| [low.min(p), high.max(p)])
     }

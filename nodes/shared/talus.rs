@@ -14,6 +14,9 @@ kernel! {
         /// The drop over one cell at the talus angle.
         talus_m: f32,
         rate: f32,
+        /// How much of the flow full hardness holds back, and how much it steepens the talus angle's tangent.
+        holding: f32,
+        steepening: f32,
     }
     shader ["nodes/thermal.wgsl"], reads [height, hardness], writes 1
 }
@@ -25,7 +28,8 @@ impl Slide {
     fn inflow(&self, rise: f32, sideways: f32, own_hardness: f32, other_hardness: f32) -> f32 {
         let steepness = (rise * rise + sideways * sideways * 0.0625).sqrt();
         let hardness = saturate(if rise > 0.0 { other_hardness } else { own_hardness });
-        rise * (max(steepness - self.talus_m, 0.0) / max(steepness, 1e-20)) * (1.0 - hardness)
+        let excess = max(steepness - self.talus_m * (1.0 + self.steepening * hardness), 0.0);
+        rise * (excess / max(steepness, 1e-20)) * (1.0 - self.holding * hardness)
     }
 }
 

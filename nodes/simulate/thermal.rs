@@ -1,6 +1,6 @@
 use crate::nodes::prelude::*;
-use crate::nodes::shared::depth_mask::depth_mask;
 use crate::nodes::shared::talus::{STABLE_RATE, Slide};
+use crate::nodes::shared::world_grid::{MOVED_OUTPUTS, moved_output};
 
 params! {
     /// Thermal erosion: rock breaks off steep ground and piles up below as scree. No material is made or lost.
@@ -20,14 +20,10 @@ params! {
 
 const HARDNESS: Input = Input::optional_mask("hardness");
 
-/// The depth of wear or deposit that shows as a half in their masks.
-const MASK_DEPTH_M: f64 = 10.0;
-
 impl Node for Thermal {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::mask("wear"), Output::mask("deposit")];
         let inputs = &[Input::HEIGHT, HARDNESS, Input::MASK];
-        Info { name: "thermal", family: Family::Simulate, version: 1, gpu: true, inputs, outputs: OUTPUTS }
+        Info { name: "thermal", family: Family::Simulate, version: 1, gpu: true, inputs, outputs: &MOVED_OUTPUTS }
     }
 
     fn reach(&self) -> Reach {
@@ -39,13 +35,9 @@ impl Node for Thermal {
         let cell_m = grid.cell_m * (self.cell_size_m / grid.cell_m).round().max(1.0);
         let resampling = Resampling::from_lattice(cell_m, grid);
         let working = Grid { cell_m, window: resampling.source_window() };
-        let [change] = cx.stage("change", working, |working| Ok([self.change(cx, working)?]))?;
-        let change = resampling.apply(cx, &change)?;
-        match cx.output {
-            0 => cx.add_scaled(&cx.pull(Input::HEIGHT, grid)?, 1.0, &change),
-            1 => depth_mask(cx, &change, -MASK_DEPTH_M),
-            _ => depth_mask(cx, &change, MASK_DEPTH_M),
-        }
+        let [change] =
+            cx.stage(&format!("change to frame {}", cx.frame), working, |working| Ok([self.change(cx, working)?]))?;
+        moved_output(cx, grid, &resampling.apply(cx, &change)?)
     }
 }
 
@@ -53,7 +45,7 @@ impl Thermal {
     fn change(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         // Sliding is a diffusion: cells twice as wide cover the same time in a quarter of the sweeps.
         let ratio = self.cell_size_m / grid.cell_m;
-        let duration = f64::from(self.iterations) * ratio * ratio;
+        let duration = f64::from(self.iterations * cx.frame) / f64::from(FRAMES) * ratio * ratio;
         let sweeps = duration.ceil() as u32;
         let padded = grid.padded(sweeps);
         let before = cx.pull(Input::HEIGHT, padded)?;
@@ -69,6 +61,8 @@ impl Thermal {
         let slide = Slide {
             talus_m: (grid.cell_m * libm::tan(self.talus_angle_deg.to_radians())) as f32,
             rate: STABLE_RATE * (duration / f64::from(sweeps.max(1))) as f32,
+            holding: 1.0,
+            steepening: 0.0,
         };
         let mut height = before.clone();
         for sweep in 1..=sweeps {

@@ -12,6 +12,10 @@ fn index_in(window: vec4i, p: vec2i) -> i32 {
     return (p.y - window.y) * window.z + p.x - window.x;
 }
 
+fn is_rim(p: vec2i) -> bool {
+    return any(p == args.window.xy) || any(p == args.window.xy + args.window.zw - 1);
+}
+
 fn hash(seed: u32, p: vec2i) -> u32 {
     var h = seed ^ (bitcast<u32>(p.x) * 0x9e3779b1u);
     h = (h ^ (h >> 15u)) * 0x85ebca6bu + bitcast<u32>(p.y) * 0x27d4eb2fu;

@@ -7,7 +7,8 @@ fn inflow(p: vec2i, toward: vec2i) -> f32 {
     let sideways = (height(p + side) - height(p - side)) + (height(other + side) - height(other - side));
     let steepness = sqrt(rise * rise + sideways * sideways * 0.0625);
     let held = saturate(hardness(select(p, other, rise > 0.0)));
-    return rise * (max(steepness - args.talus_m, 0.0) / max(steepness, 1e-20)) * (1.0 - held);
+    let excess = max(steepness - args.talus_m * (1.0 + args.steepening * held), 0.0);
+    return rise * (excess / max(steepness, 1e-20)) * (1.0 - args.holding * held);
 }
 
 fn kernel(p: vec2i) -> f32 {

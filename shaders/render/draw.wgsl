@@ -5,6 +5,8 @@ struct View {
 }
 
 @group(0) @binding(4) var light_texture: texture_2d<f32>;
+// Its level is how fully the overlay covers the ground.
+@group(0) @binding(5) var overlay_texture: texture_2d<f32>;
 @group(1) @binding(0) var<uniform> view: View;
 
 const SUN = vec3f(2.75, 2.42, 1.95);
@@ -59,6 +61,7 @@ fn shade_terrain(vertex: Vertex) -> @location(0) vec4f {
     let share = vertex.at.xz / ground.extent.xz;
     let shape = textureSampleBias(shape_texture, smoothly, texel_at(share, ground.samples), -1.0);
     let light = textureSampleLevel(light_texture, smoothly, texel_at(share, textureDimensions(light_texture)), 0.0);
+    let cover = textureSampleBias(overlay_texture, smoothly, texel_at(share, ground.samples), -1.5).w;
     if any(vertex.outward != vec2f(0.0)) {
         let facing = dot(normalize(vertex.outward), TOWARD_SUN.xz);
         return tone_mapped(vec3f(0.05, 0.043, 0.038) * (1.0 + 0.8 * facing));
@@ -69,7 +72,9 @@ fn shade_terrain(vertex: Vertex) -> @location(0) vec4f {
         return vec4f(vec3f(0.008 + shape.w * shape.w * (0.75 + 0.4 * sunward)), 1.0);
     }
     let bounce = vec3f(0.3, 0.26, 0.2) * (1.0 - normal.y);
-    let lit = ground_color(shape, light) * (SUN * sunward * light.x + SKY * light.y * light.y + bounce);
+    var lit = ground_color(shape, light) * (SUN * sunward * light.x + SKY * light.y * light.y + bounce);
+    let water = mix(vec3f(0.09, 0.3, 0.42), vec3f(0.025, 0.11, 0.27), cover * cover) * (0.65 + 0.45 * light.x);
+    lit = mix(lit, select(water, vec3f(2.0, 0.22, 0.05), ground.has_marks == 1u), smoothstep(0.03, 0.4, cover));
     let haze = 1.0 - exp(-min(distance(vertex.at, view.eye), 2.5) * 0.025 * (1.2 - shape.w));
     return tone_mapped(mix(lit, HAZE, haze));
 }

@@ -10,6 +10,7 @@ struct Ground {
     low: f32,
     per_range: f32,
     is_mask: u32,
+    has_marks: u32,
 }
 
 @group(0) @binding(0) var<uniform> ground: Ground;

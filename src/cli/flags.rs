@@ -6,7 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
 use crate::node::{ParamType, Value};
-use crate::{Backend, Document, Edit, EngineOptions, Error, Graph, Link, Result, World};
+use crate::{Backend, Document, Edit, EngineOptions, Error, Graph, Link, MAX_RESOLUTION, Result, World};
 
 #[derive(Args)]
 pub(super) struct EngineFlags {
@@ -35,7 +35,7 @@ pub(super) struct GraphFlags {
     #[arg(long, value_name = "NAME[.PORT]")]
     node: Option<String>,
     /// Samples along the world's longer side, edge to edge [default: the graph's own, or 1025]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = parse_resolution)]
     pub resolution: Option<u32>,
     /// Override the world's seed
     #[arg(long, value_name = "N")]
@@ -95,6 +95,11 @@ fn parse_override(text: &str) -> Result<Override, String> {
     let parts = text.split_once('=').and_then(|(target, text)| Some((target.split_once('.')?, text)));
     let ((node, param), text) = parts.ok_or("write it as NODE.PARAM=VALUE, such as rough.octaves=6")?;
     Ok(Override { node: node.to_owned(), param: param.to_owned(), text: text.to_owned() })
+}
+
+fn parse_resolution(text: &str) -> Result<u32, String> {
+    let resolution = text.parse().ok().filter(|resolution| (2..=MAX_RESOLUTION).contains(resolution));
+    resolution.ok_or_else(|| format!("the resolution must be from 2 to {MAX_RESOLUTION}"))
 }
 
 fn backend_parser() -> impl TypedValueParser<Value = Backend> {

@@ -62,9 +62,10 @@ enum Command {
 
 /// Runs the `orogeny` program. It is not part of the library's interface.
 pub fn run_command_line() -> ExitCode {
+    refuse_misspelt_command();
     let Call { command, source, engine } = Call::parse();
     let result = match command {
-        None => edit(&source, &engine),
+        None => open_editor(&source, &engine),
         Some(Command::Build(build)) => build.run(),
         Some(Command::Render(render)) => render.run(),
         Some(Command::Check { source }) => check(&source),
@@ -109,15 +110,15 @@ fn check(source: &Path) -> Result<()> {
     Ok(())
 }
 
-fn edit(source: &Path, engine: &EngineFlags) -> Result<()> {
-    // A bare word that names no file is most likely a misspelt command.
-    let word = source.to_string_lossy();
-    if !source.exists() && word.chars().all(char::is_alphanumeric) {
-        let mut call = Call::command();
+/// A first argument that is a bare word, and names no file, is most likely a misspelt command.
+fn refuse_misspelt_command() {
+    let Some(word) = std::env::args_os().nth(1).and_then(|word| word.into_string().ok()) else { return };
+    let mut call = Call::command();
+    let is_known = word == "help" || call.find_subcommand(&word).is_some() || Path::new(&word).exists();
+    if !is_known && word.chars().all(char::is_alphanumeric) {
         let cause = crate::error::unknown("command", &word, call.get_subcommands().map(clap::Command::get_name));
         call.error(clap::error::ErrorKind::InvalidSubcommand, cause).exit();
     }
-    open_editor(source, engine)
 }
 
 #[cfg(feature = "editor")]

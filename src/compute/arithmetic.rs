@@ -1,6 +1,6 @@
 //! Sample-by-sample arithmetic that many nodes share.
 
-use super::math::{lerp, saturate};
+use super::math::{lerp, max, min, saturate};
 use super::{Compute, Kernel, Plane, Row, View, kernel};
 use crate::Result;
 use crate::field::Window;
@@ -60,7 +60,25 @@ impl Kernel<3, 1> for Blend {
     }
 }
 
+kernel! {
+    struct Clamp { low: f32, high: f32 }
+    shader ["lib/clamp.wgsl"], reads [source], writes 1
+}
+
+impl Kernel<1, 1> for Clamp {
+    #[inline(always)]
+    fn row(&self, row: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+        for (out, &sample) in out.iter_mut().zip(source.under(row)) {
+            *out = min(max(sample, self.low), self.high);
+        }
+    }
+}
+
 impl Compute<'_> {
+    pub fn clamp(&self, source: &Plane, [low, high]: [f32; 2]) -> Result<Plane> {
+        self.run(Clamp { low, high }, source.window(), [source])
+    }
+
     pub fn fill(&self, window: Window, value: f32) -> Result<Plane> {
         self.run(Fill { value }, window, [])
     }

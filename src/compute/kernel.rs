@@ -92,6 +92,13 @@ pub(crate) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
+    /// The part that is not on the window's rim, like `!is_rim(p)` in WGSL. It starts one sample in.
+    #[inline(always)]
+    pub fn inside_rim(&self) -> Option<Self> {
+        let is_inside = self.y > self.window.y && self.y < self.window.bottom() - 1 && self.len > 2;
+        is_inside.then(|| Self { x: self.x + 1, len: self.len - 2, ..*self })
+    }
+
     #[inline(always)]
     pub fn floats(&self) -> &'a [f32] {
         bytemuck::cast_slice(self.table)

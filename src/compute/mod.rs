@@ -41,6 +41,10 @@ pub(crate) struct Compute<'a> {
 }
 
 impl Compute<'_> {
+    pub fn on_cpu(self) -> Self {
+        Self { gpu: None, ..self }
+    }
+
     pub fn check_cancelled(&self) -> Result<()> {
         if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }

@@ -17,6 +17,8 @@ pub(crate) enum Edge {
     Mirror(u32),
     /// This many samples, repeated.
     Wrap(u32),
+    /// The samples from the first to the last index, and then those two for ever.
+    Clamp(i32, i32),
 }
 
 /// How one axis of the target lies on the source. Both have their sample 0 in the same place.
@@ -53,6 +55,7 @@ impl Axis {
     fn fold(&self, index: i64) -> i32 {
         let folded = match self.edge {
             Edge::Open => index,
+            Edge::Clamp(first, last) => index.clamp(first.into(), last.into()),
             Edge::Wrap(len) => index.rem_euclid(i64::from(len)),
             Edge::Mirror(len) => {
                 let period = (2 * (i64::from(len) - 1)).max(1);
@@ -69,6 +72,7 @@ impl Axis {
             Edge::Open => scale.max(1.0),
             // A filter wider than the source averages all of it already.
             Edge::Mirror(len) | Edge::Wrap(len) => scale.clamp(1.0, f64::from(len)),
+            Edge::Clamp(first, last) => scale.clamp(1.0, f64::from(last - first + 1)),
         };
         let count = if scale == 1.0 { 1 } else { 2 * (2.0 * stretch).ceil() as usize };
         let len = targets.len();
@@ -111,6 +115,12 @@ impl Resampling {
     /// From the endless lattice of `source_cell_m`.
     pub fn from_lattice(source_cell_m: f64, target: Grid) -> Self {
         Self::new(target.window, [Axis { scale: target.cell_m / source_cell_m, edge: Edge::Open }; 2])
+    }
+
+    /// From `source`, on the lattice of `source_cell_m`, whose edges go on for ever.
+    pub fn from_window(source_cell_m: f64, source: Window, target: Grid) -> Self {
+        let edges = [Edge::Clamp(source.x, source.right() - 1), Edge::Clamp(source.y, source.bottom() - 1)];
+        Self::new(target.window, edges.map(|edge| Axis { scale: target.cell_m / source_cell_m, edge }))
     }
 
     /// The source samples that are read.

@@ -63,19 +63,21 @@ impl Editor {
     pub fn show(&mut self, ctx: &egui::Context) {
         let revision = self.session.document.revision();
         let is_blocked = self.dialog.is_some();
-        let mut action = if is_blocked { None } else { actions::from_keys(ctx) };
-        if ctx.input(|input| input.viewport().close_requested())
-            && !self.may_close
-            && self.session.document.is_modified()
-        {
+        let shortcut = if is_blocked { None } else { actions::from_keys(ctx) };
+        let is_closing = ctx.input(|input| input.viewport().close_requested()) && !self.may_close;
+        if shortcut.is_some() || is_closing {
+            // Leaving a field enters what was typed there, in time to be saved.
+            ctx.memory_mut(egui::Memory::stop_text_input);
+        }
+        self.session.refresh();
+        let mut action = self.panels(ctx, !is_blocked).or(shortcut);
+        if is_closing && self.session.document.is_modified() {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             action = Some(Action::Quit);
         }
-        self.session.refresh();
-        if let Some(action) = self.panels(ctx, !is_blocked).or(action) {
-            self.ask(ctx, action);
-        } else {
-            self.dialog(ctx);
+        match action {
+            Some(action) => self.ask(ctx, action),
+            None => self.dialog(ctx),
         }
         if !ctx.input(|input| input.pointer.any_down()) {
             self.session.document.end_gesture();
@@ -191,13 +193,7 @@ impl Editor {
                 self.may_close = true;
                 return ctx.send_viewport_cmd(ViewportCommand::Close);
             }
-            Action::Export => {
-                if self.export.path.is_empty() {
-                    self.export.path = self.suggestion("_height.png").display().to_string();
-                }
-                self.export.is_open = true;
-                return;
-            }
+            Action::Export => return self.export.open(&self.session, self.suggestion("")),
             Action::Save if !own_file.as_os_str().is_empty() => {
                 if let (Ok(()), Some(then)) = (self.use_file(&action, &own_file), then) {
                     self.act(ctx, then, None);
@@ -239,8 +235,7 @@ impl Editor {
         self.session = Session::new(document);
         self.viewport.reset();
         self.canvas.frame_all();
-        self.export.path.clear();
-        self.export.is_open = false;
+        self.export.reset();
     }
 
     fn dialog(&mut self, ctx: &egui::Context) {

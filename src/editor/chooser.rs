@@ -5,6 +5,7 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::time::{Duration, Instant};
 
 use eframe::egui;
+use eframe::egui::text::{CCursor, CCursorRange};
 
 use super::landmarks::Marked;
 use super::theme;
@@ -79,6 +80,15 @@ impl Chooser {
         Answer::Chosen(path)
     }
 
+    /// Typing then replaces the suggested name, and keeps its folder.
+    fn select_name(&self, ctx: &egui::Context, field: egui::Id) {
+        let name = Path::new(&self.typed).file_name().unwrap_or_default().to_string_lossy().chars().count();
+        let [start, end] = [name, 0].map(|back| CCursor::new(self.typed.chars().count().saturating_sub(back)));
+        let mut state = egui::TextEdit::load_state(ctx, field).unwrap_or_default();
+        state.cursor.set_char_range(Some(CCursorRange::two(start, end)));
+        state.store(ctx, field);
+    }
+
     fn path_field(&mut self, ui: &mut egui::Ui) -> Answer {
         ui.label(format!("The path of a file (.{})", self.question.extensions.join(", .")));
         let folder = self.question.suggestion.parent().unwrap_or(Path::new(""));
@@ -86,7 +96,10 @@ impl Chooser {
         let field = ui.add(egui::TextEdit::singleline(&mut self.typed).desired_width(460.0)).marked("path field");
         let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
         // A window's first frame only measures it.
-        if is_entered || !ui.is_sizing_pass() && std::mem::take(&mut self.is_new) {
+        if !ui.is_sizing_pass() && std::mem::take(&mut self.is_new) {
+            field.request_focus();
+            self.select_name(ui.ctx(), field.id);
+        } else if is_entered {
             field.request_focus();
         }
         if field.changed() {

@@ -21,8 +21,10 @@ use crate::{Edit, Engine, Error, Graph, Link, MAX_RESOLUTION, Monitor, Request, 
 
 #[derive(Default)]
 pub struct ExportDialog {
-    pub is_open: bool,
+    is_open: bool,
     pub path: String,
+    /// A path without the end of its name, and the whole path last made from it.
+    suggestion: (PathBuf, String),
     /// One of the graph's outputs, in place of what the viewport shows.
     output: Option<String>,
     range_m: Option<[f64; 2]>,
@@ -31,6 +33,30 @@ pub struct ExportDialog {
 }
 
 impl ExportDialog {
+    /// It offers what the viewport shows, unless that is only a step towards the height output.
+    pub fn open(&mut self, session: &Session, stem: PathBuf) {
+        let (graph, shown) = (session.graph(), session.previewed());
+        let height = graph.output("height").filter(|link| Some(*link) != shown.as_ref());
+        let steps = height.and_then(|link| graph.upstream(&link.node).ok()).unwrap_or_default();
+        let is_a_step =
+            shown.is_some_and(|link| link.port.is_none() && steps.iter().any(|node| node.name == link.node));
+        (self.is_open, self.output, self.suggestion.0) = (true, is_a_step.then(|| "height".to_owned()), stem);
+    }
+
+    /// For another document. An export under way carries on.
+    pub fn reset(&mut self) {
+        (self.is_open, self.path, self.suggestion, self.range_m, self.outcome) = Default::default();
+    }
+
+    /// Names the file after what goes into it, until the user names it.
+    fn suggest_path(&mut self, session: &Session) {
+        let Some(link) = self.link(session).filter(|_| self.path == self.suggestion.1) else { return };
+        let output = session.graph().outputs().find(|(_, own)| **own == link).map(|(name, _)| name.to_owned());
+        let name = output.unwrap_or(link.to_string()).replace(|letter: char| !letter.is_alphanumeric(), "_");
+        self.path = format!("{}_{name}.png", self.suggestion.0.display());
+        self.suggestion.1.clone_from(&self.path);
+    }
+
     /// The export under way, if any. One that has ended is reported.
     pub fn poll(&mut self, session: &mut Session) -> Option<&Monitor> {
         if let Some((_, thread)) = self.running.take_if(|(_, thread)| thread.is_finished()) {
@@ -74,9 +100,11 @@ impl ExportDialog {
     }
 
     fn settings(&mut self, ui: &mut Ui, session: &mut Session, shown_range: [f32; 2]) -> Option<Action> {
+        self.suggest_path(session);
         let shown = session.previewed();
+        self.output.take_if(|name| session.graph().output(name).is_none_or(|link| Some(link) == shown.as_ref()));
         let shown_name = shown.as_ref().map_or("nothing".to_owned(), Link::to_string);
-        ui.radio_value(&mut self.output, None, format!("What the viewport shows: {shown_name}"));
+        ui.radio_value(&mut self.output, None, format!("What the viewport shows: {shown_name}")).marked("export shown");
         for (name, link) in session.graph().outputs().filter(|(_, link)| Some(*link) != shown.as_ref()) {
             ui.radio_value(&mut self.output, Some(name.to_owned()), format!("The {name} output: {link}"));
         }
@@ -85,7 +113,10 @@ impl ExportDialog {
         let mut resolution = session.graph().build_resolution();
         ui.horizontal(|ui| {
             ui.label("Resolution");
-            ui.add(number_box(&mut resolution, [2.0, MAX_RESOLUTION.into()])).marked("export resolution");
+            let limits = [2.0, MAX_RESOLUTION.into()];
+            let typed =
+                number_box(ui, "export resolution", resolution.into(), limits, 56.0, |field| field.fixed_decimals(0));
+            resolution = typed.map_or(resolution, |typed| typed as u32);
             for common in [513, 1025, 2049, 4097, 8193] {
                 ui.selectable_value(&mut resolution, common, common.to_string()).marked(&format!("export at {common}"));
             }

@@ -4,7 +4,7 @@ use eframe::egui::{self, RichText, Ui};
 
 use super::actions::Action;
 use super::landmarks::Marked;
-use super::param_widgets::{self, Change, entered_text, number_box};
+use super::param_widgets::{self, Change, NUMBER_WIDTH, entered_text, number_box};
 use super::session::Session;
 use super::theme;
 use crate::graph::GraphNode;
@@ -42,10 +42,13 @@ fn world(ui: &mut Ui, session: &mut Session) {
     world.size_m = param_widgets::pair(ui, "size", ["east ", "south "], world.size_m, limits).unwrap_or(world.size_m);
     ui.label("Seed").on_hover_text("Changes every random node at once");
     // The box works in floats, which would round a large seed that nobody touched.
-    let mut seed = world.seed as f64;
-    let field = number_box(&mut seed, [0.0, u64::MAX as f64]).speed(0.1).fixed_decimals(0);
-    if ui.add_sized([78.0, ui.spacing().interact_size.y], field).marked("world seed").changed() {
-        world.seed = seed.round() as u64;
+    let limits = [0.0, u64::MAX as f64];
+    match number_box(ui, "world seed", world.seed as f64, limits, NUMBER_WIDTH, |field| {
+        field.speed(0.1).fixed_decimals(0)
+    }) {
+        Some(seed) if (limits[0]..=limits[1]).contains(&seed) => world.seed = seed.round() as u64,
+        Some(seed) => session.message = Some(Err(format!("the seed must be a whole number from 0 up, not {seed}"))),
+        None => {}
     }
     if world != before {
         session.edit([Edit::SetWorld(world)]);
@@ -64,6 +67,7 @@ fn inspect(ui: &mut Ui, session: &mut Session, node: &GraphNode) -> Option<Actio
     });
     if let Some(to) = renamed.inner {
         if session.edit([Edit::Rename { node: node.name.clone(), to: to.clone() }]) {
+            session.pinned.iter_mut().filter(|link| link.node == node.name).for_each(|link| link.node.clone_from(&to));
             session.selection = vec![to];
         }
         return None;
@@ -96,7 +100,7 @@ fn inspect(ui: &mut Ui, session: &mut Session, node: &GraphNode) -> Option<Actio
 
 /// Picks the port to view, and offers to make it one of the graph's outputs.
 fn outputs(ui: &mut Ui, session: &mut Session, node: &GraphNode, kind: &Kind) {
-    let viewed = session.previewed().unwrap_or_else(|| node.name.as_str().into());
+    let viewed = session.selected_port().unwrap_or_else(|| node.name.as_str().into());
     let Ok((viewed_port, _)) = session.graph().port(&viewed) else { return };
     if kind.outputs.len() > 1 {
         ui.horizontal_wrapped(|ui| {

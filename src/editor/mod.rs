@@ -12,6 +12,7 @@ mod param_widgets;
 mod preview;
 mod session;
 mod theme;
+mod timeline;
 mod viewport;
 
 use std::sync::Arc;

@@ -1,12 +1,14 @@
 //! One widget for each type of parameter, driven by its declaration.
 
+use std::cell::Cell;
+
 use eframe::egui::{self, DragValue, Slider, Ui};
 
 use super::curve_editor;
 use super::landmarks::Marked;
 use crate::node::{Limits, Param, ParamType, Value};
 
-const NUMBER_WIDTH: f32 = 78.0;
+pub const NUMBER_WIDTH: f32 = 78.0;
 
 /// What the user did to a parameter.
 pub enum Change {
@@ -51,9 +53,24 @@ pub fn show(ui: &mut Ui, param: &Param, value: &Value) -> Option<Change> {
     })
 }
 
-/// A typed value counts only once it is entered, or each keystroke would be an edit.
-pub fn number_box<T: egui::emath::Numeric>(value: &mut T, [min, max]: [f64; 2]) -> DragValue<'_> {
-    DragValue::new(value).range(min..=max).update_while_editing(false)
+/// The new value, if it changed. Dragging stops at `limits`. A typed value counts once it is entered, and is not
+/// clamped: the document refuses a bad one, and says why.
+pub fn number_box(
+    ui: &mut Ui,
+    name: &str,
+    before: f64,
+    [min, max]: [f64; 2],
+    width: f32,
+    style: impl FnOnce(DragValue<'_>) -> DragValue<'_>,
+) -> Option<f64> {
+    let (mut value, is_nan) = (before, Cell::new(false));
+    // The widget would turn NaN into infinity.
+    let parse =
+        |text: &str| text.trim().replace('−', "-").parse::<f64>().ok().inspect(|number| is_nan.set(number.is_nan()));
+    let field = style(DragValue::new(&mut value).update_while_editing(false)).custom_parser(parse);
+    let response = ui.add_sized([width, ui.spacing().interact_size.y], field).marked(name);
+    let value = if response.dragged() { value.clamp(min, max) } else { value };
+    (value != before).then_some(if is_nan.get() { f64::NAN } else { value })
 }
 
 fn number(ui: &mut Ui, param: &Param, before: f64) -> Option<f64> {
@@ -78,9 +95,11 @@ fn number(ui: &mut Ui, param: &Param, before: f64) -> Option<f64> {
             _ => (high - low) / 300.0,
         };
         let unit = param.unit.map(|unit| if unit == "degrees" { "°".into() } else { format!(" {unit}") });
-        let field = number_box(&mut value, limits.hard).speed(speed).suffix(unit.unwrap_or_default());
-        let field = if is_whole { field.fixed_decimals(0) } else { field };
-        ui.add_sized([NUMBER_WIDTH, ui.spacing().interact_size.y], field).marked(&format!("number {}", param.name));
+        let typed = number_box(ui, &format!("number {}", param.name), value, limits.hard, NUMBER_WIDTH, |field| {
+            let field = field.speed(speed).suffix(unit.unwrap_or_default());
+            if is_whole { field.fixed_decimals(0) } else { field }
+        });
+        value = typed.unwrap_or(value);
     });
     Some(if is_whole { value.round() } else { value }).filter(|&value| value != before)
 }
@@ -100,11 +119,15 @@ fn choice(ui: &mut Ui, name: &str, choices: &[&'static str], current: &str) -> O
 /// Two lengths side by side.
 pub fn pair(ui: &mut Ui, name: &str, prefixes: [&str; 2], before: [f64; 2], limits: Limits) -> Option<[f64; 2]> {
     let mut values = before;
-    let size = [(ui.available_width() - ui.spacing().item_spacing.x) / 2.0, ui.spacing().interact_size.y];
+    let width = (ui.available_width() - ui.spacing().item_spacing.x) / 2.0;
+    let speed = (limits.slider[1] - limits.slider[0]) / 600.0;
     ui.horizontal(|ui| {
         for (value, prefix) in values.iter_mut().zip(prefixes) {
-            let field = number_box(value, limits.hard).speed((limits.slider[1] - limits.slider[0]) / 600.0);
-            ui.add_sized(size, field.prefix(prefix).suffix(" m")).marked(&format!("{prefix}{name}"));
+            let name = format!("{prefix}{name}");
+            *value = number_box(ui, &name, *value, limits.hard, width, |field| {
+                field.speed(speed).prefix(prefix).suffix(" m")
+            })
+            .unwrap_or(*value);
         }
     });
     (values != before).then_some(values)

@@ -9,6 +9,7 @@ use eframe::egui;
 use parking_lot::{Condvar, Mutex};
 
 use crate::eval::FileStamp;
+use crate::node::FRAMES;
 use crate::render::{Renderer, Surface, Terrain};
 use crate::{Engine, Error, Graph, Link, Monitor, Request, Result};
 
@@ -27,6 +28,7 @@ pub struct Job {
     pub graph: Graph,
     pub link: Link,
     pub resolution: u32,
+    pub frame: u32,
 }
 
 pub struct Picture {
@@ -144,17 +146,23 @@ impl Worker {
     }
 
     fn answer(&mut self, job: &Job) {
-        let is_cached = self.engine.is_cached(&job.graph, &job.link, &Request::new(job.resolution));
-        let is_direct = is_cached || self.is_instant || job.resolution <= COARSE_RESOLUTION;
+        let is_cached = self.engine.is_cached(&job.graph, &job.link, &Request::new(job.resolution).frame(job.frame));
+        let is_direct = is_cached || self.is_instant || job.frame < FRAMES || job.resolution <= COARSE_RESOLUTION;
         if !is_direct
             && (!self.pass(job, COARSE_RESOLUTION, COARSE_GRACE) || self.shared.state.lock().waiting.is_some())
         {
             return;
         }
         let start = Instant::now();
-        let grace = if is_direct { 3 * INSTANT } else { Duration::ZERO };
+        let grace = if job.frame < FRAMES {
+            COARSE_GRACE
+        } else if is_direct {
+            3 * INSTANT
+        } else {
+            Duration::ZERO
+        };
         let is_shown = self.pass(job, job.resolution, grace);
-        if !is_cached {
+        if !is_cached && job.frame == FRAMES {
             self.is_instant = is_shown && start.elapsed() < INSTANT;
         }
     }
@@ -169,8 +177,12 @@ impl Worker {
         state.running = Some((monitor.clone(), Instant::now() + grace));
         drop(state);
         let result = guarded(|| {
-            let terrain =
-                Terrain::evaluate(&self.engine, &job.graph, &job.link, &Request::new(resolution).monitor(&monitor))?;
+            let terrain = Terrain::evaluate(
+                &self.engine,
+                &job.graph,
+                &job.link,
+                &Request::new(resolution).frame(job.frame).monitor(&monitor),
+            )?;
             Ok(Picture { surface: Surface::new(&self.renderer, &terrain)?, terrain, link: job.link.clone() })
         });
         let is_shown = result.is_ok();

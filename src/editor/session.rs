@@ -10,6 +10,8 @@ pub struct Session {
     pub selection: Vec<String>,
     /// The output chosen for viewing, if it is not the selected node's first.
     pub viewed_port: Option<Link>,
+    /// What the viewport keeps showing, whatever is selected.
+    pub pinned: Option<Link>,
     /// For the status bar: what was done, or why it was not.
     pub message: Option<Result<String, String>>,
     problems: Vec<Problem>,
@@ -22,7 +24,16 @@ pub struct Session {
 impl Session {
     pub fn new(document: Document) -> Self {
         let (selection, problems, failures) = Default::default();
-        Self { document, selection, viewed_port: None, message: None, problems, checked_revision: None, failures }
+        Self {
+            document,
+            selection,
+            viewed_port: None,
+            pinned: None,
+            message: None,
+            problems,
+            checked_revision: None,
+            failures,
+        }
     }
 
     pub fn graph(&self) -> &Graph {
@@ -44,14 +55,19 @@ impl Session {
         self.selection.last().map(String::as_str)
     }
 
-    /// The selected node, or else the height output, or else the newest node.
+    /// What is pinned, or else selected, or else the height output, or else the newest node.
     pub fn previewed(&self) -> Option<Link> {
+        let graph = self.graph();
+        (self.pinned.clone().or_else(|| self.selected_port()))
+            .or_else(|| graph.output("height").cloned())
+            .or_else(|| graph.node_names().last().map(Link::from))
+    }
+
+    pub fn selected_port(&self) -> Option<Link> {
         let graph = self.graph();
         let port =
             self.viewed_port.clone().filter(|link| Some(&*link.node) == self.selected() && graph.port(link).is_ok());
-        (port.or_else(|| self.selected().map(Link::from)))
-            .or_else(|| graph.output("height").cloned())
-            .or_else(|| graph.node_names().last().map(Link::from))
+        port.or_else(|| self.selected().map(Link::from))
     }
 
     /// Brings the selection and the problems up to date with the document.
@@ -59,6 +75,7 @@ impl Session {
         if self.checked_revision.replace(self.document.revision()) != self.checked_revision {
             let graph = self.document.graph();
             self.selection.retain(|name| graph.node(name).is_ok());
+            self.pinned.take_if(|link| graph.node(&link.node).is_err());
             self.problems = graph.problems();
             let is_explained = |name: &str| self.problems.iter().any(|problem| problem.node.as_deref() == Some(name));
             self.failures.retain(|name, _| graph.node(name).is_ok() && !is_explained(name));

@@ -336,7 +336,8 @@ fn export_writes_what_the_viewport_shows() {
     let mut driver = Driver::example();
     driver.click("node detail");
     driver.previewed();
-    ["Export", "export at 513"].into_iter().for_each(|name| driver.click(name));
+    driver.click("Export");
+    ["export shown", "export at 513"].into_iter().for_each(|name| driver.click(name));
     driver.type_into("export path", path.to_str().unwrap());
     driver.click("start export");
     driver.wait_for("exported");
@@ -354,4 +355,80 @@ fn an_edit_is_answered_coarsely_first() {
     assert_eq!(width(&driver), 129);
     driver.previewed();
     assert!(width(&driver) >= 513);
+}
+
+#[test]
+fn saving_enters_what_is_being_typed_and_offers_the_name_for_replacing() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut document = Document::open("example:base_and_detail").unwrap();
+    document.save(folder.path().join("first.ron")).unwrap();
+    let mut driver = Driver::new(document);
+    ["node rough", "number amplitude"].into_iter().for_each(|name| driver.click(name));
+    driver.key(Modifiers::COMMAND, Key::A);
+    driver.send([Event::Text("55".into())]);
+    driver.key(Modifiers::COMMAND | Modifiers::SHIFT, Key::S);
+    driver.send([Event::Text("second".into())]);
+    driver.key(Modifiers::NONE, Key::Enter);
+    assert_eq!(
+        Graph::open(folder.path().join("second.ron")).unwrap().param("rough", "amplitude"),
+        Some(&Value::Float(55.0))
+    );
+}
+
+#[test]
+fn a_bad_typed_number_gets_a_message_and_changes_nothing() {
+    let mut driver = Driver::example();
+    for (node, field, text, cause) in [
+        (None, "world seed", "-4", "from 0 up"),
+        (None, "east size", "0", "world's size"),
+        (Some("node rough"), "number amplitude", "nan", "not NaN"),
+        (None, "number feature_size", "0", "from 0.01"),
+    ] {
+        node.into_iter().for_each(|node| driver.click(node));
+        driver.type_into(field, text);
+        assert!(driver.editor.session.message.take().unwrap().unwrap_err().contains(cause), "{field}");
+    }
+    assert!(!driver.editor.session.document.can_undo());
+}
+
+#[test]
+fn a_pinned_result_follows_edits_upstream_and_export_offers_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut document = Document::open("example:base_and_detail").unwrap();
+    document.save(folder.path().join("land.ron")).unwrap();
+    let mut driver = Driver::new(document);
+    let before = driver.previewed();
+    ["Pin", "node rough"].into_iter().for_each(|name| driver.click(name));
+    driver.type_into("number amplitude", "4000");
+    let after = driver.previewed();
+    assert!(after.0 == "result" && after.1 != before.1);
+
+    ["Pin", "Export", "export at 513", "start export"].into_iter().for_each(|name| driver.click(name));
+    driver.wait_for("exported");
+    ["export shown", "start export"].into_iter().for_each(|name| driver.click(name));
+    driver.wait_until(|_| folder.path().join("land_rough.png").exists());
+    let [height, rough] =
+        ["land_height.png", "land_rough.png"].map(|name| std::fs::read(folder.path().join(name)).unwrap());
+    assert_ne!(height, rough);
+}
+
+#[test]
+fn a_simulation_is_scrubbed_paused_and_played_to_its_result() {
+    let graph = crate::suites::chain(&[("noise", ""), ("hydraulic", r#""iterations": 80, "cell_size": 250"#)]);
+    let mut driver = Driver::new(Document::new(graph));
+    let has_overlay =
+        |driver: &Driver| driver.editor.viewport.picture.as_ref().unwrap().terrain.height.overlay.is_some();
+    let result = driver.previewed();
+    driver.click("Play");
+    driver.wait_until(|driver| driver.editor.viewport.timeline.frame == 2);
+    driver.click("Pause");
+    let paused = driver.editor.viewport.timeline.frame;
+    assert!(driver.previewed() != result && has_overlay(&driver) && driver.editor.viewport.timeline.frame == paused);
+
+    let timeline = driver.rect("timeline");
+    driver.drag_between(timeline.center(), timeline.lerp_inside(vec2(0.9, 0.5)));
+    assert!((35..39).contains(&driver.editor.viewport.timeline.frame));
+    driver.click("Play");
+    driver.wait_for("Play");
+    assert!(driver.previewed() == result && !has_overlay(&driver) && !driver.editor.session.document.can_undo());
 }

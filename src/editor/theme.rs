@@ -31,6 +31,7 @@ pub fn family(family: Family) -> Color32 {
         Family::Generate => Color32::from_rgb(54, 108, 74),
         Family::Filter => Color32::from_rgb(58, 88, 134),
         Family::Simulate => Color32::from_rgb(140, 96, 44),
+        Family::Water => Color32::from_rgb(36, 112, 128),
     }
 }
 

@@ -9,7 +9,9 @@ use super::landmarks::{self, Marked};
 use super::preview::{Job, Picture, Preview};
 use super::session::Session;
 use super::theme;
+use super::timeline::Timeline;
 use crate::compute::Gpu;
+use crate::node::Family;
 use crate::render::{Camera, Quality, Renderer, Target};
 use crate::{Engine, Error, Link, Result};
 
@@ -25,8 +27,9 @@ pub struct Viewport {
     preview: Preview,
     pub camera: Camera,
     resolution: u32,
-    /// The revision, output and resolution last asked for.
-    requested: Option<(u64, Link, u32)>,
+    pub timeline: Timeline,
+    /// The revision, output, resolution and frame last asked for.
+    requested: Option<(u64, Link, u32, u32)>,
     pub picture: Option<Picture>,
     failure: Option<String>,
     target: Option<(Target, TextureId)>,
@@ -45,6 +48,7 @@ impl Viewport {
             register,
             camera: Camera::default(),
             resolution,
+            timeline: Timeline::default(),
             requested: None,
             picture: None,
             failure: None,
@@ -59,10 +63,14 @@ impl Viewport {
     }
 
     fn update(&mut self, session: &mut Session) {
-        let wanted = session.previewed().map(|link| (session.document.revision(), link, self.resolution));
+        let link = session.previewed();
+        if link.as_ref().map(|link| &link.node) != self.requested.as_ref().map(|(_, link, ..)| &link.node) {
+            self.timeline = Timeline::default();
+        }
+        let wanted = link.map(|link| (session.document.revision(), link, self.resolution, self.timeline.frame));
         if wanted != self.requested {
-            if let Some((_, link, resolution)) = wanted.clone() {
-                self.preview.request(Job { graph: session.graph().clone(), link, resolution });
+            if let Some((_, link, resolution, frame)) = wanted.clone() {
+                self.preview.request(Job { graph: session.graph().clone(), link, resolution, frame });
             }
             self.requested = wanted;
         }
@@ -119,7 +127,15 @@ impl Viewport {
             Color32::from_gray(150),
         );
         self.caption(ui, rect);
-        self.controls(ui, rect);
+        self.controls(ui, rect, session);
+        let kind = session.previewed().and_then(|link| session.graph().node(&link.node).ok()?.kind().ok());
+        if kind.is_some_and(|kind| kind.family == Family::Simulate) && self.failure.is_none() {
+            let before = self.timeline.frame;
+            self.timeline.show(ui, rect, self.preview.progress().is_none());
+            if self.timeline.frame != before {
+                ui.ctx().request_repaint();
+            }
+        }
     }
 
     fn steer(&mut self, ui: &egui::Ui, response: &egui::Response) {
@@ -181,7 +197,7 @@ impl Viewport {
         }
     }
 
-    fn controls(&mut self, ui: &mut egui::Ui, rect: Rect) {
+    fn controls(&mut self, ui: &mut egui::Ui, rect: Rect, session: &mut Session) {
         let corner =
             egui::UiBuilder::new().max_rect(rect.shrink(8.0)).layout(egui::Layout::right_to_left(egui::Align::Min));
         let ui = &mut ui.new_child(corner);
@@ -190,6 +206,11 @@ impl Viewport {
         }
         if ui.button("Top").on_hover_text("Look straight down, with north at the top").clicked() {
             self.camera = Camera::top();
+        }
+        let pin = ui.add(egui::Button::new("Pin").selected(session.pinned.is_some())).marked("Pin");
+        if pin.on_hover_text("Keep showing this while you select and change other nodes").clicked() {
+            session.pinned = session.previewed().filter(|_| session.pinned.is_none());
+            ui.ctx().request_repaint();
         }
         let choices =
             egui::ComboBox::from_id_salt("preview resolution").selected_text(format!("Preview {}", self.resolution));

@@ -22,7 +22,11 @@ use self::run::Run;
 use crate::compute::{Adapter, Cpu, Gpu, Plane, zeroed};
 use crate::field::{Field, Grid, Window};
 use crate::graph::{Graph, Link};
+use crate::node::{FRAMES, Overlay, Paint};
 use crate::{Error, Result};
+
+/// The depth at which the ground no longer shows through a graph's water.
+const OPAQUE_WATER_M: f32 = 30.0;
 
 /// Where nodes are computed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -71,19 +75,26 @@ impl Default for EngineOptions {
 pub struct Request {
     resolution: u32,
     window: Option<Window>,
+    frame: u32,
     monitor: Monitor,
 }
 
 impl Request {
     /// The whole world, with `resolution` samples along its longer side.
     pub fn new(resolution: u32) -> Self {
-        Self { resolution, window: None, monitor: Monitor::default() }
+        Self { resolution, window: None, frame: FRAMES, monitor: Monitor::default() }
     }
 
     /// Only this window of the same lattice. It may lie outside the world.
     #[must_use]
     pub fn window(self, window: Window) -> Self {
         Self { window: Some(window), ..self }
+    }
+
+    /// If the node asked for is a simulation, only this many of its [`FRAMES`] are run.
+    #[cfg_attr(not(any(feature = "editor", test)), expect(dead_code))]
+    pub(crate) fn frame(self, frame: u32) -> Self {
+        Self { frame: frame.min(FRAMES), ..self }
     }
 
     /// Reports to `monitor`, and stops when it is cancelled.
@@ -132,6 +143,7 @@ pub(crate) struct Resident {
     pub plane: Plane,
     pub cell_m: f64,
     pub range: [f32; 2],
+    pub overlay: Option<Overlay>,
 }
 
 /// Evaluates graphs and caches the results. Threads may share one.
@@ -203,7 +215,8 @@ impl Engine {
         Ok(Evaluation { field: Field::new(grid, whole.unwrap_or_else(|| Arc::new(joined))), nodes: run.reports() })
     }
 
-    /// Like [`Self::evaluate`] for a grid that fits in one buffer, but nothing is read back.
+    /// Like [`Self::evaluate`] for a grid that fits in one buffer, but nothing is read back. The graph's
+    /// height output comes with its water output lying on it.
     pub(crate) fn evaluate_resident(&self, graph: &Graph, output: &Link, request: &Request) -> Result<Resident> {
         let grid = request.grid(graph)?;
         let plan = Plan::new(graph, output, &self.files)?;
@@ -211,7 +224,20 @@ impl Engine {
             return Err(Error::Invalid(format!("\"{output}\" is a color, which cannot be shown as terrain")));
         }
         request.monitor.begin_part(1.0);
-        Run::new(self, &plan, request).finite(plan.root, grid)
+        let run = Run::new(self, &plan, request);
+        let mut ground = run.finite(plan.root, grid)?;
+        let water = graph.output("water").filter(|_| graph.output("height") == Some(output) && request.frame == FRAMES);
+        if let Some(water) = water {
+            let (plan, compute) = (Plan::new(graph, water, &self.files)?, run.compute_handle());
+            let depth =
+                compute.clamp(&Run::new(self, &plan, request).finite(plan.root, grid)?.plane, [0.0, f32::MAX])?;
+            ground.plane = compute.add_scaled(&ground.plane, 1.0, &depth)?;
+            ground.range = compute.range(&ground.plane)?;
+            ground.overlay = Some(Overlay { plane: depth, opaque_at: OPAQUE_WATER_M, paint: Paint::Water });
+        } else if plan.root.plane == 0 {
+            ground.overlay = run.overlay(plan.root, grid)?;
+        }
+        Ok(ground)
     }
 
     /// Whether [`Self::evaluate_resident`] would compute nothing.

@@ -23,6 +23,16 @@ impl NodeHost<'_> {
         &self.run.plan.steps[self.step]
     }
 
+    fn memo_key(&self, scope: MemoScope, label: &str) -> blake3::Hash {
+        match scope {
+            MemoScope::Node => self.run.key(self.setting, self.step, &format!("once {label}")),
+            MemoScope::Pinned => {
+                self.run.key(Setting { resolution: 0, ..self.setting }, self.step, &format!("pinned {label}"))
+            }
+            MemoScope::Files => blake3::keyed_hash(self.step().files_content.as_bytes(), label.as_bytes()),
+        }
+    }
+
     fn source(&self, input: Input) -> Result<Source> {
         self.step().source(input).ok_or_else(|| Error::Invalid(format!("input \"{}\" is not wired", input.name)))
     }
@@ -37,6 +47,10 @@ impl Host for NodeHost<'_> {
         let plane = self.run.pull(self.setting, self.source(input)?, grid)?;
         self.run.monitor.set_activity(&self.step().name);
         Ok(plane)
+    }
+
+    fn pull_pinned(&self, input: Input, grid: Grid, resolution: u32) -> Result<Plane> {
+        Self { setting: Setting { compute: self.setting.compute.on_cpu(), resolution }, ..*self }.pull(input, grid)
     }
 
     fn range(&self, input: Input) -> Result<[f32; 2]> {
@@ -66,11 +80,11 @@ impl Host for NodeHost<'_> {
     }
 
     fn once(&self, scope: MemoScope, label: &str, make: &dyn Fn() -> Result<Shared>) -> Result<Shared> {
-        let key = match scope {
-            MemoScope::Node => self.run.key(self.setting, self.step, &format!("once {label}")),
-            MemoScope::Files => blake3::keyed_hash(self.step().files_content.as_bytes(), label.as_bytes()),
-        };
-        self.run.memo(key, make)
+        self.run.memo(self.memo_key(scope, label), make)
+    }
+
+    fn kept(&self, scope: MemoScope, label: &str) -> Option<Shared> {
+        self.run.kept(self.memo_key(scope, label))
     }
 
     fn read_file(&self, FilePath(known_as): &FilePath) -> Result<Vec<u8>> {

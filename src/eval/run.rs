@@ -12,7 +12,7 @@ use super::plan::{Plan, Source};
 use super::{Backend, Engine, Monitor, NodeReport, Request, Resident};
 use crate::compute::{Compute, Plane};
 use crate::field::{Grid, Window};
-use crate::node::{Context, Input, Shared};
+use crate::node::{Context, FRAMES, Input, Overlay, Shared};
 use crate::{Error, Result};
 
 /// A larger request is computed in windows, which bounds the memory that its intermediate results take.
@@ -41,6 +41,8 @@ pub(super) struct Run<'a> {
     pub plan: &'a Plan,
     pub monitor: &'a Monitor,
     setting: Setting<'a>,
+    /// The frame of the last step. Everything upstream of it runs to its end.
+    frame: u32,
     /// Results with several consumers, kept for the current window whatever the cache's budget. Without them, a
     /// small cache would make the work grow exponentially with the graph's depth.
     forks: RefCell<Cache>,
@@ -58,6 +60,7 @@ impl<'a> Run<'a> {
             plan,
             monitor: &request.monitor,
             setting: Setting { compute, resolution: request.resolution },
+            frame: request.frame,
             forks: RefCell::new(Cache::new(usize::MAX)),
             memos: RefCell::default(),
             work: RefCell::new(vec![Work::default(); plan.steps.len()]),
@@ -97,7 +100,12 @@ impl<'a> Run<'a> {
     pub fn finite(&self, source: Source, grid: Grid) -> Result<Resident> {
         let measure = |source| {
             let plane = self.pull(self.setting, source, grid)?;
-            Ok::<_, Error>(Resident { range: self.setting.compute.range(&plane)?, plane, cell_m: grid.cell_m })
+            Ok::<_, Error>(Resident {
+                range: self.setting.compute.range(&plane)?,
+                plane,
+                cell_m: grid.cell_m,
+                overlay: None,
+            })
         };
         let is_broken = |result: &Resident| !(result.range[1] - result.range[0]).is_finite();
         let result = measure(source)?;
@@ -129,7 +137,29 @@ impl<'a> Run<'a> {
     }
 
     fn plane_key(&self, setting: Setting<'_>, source: Source, grid: Grid) -> Hash {
-        self.key(setting, source.step, &format!("plane {} at {:?}", source.plane, grid.cell_m))
+        self.key(
+            setting,
+            source.step,
+            &format!("plane {} at {:?} in frame {}", source.plane, grid.cell_m, self.frame_of(source)),
+        )
+    }
+
+    fn frame_of(&self, source: Source) -> u32 {
+        if source.step == self.plan.root.step { self.frame } else { FRAMES }
+    }
+
+    fn context<'h>(&self, host: &'h NodeHost<'h>, source: Source) -> Context<'h> {
+        let (kind_name, frame) = (self.plan.steps[source.step].kind.name, self.frame_of(source));
+        Context { host, compute: host.setting.compute, world: self.plan.world, kind_name, output: source.plane, frame }
+    }
+
+    pub fn overlay(&self, source: Source, grid: Grid) -> Result<Option<Overlay>> {
+        let host = NodeHost { run: self, setting: self.setting, step: source.step };
+        self.plan.steps[source.step].node.overlay(&self.context(&host, source), grid)
+    }
+
+    pub fn compute_handle(&self) -> Compute<'a> {
+        self.setting.compute
     }
 
     pub fn pull(&self, setting: Setting<'_>, source: Source, grid: Grid) -> Result<Plane> {
@@ -173,9 +203,12 @@ impl<'a> Run<'a> {
         Ok(planes)
     }
 
+    pub fn kept(&self, key: Hash) -> Option<Shared> {
+        self.memos.borrow().get(&key).cloned().or_else(|| self.engine.cache.lock().memo(key))
+    }
+
     pub fn memo(&self, key: Hash, make: &dyn Fn() -> Result<Shared>) -> Result<Shared> {
-        let kept = self.memos.borrow().get(&key).cloned().or_else(|| self.engine.cache.lock().memo(key));
-        let shared = kept.map_or_else(make, Ok)?;
+        let shared = self.kept(key).map_or_else(make, Ok)?;
         self.engine.cache.lock().store_memo(key, &shared);
         self.memos.borrow_mut().insert(key, shared.clone());
         Ok(shared)
@@ -190,12 +223,11 @@ impl<'a> Run<'a> {
     fn compute(&self, setting: Setting<'_>, source: Source, grid: Grid) -> Result<Plane> {
         let step = &self.plan.steps[source.step];
         let host = NodeHost { run: self, setting, step: source.step };
-        let (compute, world) = (setting.compute, self.plan.world);
-        let cx = Context { host: &host, compute, world, kind_name: step.kind.name, output: source.plane };
+        let (compute, cx) = (setting.compute, self.context(&host, source));
         let evaluate = || {
             let mut plane = step.node.evaluate(&cx, grid)?;
             if source.plane == 0 && cx.is_wired(Input::MASK) {
-                plane = cx.blend(&cx.pull(step.kind.inputs[0], grid)?, &plane, &cx.pull(Input::MASK, grid)?)?;
+                plane = cx.blend(&cx.pull_or(step.kind.inputs[0], grid, 0.0)?, &plane, &cx.pull(Input::MASK, grid)?)?;
             }
             assert_eq!(plane.window(), grid.window, "{} answered on another window", step.kind.name);
             let plane = compute.resident(&plane)?;

@@ -28,6 +28,8 @@ impl Memo for Plane {
 pub(crate) enum MemoScope {
     /// The node, everything upstream, the back end and, if any of them needs it, the world's resolution.
     Node,
+    /// The node, everything upstream and the back end. It is for values made from pinned pulls alone.
+    Pinned,
     /// Only the contents of the node's files.
     Files,
 }
@@ -36,6 +38,8 @@ pub(crate) enum MemoScope {
 pub(crate) trait Host {
     fn is_wired(&self, input: Input) -> bool;
     fn pull(&self, input: Input, grid: Grid) -> Result<Plane>;
+    fn pull_pinned(&self, input: Input, grid: Grid, resolution: u32) -> Result<Plane>;
+    fn kept(&self, scope: MemoScope, label: &str) -> Option<Shared>;
     fn range(&self, input: Input) -> Result<[f32; 2]>;
     fn stage(&self, label: &str, grid: Grid, make: &dyn Fn(Grid) -> Result<Vec<Plane>>) -> Result<Vec<Plane>>;
     fn once(&self, scope: MemoScope, label: &str, make: &dyn Fn() -> Result<Shared>) -> Result<Shared>;
@@ -51,6 +55,8 @@ pub(crate) struct Context<'a> {
     pub kind_name: &'static str,
     /// The plane asked for. Outputs are numbered in order, and a colour takes four numbers.
     pub output: usize,
+    /// How far a simulation runs: [`FRAMES`](super::FRAMES) for its result, and less while it is being played.
+    pub frame: u32,
 }
 
 impl<'a> Deref for Context<'a> {
@@ -76,8 +82,24 @@ impl Context<'_> {
         self.host.pull(input, grid)
     }
 
+    /// An input that is not wired is `value` everywhere.
+    pub fn pull_or(&self, input: Input, grid: Grid, value: f64) -> Result<Plane> {
+        if self.is_wired(input) { self.pull(input, grid) } else { self.fill(grid.window, value as f32) }
+    }
+
     pub fn pull_optional(&self, input: Input, grid: Grid) -> Result<Option<Plane>> {
         self.is_wired(input).then(|| self.pull(input, grid)).transpose()
+    }
+
+    /// Pulls on the CPU, with the world at `resolution`, whatever was requested. Drainage is chaotic, and one flipped
+    /// bit moves a valley; this way neither the build's resolution nor its back end can flip one.
+    pub fn pull_pinned(&self, input: Input, grid: Grid, resolution: u32) -> Result<Plane> {
+        self.host.pull_pinned(input, grid, resolution)
+    }
+
+    /// What [`Self::once`] would return, if that needs no work.
+    pub fn kept<T: Memo>(&self, scope: MemoScope, label: &str) -> Option<Arc<T>> {
+        self.host.kept(scope, label)?.0.downcast().ok()
     }
 
     /// The lowest and highest value of `input` over the whole world. Needs World reach.

@@ -34,6 +34,7 @@ pub(crate) enum Family {
     Generate,
     Filter,
     Simulate,
+    Water,
 }
 
 impl Family {
@@ -42,6 +43,7 @@ impl Family {
             Self::Generate => "generate",
             Self::Filter => "filter",
             Self::Simulate => "simulate",
+            Self::Water => "water",
         }
     }
 }
@@ -68,6 +70,29 @@ pub(crate) trait Node: Send + Sync {
 
     /// Plane number [`Context::output`], on exactly `grid`. Each sample must have the same bits in every window.
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane>;
+
+    /// What the viewport paints on the node's first output, on exactly `grid`.
+    fn overlay(&self, _: &Context<'_>, _: Grid) -> Result<Option<Overlay>> {
+        Ok(None)
+    }
+}
+
+/// A simulation is played in this many equal parts. Frame 0 is its start, and this one its result.
+pub(crate) const FRAMES: u32 = 40;
+
+#[derive(Clone)]
+pub(crate) struct Overlay {
+    pub plane: Plane,
+    /// The value at which the paint hides the ground.
+    pub opaque_at: f32,
+    pub paint: Paint,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Paint {
+    Water,
+    /// Lines and dots that are no part of the landscape.
+    Marks,
 }
 
 /// A registered kind of node.

@@ -39,6 +39,9 @@ impl Input {
     /// The main input of a filter, simulation or measure.
     pub const HEIGHT: Self = Self::required("height", PortType::Height);
 
+    /// The main input of a simulation that can also start from level ground.
+    pub const OPTIONAL_HEIGHT: Self = Self { optional: true, ..Self::HEIGHT };
+
     /// Confines a node's effect. The engine applies it, blending from the first input to the first output.
     pub const MASK: Self = Self::optional_mask("mask");
 
@@ -59,6 +62,14 @@ pub(crate) struct Output {
 
 impl Output {
     pub const HEIGHT: Self = Self { name: "height", port_type: PortType::Height };
+
+    /// The depth of water above the ground.
+    pub const WATER: Self = Self::number("water");
+
+    /// Of any size, so not a mask.
+    pub const fn number(name: &'static str) -> Self {
+        Self { name, port_type: PortType::Height }
+    }
 
     pub const fn mask(name: &'static str) -> Self {
         Self { name, port_type: PortType::Mask }

@@ -8,6 +8,7 @@ use super::pipelines::{bind, buffer};
 use super::target::describe;
 use super::{Quality, Renderer, Terrain};
 use crate::compute::Plane;
+use crate::node::{Overlay, Paint};
 use crate::{Error, Result};
 
 /// The relief that a mask is given, in scene units.
@@ -29,7 +30,9 @@ pub(super) struct Ground {
     pub low: f32,
     pub per_range: f32,
     pub is_mask: u32,
-    pub unused: [u32; 3],
+    /// Whether the overlay is marks, and not water.
+    pub has_marks: u32,
+    pub unused: [u32; 2],
 }
 
 pub(crate) struct Surface {
@@ -59,7 +62,8 @@ impl Ground {
             low,
             per_range: 1.0 / (high - low).max(1e-20),
             is_mask: terrain.is_mask.into(),
-            unused: [0; 3],
+            has_marks: terrain.height.overlay.as_ref().is_some_and(|overlay| overlay.paint == Paint::Marks).into(),
+            unused: [0; 2],
         }
     }
 
@@ -75,48 +79,43 @@ impl Surface {
     pub fn new(renderer: &Renderer, terrain: &Terrain) -> Result<Self> {
         let (gpu, pipelines) = (&renderer.gpu, &renderer.pipelines);
         let device = gpu.device();
-        let (most_vertices, most_light_texels) =
-            if renderer.quality == Quality::Full { (1025, 1025) } else { (257, 257) };
+        let most_vertices = if renderer.quality == Quality::Full { 1025 } else { 257 };
         let heights = gpu.upload(&terrain.height.plane)?;
-        let samples = heights.device_buffer().ok_or_else(|| Error::Gpu("the terrain is not on the device".into()))?;
         let ground = Ground::new(terrain, &heights, most_vertices);
         let uniforms = buffer(device, &[ground], wgpu::BufferUsages::UNIFORM);
-
-        let baked = |size: [u32; 2], mip_level_count| {
-            let usage = wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::TEXTURE_BINDING;
-            device.create_texture(&wgpu::TextureDescriptor {
-                mip_level_count,
-                ..describe(size, wgpu::TextureFormat::Rgba16Float, usage)
-            })
+        let shape = bake_shape(renderer, ground, &heights)?;
+        let overlay = match &terrain.height.overlay {
+            Some(Overlay { plane, opaque_at, .. }) => {
+                let plane = gpu.upload(plane)?;
+                let scaled = Ground {
+                    low: 0.0,
+                    per_range: 1.0 / opaque_at.max(1e-6),
+                    ..Ground::new(terrain, &plane, most_vertices)
+                };
+                bake_shape(renderer, scaled, &plane)?
+            }
+            None => blank(device, [1, 1], 1).create_view(&Default::default()),
         };
-        let shape = baked(ground.samples, ground.samples[0].min(ground.samples[1]).ilog2().clamp(1, 5));
-        let light = baked(ground.samples.map(|count| count.min(most_light_texels)), 1);
-        let [shape_view, light_view] = [&shape, &light].map(|texture| texture.create_view(&Default::default()));
 
-        let mut encoder = device.create_command_encoder(&Default::default());
-        let mut bake = |pipeline, bindings: wgpu::BindGroup, size: wgpu::Extent3d| {
-            let mut pass = encoder.begin_compute_pass(&Default::default());
-            pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, &bindings, &[]);
-            pass.dispatch_workgroups(size.width.div_ceil(8), size.height.div_ceil(8), 1);
-        };
-        let (ground_entry, heights_entry) = ((0, uniforms.as_entire_binding()), (1, samples.as_entire_binding()));
-        for base_mip_level in 0..shape.mip_level_count() {
-            let level = shape.create_view(&wgpu::TextureViewDescriptor {
-                base_mip_level,
-                mip_level_count: Some(1),
-                ..Default::default()
-            });
-            let entries = [ground_entry.clone(), heights_entry.clone(), (4, TextureView(&level))];
-            let bindings = bind(device, pipelines.bake_shape.get_bind_group_layout(0), entries);
-            bake(&pipelines.bake_shape, bindings, shape.size().mip_level_size(base_mip_level, shape.dimension()));
-        }
-        let (shape_entry, sampler_entry) = ((2, TextureView(&shape_view)), (3, Sampler(&pipelines.sampler)));
-        let entries = [ground_entry.clone(), shape_entry.clone(), sampler_entry.clone(), (4, TextureView(&light_view))];
-        bake(&pipelines.bake_light, bind(device, pipelines.bake_light.get_bind_group_layout(0), entries), light.size());
-        gpu.submit(encoder)?;
+        let light = blank(device, ground.samples.map(|count| count.min(most_vertices)), 1);
+        let light_view = light.create_view(&Default::default());
+        let [ground_entry, shape_entry, sampler_entry, light_entry] = [
+            (0, uniforms.as_entire_binding()),
+            (2, TextureView(&shape)),
+            (3, Sampler(&pipelines.sampler)),
+            (4, TextureView(&light_view)),
+        ];
+        let entries = [ground_entry.clone(), shape_entry.clone(), sampler_entry.clone(), light_entry.clone()];
+        bake(renderer, &pipelines.bake_light, entries, light.size())?;
 
-        let entries = [ground_entry, heights_entry, shape_entry, sampler_entry, (4, TextureView(&light_view))];
+        let entries = [
+            ground_entry,
+            (1, samples(&heights)?),
+            shape_entry,
+            sampler_entry,
+            light_entry,
+            (5, TextureView(&overlay)),
+        ];
         Ok(Self {
             extent: ground.extent.into(),
             bindings: bind(device, pipelines.terrain.get_bind_group_layout(0), entries),
@@ -124,4 +123,57 @@ impl Surface {
             _heights: heights,
         })
     }
+}
+
+fn samples(plane: &Plane) -> Result<wgpu::BindingResource<'_>> {
+    plane
+        .device_buffer()
+        .map(wgpu::Buffer::as_entire_binding)
+        .ok_or_else(|| Error::Gpu("the terrain is not on the device".into()))
+}
+
+fn blank(device: &wgpu::Device, size: [u32; 2], mip_level_count: u32) -> wgpu::Texture {
+    let usage = wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::TEXTURE_BINDING;
+    device.create_texture(&wgpu::TextureDescriptor {
+        mip_level_count,
+        ..describe(size, wgpu::TextureFormat::Rgba16Float, usage)
+    })
+}
+
+fn bake<const N: usize>(
+    renderer: &Renderer,
+    pipeline: &wgpu::ComputePipeline,
+    entries: [(u32, wgpu::BindingResource<'_>); N],
+    size: wgpu::Extent3d,
+) -> Result<()> {
+    let device = renderer.gpu.device();
+    let mut encoder = device.create_command_encoder(&Default::default());
+    let mut pass = encoder.begin_compute_pass(&Default::default());
+    pass.set_pipeline(pipeline);
+    pass.set_bind_group(0, &bind(device, pipeline.get_bind_group_layout(0), entries), &[]);
+    pass.dispatch_workgroups(size.width.div_ceil(8), size.height.div_ceil(8), 1);
+    drop(pass);
+    renderer.gpu.submit(encoder)
+}
+
+/// A plane's slopes, curvature and level, with mip levels.
+fn bake_shape(renderer: &Renderer, ground: Ground, plane: &Plane) -> Result<wgpu::TextureView> {
+    let device = renderer.gpu.device();
+    let uniforms = buffer(device, &[ground], wgpu::BufferUsages::UNIFORM);
+    let shape = blank(device, ground.samples, ground.samples[0].min(ground.samples[1]).ilog2().clamp(1, 5));
+    for base_mip_level in 0..shape.mip_level_count() {
+        let level = shape.create_view(&wgpu::TextureViewDescriptor {
+            base_mip_level,
+            mip_level_count: Some(1),
+            ..Default::default()
+        });
+        let entries = [(0, uniforms.as_entire_binding()), (1, samples(plane)?), (4, TextureView(&level))];
+        bake(
+            renderer,
+            &renderer.pipelines.bake_shape,
+            entries,
+            shape.size().mip_level_size(base_mip_level, shape.dimension()),
+        )?;
+    }
+    Ok(shape.create_view(&Default::default()))
 }

@@ -18,7 +18,7 @@ fn the_shaders_validate_and_share_the_layout_of_their_uniforms() {
     }
     assert_eq!(
         in_wgsl,
-        offsets!(extent, relief_m, samples, vertices, first_sample, row_stride, low, per_range, is_mask)
+        offsets!(extent, relief_m, samples, vertices, first_sample, row_stride, low, per_range, is_mask, has_marks)
     );
     assert_eq!(*span as usize, size_of::<Uniforms>());
 }

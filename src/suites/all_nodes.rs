@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 
 use super::*;
-use crate::node::{Param, ParamType, Value};
+use crate::node::{FRAMES, Param, ParamType, Value};
 use crate::{Document, Edit, World, nodes};
 
 /// One node under test, called `out`, with rough ground on its required inputs.
@@ -50,6 +50,31 @@ impl Case {
         self
     }
 
+    /// Simulations work at a cell size in metres, so a smaller world makes them quick.
+    fn on_world(mut self, side_m: f64) -> Self {
+        if self.kind.family == Family::Simulate {
+            self.edit(Edit::SetWorld(World::new([side_m; 2], 1)));
+            for param in &self.kind.params {
+                let value = match (param.param_type, param.name) {
+                    (ParamType::Position, _) => [side_m / 2.0; 2].into(),
+                    (_, "range_width") => (side_m / 6.0).into(),
+                    _ => continue,
+                };
+                self.edit(Edit::Set { node: "out".into(), param: param.name.into(), value });
+            }
+        }
+        self
+    }
+
+    /// So that one parameter at its limit does not meet the cost of all the others.
+    fn brief(mut self) -> Self {
+        for param in self.kind.params.iter().filter(|param| ["iterations", "lifespan", "grains"].contains(&param.name))
+        {
+            self.edit(Edit::Set { node: "out".into(), param: param.name.into(), value: 3.into() });
+        }
+        self.on_world(600.0)
+    }
+
     fn with_masks(mut self) -> Self {
         self.title += " with its masks";
         self.kind.inputs.iter().filter(|input| input.optional).for_each(|input| self.wire("weight", input.name));
@@ -74,8 +99,12 @@ fn variants() -> impl Iterator<Item = Case> {
             others.map(move |choice| Case::new(kind).with(param, choice))
         });
         let masked = kind.inputs.iter().any(|input| input.optional).then(|| Case::new(kind).with_masks());
-        [Case::new(kind)].into_iter().chain(choices).chain(masked)
+        [Case::new(kind)].into_iter().chain(choices).chain(masked).map(|case| case.on_world(3000.0))
     })
+}
+
+fn quick_defaults() -> impl Iterator<Item = Case> {
+    at_defaults().map(|case| case.on_world(3000.0))
 }
 
 fn span(output: &Output, field: &Field) -> f64 {
@@ -99,7 +128,7 @@ fn the_gpu_agrees_with_the_cpu() {
 
 #[test]
 fn a_window_equals_that_part_of_the_whole() {
-    for (case, resolution) in variants().map(|case| (case, 200)).chain(at_defaults().map(|case| (case, 1025))) {
+    for (case, resolution) in variants().map(|case| (case, 200)).chain(quick_defaults().map(|case| (case, 1025))) {
         let side = resolution as i32;
         let around = Window::new(-40, -40, resolution + 80, resolution + 80);
         let parts = [
@@ -125,7 +154,7 @@ fn a_window_equals_that_part_of_the_whole() {
 
 #[test]
 fn on_the_gpu_too_a_window_equals_that_part_of_the_whole() {
-    for case in at_defaults() {
+    for case in quick_defaults() {
         let (output, window) = (&case.kind.outputs[0], Window::new(61, 40, 37, 23));
         let [whole, part] =
             [Request::new(129), Request::new(129).window(window)].map(|r| case.evaluate(gpu(), output, r));
@@ -161,10 +190,12 @@ fn the_bytes_are_the_same_at_every_thread_count_and_vector_width() {
 fn the_preview_is_the_build() {
     let engine = fresh_cpu(1 << 29);
     for case in at_defaults() {
-        let output = &case.kind.outputs[0];
-        let [preview, build] = [513, 2049].map(|resolution| case.evaluate(&engine, output, Request::new(resolution)));
-        let error = rms_between(preview.samples(), &every_nth(&build, 4));
-        assert!(error <= 0.01 * span(output, &build), "{}: off by {error} in {}", case.title, span(output, &build));
+        for output in case.kind.outputs {
+            let [preview, build] =
+                [513, 2049].map(|resolution| case.evaluate(&engine, output, Request::new(resolution)));
+            let (error, span) = (rms_between(preview.samples(), &every_nth(&build, 4)), span(output, &build));
+            assert!(error <= 0.01 * span, "{}.{}: off by {error} in {span}", case.title, output.name);
+        }
     }
 }
 
@@ -183,7 +214,7 @@ fn the_output_is_finite_at_each_limit() {
     for kind in nodes::kinds() {
         for param in &kind.params {
             for value in extremes(param) {
-                let case = Case::new(kind).with(param, value);
+                let case = Case::new(kind).brief().with(param, value);
                 for (engine, output) in
                     engines.iter().flat_map(|engine| kind.outputs.iter().map(move |output| (engine, output)))
                 {
@@ -202,7 +233,7 @@ fn the_output_is_finite_at_each_limit() {
 #[test]
 fn odd_worlds_and_the_smallest_grids_are_no_trouble() {
     let worlds = [([1.0, 1.0], 2), ([1e8, 1.0], 3), ([700.0, 9000.0], 40), ([1e8, 1e8], 17)];
-    for mut case in at_defaults() {
+    for mut case in at_defaults().map(Case::brief) {
         for (size_m, resolution) in worlds {
             case.edit(Edit::SetWorld(World::new(size_m, u64::MAX)));
             for output in case.kind.outputs {
@@ -215,8 +246,8 @@ fn odd_worlds_and_the_smallest_grids_are_no_trouble() {
 
 #[test]
 fn every_node_answers_ten_thousand_kilometres_out() {
-    for case in at_defaults() {
-        let far = Window::new(-320_000, 320_000, 20, 20);
+    for case in quick_defaults() {
+        let far = Window::new(-1_800_000, 1_800_000, 20, 20);
         let field = case.evaluate(cpu(), &case.kind.outputs[0], Request::new(513).window(far));
         assert!(field.samples().iter().all(|h| h.abs() < 1e5), "{}", case.title);
     }
@@ -244,11 +275,54 @@ fn a_saved_graph_has_every_parameter_and_loads_to_the_same_bytes() {
 }
 
 #[test]
+fn a_simulation_starts_from_its_input_and_plays_in_any_order_to_its_result() {
+    for case in quick_defaults().filter(|case| case.kind.family == Family::Simulate) {
+        let (player, output) = (fresh_cpu(1 << 28), &case.kind.outputs[0]);
+        let frame = |engine: &Engine, frame: u32| case.evaluate(engine, output, Request::new(129).frame(frame));
+        for number in [13, 14, 6, 39, FRAMES] {
+            assert!(frame(&player, number) == frame(cpu(), number), "{} in frame {number}", case.title);
+        }
+        let [start, middle, end] = [0, 20, FRAMES].map(|number| frame(&player, number));
+        assert!(
+            start != middle && middle != end && end == case.evaluate(cpu(), output, Request::new(129)),
+            "{}",
+            case.title
+        );
+        if !case.kind.inputs[0].optional {
+            assert!(start == evaluate_port(cpu(), case.document.graph(), "first", Request::new(129)), "{}", case.title);
+        }
+    }
+}
+
+#[test]
+fn every_simulation_reports_progress_and_can_be_cancelled_part_way() {
+    for case in at_defaults().filter(|case| case.kind.family == Family::Simulate) {
+        let monitor = crate::Monitor::default();
+        let request = Request::new(1025).monitor(&monitor);
+        // The node's own share of the progress is the last.
+        let own_start = 1.0 - 1.0 / case.document.graph().upstream("out").unwrap().len() as f32;
+        let result = std::thread::scope(|scope| {
+            let work = scope.spawn(|| cpu().evaluate(case.document.graph(), &"out".into(), &request));
+            while monitor.fraction() <= own_start && !work.is_finished() {
+                std::thread::yield_now();
+            }
+            monitor.cancel();
+            work.join().unwrap()
+        });
+        assert!(
+            result.is_err_and(|error| error == crate::Error::Cancelled) && monitor.fraction() < 1.0,
+            "{}",
+            case.title
+        );
+    }
+}
+
+#[test]
 fn declarations_are_complete() {
     for kind in nodes::kinds() {
         assert!(kind.help.ends_with('.') && !kind.outputs.is_empty(), "{}", kind.name);
         assert_eq!(nodes::kinds().iter().filter(|other| other.name == kind.name).count(), 1);
-        if kind.family != Family::Generate {
+        if kind.family != Family::Generate && kind.outputs[0] == Output::HEIGHT {
             assert!(kind.input("mask").is_ok_and(|mask| mask.optional), "{}", kind.name);
         }
         for param in &kind.params {

@@ -196,8 +196,8 @@ fn bad_input_is_named_and_leaves_the_old_file() {
         ("build example:alpin -o kept.png", 1, r#"did you mean "alpine"?"#),
         ("build maps/graph.ron --node crag -o kept.png", 1, r#"did you mean "crags"?"#),
         ("build maps/graph.ron --set crags.amplitude=NaN -o kept.png", 1, "not NaN"),
-        ("build maps/graph.ron --resolution 1 -o kept.png", 1, "from 2 to 32769"),
-        ("build maps/graph.ron --resolution 4000000000 -o kept.png", 1, "from 2 to 32769"),
+        ("build maps/graph.ron --resolution 1 -o kept.png", 2, "from 2 to 32769"),
+        ("build maps/graph.ron --resolution 4000000000 -o kept.png", 2, "from 2 to 32769"),
         ("build maps/graph.ron -o out.bmp", 1, "not a heightmap format"),
         ("build maps/graph.ron -o nowhere/out.png", 1, "there is no folder"),
         ("render example:alpine --resolution 9 --size 99999x10 -o kept.png", 1, "pixels"),
@@ -206,7 +206,7 @@ fn bad_input_is_named_and_leaves_the_old_file() {
         ("build maps/graph.ron --range 5,5 -o kept.png", 2, "the lower first"),
         ("build maps/graph.ron --set amplitude -o kept.png", 2, "NODE.PARAM=VALUE"),
         ("build maps/graph.ron --threads 0 -o kept.png", 2, "--threads"),
-        ("biuld", 2, r#"did you mean "build"?"#),
+        ("biuld maps/graph.ron", 2, r#"did you mean "build"?"#),
     ] {
         shell.fails(line, code, cause);
     }

@@ -37,7 +37,10 @@ impl Canvas {
     pub fn free_place(&self, session: &Session) -> [f32; 2] {
         let (zoom, pan) = (self.widget.pan_zoom.zoom, self.widget.pan_zoom.pan);
         let visible = Rect::from_min_size((-pan / zoom).to_pos2(), self.size / zoom).shrink(20.0);
-        let middle = visible.center() - NODE_SIZE / 2.0;
+        // Wires run from left to right, and the selected node is the likeliest to feed the new one.
+        let selected = session.selected().and_then(|name| session.graph().node(name).ok());
+        let beside = selected.map(|node| Pos2::from(node.at) + vec2(NODE_SIZE.x + 50.0, 0.0));
+        let middle = beside.filter(|at| visible.contains(*at)).unwrap_or(visible.center() - NODE_SIZE / 2.0);
         let is_free = |at: &Pos2| {
             let room = Rect::from_min_size(*at, NODE_SIZE);
             let is_clear = |other: [f32; 2]| !room.intersects(Rect::from_min_size(other.into(), NODE_SIZE));

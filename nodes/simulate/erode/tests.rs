@@ -1,0 +1,98 @@
+use crate::nodes::shared::drainage::Drainage;
+use crate::nodes::shared::map::Map;
+use crate::suites::*;
+
+fn eroded(params: &str) -> Graph {
+    chain(&[("noise", ""), ("erode", params)])
+}
+
+/// The mean depth of the water that the ground would hold.
+fn ponding_m(field: &Field) -> f64 {
+    let height = Map::from_fn(field.grid().window, |cell| field.samples()[cell]);
+    let filled = Drainage::new(&crate::compute::test_back_ends()[0], &height).unwrap().filled(&height);
+    filled.iter().zip(height.iter()).map(|(filled, height)| f64::from(filled - height)).sum::<f64>()
+        / height.len() as f64
+}
+
+#[test]
+fn the_build_has_the_previews_valleys_and_the_very_same_masks() {
+    let (engine, graph) = (fresh_cpu(1 << 29), eroded(""));
+    for link in ["out", "out.flow", "out.wear", "out.deposit"] {
+        let [preview, build] =
+            [513, 2049].map(|resolution| evaluate_port(&engine, &graph, link, Request::new(resolution)));
+        let tolerance = if link == "out" { 0.005 } else { 1e-6 };
+        assert!(rms_between(preview.samples(), &every_nth(&build, 4)) < tolerance * relief(&build), "{link}");
+    }
+}
+
+#[test]
+fn the_land_drains_and_its_high_ground_mostly_stays_where_it_was() {
+    let mut correlations = Vec::new();
+    for seed in 0..5 {
+        let noise = format!(r#""seed": {seed}"#);
+        let [before, after] =
+            [single("noise", &noise), chain(&[("noise", &noise), ("erode", "")])].map(|graph| heights(&graph, 513));
+        assert!(ponding_m(&after) < 0.02 * ponding_m(&before));
+        // New valleys cut through them, so only the broad shapes are compared.
+        let broad = ("blur", r#""radius": 1250"#);
+        let [before, after] = [&[("noise", &*noise), broad][..], &[("noise", &noise), ("erode", ""), broad]]
+            .map(|links| heights(&chain(links), 129));
+        let centred =
+            |field: &Field, mean: f64| field.samples().iter().map(|&h| f64::from(h) - mean).collect::<Vec<_>>();
+        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        let (a, b) = (centred(&before, mean(&before)), centred(&after, mean(&after)));
+        correlations.push(dot(&a, &b) / (dot(&a, &a) * dot(&b, &b)).sqrt());
+    }
+    assert!(correlations.iter().all(|&own| own > 0.5) && correlations.iter().sum::<f64>() / 5.0 > 0.75);
+}
+
+#[test]
+fn without_strength_rain_or_soft_rock_nothing_changes() {
+    let before = heights(&single("noise", ""), 513);
+    let dry = graph(
+        r#""in": (kind: "noise"), "none": (kind: "constant", params: {"value": 0}),
+        "out": (kind: "erode", inputs: {"height": "in", "rainfall": "none"})"#,
+    );
+    for graph in [eroded(r#""strength": 0"#), eroded(r#""hardness": 1"#), dry] {
+        assert_close(heights(&graph, 513).samples(), before.samples(), 0.01);
+    }
+}
+
+#[test]
+fn more_strength_cuts_deeper_and_more_sediment_buries_more() {
+    let mask = |params, link| mean(&evaluate_port(cpu(), &eroded(params), link, Request::new(513)));
+    assert!(mask(r#""strength": 2"#, "out.wear") > 1.2 * mask(r#""strength": 0.5"#, "out.wear"));
+    assert!(mask(r#""sediment": 1"#, "out.deposit") > 1.5 * mask(r#""sediment": 0"#, "out.deposit"));
+}
+
+#[test]
+fn at_no_maturity_a_coarse_import_keeps_its_shape_and_gains_finer_detail() {
+    let coarse = heights(&eroded(""), 129);
+    let dem = Ground::new(129, |x, y| at(&coarse, (x / 125.0).round() as usize, (y / 125.0).round() as usize).into());
+    let [before, after] = [dem.alone(), dem.through("erode", r#""maturity": 0"#)].map(|graph| heights(&graph, 1025));
+    let bends = |field: &Field| {
+        field
+            .samples()
+            .chunks(1025)
+            .flat_map(|row| row.windows(3))
+            .map(|h| f64::from(h[0] - 2.0 * h[1] + h[2]).abs())
+            .sum::<f64>()
+    };
+    assert!(rms_difference(&before, &after) < 0.01 * relief(&before));
+    assert!(bends(&after) > 3.0 * bends(&before));
+}
+
+#[test]
+fn sediment_lies_on_gentle_ground_and_rivers_in_low() {
+    let (engine, graph) = (fresh_cpu(1 << 28), eroded(""));
+    let [height, flow, deposit] =
+        ["out", "out.flow", "out.deposit"].map(|link| evaluate_port(&engine, &graph, link, Request::new(513)));
+    let h = height.samples();
+    let mean_where = |mask: &Field, least: f32, of: &dyn Fn(usize) -> f32| {
+        let cells: Vec<usize> = (0..h.len() - 513).filter(|&i| mask.samples()[i] >= least).collect();
+        cells.iter().map(|&i| f64::from(of(i))).sum::<f64>() / cells.len() as f64
+    };
+    let step = |i: usize| (h[i + 513] - h[i]).abs();
+    assert!(mean_where(&deposit, 0.5, &step) < 0.4 * mean_where(&deposit, 0.0, &step));
+    assert!(mean_where(&flow, 0.6, &|i| h[i]) < mean(&height) - 0.08 * relief(&height));
+}

@@ -1,9 +1,9 @@
 # shellcheck shell=bash
 # Sourced by the other scripts: finds Rust, and installs missing Debian packages.
 
-# A linker, a Vulkan adapter, and what a window needs.
+# A linker, a Vulkan adapter, what a window needs, and the encoder of video.
 # shellcheck disable=SC2034  # read by the scripts that source this
-RUN_PACKAGES=(build-essential mesa-vulkan-drivers libvulkan1 libxkbcommon-x11-0 libx11-xcb1 libxcursor1 libxi6 libxrandr2)
+RUN_PACKAGES=(build-essential mesa-vulkan-drivers libvulkan1 libxkbcommon-x11-0 libx11-xcb1 libxcursor1 libxi6 libxrandr2 ffmpeg)
 # shellcheck disable=SC2034
 TEST_PACKAGES=(xvfb xauth xdotool)
 

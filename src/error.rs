@@ -51,9 +51,21 @@ impl Error {
         Self::Invalid(cause.to_string())
     }
 
+    pub(crate) fn no_thread(cause: std::io::Error) -> Self {
+        Self::Invalid(format!("cannot start a thread: {cause}"))
+    }
+
     pub(crate) fn file(path: &Path, cause: impl Display) -> Self {
         Self::File { path: path.to_owned(), cause: cause.to_string() }
     }
+}
+
+/// Turns a panic into an error, so that a fault in a node cannot take unsaved work with it.
+pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Err(Error::Invalid(format!("a fault in Orogeny: {}", cause.unwrap_or("unknown"))))
+    })
 }
 
 /// One thing wrong with a graph, and where.

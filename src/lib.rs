@@ -57,3 +57,9 @@ pub use export::{Exported, export};
 pub use field::{Field, Grid, MAX_RESOLUTION, Window, World};
 pub use graph::{Document, Edit, Graph, Link};
 pub use node::Value;
+
+/// What `benches/` needs of the inside. It is no part of the API.
+#[doc(hidden)]
+pub mod benchmarks {
+    pub use crate::render::benchmark::{Timing, fly};
+}

@@ -19,6 +19,11 @@ impl Node for Normalize {
         Reach::World
     }
 
+    #[cfg(feature = "editor")]
+    fn beyond_the_world(&self) -> Option<&'static str> {
+        Some("measures its input only inside the world square")
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let source = cx.pull(Input::HEIGHT, grid)?;
         cx.remap(&source, cx.input_range(Input::HEIGHT)?, self.range_m.0.map(|end| end as f32))

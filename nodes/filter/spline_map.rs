@@ -27,6 +27,11 @@ impl Node for SplineMap {
         Reach::World
     }
 
+    #[cfg(feature = "editor")]
+    fn beyond_the_world(&self) -> Option<&'static str> {
+        Some("measures its input only inside the world square")
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let source = cx.pull(Input::HEIGHT, grid)?;
         let range = cx.input_range(Input::HEIGHT)?;

@@ -35,6 +35,11 @@ impl Node for Fourier {
         Reach::World
     }
 
+    #[cfg(feature = "editor")]
+    fn beyond_the_world(&self) -> Option<&'static str> {
+        Some("repeats outside the world square")
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let cells = cx.world.longer_side_m() / grid.cell_m;
         let size = (cells.round() as u32).clamp(SIZES[0], SIZES[1]).next_power_of_two();

@@ -56,6 +56,11 @@ impl Node for Import {
         Reach::Point
     }
 
+    #[cfg(feature = "editor")]
+    fn beyond_the_world(&self) -> Option<&'static str> {
+        Some("is mirrored outside the world square")
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let label = format!("{:?} {} {}", self.encoding, self.band, self.width);
         let file = cx.once(MemoScope::Files, &label, || self.decode(cx))?;

@@ -16,6 +16,7 @@ impl Map {
     }
 
     /// `value` takes an index.
+    #[inline(always)]
     pub fn from_fn(window: Window, value: impl FnMut(usize) -> f32) -> Self {
         Self { window, values: (0..window.area()).map(value).collect() }
     }

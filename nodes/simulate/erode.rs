@@ -50,6 +50,11 @@ impl Node for Erode {
         Reach::World
     }
 
+    #[cfg(feature = "editor")]
+    fn beyond_the_world(&self) -> Option<&'static str> {
+        Some("routes rivers only inside the world square; beyond it, it cuts only gullies")
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let ladder = Ladder::new(self, cx);
         match cx.output {

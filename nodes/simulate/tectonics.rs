@@ -121,7 +121,8 @@ impl<'a> Crust<'a> {
             *amount += PLATEAUS * event.amount / most;
             while *amount >= 1.0 {
                 // A stride with no factor in common with 16 mixes small and large polygons from the start.
-                let spacing_m = partition::spacing_m(width_m, (5 + 7 * *raised) % 16, 16);
+                let spacing_m =
+                    partition::spacing_m(width_m.max(4.0 * self.world.grid.cell_m), (5 + 7 * *raised) % 16, 16);
                 let polygons = partition::cells_along(
                     event.along,
                     spacing_m,

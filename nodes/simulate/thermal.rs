@@ -30,6 +30,11 @@ impl Node for Thermal {
         if self.hardness_low == self.hardness_high { Reach::Local } else { Reach::World }
     }
 
+    #[cfg(feature = "editor")]
+    fn beyond_the_world(&self) -> Option<&'static str> {
+        (self.reach() == Reach::World).then_some("measures its input only inside the world square")
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         // A whole number of the request's cells, so that spreading the change over them conserves it.
         let cell_m = grid.cell_m * (self.cell_size_m / grid.cell_m).round().max(1.0);

@@ -20,7 +20,7 @@ const DRY: f32 = -1e30;
 
 impl Node for Lakes {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::WATER, Output::number("bed")];
+        const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::WATER, Output::terrain("bed")];
         Info {
             name: "lakes",
             family: Family::Water,

@@ -10,9 +10,9 @@ params! {
     /// the bed, and water the depth above it.
     pub(crate) struct Rivers {
         /// The area that must drain to a point for a river to start there. Less gives more rivers.
-        source_area_km2: f64 = 1.5, within(1e-6, 1e9).slider(0.1, 30.0).logarithmic();
+        source_area_km2: f64 = 2.5, within(1e-6, 1e9).slider(0.1, 30.0).logarithmic();
         /// A river's width at its source. It grows with the square root of the area drained, up to twelve times.
-        width_m: f64 = 16.0, within(0.0, 1e4).slider(2.0, 100.0);
+        width_m: f64 = 30.0, within(0.0, 1e4).slider(2.0, 100.0);
         /// Its depth there.
         depth_m: f64 = 3.0, within(0.0, 1000.0).slider(0.0, 20.0);
         /// The slope of the banks, where the bed lies below the ground.
@@ -108,9 +108,12 @@ fn carve(stretch: &Stretch, bank_slope: f32, grid: Grid, samples: &mut [Sample])
             if distance_m >= reach_m {
                 continue;
             }
-            let half_width_m = max(lerp(from.half_width_m, to.half_width_m, share), cell_m);
+            // A river narrower than the grid can show is spread out, and keeps its volume.
+            let true_half_m = lerp(from.half_width_m, to.half_width_m, share);
+            let half_width_m = max(true_half_m, 0.6 * cell_m);
             let across = min(distance_m / half_width_m, 1.0);
-            let water_m = lerp(from.depth_m, to.depth_m, share) * (1.0 - across * across);
+            let water_m =
+                lerp(from.depth_m, to.depth_m, share) * (1.0 - across * across) * (true_half_m / half_width_m);
             let section_m =
                 lerp(from.surface_m, to.surface_m, share) - water_m + bank_slope * max(distance_m - half_width_m, 0.0);
             let sample = &mut samples[grid.window.index(x, y)];

@@ -1,75 +1,98 @@
+// Turns a block's samples into what drawing reads. Positions are in cells from the block's north-west corner.
 
-@group(0) @binding(4) var baked: texture_storage_2d<rgba16float, write>;
+@group(0) @binding(0) var<uniform> bake: Bake;
+@group(0) @binding(1) var<storage> heights: array<f32>;
+@group(0) @binding(2) var<storage> covers: array<f32>;
+@group(0) @binding(3) var<storage> parent_vertices: array<vec4f>;
+@group(0) @binding(4) var parent_light: texture_2d<f32>;
+@group(0) @binding(5) var smoothly: sampler;
+@group(0) @binding(6) var<storage, read_write> vertices: array<vec4f>;
+@group(0) @binding(7) var shape: texture_storage_2d<rgba16float, write>;
+@group(0) @binding(8) var light: texture_storage_2d<rgba16float, write>;
 
+fn height(p: vec2i) -> f32 {
+    return heights[bake.height_index.x + p.y * bake.height_index.y + p.x];
+}
+
+fn cover(p: vec2i) -> f32 {
+    return covers[bake.cover_index.x + p.y * bake.cover_index.y + p.x] * bake.cover_scale;
+}
+
+fn height_between(at: vec2f) -> f32 {
+    let p = vec2i(floor(at));
+    let t = fract(at);
+    return mix(mix(height(p), height(p + vec2i(1, 0)), t.x), mix(height(p + vec2i(0, 1)), height(p + 1), t.x), t.y);
+}
+
+// The ground and the top of the water on it, each here and on the parent's mesh.
 @compute @workgroup_size(8, 8)
-fn bake_shape(@builtin(global_invocation_id) id: vec3u) {
-    let size = textureDimensions(baked);
-    if any(id.xy >= size) { return; }
-    // Coarser mip levels take their differences over more cells.
-    let stride = vec2f(ground.samples) / vec2f(size);
-    let p = vec2i((vec2f(id.xy) + 0.5) * stride);
-    let reach = vec2i(max(round(stride * 0.7), vec2f(1.0)));
-    let low = max(p - reach, vec2i(0));
-    let high = min(p + reach, vec2i(ground.samples) - 1);
-    let before = vec2f(level_at(vec2i(low.x, p.y)), level_at(vec2i(p.x, low.y)));
-    let after = vec2f(level_at(vec2i(high.x, p.y)), level_at(vec2i(p.x, high.y)));
-    let rise_per_cell = ground.extent.y * f32(ground.samples.x - 1u) / ground.extent.x;
-    let slope = (after - before) / vec2f(high - low) * rise_per_cell;
-    let bend = dot((after + before - 2.0 * level_at(p)) / vec2f(reach), vec2f(rise_per_cell));
-    let is_inside = all(high - low == 2 * reach);
-    textureStore(baked, id.xy, clamp(vec4f(slope, select(0.0, bend, is_inside), level_at(p)), vec4f(-1e3), vec4f(1e3)));
-}
-
-// Beyond the edges there is nothing to cast a shadow.
-fn height_at(at: vec2f) -> f32 {
-    let share = at / ground.extent.xz;
-    let level = textureSampleLevel(shape_texture, smoothly, texel_at(share, ground.samples), 0.0).w;
-    return select(-1.0, level * ground.extent.y, all(abs(share - 0.5) <= vec2f(0.5001)));
-}
-
-fn sunlight(at: vec2f, height: f32) -> f32 {
-    let heading = normalize(TOWARD_SUN.xz);
-    let sun_slope = TOWARD_SUN.y / length(TOWARD_SUN.xz);
-    var horizon = -1.0;
-    for (var distance = 0.004; distance < 1.4 && height + distance * (sun_slope - 0.1) < ground.extent.y; distance *= 1.11) {
-        horizon = max(horizon, (height_at(at + heading * distance) - height) / distance);
+fn bake_vertices(@builtin(global_invocation_id) id: vec3u) {
+    let p = vec2i(id.xy);
+    let quads = BLOCK_CELLS / bake.stride;
+    if any(p > vec2i(quads)) {
+        return;
     }
-    return 1.0 - smoothstep(sun_slope - 0.09, sun_slope + 0.09, horizon);
+    let at = min(vec2f(p * bake.stride), bake.limits.zw);
+    let ground = height_between(at);
+    let own = vec2f(ground, ground + bake.cover_lift * max(cover(vec2i(round(at))), 0.0));
+    var parent = own;
+    if bake.is_root == 0 {
+        // A vertex that the parent lacks lies midway along one of its edges, or its diagonal from north-east.
+        let place = p + bake.quadrant * quads;
+        let a = parent_vertices[(place.y >> 1u) * (quads + 1) + ((place.x + 1) >> 1u)];
+        let b = parent_vertices[((place.y + 1) >> 1u) * (quads + 1) + (place.x >> 1u)];
+        parent = 0.5 * (a.xz + b.xz);
+    }
+    vertices[p.y * (quads + 1) + p.x] = vec4f(own.x, parent.x, own.y, parent.y);
 }
 
-fn open_sky(at: vec2f, height: f32) -> f32 {
-    var hidden = 0.0;
-    for (var i = 0; i < 6; i++) {
-        let heading = vec2f(cos(f32(i) * 1.0472 + 0.3), sin(f32(i) * 1.0472 + 0.3));
-        var horizon = 0.0;
-        for (var distance = 0.004; distance < 0.1; distance *= 2.7) {
-            horizon = max(horizon, (height_at(at + heading * distance) - height) / distance);
+fn mesh_height(p: vec2i) -> f32 {
+    let corner = min(p / bake.stride, vec2i(BLOCK_CELLS / bake.stride - 1)) * bake.stride;
+    let weights = triangle_weights(vec2f(p - corner) / f32(bake.stride));
+    let step = vec2i(bake.stride, 0);
+    return dot(weights, vec4f(height(corner), height(corner + step), height(corner + step.yx), height(corner + step.xx)));
+}
+
+// The mean rise to a ring around `p`: above zero in a hollow, and below on a ridge.
+fn hollowness(p: vec2i, own: f32, radius: i32) -> f32 {
+    let a = vec2i(radius, radius / 2);
+    let b = vec2i(-a.y, a.x);
+    return (0.25 * (height(p + a) + height(p - a) + height(p + b) + height(p - b)) - own) / (length(vec2f(a)) * bake.cell_m);
+}
+
+// Each level looks only as far as its margin. It takes the horizon beyond that, and the occlusion by larger forms,
+// from its parent, so neighbouring blocks agree along their border.
+@compute @workgroup_size(16, 4)
+fn bake_textures(@builtin(global_invocation_id) id: vec3u) {
+    let p = vec2i(id.xy);
+    if any(p > vec2i(BLOCK_CELLS)) {
+        return;
+    }
+    let own = height(p);
+    let after = vec2f(height(p + vec2i(1, 0)), height(p + vec2i(0, 1)));
+    let before = vec2f(height(p - vec2i(1, 0)), height(p - vec2i(0, 1)));
+    let slope = 0.5 * (after - before) / bake.cell_m;
+    let bend = dot(after + before - 2.0 * own, vec2f(1.0 / bake.cell_m));
+    textureStore(shape, p, clamp(vec4f(slope, own - mesh_height(p), bend), vec4f(-3e4), vec4f(3e4)));
+
+    var far_horizon = -1.0;
+    var occlusion = hollowness(p, own, 2);
+    if bake.is_root == 0 {
+        let inherited = textureSampleLevel(parent_light, smoothly, texel_at(0.5 * vec2f(p + bake.quadrant * BLOCK_CELLS)), 0.0);
+        far_horizon = inherited.w;
+        occlusion += inherited.y;
+    } else {
+        occlusion += hollowness(p, own, 4) + hollowness(p, own, 8);
+    }
+    var horizon = far_horizon;
+    for (var distance = 1.5; distance < bake.reach_cells; distance = distance * bake.step_growth + 0.5) {
+        let at = vec2f(p) + distance * bake.toward_sun;
+        if any(at < bake.limits.xy) || any(at > bake.limits.zw) {
+            break;
         }
-        hidden += horizon * inverseSqrt(1.0 + horizon * horizon);
+        let rise = (height_between(at) - own) / (distance * bake.cell_m);
+        horizon = max(horizon, rise);
+        far_horizon = select(far_horizon, max(far_horizon, rise), distance >= bake.far_cells);
     }
-    return 1.0 - hidden / 6.0;
-}
-
-fn random(cell: vec2f) -> f32 {
-    let mixed = (u32(cell.x) * 0x9e3779b1u) ^ (u32(cell.y) * 0x85ebca6bu);
-    return f32(((mixed ^ (mixed >> 15u)) * 0x27d4eb2fu) >> 8u) / 16777216.0 - 0.5;
-}
-
-fn mottle(at: vec2f) -> f32 {
-    let cell = floor(at);
-    let t = smoothstep(vec2f(0.0), vec2f(1.0), at - cell);
-    return mix(mix(random(cell), random(cell + vec2f(1.0, 0.0)), t.x), mix(random(cell + vec2f(0.0, 1.0)), random(cell + 1.0), t.x), t.y);
-}
-
-// Sunlight, open sky, and two patterns that break up the bands of colour.
-@compute @workgroup_size(8, 8)
-fn bake_light(@builtin(global_invocation_id) id: vec3u) {
-    let size = textureDimensions(baked);
-    if any(id.xy >= size) { return; }
-    let at = vec2f(id.xy) / vec2f(size - 1u) * ground.extent.xz;
-    let height = height_at(at);
-    let turned = vec2f(0.8 * at.x + 0.6 * at.y, 0.8 * at.y - 0.6 * at.x) + 2.0;
-    let broad = mottle(turned * 11.0) + 0.6 * mottle(at * 27.0);
-    let fine = mottle(turned * 61.0) + 0.7 * mottle(at * 127.0);
-    textureStore(baked, id.xy, vec4f(sunlight(at, height), open_sky(at, height), broad, fine));
+    textureStore(light, p, clamp(vec4f(horizon, occlusion, cover(p), far_horizon), vec4f(-3e4), vec4f(3e4)));
 }

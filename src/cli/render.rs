@@ -3,43 +3,50 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::flags::{EngineFlags, GraphFlags};
 use super::progress::with_progress;
 use super::say;
 use crate::compute::Adapter;
-use crate::export::check_destination;
-use crate::formats::{png, write_atomically};
-use crate::render::{self, Camera, Terrain};
-use crate::{Engine, Error, Request, Result};
-
-/// More samples than this would not show in a picture.
-const MAX_RESOLUTION: u32 = 4097;
+use crate::graph::CameraMode;
+use crate::node::{ParamValue, Value};
+use crate::render::{Camera, Capture, Film, Quality, Renderer, Subject};
+use crate::{Document, Edit, Engine, Result};
 
 #[derive(Args)]
 pub(super) struct Render {
     #[command(flatten)]
     graph: GraphFlags,
-    /// The picture to write, a .png
+    /// The picture (.png, .jpg) or the video (.mp4, .mpg) to write
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Its size in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse_size)]
     size: [u32; 2],
-    /// Where it is seen from
-    #[arg(long, value_enum, default_value_t = View::Orbit)]
-    camera: View,
+    /// In a video, orbit circles its target once and fly follows the autopilot [default: the graph's own]
+    #[arg(long, value_parser = camera_parser())]
+    camera: Option<CameraMode>,
+    /// The length of a video
+    #[arg(long, default_value_t = Film::DEFAULT.seconds)]
+    seconds: f64,
+    /// A video's frames a second
+    #[arg(long, default_value_t = Film::DEFAULT.fps)]
+    fps: f64,
+    /// How much detail is drawn
+    #[arg(long, value_enum, default_value_t = Quality::High)]
+    quality: Quality,
+    /// Override a setting of the graph's view, such as sun_elevation=10; may be given many times
+    #[arg(long, value_name = "SETTING=VALUE", value_parser = parse_setting)]
+    view: Vec<Edit>,
     #[command(flatten)]
     engine: EngineFlags,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum View {
-    /// From above and to one side, as the editor opens
-    Orbit,
-    /// Straight down, with north at the top
-    Top,
+fn camera_parser() -> impl TypedValueParser<Value = CameraMode> {
+    PossibleValuesParser::new(["orbit", "free", "top", "fly"])
+        .map(|name| CameraMode::from_value(&name.as_str().into()).unwrap_or(CameraMode::Orbit))
 }
 
 fn parse_size(text: &str) -> Result<[u32; 2], String> {
@@ -48,33 +55,34 @@ fn parse_size(text: &str) -> Result<[u32; 2], String> {
     size.filter(|size| !size.contains(&0)).ok_or_else(|| "write it as WIDTHxHEIGHT, such as 1920x1080".into())
 }
 
+fn parse_setting(text: &str) -> Result<Edit, String> {
+    let (setting, text) = text.split_once('=').ok_or("write it as SETTING=VALUE, such as sea=true")?;
+    let is_bare_pair = text.contains(',') && !text.starts_with('(');
+    let value = Value::parse(&if is_bare_pair { format!("({text})") } else { text.to_owned() });
+    Ok(Edit::SetView { setting: setting.to_owned(), value })
+}
+
 impl Render {
     pub fn run(&self) -> Result<()> {
-        let graph = self.graph.graph()?;
-        let link = self.graph.link(&graph)?;
-        if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-            return Err(Error::file(&self.output, "a picture is written as .png"));
+        let mut document = Document::new(self.graph.graph()?);
+        document.apply_all(self.view.iter().cloned())?;
+        let graph = document.graph();
+        let mut camera = Camera::saved_in(&graph.view());
+        camera.mode = self.camera.unwrap_or(camera.mode);
+        if camera.mode != graph.view().camera
+            && (camera.mode == CameraMode::Top || graph.view().camera == CameraMode::Fly)
+        {
+            // The saved place does not suit this kind of camera, so it frames the whole world.
+            camera = Camera { mode: camera.mode, ..Camera::saved_in(&crate::Graph::default().view()) };
         }
-        check_destination(&graph, &self.output)?;
-        let resolution = self.graph.resolution.unwrap_or(graph.build_resolution().min(MAX_RESOLUTION));
-        if resolution > MAX_RESOLUTION {
-            return Err(Error::Invalid(format!(
-                "the resolution of a picture's terrain is at most {MAX_RESOLUTION}, not {resolution}"
-            )));
-        }
+        let subject =
+            Subject { resolution: self.graph.resolution, ..Subject::new(graph.clone(), self.graph.link(graph)?) };
+        let film = Film { seconds: self.seconds, fps: self.fps };
+        let capture = Capture { subject, camera, size: self.size, quality: self.quality, film };
         let gpu = Arc::new(Adapter::find()?.open()?);
-        let engine = Engine::sharing(&self.engine.options(), &gpu)?;
-        let camera = match self.camera {
-            View::Orbit => Camera::default(),
-            View::Top => Camera::top(),
-        };
-        let pixels = with_progress(|monitor| {
-            let terrain = Terrain::evaluate(&engine, &graph, &link, &Request::new(resolution).monitor(monitor))?;
-            monitor.set_activity("drawing");
-            render::still(&gpu, &terrain, &camera, self.size)
-        })?;
-        write_atomically(&self.output, |file| png::encode_rgba8(file, &pixels, self.size))?;
-        say(&format!("wrote {}: {} × {} pixels", self.output.display(), self.size[0], self.size[1]));
+        let (engine, renderer) = (Arc::new(Engine::sharing(&self.engine.options(), &gpu)?), Renderer::new(&gpu)?);
+        let report = with_progress(|monitor| capture.write(&renderer, &engine, &self.output, monitor))?;
+        say(&format!("wrote {report}"));
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::array;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use fearless_simd::{Level, dispatch};
-use rayon::prelude::*;
+use parking_lot::Mutex;
 
 use super::{HostBuffer, Kernel, Plane, Row, Table, try_array};
 use crate::field::{Window, sample_range};
@@ -70,10 +70,13 @@ impl Cpu {
 
     /// `work` is a trait object so that rayon is compiled once for each type of task, not for each kernel.
     pub fn for_each<T: Send>(&self, tasks: Vec<T>, work: &(dyn Fn(T) + Sync)) {
-        if tasks.len() <= 2 || self.pool.current_num_threads() == 1 {
-            tasks.into_iter().for_each(work);
-        } else {
-            self.pool.install(|| tasks.into_par_iter().for_each(work));
-        }
+        let helpers = if tasks.len() <= 2 { 0 } else { self.pool.current_num_threads().min(tasks.len()) - 1 };
+        let tasks = Mutex::new(tasks.into_iter());
+        // The caller is one of the threads, which saves waking it. Working from opposite ends keeps each part of a
+        // plane in the same core's cache from one kernel to the next.
+        self.pool.in_place_scope(|scope| {
+            (0..helpers).for_each(|_| scope.spawn(|_| std::iter::from_fn(|| tasks.lock().next_back()).for_each(work)));
+            std::iter::from_fn(|| tasks.lock().next()).for_each(work);
+        });
     }
 }

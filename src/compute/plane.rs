@@ -85,6 +85,11 @@ impl Plane {
         View::new(self.window, self.stored, samples)
     }
 
+    /// One sample of a plane that [`Self::to_host`] returned.
+    pub fn at(&self, x: i32, y: i32) -> f32 {
+        self.view().span(x, y, 1)[0]
+    }
+
     /// Writes this plane into its place among the samples of `target_window`.
     pub fn copy_into(&self, target: &mut [f32], target_window: Window) -> Result<()> {
         let host = self.to_host()?;

@@ -17,6 +17,7 @@ pub enum Action {
     Save,
     SaveAs,
     Export,
+    Capture,
     Quit,
     Undo,
     Redo,
@@ -25,12 +26,13 @@ pub enum Action {
     Add(&'static str),
     Browse { node: String, param: String },
     BrowseExport,
+    BrowseCapture,
 }
 
 const COMMAND_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 /// A shortcut also matches with Shift held, so those with Shift come first. A menu shows an action's first.
-const SHORTCUTS: [(Modifiers, Key, Action); 12] = [
+const SHORTCUTS: [(Modifiers, Key, Action); 13] = [
     (COMMAND_SHIFT, Key::S, Action::SaveAs),
     (COMMAND_SHIFT, Key::Z, Action::Redo),
     (Modifiers::COMMAND, Key::N, Action::New),
@@ -42,6 +44,7 @@ const SHORTCUTS: [(Modifiers, Key, Action); 12] = [
     (Modifiers::COMMAND, Key::Y, Action::Redo),
     (Modifiers::NONE, Key::Delete, Action::DeleteSelection),
     (Modifiers::NONE, Key::Backspace, Action::DeleteSelection),
+    (Modifiers::NONE, Key::F12, Action::Capture),
     (Modifiers::NONE, Key::Home, Action::FrameAll),
 ];
 
@@ -90,6 +93,7 @@ pub fn menu_bar(ui: &mut Ui, session: &Session) -> Option<Action> {
             item(ui, "Save", Action::Save, true);
             item(ui, "Save As…", Action::SaveAs, true);
             item(ui, "Export…", Action::Export, true);
+            item(ui, "Capture a picture or video…", Action::Capture, true);
             ui.separator();
             item(ui, "Quit", Action::Quit, true);
         });

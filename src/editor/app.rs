@@ -7,6 +7,7 @@ use eframe::egui::{self, ViewportCommand};
 
 use super::actions::{self, Action};
 use super::canvas::Canvas;
+use super::capture_dialog::{self, CaptureDialog};
 use super::chooser::{Answer, Chooser, Question};
 use super::export_dialog::ExportDialog;
 use super::landmarks::{self, Marked};
@@ -32,6 +33,7 @@ pub struct Editor {
     engine: Arc<Engine>,
     canvas: Canvas,
     export: ExportDialog,
+    capture: CaptureDialog,
     dialog: Option<Dialog>,
     title: String,
     may_close: bool,
@@ -48,12 +50,13 @@ impl Editor {
         theme::apply(ctx);
         let engine = Arc::new(Engine::sharing(options, gpu)?);
         Ok(Self {
+            viewport: Viewport::new(ctx, gpu, &engine, document.graph(), register)?,
             session: Session::new(document),
-            viewport: Viewport::new(ctx, gpu, &engine, register)?,
             uses_system_dialogs: false,
             engine,
             canvas: Canvas::default(),
             export: ExportDialog::default(),
+            capture: CaptureDialog::default(),
             dialog: None,
             title: String::new(),
             may_close: false,
@@ -125,18 +128,18 @@ impl Editor {
         egui::CentralPanel::default()
             .frame(egui::Frame::none())
             .show(ctx, |ui| self.viewport.show(ui, &mut self.session));
-        let shown_range = self.viewport.picture.as_ref().map_or([0.0; 2], |picture| picture.terrain.height.range);
+        let shown_range = self.viewport.scene.as_ref().map_or([0.0; 2], |scene| scene.field_range);
         let export = is_enabled.then(|| self.export.show(ctx, &mut self.session, &self.engine, shown_range));
-        bar.inner.or(side.inner).or(export.flatten())
+        let capture = is_enabled.then(|| self.capture.show(ctx, &self.session, &self.viewport, &self.engine));
+        bar.inner.or(side.inner).or(export.flatten()).or(capture.flatten())
     }
 
     fn status(&mut self, ui: &mut egui::Ui) {
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             let backend = if self.engine.backend() == Backend::Gpu { "GPU" } else { "CPU" };
             ui.weak(format!("Computing on the {backend} · {} MiB cached", self.engine.cached_bytes() >> 20));
-            if let Some(monitor) = self.export.poll(&mut self.session) {
-                ui.label(format!("Exporting: {:.0}%", 100.0 * monitor.fraction()));
-            }
+            self.export.task.status(ui, &mut self.session, "Exporting");
+            self.capture.task.status(ui, &mut self.session, "Capturing");
             let Some(message) = &self.session.message else { return };
             let (Ok(text) | Err(text)) = message;
             let color = if message.is_ok() { ui.visuals().text_color() } else { theme::PROBLEM };
@@ -194,6 +197,7 @@ impl Editor {
                 return ctx.send_viewport_cmd(ViewportCommand::Close);
             }
             Action::Export => return self.export.open(&self.session, self.suggestion("")),
+            Action::Capture => return self.capture.open(&self.suggestion("_view.png")),
             Action::Save if !own_file.as_os_str().is_empty() => {
                 if let (Ok(()), Some(then)) = (self.use_file(&action, &own_file), then) {
                     self.act(ctx, then, None);
@@ -205,6 +209,12 @@ impl Editor {
                 ("Open a graph or a heightmap", [vec!["ron"], heightmaps].concat(), false, self.suggestion(".ron"))
             }
             Action::Browse { .. } => ("Choose a heightmap", heightmaps, false, self.suggestion(".ron")),
+            Action::BrowseCapture => (
+                "Capture to",
+                capture_dialog::FORMATS.map(|format| format.0).to_vec(),
+                true,
+                self.suggestion("_view.png"),
+            ),
             Action::BrowseExport => ("Export to", heightmaps, true, self.suggestion("_height.png")),
         };
         let chooser =
@@ -221,11 +231,15 @@ impl Editor {
                 let edit = Edit::Set { node: node.clone(), param: param.clone(), value };
                 crate::formats::open_file(path).and_then(|_| self.session.document.apply(edit)).map(|()| "Chose")
             }
-            Action::BrowseExport => {
-                self.export.path = path.display().to_string();
+            Action::BrowseExport | Action::BrowseCapture => {
+                *if *action == Action::BrowseExport { &mut self.export.path } else { &mut self.capture.path } =
+                    path.display().to_string();
                 return Ok(());
             }
-            _ => self.session.document.save(path).map(|()| "Saved"),
+            _ => {
+                self.viewport.store_camera(&mut self.session);
+                self.session.document.save(path).map(|()| "Saved")
+            }
         };
         self.session.report(result.clone().map(|verb| format!("{verb} {}", path.display())));
         result.map(drop)
@@ -233,7 +247,8 @@ impl Editor {
 
     fn replace(&mut self, document: Document) {
         self.session = Session::new(document);
-        self.viewport.reset();
+        self.viewport.reset(self.session.graph());
+        self.capture.reset();
         self.canvas.frame_all();
         self.export.reset();
     }

@@ -1,9 +1,7 @@
-//! The Export window. An export runs on its own thread, and only its Cancel button stops it.
+//! The Export window.
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::thread::JoinHandle;
-use std::time::Duration;
 
 use eframe::egui::{self, Ui};
 
@@ -11,9 +9,9 @@ use super::actions::Action;
 use super::chooser::typed_path;
 use super::landmarks::Marked;
 use super::param_widgets::{self, number_box};
-use super::preview::guarded;
 use super::session::Session;
-use super::{theme, viewport};
+use super::task::{Task, file_row, format_row};
+use super::theme;
 use crate::export::{check_destination, check_range, range_for};
 use crate::formats::Format;
 use crate::node::Limits;
@@ -28,8 +26,7 @@ pub struct ExportDialog {
     /// One of the graph's outputs, in place of what the viewport shows.
     output: Option<String>,
     range_m: Option<[f64; 2]>,
-    running: Option<(Monitor, JoinHandle<Result<String>>)>,
-    outcome: Option<Result<String, String>>,
+    pub task: Task,
 }
 
 impl ExportDialog {
@@ -45,7 +42,7 @@ impl ExportDialog {
 
     /// For another document. An export under way carries on.
     pub fn reset(&mut self) {
-        (self.is_open, self.path, self.suggestion, self.range_m, self.outcome) = Default::default();
+        (self.is_open, self.path, self.suggestion, self.range_m, self.task.outcome) = Default::default();
     }
 
     /// Names the file after what goes into it, until the user names it.
@@ -57,18 +54,6 @@ impl ExportDialog {
         self.suggestion.1.clone_from(&self.path);
     }
 
-    /// The export under way, if any. One that has ended is reported.
-    pub fn poll(&mut self, session: &mut Session) -> Option<&Monitor> {
-        if let Some((_, thread)) = self.running.take_if(|(_, thread)| thread.is_finished()) {
-            self.outcome = thread
-                .join()
-                .ok()
-                .map(|result| result.map_err(|error| format!("Not exported: {}", viewport::explain(&error))));
-            session.message.clone_from(&self.outcome);
-        }
-        self.running.as_ref().map(|(monitor, _)| monitor)
-    }
-
     /// `shown_range` is the lowest and highest value in the viewport.
     pub fn show(
         &mut self,
@@ -77,14 +62,10 @@ impl ExportDialog {
         engine: &Arc<Engine>,
         shown_range: [f32; 2],
     ) -> Option<Action> {
-        if self.running.is_some() {
-            ctx.request_repaint_after(Duration::from_millis(100));
-        }
         let (mut is_open, mut action) = (self.is_open, None);
         theme::dialog("Export").open(&mut is_open).show(ctx, |ui| {
             ui.set_width(430.0);
-            ui.add_enabled_ui(self.running.is_none(), |ui| action = self.settings(ui, session, shown_range));
-            ui.separator();
+            ui.add_enabled_ui(!self.task.is_running(), |ui| action = self.settings(ui, session, shown_range));
             self.buttons(ui, session, engine);
         });
         self.is_open &= is_open;
@@ -128,19 +109,8 @@ impl ExportDialog {
             ui.weak(format!("{} × {} samples, {:.2} m apart", grid.window.width, grid.window.height, grid.cell_m));
         }
 
-        let mut path = typed_path(&self.path);
-        let format = Format::of(&path).ok();
-        ui.horizontal(|ui| {
-            ui.label("Format");
-            for (choice, extension, label) in
-                [(Format::Png, "png", "16-bit PNG"), (Format::R32, "r32", "r32, float metres")]
-            {
-                if ui.selectable_label(format == Some(choice), label).clicked() && path.set_extension(extension) {
-                    self.path = path.display().to_string();
-                }
-            }
-        });
-        if format == Some(Format::Png) {
+        format_row(ui, &mut self.path, &[("png", "16-bit PNG"), ("r32", "r32, float metres")]);
+        if Format::of(&typed_path(&self.path)) == Ok(Format::Png) {
             let mut is_fixed = self.range_m.is_some();
             ui.checkbox(&mut is_fixed, "Set the heights of black and white")
                 .on_hover_text("Otherwise they are the terrain's lowest and highest");
@@ -150,56 +120,19 @@ impl ExportDialog {
                 param_widgets::pair(ui, "export", ["black ", "white "], range, Limits::HEIGHT).unwrap_or(range)
             });
         }
-        let row = ui.horizontal(|ui| {
-            ui.label("File");
-            // A fixed id, or the field would lose the focus when typing changes the rows above it.
-            ui.add(egui::TextEdit::singleline(&mut self.path).id("export path".into()).desired_width(310.0))
-                .marked("export path");
-            ui.button("Browse…").clicked()
-        });
-        row.inner.then_some(Action::BrowseExport)
+        file_row(ui, "export path", &mut self.path).then_some(Action::BrowseExport)
     }
 
     fn buttons(&mut self, ui: &mut Ui, session: &Session, engine: &Arc<Engine>) {
-        if let Some((monitor, _)) = &self.running {
-            ui.horizontal(|ui| {
-                if ui.button("Cancel").marked("cancel export").clicked() {
-                    monitor.cancel();
-                }
-                ui.add(egui::ProgressBar::new(monitor.fraction()).text(monitor.activity()));
-            });
-            return;
-        }
-        match &self.outcome {
-            Some(Ok(report)) => _ = ui.add(egui::Label::new(report).selectable(true)).marked("exported"),
-            Some(Err(failure)) => _ = ui.colored_label(theme::PROBLEM, failure).marked("not exported"),
-            None => {}
-        }
         let (link, path) = (self.link(session), self.destination(session));
-        ui.horizontal(|ui| {
-            let button = theme::main_button(if path.is_file() { "Replace the file" } else { "Export" });
-            if let Some(link) =
-                ui.add_enabled(link.is_some(), button).marked("start export").clicked().then_some(link).flatten()
-            {
-                let job = Job { graph: session.graph().clone(), link, path, range_m: self.range_m };
-                let (engine, monitor) = (Arc::clone(engine), Monitor::default());
-                let watched = monitor.clone();
-                match std::thread::Builder::new().spawn(move || guarded(|| job.run(&engine, &watched))) {
-                    Ok(thread) => (self.running, self.outcome) = (Some((monitor, thread)), None),
-                    Err(error) => self.outcome = Some(Err(format!("cannot start a thread: {error}"))),
-                }
-            }
-            if ui.button("Close").marked("close export").clicked() {
-                self.is_open = false;
-            }
-        });
-    }
-}
-
-/// Quitting waits for the export.
-impl Drop for ExportDialog {
-    fn drop(&mut self) {
-        _ = self.running.take().map(|(_, thread)| thread.join());
+        let label = if path.is_file() { "Replace the file" } else { "Export" };
+        let [starts, closes] = self.task.controls(ui, "export", label, link.is_some());
+        self.is_open &= !closes;
+        if let Some(link) = link.filter(|_| starts) {
+            let (job, engine) =
+                (Job { graph: session.graph().clone(), link, path, range_m: self.range_m }, Arc::clone(engine));
+            self.task.start(move |monitor| job.run(&engine, monitor));
+        }
     }
 }
 

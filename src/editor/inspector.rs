@@ -7,14 +7,29 @@ use super::landmarks::Marked;
 use super::param_widgets::{self, Change, NUMBER_WIDTH, entered_text, number_box};
 use super::session::Session;
 use super::theme;
-use crate::graph::GraphNode;
-use crate::node::{Kind, within};
+use crate::graph::{GraphNode, View};
+use crate::node::{Kind, ParamType, within};
 use crate::{Edit, Link, World};
 
 pub fn show(ui: &mut Ui, session: &mut Session) -> Option<Action> {
     let node = session.selected().and_then(|name| session.graph().node(name).ok()).cloned();
+    ui.add_space(4.0);
+    let id = ui.id().with("shows the view");
+    let mut shows_view = ui.data(|data| data.get_temp(id)) == Some(session.selection.clone());
+    ui.horizontal(|ui| {
+        ui.selectable_value(&mut shows_view, false, if node.is_some() { "Node" } else { "World" }).marked("tab node");
+        ui.selectable_value(&mut shows_view, true, "View").marked("tab view");
+    });
+    // Selecting another node brings its parameters back.
+    ui.data_mut(|data| {
+        if shows_view { data.insert_temp(id, session.selection.clone()) } else { data.remove::<Vec<String>>(id) }
+    });
     let scrolled = egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.add_space(6.0);
+        if shows_view {
+            view(ui, session);
+            return None;
+        }
         let Some(node) = node else {
             world(ui, session);
             return None;
@@ -52,6 +67,22 @@ fn world(ui: &mut Ui, session: &mut Session) {
     }
     if world != before {
         session.edit([Edit::SetWorld(world)]);
+    }
+}
+
+/// The settings that the viewport's own controls do not cover.
+fn view(ui: &mut Ui, session: &mut Session) {
+    let (switches, numbers): (Vec<_>, Vec<_>) =
+        View::params().iter().partition(|param| param.param_type == ParamType::Switch);
+    for param in switches.into_iter().chain(numbers).filter(|param| !View::SET_IN_VIEWPORT.contains(&param.name)) {
+        let value =
+            match ui.push_id(param.name, |ui| param_widgets::show(ui, param, &session.graph().view_value(param))).inner
+            {
+                Some(Change::Set(value)) => value,
+                Some(Change::Reset) => param.default.clone(),
+                _ => continue,
+            };
+        session.edit([Edit::SetView { setting: param.name.into(), value }]);
     }
 }
 
@@ -115,9 +146,8 @@ fn outputs(ui: &mut Ui, session: &mut Session, node: &GraphNode, kind: &Kind) {
         });
     }
     let name = viewed_port.name;
-    let is_same =
-        |link: &Link| link.node == node.name && kind.output(link.port.as_deref()).is_ok_and(|own| own.0 == viewed_port);
-    let mut is_output = session.graph().output(name).is_some_and(is_same);
+
+    let mut is_output = session.graph().output(name).is_some_and(|link| session.graph().is_same_port(link, &viewed));
     let tick = ui.checkbox(&mut is_output, format!("The graph's {name} output")).marked("is output");
     if tick
         .on_hover_text("Outputs are what a build writes. The height output is shown when no node is selected.")

@@ -3,14 +3,15 @@
 mod actions;
 mod app;
 mod canvas;
+mod capture_dialog;
 mod chooser;
 mod curve_editor;
 mod export_dialog;
 mod inspector;
 mod landmarks;
 mod param_widgets;
-mod preview;
 mod session;
+mod task;
 mod theme;
 mod timeline;
 mod viewport;

@@ -25,6 +25,11 @@ pub fn title(name: &str) -> String {
 }
 
 pub fn show(ui: &mut Ui, param: &Param, value: &Value) -> Option<Change> {
+    if param.param_type == ParamType::Switch {
+        let mut is_on = *value == Value::Bool(true);
+        let tick = ui.checkbox(&mut is_on, title(param.name)).marked(&format!("switch {}", param.name));
+        return tick.on_hover_text(&param.help).changed().then(|| Change::Set(is_on.into()));
+    }
     let mut change = None;
     ui.horizontal(|ui| {
         ui.label(title(param.name)).on_hover_text(&param.help);
@@ -43,12 +48,15 @@ pub fn show(ui: &mut Ui, param: &Param, value: &Value) -> Option<Change> {
         ParamType::Float | ParamType::Integer | ParamType::Seed => {
             set(number(ui, param, value.number()?).map(Value::from))
         }
-        ParamType::Choice(choices) => set(choice(ui, param.name, choices, value.text()?).map(Value::from)),
+        ParamType::Choice(choices) => {
+            set(choice(ui, param.name, choices, value.text()?, ui.available_width()).map(Value::from))
+        }
         ParamType::Range => set(pair(ui, param.name, ["low ", "high "], value.pair()?, param.limits?).map(Value::from)),
         ParamType::Position => {
             set(pair(ui, param.name, ["east ", "south "], value.pair()?, param.limits?).map(Value::from))
         }
         ParamType::Curve => set(curve_editor::show(ui, value.pairs()?).map(|points| points.as_slice().into())),
+        ParamType::Switch => None,
         ParamType::Path => path(ui, param.name, value.text()?),
     })
 }
@@ -104,8 +112,8 @@ fn number(ui: &mut Ui, param: &Param, before: f64) -> Option<f64> {
     Some(if is_whole { value.round() } else { value }).filter(|&value| value != before)
 }
 
-fn choice(ui: &mut Ui, name: &str, choices: &[&'static str], current: &str) -> Option<&'static str> {
-    let list = egui::ComboBox::from_id_salt(name).selected_text(current).width(ui.available_width());
+pub fn choice(ui: &mut Ui, name: &str, choices: &[&'static str], current: &str, width: f32) -> Option<&'static str> {
+    let list = egui::ComboBox::from_id_salt(name).selected_text(current).width(width);
     let shown = list.show_ui(ui, |ui| {
         let is_clicked = |choice: &&str| {
             ui.selectable_label(*choice == current, *choice).marked(&format!("choice {choice}")).clicked()

@@ -6,6 +6,7 @@ use crate::node::{Family, PortType};
 
 pub const ACCENT: Color32 = Color32::from_rgb(52, 118, 190);
 pub const PROBLEM: Color32 = Color32::from_rgb(255, 138, 118);
+pub const NOTICE: Color32 = Color32::from_rgb(240, 205, 120);
 pub const CANVAS: Color32 = Color32::from_rgb(24, 26, 30);
 pub const BROKEN_NODE: Color32 = Color32::from_rgb(150, 52, 44);
 

@@ -24,6 +24,10 @@ impl Default for Timeline {
 }
 
 impl Timeline {
+    pub fn is_playing(&self) -> bool {
+        self.playing_since_s.is_some()
+    }
+
     /// Along the bottom of `viewport`. Playing waits for each frame to be shown, and skips none.
     pub fn show(&mut self, ui: &mut egui::Ui, viewport: Rect, is_frame_shown: bool) {
         let now_s = ui.input(|input| input.time);
@@ -35,7 +39,7 @@ impl Timeline {
             ui.ctx().request_repaint_after(Duration::from_secs_f64(FRAME_S / 3.0));
         }
         let width = (viewport.width() - 40.0).min(460.0);
-        let bar = Rect::from_center_size(viewport.center_bottom() - vec2(0.0, 42.0), vec2(width, 30.0));
+        let bar = Rect::from_center_size(viewport.center_bottom() - vec2(0.0, 48.0), vec2(width, 30.0));
         ui.painter().rect_filled(bar, 5.0, ui.visuals().window_fill.gamma_multiply(0.9));
         let inside = egui::UiBuilder::new().max_rect(bar.shrink2(vec2(8.0, 0.0)));
         let ui = &mut ui.new_child(inside.layout(egui::Layout::left_to_right(egui::Align::Center)));

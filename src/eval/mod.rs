@@ -11,7 +11,6 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-#[cfg(feature = "editor")]
 pub(crate) use files::FileStamp;
 pub use monitor::Monitor;
 
@@ -19,14 +18,11 @@ use self::cache::Cache;
 use self::files::FileHashes;
 use self::plan::Plan;
 use self::run::Run;
-use crate::compute::{Adapter, Cpu, Gpu, Plane, zeroed};
+use crate::compute::{Adapter, Compute, Cpu, Gpu, Plane, zeroed};
 use crate::field::{Field, Grid, Window};
 use crate::graph::{Graph, Link};
-use crate::node::{FRAMES, Overlay, Paint};
+use crate::node::{FRAMES, Overlay};
 use crate::{Error, Result};
-
-/// The depth at which the ground no longer shows through a graph's water.
-const OPAQUE_WATER_M: f32 = 30.0;
 
 /// Where nodes are computed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -75,6 +71,8 @@ impl Default for EngineOptions {
 pub struct Request {
     resolution: u32,
     window: Option<Window>,
+    /// In place of the cell of the resolution, which then matters only to nodes of World reach.
+    cell_m: Option<f64>,
     frame: u32,
     monitor: Monitor,
 }
@@ -82,7 +80,7 @@ pub struct Request {
 impl Request {
     /// The whole world, with `resolution` samples along its longer side.
     pub fn new(resolution: u32) -> Self {
-        Self { resolution, window: None, frame: FRAMES, monitor: Monitor::default() }
+        Self { resolution, window: None, cell_m: None, frame: FRAMES, monitor: Monitor::default() }
     }
 
     /// Only this window of the same lattice. It may lie outside the world.
@@ -92,9 +90,13 @@ impl Request {
     }
 
     /// If the node asked for is a simulation, only this many of its [`FRAMES`] are run.
-    #[cfg_attr(not(any(feature = "editor", test)), expect(dead_code))]
     pub(crate) fn frame(self, frame: u32) -> Self {
         Self { frame: frame.min(FRAMES), ..self }
+    }
+
+    /// On any lattice.
+    pub(crate) fn on(self, grid: Grid) -> Self {
+        Self { window: Some(grid.window), cell_m: Some(grid.cell_m), ..self }
     }
 
     /// Reports to `monitor`, and stops when it is cancelled.
@@ -105,7 +107,7 @@ impl Request {
 
     fn grid(&self, graph: &Graph) -> Result<Grid> {
         let whole = graph.world().grid(self.resolution)?;
-        let grid = whole.with(self.window.unwrap_or(whole.window));
+        let grid = Grid { cell_m: self.cell_m.unwrap_or(whole.cell_m), window: self.window.unwrap_or(whole.window) };
         grid.check()?;
         Ok(grid)
     }
@@ -135,15 +137,6 @@ pub struct Evaluation {
     pub field: Field,
     /// The nodes that had work to do, upstream first. One served from the cache is not listed.
     pub nodes: Vec<NodeReport>,
-}
-
-/// A result left where it was computed, for the viewport.
-#[derive(Clone)]
-pub(crate) struct Resident {
-    pub plane: Plane,
-    pub cell_m: f64,
-    pub range: [f32; 2],
-    pub overlay: Option<Overlay>,
 }
 
 /// Evaluates graphs and caches the results. Threads may share one.
@@ -190,7 +183,7 @@ impl Engine {
     /// Evaluates `output` of `graph`, computing only what the cache lacks. Only nodes upstream of it need be sound.
     pub fn evaluate(&self, graph: &Graph, output: &Link, request: &Request) -> Result<Evaluation> {
         let grid = request.grid(graph)?;
-        let plan = Plan::new(graph, output, &self.files)?;
+        let plan = Plan::new(graph, output, Some(&self.files))?;
         let run = Run::new(self, &plan, request);
         let area = grid.window.area();
         let total = area.saturating_mul(plan.planes);
@@ -202,7 +195,7 @@ impl Engine {
                     joined = zeroed(total)?;
                 }
                 request.monitor.begin_part(window.area() as f32 / total as f32);
-                let plane = run.finite(plan.root.channel(channel), grid.with(window))?.plane;
+                let plane = run.finite(plan.root.channel(channel), grid.with(window))?;
                 if is_whole {
                     whole = Some(plane.shared()?);
                 } else {
@@ -215,36 +208,45 @@ impl Engine {
         Ok(Evaluation { field: Field::new(grid, whole.unwrap_or_else(|| Arc::new(joined))), nodes: run.reports() })
     }
 
-    /// Like [`Self::evaluate`] for a grid that fits in one buffer, but nothing is read back. The graph's
-    /// height output comes with its water output lying on it.
-    pub(crate) fn evaluate_resident(&self, graph: &Graph, output: &Link, request: &Request) -> Result<Resident> {
-        let grid = request.grid(graph)?;
-        let plan = Plan::new(graph, output, &self.files)?;
+    /// Like [`Self::evaluate`] for a grid that fits in one buffer, but the result is left where it was computed.
+    pub(crate) fn evaluate_resident(&self, graph: &Graph, output: &Link, request: &Request) -> Result<Plane> {
+        let (grid, plan) = (request.grid(graph)?, Plan::new(graph, output, Some(&self.files))?);
         if plan.planes > 1 {
             return Err(Error::Invalid(format!("\"{output}\" is a color, which cannot be shown as terrain")));
         }
         request.monitor.begin_part(1.0);
-        let run = Run::new(self, &plan, request);
-        let mut ground = run.finite(plan.root, grid)?;
-        let water = graph.output("water").filter(|_| graph.output("height") == Some(output) && request.frame == FRAMES);
-        if let Some(water) = water {
-            let (plan, compute) = (Plan::new(graph, water, &self.files)?, run.compute_handle());
-            let depth =
-                compute.clamp(&Run::new(self, &plan, request).finite(plan.root, grid)?.plane, [0.0, f32::MAX])?;
-            ground.plane = compute.add_scaled(&ground.plane, 1.0, &depth)?;
-            ground.range = compute.range(&ground.plane)?;
-            ground.overlay = Some(Overlay { plane: depth, opaque_at: OPAQUE_WATER_M, paint: Paint::Water });
-        } else if plan.root.plane == 0 {
-            ground.overlay = run.overlay(plan.root, grid)?;
-        }
-        Ok(ground)
+        Run::new(self, &plan, request).finite(plan.root, grid)
     }
 
-    /// Whether [`Self::evaluate_resident`] would compute nothing.
-    #[cfg(feature = "editor")]
-    pub(crate) fn is_cached(&self, graph: &Graph, output: &Link, request: &Request) -> bool {
-        let (Ok(grid), Ok(plan)) = (request.grid(graph), Plan::new(graph, output, &self.files)) else { return false };
-        Run::new(self, &plan, request).is_cached(plan.root, grid)
+    /// What the node paints on its first output.
+    pub(crate) fn overlay(&self, graph: &Graph, output: &Link, request: &Request) -> Result<Option<Overlay>> {
+        let (grid, plan) = (request.grid(graph)?, Plan::new(graph, output, Some(&self.files))?);
+        if plan.root.plane == 0 { Run::new(self, &plan, request).overlay(plan.root, grid) } else { Ok(None) }
+    }
+
+    /// Whether the answer would have to wait for a node that works on the whole world.
+    pub(crate) fn awaits_the_world(&self, graph: &Graph, output: &Link, request: &Request) -> bool {
+        let (Ok(grid), Ok(plan)) = (request.grid(graph), Plan::new(graph, output, Some(&self.files))) else {
+            return false;
+        };
+        plan.steps[plan.root.step].needs_resolution && !Run::new(self, &plan, request).is_cached(plan.root, grid)
+    }
+
+    pub(crate) fn compute<'a>(&'a self, monitor: &'a Monitor) -> Compute<'a> {
+        Compute { cpu: &self.cpu, gpu: self.gpu.as_deref(), cancelled: monitor.cancelled() }
+    }
+
+    pub(crate) fn range(&self, plane: &Plane) -> Result<[f32; 2]> {
+        self.compute(&Monitor::default()).range(plane)
+    }
+}
+
+/// Differs whenever `output` might, unless it is a file's contents that have changed. It reads no file.
+#[cfg(feature = "editor")]
+pub(crate) fn identity(graph: &Graph, output: &Link) -> blake3::Hash {
+    match Plan::new(graph, output, None) {
+        Ok(plan) => blake3::keyed_hash(plan.steps[plan.root.step].content.as_bytes(), &plan.root.plane.to_le_bytes()),
+        Err(error) => blake3::hash(error.to_string().as_bytes()),
     }
 }
 

@@ -21,6 +21,8 @@ struct Progress {
     finished: f32,
     part_share: f32,
     part_done: f32,
+    /// Set by work that is made of many evaluations, in place of their own progress.
+    held: Option<f32>,
     activity: String,
 }
 
@@ -33,7 +35,7 @@ impl Monitor {
     /// About how much is done, from 0 to 1.
     pub fn fraction(&self) -> f32 {
         let progress = self.0.progress.lock();
-        (progress.finished + progress.part_share * progress.part_done).min(1.0)
+        progress.held.unwrap_or(progress.finished + progress.part_share * progress.part_done).min(1.0)
     }
 
     /// The node being computed, or the file being written.
@@ -43,6 +45,14 @@ impl Monitor {
 
     pub(crate) fn cancelled(&self) -> &AtomicBool {
         &self.0.cancelled
+    }
+
+    pub(crate) fn check_cancelled(&self) -> crate::Result<()> {
+        if self.0.cancelled.load(Ordering::Relaxed) { Err(crate::Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub(crate) fn hold_at(&self, fraction: f32) {
+        self.0.progress.lock().held = Some(fraction);
     }
 
     pub(crate) fn set_activity(&self, activity: &str) {

@@ -56,7 +56,8 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub fn new(graph: &Graph, output: &Link, files: &FileHashes) -> Result<Self> {
+    /// Without `files`, their paths stand for their contents.
+    pub fn new(graph: &Graph, output: &Link, files: Option<&FileHashes>) -> Result<Self> {
         let nodes = graph.upstream(&output.node)?;
         let problems: Vec<_> = nodes.iter().flat_map(|node| graph.node_problems(node)).collect();
         if !problems.is_empty() {
@@ -78,7 +79,7 @@ impl Plan {
         graph: &Graph,
         node: &GraphNode,
         places: &HashMap<&str, usize>,
-        hashes: &FileHashes,
+        hashes: Option<&FileHashes>,
     ) -> Result<Step> {
         let kind = node.kind().map_err(Error::Invalid)?;
         let mut values: Vec<Value> = node.params.iter().map(|param| param.value.clone()).collect();
@@ -89,7 +90,8 @@ impl Plan {
         let mut files = Vec::new();
         for (index, written) in node.paths() {
             let path = graph.locate(written);
-            let (known_as, hash) = (path.to_string_lossy().into_owned(), hashes.hash(&path)?);
+            let known_as = path.to_string_lossy().into_owned();
+            let hash = hashes.map_or(Ok(blake3::hash(known_as.as_bytes())), |hashes| hashes.hash(&path))?;
             // Only the extension of a path matters: it picks the format.
             hasher.update(hash.as_bytes()).update(path.extension().unwrap_or_default().as_encoded_bytes());
             (values[index], spellings[index]) = (known_as.as_str().into(), String::new());

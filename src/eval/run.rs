@@ -9,7 +9,7 @@ use blake3::{Hash, Hasher};
 use super::cache::Cache;
 use super::node_host::NodeHost;
 use super::plan::{Plan, Source};
-use super::{Backend, Engine, Monitor, NodeReport, Request, Resident};
+use super::{Backend, Engine, Monitor, NodeReport, Request};
 use crate::compute::{Compute, Plane};
 use crate::field::{Grid, Window};
 use crate::node::{Context, FRAMES, Input, Overlay, Shared};
@@ -54,7 +54,7 @@ pub(super) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(engine: &'a Engine, plan: &'a Plan, request: &'a Request) -> Self {
-        let compute = Compute { cpu: &engine.cpu, gpu: engine.gpu.as_deref(), cancelled: request.monitor.cancelled() };
+        let compute = engine.compute(&request.monitor);
         Self {
             engine,
             plan,
@@ -97,31 +97,22 @@ impl<'a> Run<'a> {
     }
 
     /// Pulls `source`, and refuses a result that is not a number.
-    pub fn finite(&self, source: Source, grid: Grid) -> Result<Resident> {
-        let measure = |source| {
+    pub fn finite(&self, source: Source, grid: Grid) -> Result<Plane> {
+        let if_finite = |source| {
             let plane = self.pull(self.setting, source, grid)?;
-            Ok::<_, Error>(Resident {
-                range: self.setting.compute.range(&plane)?,
-                plane,
-                cell_m: grid.cell_m,
-                overlay: None,
-            })
+            let [low, high] = self.setting.compute.range(&plane)?;
+            Ok::<_, Error>((high - low).is_finite().then_some(plane))
         };
-        let is_broken = |result: &Resident| !(result.range[1] - result.range[0]).is_finite();
-        let result = measure(source)?;
-        if !is_broken(&result) {
-            return Ok(result);
+        if let Some(plane) = if_finite(source)? {
+            return Ok(plane);
         }
         let mut culprit = &self.plan.steps[source.step];
-        while let Some((_, input)) =
-            culprit.inputs.iter().find(|(_, input)| measure(*input).is_ok_and(|r| is_broken(&r)))
-        {
+        while let Some((_, input)) = culprit.inputs.iter().find(|(_, input)| matches!(if_finite(*input), Ok(None))) {
             culprit = &self.plan.steps[input.step];
         }
         Err(Error::Node { name: culprit.name.clone(), cause: "its values are too large to hold".into() })
     }
 
-    #[cfg(feature = "editor")]
     pub fn is_cached(&self, source: Source, grid: Grid) -> bool {
         let stored = self.engine.cache.lock().best_overlap(self.plane_key(self.setting, source, grid), grid.window);
         stored.is_some_and(|planes| planes[0].window() == grid.window)
@@ -156,10 +147,6 @@ impl<'a> Run<'a> {
     pub fn overlay(&self, source: Source, grid: Grid) -> Result<Option<Overlay>> {
         let host = NodeHost { run: self, setting: self.setting, step: source.step };
         self.plan.steps[source.step].node.overlay(&self.context(&host, source), grid)
-    }
-
-    pub fn compute_handle(&self) -> Compute<'a> {
-        self.setting.compute
     }
 
     pub fn pull(&self, setting: Setting<'_>, source: Source, grid: Grid) -> Result<Plane> {

@@ -28,24 +28,33 @@ pub(crate) fn check_writable(path: &Path) -> Result<()> {
 
 /// Lets `write` fill a temporary file beside `path`, and renames it into place once it is safely on disk.
 pub(crate) fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    replace_atomically(path, |temporary| {
+        let mut writer = BufWriter::new(temporary.as_file());
+        write(&mut writer).and_then(|()| writer.flush()).map_err(|error| cannot_write(path, error))
+    })
+}
+
+fn cannot_write(path: &Path, error: io::Error) -> Error {
+    Error::file(path, format!("cannot write: {error}"))
+}
+
+/// Like [`write_atomically`], for a writer that needs the temporary file's name.
+pub(crate) fn replace_atomically(path: &Path, fill: impl FnOnce(&tempfile::NamedTempFile) -> Result<()>) -> Result<()> {
     check_writable(path)?;
     let target = target(path);
     let (folder, old) = (folder_of(&target), fs::metadata(&target).ok());
-    let attempt = || {
-        // Created like any other file, not with the private mode of a temporary one.
-        let temporary =
-            tempfile::Builder::new().prefix(".orogeny-").make_in(folder, |name| fs::File::create_new(name))?;
-        let mut writer = BufWriter::new(temporary.as_file());
-        write(&mut writer)?;
-        writer.flush()?;
-        drop(writer);
+    // Created like any other file, not with the private mode of a temporary one.
+    let temporary = tempfile::Builder::new().prefix(".orogeny-").make_in(folder, |name| fs::File::create_new(name));
+    let temporary = temporary.map_err(|error| cannot_write(path, error))?;
+    fill(&temporary)?;
+    let keep = || {
         if let Some(old) = old {
             temporary.as_file().set_permissions(old.permissions())?;
         }
         temporary.as_file().sync_all()?;
         temporary.persist(&target).map(drop).map_err(|failure| failure.error)
     };
-    attempt().map_err(|error: io::Error| Error::file(path, format!("cannot write: {error}")))
+    keep().map_err(|error| cannot_write(path, error))
 }
 
 #[cfg(test)]

@@ -1,13 +1,16 @@
 //! One reader and writer for each file format.
 
 mod atomic;
+pub(crate) mod picture;
 pub(crate) mod png;
 pub(crate) mod r32;
 mod text;
+pub(crate) mod video;
 
 use std::path::Path;
 
-pub(crate) use atomic::{check_writable, write_atomically};
+pub(crate) use atomic::{check_writable, replace_atomically, write_atomically};
+pub(crate) use picture::Medium;
 pub(crate) use text::read_text;
 
 use crate::{Error, Result};

@@ -89,17 +89,13 @@ pub(crate) fn encode_grey16(file: &mut dyn Write, levels: &[u16], size: [u32; 2]
     encode(file, bytemuck::cast_slice(levels), size, ExtendedColorType::L16)
 }
 
-pub(crate) fn encode_rgba8(file: &mut dyn Write, pixels: &[u8], size: [u32; 2]) -> io::Result<()> {
-    encode(file, pixels, size, ExtendedColorType::Rgba8)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn one_pixel(colour: [u8; 4]) -> Vec<u8> {
         let mut bytes = Vec::new();
-        encode_rgba8(&mut bytes, &colour, [1, 1]).unwrap();
+        encode(&mut bytes, &colour, [1, 1], ExtendedColorType::Rgba8).unwrap();
         bytes
     }
 

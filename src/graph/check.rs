@@ -2,7 +2,7 @@
 
 use super::edit::check_output_name;
 use super::read::{FIELDS, NODE_FIELDS};
-use super::{Graph, GraphNode};
+use super::{Graph, GraphNode, View};
 use crate::error::unknown;
 use crate::formats::{Format, open_file};
 use crate::{Error, Problem, Result};
@@ -14,6 +14,11 @@ impl Graph {
         for (fields, known) in self.unknown_fields.iter().zip(FIELDS) {
             let unknown_field = |name| unknown("field", name, known.iter().copied());
             problems.extend(fields.iter().map(|field| self.problem(field.line, None, unknown_field(&field.name))));
+        }
+        for setting in &self.view {
+            problems.extend(
+                View::accept(&setting.name, &setting.value).err().map(|cause| self.problem(setting.line, None, cause)),
+            );
         }
         problems.extend(self.nodes().flat_map(|node| self.node_problems(node)));
         for output in &self.outputs {

@@ -97,6 +97,12 @@ impl Document {
         Ok(())
     }
 
+    /// Sets accepted values of the view without making an edit of it.
+    #[cfg(feature = "editor")]
+    pub(crate) fn note_view<'a>(&mut self, values: impl IntoIterator<Item = (&'a str, crate::Value)>) {
+        values.into_iter().for_each(|(name, value)| self.current.graph.set_view(super::Entry::new(name, value)));
+    }
+
     /// Closes the undo step that [`Self::continue_gesture`] opened.
     pub fn end_gesture(&mut self) {
         self.in_gesture = false;

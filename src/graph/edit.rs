@@ -7,7 +7,7 @@ use petgraph::algo::has_path_connecting;
 use petgraph::stable_graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
-use super::{Entry, Graph, GraphNode, Link};
+use super::{Entry, Graph, GraphNode, Link, View};
 use crate::field::World;
 use crate::node::Value;
 use crate::{Error, Result, nodes};
@@ -39,6 +39,8 @@ pub enum Edit {
     SetWorld(World),
     /// Sets the resolution that a build has unless it names another.
     SetBuildResolution(u32),
+    /// Gives a `setting` of the view, such as `sun_azimuth`, a `value`.
+    SetView { setting: String, value: Value },
 }
 
 pub(super) fn check_node_name(name: &str) -> Result<(), String> {
@@ -115,6 +117,9 @@ impl Graph {
             Edit::SetWorld(world) => {
                 world.check()?;
                 self.world = world;
+            }
+            Edit::SetView { setting, value } => {
+                self.set_view(Entry::new(&setting, View::accept(&setting, &value).map_err(Error::Invalid)?))
             }
             Edit::SetBuildResolution(resolution) => {
                 self.world.grid(resolution)?;
@@ -230,7 +235,7 @@ impl GraphNode {
     }
 }
 
-fn set_entry<T>(entries: &mut Vec<Entry<T>>, entry: Entry<T>) {
+pub(super) fn set_entry<T>(entries: &mut Vec<Entry<T>>, entry: Entry<T>) {
     match entries.iter_mut().find(|own| own.name == entry.name) {
         Some(own) => *own = entry,
         None => entries.push(entry),

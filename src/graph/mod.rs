@@ -8,6 +8,7 @@ mod paths;
 mod read;
 mod ron_entries;
 mod source;
+mod view;
 mod write;
 
 use std::collections::HashMap;
@@ -22,6 +23,7 @@ use petgraph::visit::{DfsPostOrder, EdgeRef, Reversed, Walker};
 pub use document::Document;
 pub use edit::Edit;
 pub(crate) use source::{EXAMPLES, example_text};
+pub(crate) use view::{CameraMode, Shading, View};
 
 use crate::error::unknown;
 use crate::field::World;
@@ -97,6 +99,12 @@ impl GraphNode {
         nodes::kind(&self.kind_name)
     }
 
+    /// The node with its parameters set, if they are all sound.
+    #[cfg(feature = "editor")]
+    pub fn instance(&self) -> Option<Box<dyn crate::node::Node>> {
+        (self.kind().ok()?.instantiate)(&self.params.iter().map(|param| param.value.clone()).collect::<Vec<_>>())
+    }
+
     pub fn param(&self, name: &str) -> Option<&Value> {
         self.params.iter().find(|param| param.name == name).map(|param| &param.value)
     }
@@ -118,6 +126,8 @@ pub struct Graph {
     by_name: HashMap<String, NodeIndex>,
     outputs: Vec<Entry<Link>>,
     build_resolution: Option<u32>,
+    /// Empty, or every setting in its declared order and then the unknown ones.
+    view: Vec<Entry<Value>>,
     /// Fields this version does not know: those of the graph, of its `world` and of its `build`.
     unknown_fields: [Vec<Entry<String>>; 3],
     /// The comment lines at the top of the file.
@@ -196,6 +206,11 @@ impl Graph {
     pub(crate) fn port(&self, link: &Link) -> Result<(&'static Output, usize)> {
         let on_node = |cause| Error::Node { name: link.node.clone(), cause };
         self.node(&link.node)?.kind().and_then(|kind| kind.output(link.port.as_deref())).map_err(on_node)
+    }
+
+    /// A node's first output may be written with its name or without.
+    pub(crate) fn is_same_port(&self, a: &Link, b: &Link) -> bool {
+        a.node == b.node && self.port(a).ok() == self.port(b).ok()
     }
 
     /// The file's name without its folder, or the example's.

@@ -4,14 +4,14 @@ use std::path::Path;
 
 use super::edit::{check_node_name, check_position};
 use super::ron_entries::{Fault, RonFile, Shape};
-use super::{Entry, FORMAT, Graph, GraphNode, Link};
+use super::{Entry, FORMAT, Graph, GraphNode, Link, View};
 use crate::formats::read_text;
 use crate::node::Value;
 use crate::{Error, MAX_RESOLUTION, Result};
 
 /// The fields of the graph, of its `world` and of its `build`.
 pub(super) const FIELDS: [&[&str]; 3] =
-    [&["format", "world", "nodes", "outputs", "build"], &["size", "seed"], &["resolution"]];
+    [&["format", "world", "nodes", "outputs", "build", "view"], &["size", "seed"], &["resolution"]];
 pub(super) const NODE_FIELDS: [&str; 4] = ["kind", "params", "inputs", "at"];
 
 impl Graph {
@@ -61,6 +61,12 @@ impl Graph {
                 "format" => {}
                 "world" => self.read_world(file.entries(field.value, Shape::Struct, "the world")?)?,
                 "build" => self.read_build(file.entries(field.value, Shape::Struct, "the build settings")?)?,
+                "view" => {
+                    for Entry { name, value, line } in file.entries(field.value, Shape::Struct, "the view")? {
+                        let written = Value::Raw(value.to_owned());
+                        self.set_view(Entry { value: View::accept(&name, &written).unwrap_or(written), name, line });
+                    }
+                }
                 "nodes" => nodes = file.entries(field.value, Shape::Map, "the nodes")?,
                 "outputs" => self.outputs = read_links(file, field.value, "the outputs")?,
                 _ => self.unknown_fields[0].push(field.kept()),

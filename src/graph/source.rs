@@ -15,7 +15,7 @@ macro_rules! examples {
 
 /// Names and texts.
 pub(crate) const EXAMPLES: &[(&str, &str)] =
-    examples!("alpine", "base_and_detail", "rain", "tectonic_range", "volcanic_island");
+    examples!("alpine", "base_and_detail", "endless", "rain", "tectonic_range", "volcanic_island");
 
 pub(crate) fn example_text(name: &str) -> Result<&'static str> {
     let found = EXAMPLES.iter().find_map(|&(own, text)| (own == name).then_some(text));

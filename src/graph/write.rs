@@ -21,6 +21,11 @@ impl Graph {
         if !build.is_empty() {
             lines.push(format!("    build: ({build}),"));
         }
+        if !self.view.is_empty() {
+            lines.push("    view: (".into());
+            lines.extend(self.view.iter().map(|setting| format!("        {},", field(setting))));
+            lines.push("    ),".into());
+        }
         lines.extend(own_fields.iter().map(|own| format!("    {},", field(own))));
         lines.push(")\n".into());
         lines.join("\n")
@@ -54,7 +59,7 @@ fn joined(items: impl Iterator<Item = String>) -> String {
     items.collect::<Vec<_>>().join(", ")
 }
 
-fn field(field: &Entry<String>) -> String {
+fn field<T: std::fmt::Display>(field: &Entry<T>) -> String {
     // RON needs a prefix on names such as `a.b`.
     let prefix =
         if field.name.contains(['.', '+', '-']) || field.name.starts_with(char::is_numeric) { "r#" } else { "" };

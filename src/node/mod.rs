@@ -7,7 +7,7 @@ mod value;
 
 pub(crate) use context::{Context, Host, Memo, MemoScope, Shared};
 pub(crate) use param::{Curve, FilePath, Interval, Limits, Param, ParamType, ParamValue, Params, Position, Seed};
-pub(crate) use param::{choice, params, within};
+pub(crate) use param::{choice, find_param, params, within};
 pub(crate) use port::{Input, Output, PortType};
 pub use value::Value;
 
@@ -68,6 +68,12 @@ pub(crate) trait Node: Send + Sync {
 
     fn reach(&self) -> Reach;
 
+    /// How it falls short outside the world square, if it does, as the rest of a sentence that starts with its name.
+    #[cfg(feature = "editor")]
+    fn beyond_the_world(&self) -> Option<&'static str> {
+        (self.reach() == Reach::World).then_some("acts only inside the world square")
+    }
+
     /// Plane number [`Context::output`], on exactly `grid`. Each sample must have the same bits in every window.
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane>;
 
@@ -120,11 +126,7 @@ impl Kind {
     }
 
     pub fn param(&self, name: &str) -> Result<&Param, String> {
-        let names = || self.params.iter().map(|param| param.name);
-        self.params
-            .iter()
-            .find(|param| param.name == name)
-            .ok_or_else(|| crate::error::unknown("parameter", name, names()))
+        find_param(&self.params, name)
     }
 
     pub fn input(&self, name: &str) -> Result<&'static Input, String> {

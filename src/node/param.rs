@@ -9,12 +9,14 @@ use crate::error::unknown;
 macro_rules! params {
     (
         $(#[doc = $help:literal])+
+        $(#[derive($($derived:ident),+)])?
         pub(crate) struct $name:ident {
-            $($(#[doc = $field_help:literal])+ $field:ident: $type:ty = $default:expr $(, $limits:expr)?;)*
+            $($(#[doc = $field_help:literal])+ $vis:vis $field:ident: $type:ty = $default:expr $(, $limits:expr)?;)*
         }
     ) => {
         $(#[doc = $help])+
-        pub(crate) struct $name { $($(#[doc = $field_help])+ $field: $type),* }
+        $(#[derive($($derived),+)])?
+        pub(crate) struct $name { $($(#[doc = $field_help])+ $vis $field: $type),* }
 
         impl $crate::node::Params for $name {
             const HELP: &[&str] = &[$($help),+];
@@ -55,7 +57,7 @@ macro_rules! choice {
 pub(crate) use choice;
 
 /// Field-name suffixes and the units they stand for.
-const UNITS: [(&str, &str); 4] = [("_m", "m"), ("_deg", "degrees"), ("_s", "s"), ("_km2", "km²")];
+const UNITS: [(&str, &str); 5] = [("_m_per_s", "m/s"), ("_m", "m"), ("_deg", "degrees"), ("_s", "s"), ("_km2", "km²")];
 
 const MAX_CURVE_POINTS: usize = 256;
 
@@ -70,6 +72,7 @@ pub(crate) trait Params: Sized {
 pub(crate) enum ParamType {
     Float,
     Integer,
+    Switch,
     Seed,
     Choice(&'static [&'static str]),
     Path,
@@ -83,6 +86,7 @@ impl ParamType {
         match self {
             Self::Float => "float",
             Self::Integer | Self::Seed => "integer",
+            Self::Switch => "bool",
             Self::Choice(_) => "choice",
             Self::Path => "path",
             Self::Range => "range",
@@ -136,6 +140,11 @@ pub(super) fn join_help(lines: &[&str]) -> String {
     lines.iter().map(|line| line.trim()).filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
+pub(crate) fn find_param<'a>(params: &'a [Param], name: &str) -> Result<&'a Param, String> {
+    let names = || params.iter().map(|param| param.name);
+    params.iter().find(|param| param.name == name).ok_or_else(|| unknown("parameter", name, names()))
+}
+
 impl Param {
     pub fn new<T: ParamValue>(field: &'static str, help: &[&str], default: T) -> Self {
         let with_unit = UNITS.iter().find_map(|&(suffix, unit)| Some((field.strip_suffix(suffix)?, Some(unit))));
@@ -169,6 +178,7 @@ impl Param {
                 Value::Text(text) | Value::Raw(text) => Err(unknown(self.name, text, choices.iter().copied())),
                 _ => Err(expected(&format!("one of {}", choices.join(", ")))),
             },
+            ParamType::Switch => bool::from_value(value).map(Value::Bool).ok_or_else(|| expected("true or false")),
             ParamType::Path => value.text().map(Value::from).ok_or_else(|| expected("a path in quotes")),
             ParamType::Range | ParamType::Position => {
                 let [first, second] = value.pair().ok_or_else(|| expected("a pair such as (0.0, 1000.0)"))?;
@@ -212,6 +222,7 @@ pub(crate) struct FilePath(pub String);
 pub(crate) struct Interval(pub [f64; 2]);
 
 /// East and south of the world's north-west corner.
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Position(pub [f64; 2]);
 
 /// Points in the unit square, in order of rising x.
@@ -243,6 +254,7 @@ macro_rules! param_values {
 
 param_values! {
     f64: Float, None, |&own| own.into(), Value::number;
+    bool: Switch, None, |&own| own.into(), |value| if let Value::Bool(own) = *value { Some(own) } else { None };
     u32: Integer, None, |&own| i64::from(own).into(), |value| Some(value.number()? as u32);
     Seed: Seed, Some(within(0.0, u32::MAX as f64)), |own| own.0.to_value(), |value| u32::from_value(value).map(Self);
     FilePath: Path, None, |own| own.0.as_str().into(), |value| Some(Self(value.text()?.to_owned()));

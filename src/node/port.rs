@@ -58,20 +58,26 @@ impl Input {
 pub(crate) struct Output {
     pub name: &'static str,
     pub port_type: PortType,
+    /// It is ground, and not a measure of the ground that the viewport should paint on it.
+    pub is_terrain: bool,
 }
 
 impl Output {
-    pub const HEIGHT: Self = Self { name: "height", port_type: PortType::Height };
+    pub const HEIGHT: Self = Self::terrain("height");
 
     /// The depth of water above the ground.
     pub const WATER: Self = Self::number("water");
 
+    pub const fn terrain(name: &'static str) -> Self {
+        Self { name, port_type: PortType::Height, is_terrain: true }
+    }
+
     /// Of any size, so not a mask.
     pub const fn number(name: &'static str) -> Self {
-        Self { name, port_type: PortType::Height }
+        Self { name, port_type: PortType::Height, is_terrain: false }
     }
 
     pub const fn mask(name: &'static str) -> Self {
-        Self { name, port_type: PortType::Mask }
+        Self { name, port_type: PortType::Mask, is_terrain: false }
     }
 }

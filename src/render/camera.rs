@@ -1,85 +1,141 @@
-//! The orbiting camera. In scene units the world's longer side is 1; x runs east, y up and z south.
+//! Where the terrain is seen from. Positions are metres: x east, y up and z south of the world's north-west corner.
 
-use std::f32::consts::FRAC_PI_2;
+use std::f64::consts::FRAC_PI_2;
 
-use glam::{Mat4, Vec3};
+use glam::{DMat4, DVec2, DVec3, Mat4, Vec3Swizzles};
 
-const FIELD_OF_VIEW_RAD: f32 = 0.6;
+use super::Scene;
+use crate::graph::{CameraMode, View};
+
+/// The least that the eye keeps above the ground.
+const EYE_HEIGHT_M: f64 = 1.7;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Camera {
-    /// At 0 it looks north.
-    yaw_rad: f32,
-    pitch_rad: f32,
-    /// At 1 the whole terrain fits the view.
-    distance: f32,
-    /// What it orbits, from the terrain's middle.
-    pan: Vec3,
-    is_orthographic: bool,
+    pub mode: CameraMode,
+    pub target_m: DVec3,
+    /// Clockwise from north.
+    pub heading_rad: f64,
+    /// Downwards.
+    pub pitch_rad: f64,
+    /// Zero until the camera has been placed, while it frames the whole world.
+    pub distance_m: f64,
 }
 
-impl Default for Camera {
-    fn default() -> Self {
-        Self { yaw_rad: 0.5, pitch_rad: 0.5, distance: 1.0, pan: Vec3::ZERO, is_orthographic: false }
-    }
+/// A camera's view into a picture of some size.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Lens {
+    pub eye_m: DVec3,
+    /// From metres beside the eye to clip space, whose depth is reversed.
+    pub(super) to_clip: DMat4,
+    /// The pixels that a metre covers, a metre away.
+    pub(super) focal_px: f64,
+    /// Detail is chosen as if everything were this far away.
+    pub(super) fixed_distance_m: Option<f64>,
+    pub(super) is_map: bool,
+    pub(super) culls: bool,
+}
+
+pub(super) fn direction(heading_rad: f64, pitch_rad: f64) -> DVec3 {
+    DVec3::new(heading_rad.sin() * pitch_rad.cos(), -pitch_rad.sin(), -heading_rad.cos() * pitch_rad.cos())
+}
+
+/// The height of the picture, a metre away.
+fn opening(view: &View) -> f64 {
+    2.0 * (0.5 * view.field_of_view_deg.to_radians()).tan()
 }
 
 impl Camera {
-    /// A map: straight down, north up, with no perspective.
-    pub fn top() -> Self {
-        Self { yaw_rad: 0.0, pitch_rad: FRAC_PI_2, is_orthographic: true, ..Self::default() }
-    }
-
-    /// Unit vectors: to the right, upwards and backwards.
-    fn axes(&self) -> [Vec3; 3] {
-        let ((sin_yaw, cos_yaw), (sin_pitch, cos_pitch)) = (self.yaw_rad.sin_cos(), self.pitch_rad.sin_cos());
-        let (right, back) =
-            (Vec3::new(cos_yaw, 0.0, -sin_yaw), Vec3::new(sin_yaw * cos_pitch, sin_pitch, cos_yaw * cos_pitch));
-        [right, back.cross(right), back]
-    }
-
-    /// From the eye to what it orbits. It does not depend on the direction, so orbiting does not zoom.
-    fn range(&self, extent: Vec3, aspect: f32) -> f32 {
-        let diagonal = extent.x.hypot(extent.z);
-        let visible_height = (0.66 * diagonal).max(1.1 * diagonal / aspect).max(1.6 * extent.y);
-        self.distance * visible_height / (2.0 * (FIELD_OF_VIEW_RAD / 2.0).tan())
-    }
-
-    /// The eye, and the matrix from the scene to clip space. The terrain fills the box from zero to `extent`.
-    pub(super) fn view(&self, extent: Vec3, aspect: f32) -> (Vec3, Mat4) {
-        let [_, up, back] = self.axes();
-        if self.is_orthographic {
-            let half = 0.5 * self.distance * extent.z.max(extent.x / aspect);
-            let eye = extent * Vec3::new(0.5, 1.0, 0.5) + self.pan + back;
-            let projection = Mat4::orthographic_rh(-half * aspect, half * aspect, -half, half, extent.y + 3.0, 0.0);
-            return (eye, projection * Mat4::look_to_rh(eye, -back, up));
+    pub fn saved_in(view: &View) -> Self {
+        let [east_m, south_m] = view.target_m.0;
+        Self {
+            mode: view.camera,
+            target_m: DVec3::new(east_m, view.altitude_m, south_m),
+            heading_rad: view.heading_deg.to_radians(),
+            pitch_rad: view.pitch_deg.to_radians(),
+            distance_m: view.distance_m,
         }
-        let range = self.range(extent, aspect);
-        // Perspective makes the near corner loom, so the view is centred a little below the middle.
-        let eye =
-            extent * Vec3::new(0.5, 0.3, 0.5) + self.pan + back * range - up * (0.06 * range * self.distance.min(1.0));
-        let projection = Mat4::perspective_infinite_reverse_rh(FIELD_OF_VIEW_RAD, aspect, range * 0.002);
-        (eye, projection * Mat4::look_to_rh(eye, -back, up))
+    }
+
+    /// Unit vectors: to the right, upwards and forwards. A map has north at the top.
+    pub fn axes(&self) -> [DVec3; 3] {
+        let (heading_rad, pitch_rad) =
+            if self.mode == CameraMode::Top { (0.0, FRAC_PI_2) } else { (self.heading_rad, self.pitch_rad) };
+        let (right, forward) = (direction(heading_rad + FRAC_PI_2, 0.0), direction(heading_rad, pitch_rad));
+        [right, right.cross(forward), forward]
+    }
+
+    pub fn eye_m(&self) -> DVec3 {
+        self.target_m - self.axes()[2] * self.distance_m
+    }
+
+    /// The metres that the picture's height spans at the target.
+    pub fn span_m(&self, view: &View) -> f64 {
+        self.distance_m * opening(view)
+    }
+
+    /// With a target and a distance, which frame the whole world unless it had its own.
+    pub fn placed(self, scene: &Scene, view: &View, aspect: f64) -> Self {
+        if self.distance_m > 0.0 {
+            return self;
+        }
+        let (size_m, [low_m, high_m]) = (scene.size_m(), scene.range_m.map(f64::from));
+        let middle_m = DVec3::new(0.5 * size_m.x, low_m + 0.15 * (high_m - low_m), 0.5 * size_m.y);
+        if self.mode == CameraMode::Top {
+            return Self { target_m: middle_m, distance_m: size_m.y.max(size_m.x / aspect) / opening(view), ..self };
+        }
+        let span_m = (0.7 * size_m.length()).max(1.1 * size_m.length() / aspect).max(1.6 * (high_m - low_m));
+        // Perspective makes the near corner loom, so the view is centred nearer than the middle.
+        let target_m = middle_m - direction(self.heading_rad, 0.0) * 0.16 * span_m;
+        Self { target_m, distance_m: 0.97 * span_m / opening(view), ..self }
+    }
+
+    pub fn lens(self, scene: &Scene, view: &View, [width, height]: [u32; 2]) -> Lens {
+        let aspect = f64::from(width) / f64::from(height);
+        let camera = self.placed(scene, view, aspect);
+        let ([_, up, forward], mut eye_m) = (camera.axes(), camera.eye_m());
+        let is_map = camera.mode == CameraMode::Top;
+        let projection = if is_map {
+            let ([low_m, high_m], half_m) = (scene.range_m.map(f64::from), 0.5 * camera.span_m(view));
+            // Room for the heights that finer levels and other places may have.
+            let room_m = 4.0 * (high_m - low_m) + (view.sea_level_m - low_m).abs() + 1000.0;
+            eye_m.y = high_m + room_m;
+            DMat4::orthographic_rh(-half_m * aspect, half_m * aspect, -half_m, half_m, 3.0 * room_m, 0.0)
+        } else {
+            let near_m = (0.002 * camera.distance_m).min(0.5);
+            if scene.may_reach(eye_m.y) || view.sea {
+                let room_m = EYE_HEIGHT_M.min(0.1 * camera.distance_m);
+                eye_m.y = eye_m.y.max(scene.floor_m(eye_m.xz(), view) + room_m);
+            }
+            DMat4::perspective_infinite_reverse_rh(view.field_of_view_deg.to_radians(), aspect, near_m)
+        };
+        Lens {
+            eye_m,
+            to_clip: projection * DMat4::look_to_rh(DVec3::ZERO, forward, up),
+            focal_px: f64::from(height) / opening(view),
+            fixed_distance_m: is_map.then_some(camera.distance_m),
+            is_map,
+            culls: true,
+        }
     }
 }
 
-/// Drags are in view heights, rightwards and downwards.
-#[cfg(feature = "editor")]
-impl Camera {
-    pub fn orbit(&mut self, [right, down]: [f32; 2]) {
-        self.is_orthographic = false;
-        self.yaw_rad -= 3.0 * right;
-        self.pitch_rad = (self.pitch_rad + 3.0 * down).clamp(0.02, FRAC_PI_2);
+impl Lens {
+    /// For the part of the picture with this corner and size, both as shares of the whole.
+    pub(super) fn part(self, corner: DVec2, size: DVec2) -> Self {
+        let middle = (2.0 * corner + size - 1.0) * DVec2::new(1.0, -1.0);
+        let crop = DMat4::from_scale((1.0 / size).extend(1.0)) * DMat4::from_translation(-middle.extend(0.0));
+        Self { to_clip: crop * self.to_clip, ..self }
     }
 
-    /// The ground follows the pointer.
-    pub fn pan(&mut self, [right, down]: [f32; 2], extent: Vec3, aspect: f32) {
-        let visible_height = self.range(extent, aspect) * 2.0 * (FIELD_OF_VIEW_RAD / 2.0).tan();
-        let [right_axis, up_axis, _] = self.axes();
-        self.pan += (up_axis * down - right_axis * right) * visible_height;
+    pub(super) fn matrices(&self) -> [Mat4; 2] {
+        [self.to_clip.as_mat4(), self.to_clip.inverse().as_mat4()]
     }
 
-    pub fn zoom(&mut self, factor: f32) {
-        self.distance = (self.distance / factor).clamp(0.01, 5.0);
+    /// Where the ray through a place in the picture starts, and its direction. The place is a share of each side.
+    #[cfg(any(feature = "editor", test))]
+    pub fn ray(&self, place: DVec2) -> [DVec3; 2] {
+        let start = self.to_clip.inverse().project_point3(DVec3::new(2.0 * place.x - 1.0, 1.0 - 2.0 * place.y, 1.0));
+        [self.eye_m + start, if self.is_map { DVec3::NEG_Y } else { start.normalize() }]
     }
 }

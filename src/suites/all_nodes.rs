@@ -51,12 +51,12 @@ impl Case {
     }
 
     /// Simulations work at a cell size in metres, so a smaller world makes them quick.
-    fn on_world(mut self, side_m: f64) -> Self {
+    fn on_world(mut self, size_m @ [side_m, _]: [f64; 2]) -> Self {
         if self.kind.family == Family::Simulate {
-            self.edit(Edit::SetWorld(World::new([side_m; 2], 1)));
+            self.edit(Edit::SetWorld(World::new(size_m, 1)));
             for param in &self.kind.params {
                 let value = match (param.param_type, param.name) {
-                    (ParamType::Position, _) => [side_m / 2.0; 2].into(),
+                    (ParamType::Position, _) => size_m.map(|side_m| side_m / 2.0).into(),
                     (_, "range_width") => (side_m / 6.0).into(),
                     _ => continue,
                 };
@@ -72,7 +72,7 @@ impl Case {
         {
             self.edit(Edit::Set { node: "out".into(), param: param.name.into(), value: 3.into() });
         }
-        self.on_world(600.0)
+        self.on_world([600.0, 40.0])
     }
 
     fn with_masks(mut self) -> Self {
@@ -99,12 +99,12 @@ fn variants() -> impl Iterator<Item = Case> {
             others.map(move |choice| Case::new(kind).with(param, choice))
         });
         let masked = kind.inputs.iter().any(|input| input.optional).then(|| Case::new(kind).with_masks());
-        [Case::new(kind)].into_iter().chain(choices).chain(masked).map(|case| case.on_world(3000.0))
+        [Case::new(kind)].into_iter().chain(choices).chain(masked).map(|case| case.on_world([3000.0; 2]))
     })
 }
 
 fn quick_defaults() -> impl Iterator<Item = Case> {
-    at_defaults().map(|case| case.on_world(3000.0))
+    at_defaults().map(|case| case.on_world([3000.0; 2]))
 }
 
 fn span(output: &Output, field: &Field) -> f64 {
@@ -232,12 +232,13 @@ fn the_output_is_finite_at_each_limit() {
 
 #[test]
 fn odd_worlds_and_the_smallest_grids_are_no_trouble() {
+    let engine = fresh_cpu(1 << 28);
     let worlds = [([1.0, 1.0], 2), ([1e8, 1.0], 3), ([700.0, 9000.0], 40), ([1e8, 1e8], 17)];
     for mut case in at_defaults().map(Case::brief) {
         for (size_m, resolution) in worlds {
             case.edit(Edit::SetWorld(World::new(size_m, u64::MAX)));
             for output in case.kind.outputs {
-                let field = case.evaluate(cpu(), output, Request::new(resolution));
+                let field = case.evaluate(&engine, output, Request::new(resolution));
                 assert!(field.samples().iter().all(|h| h.is_finite()), "{} on {size_m:?}", case.title);
             }
         }
@@ -327,7 +328,7 @@ fn declarations_are_complete() {
         }
         for param in &kind.params {
             assert_eq!(param.accept(&param.default).as_ref(), Ok(&param.default), "{}.{}", kind.name, param.name);
-            let is_number = !matches!(param.param_type, ParamType::Choice(_) | ParamType::Path);
+            let is_number = !matches!(param.param_type, ParamType::Choice(_) | ParamType::Path | ParamType::Switch);
             let slider_fits = param.limits.is_some_and(|l| l.hard[0] <= l.slider[0] && l.slider[1] <= l.hard[1]);
             assert!(param.help.ends_with('.') && slider_fits == is_number, "{}.{}", kind.name, param.name);
         }

@@ -103,7 +103,8 @@ params! {
 
 impl Node for Swatch {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output { name: "color", port_type: PortType::Color }, Output::mask("mask")];
+        const OUTPUTS: &[Output] =
+            &[Output { name: "color", port_type: PortType::Color, is_terrain: false }, Output::mask("mask")];
         Info { name: "test_swatch", family: Family::Generate, version: 1, gpu: true, inputs: &[], outputs: OUTPUTS }
     }
 

@@ -1,57 +1,8 @@
 use std::fs;
-use std::path::PathBuf;
-use std::process::{Command, Output};
 
 use serde_json::{Value, json};
 
-/// A folder to run in, on a machine with no display.
-struct Shell(tempfile::TempDir);
-
-impl Shell {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(crate::PROGRAM);
-        command.args(line.split_whitespace()).current_dir(&self.0).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
-        command
-    }
-
-    #[track_caller]
-    fn succeeds(&self, line: &str) -> String {
-        let Output { status, stdout, stderr } = self.command(line).output().unwrap();
-        assert!(status.success(), "{line}: {}", String::from_utf8_lossy(&stderr));
-        String::from_utf8(stdout).unwrap()
-    }
-
-    #[track_caller]
-    fn json(&self, line: &str) -> Value {
-        serde_json::from_str(&self.succeeds(line)).unwrap()
-    }
-
-    #[track_caller]
-    fn fails(&self, line: &str, code: i32, cause: &str) {
-        let Output { status, stdout, stderr } = self.command(line).output().unwrap();
-        let message = String::from_utf8_lossy(&stderr);
-        assert!(
-            status.code() == Some(code) && message.contains(cause) && stdout.is_empty(),
-            "{line}: {status}: {message}"
-        );
-    }
-
-    fn floats(&self, name: &str) -> Vec<f32> {
-        fs::read(self.path(name)).unwrap().as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect()
-    }
-
-    fn levels(&self, name: &str) -> Vec<u16> {
-        image::open(self.path(name)).unwrap().as_luma16().expect("16-bit grey").to_vec()
-    }
-}
+use crate::shell::Shell;
 
 const PIPELINE: &str = r#"(
     format: 1,
@@ -153,15 +104,6 @@ fn build_needs_no_adapter_and_the_gpu_back_end_says_that_it_does() {
             refused.status.code() == Some(1) && String::from_utf8_lossy(&refused.stderr).contains("adapter was found")
         );
     }
-}
-
-#[test]
-fn render_draws_a_picture_of_the_size_asked_for() {
-    let shell = Shell::new();
-    shell.succeeds("render example:alpine --resolution 129 --size 201x120 -o view.png");
-    let picture = image::open(shell.path("view.png")).unwrap().to_rgb8();
-    let is_green = |pixel: &&image::Rgb<u8>| pixel[1] > pixel[0] && pixel[1] > pixel[2];
-    assert!(picture.dimensions() == (201, 120) && picture.pixels().filter(is_green).count() > 500);
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 #![allow(clippy::unwrap_used, reason = "in a test, a panic is the report")]
 
+mod capture;
 mod command_line;
+mod shell;
 #[cfg(all(target_os = "linux", feature = "editor"))]
 mod window;
 

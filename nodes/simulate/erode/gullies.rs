@@ -8,7 +8,7 @@ use crate::compute::try_array;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::fractal::FractalNoise;
 
-const STEPS: i32 = 3;
+const STEPS: i32 = 2;
 const GATHER_SWEEPS: i32 = 6;
 const RELAX_SWEEPS: i32 = 2;
 const SLIDE_SWEEPS: i32 = 2;
@@ -38,7 +38,7 @@ pub fn cut(ladder: &Ladder<'_>, level: u32, grid: Grid) -> Result<[Plane; 3]> {
         window
     };
     let relax = Relax {
-        rate: 0.14 * vigour * math::pow(0.8, fineness),
+        rate: 0.22 * vigour * math::pow(0.8, fineness),
         head_gain: 1.55 / max(vigour, 1.0).sqrt(),
         steepest_m: 0.8 * cell_m,
     };

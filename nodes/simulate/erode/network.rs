@@ -7,7 +7,7 @@ use crate::nodes::prelude::*;
 use crate::nodes::shared::drainage::{Drainage, NEIGHBOURS, whim};
 use crate::nodes::shared::map::Map;
 
-const ITERATIONS: usize = 40;
+const ITERATIONS: usize = 28;
 
 /// A river's slope goes as its area to the power of minus this.
 const CONCAVITY: f32 = 0.66;

@@ -14,8 +14,9 @@ struct Recipe {
     /// The warp between the level before and this: its reach in cells of that, and its size in cells of this.
     warp_cells: f32,
     warp_size_cells: f64,
-    /// Water is routed this many times, and cuts twice after each.
+    /// Water is routed this many times, and cuts so many times after each.
     rounds: usize,
+    cuts: usize,
     rate: f32,
     /// The slope at a stream's head, beside the mean slope around it.
     head_gain: f32,
@@ -25,9 +26,9 @@ struct Recipe {
 
 /// For levels 1 to 3, fitted to the landform statistics of real mountains.
 const RECIPES: [Recipe; 3] = [
-    Recipe { warp_cells: 3.3, warp_size_cells: 9.0, rounds: 4, rate: 0.13, head_gain: 2.0, bed_cells: 0.25 },
-    Recipe { warp_cells: 0.9, warp_size_cells: 6.0, rounds: 3, rate: 0.18, head_gain: 1.9, bed_cells: 0.42 },
-    Recipe { warp_cells: 0.9, warp_size_cells: 6.0, rounds: 2, rate: 0.15, head_gain: 1.67, bed_cells: 0.12 },
+    Recipe { warp_cells: 3.3, warp_size_cells: 9.0, rounds: 4, cuts: 2, rate: 0.13, head_gain: 2.0, bed_cells: 0.25 },
+    Recipe { warp_cells: 0.9, warp_size_cells: 6.0, rounds: 2, cuts: 2, rate: 0.28, head_gain: 1.9, bed_cells: 0.42 },
+    Recipe { warp_cells: 0.9, warp_size_cells: 6.0, rounds: 1, cuts: 3, rate: 0.21, head_gain: 1.67, bed_cells: 0.12 },
 ];
 
 /// A stream's slope goes as its area to the power of minus this.
@@ -189,7 +190,7 @@ impl<'a> Level<'a> {
             let balanced = self.map(|_, _, i| {
                 min(head_rise[i] * math::pow(max(area[i], 1.0), -CONCAVITY), steepest * (0.5 + hardness[i]))
             });
-            for _ in 0..2 {
+            for _ in 0..recipe.cuts {
                 self.relax(&streams, &power, &balanced);
                 self.slide()?;
             }

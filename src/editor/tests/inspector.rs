@@ -1,0 +1,80 @@
+use super::*;
+
+#[test]
+fn selecting_previews_and_a_slider_drag_is_one_step_that_reaches_the_viewport() {
+    let mut driver = Driver::example();
+    assert_eq!(driver.previewed().0, "result");
+    driver.click("node rough");
+    let before = driver.previewed();
+    assert!(before.0 == "rough" && !driver.editor.session.document.is_modified());
+    let slider = driver.rect("slider amplitude");
+    driver.drag_between(slider.center(), slider.right_center());
+    assert_eq!(driver.graph().param("rough", "amplitude"), Some(&Value::Float(5000.0)));
+    assert!((driver.previewed().1[1] / before.1[1] - 5000.0 / 1300.0).abs() < 1e-3);
+    driver.key(Modifiers::COMMAND, Key::Z);
+    assert!(driver.previewed() == before && !driver.editor.session.document.can_undo());
+}
+
+#[test]
+fn looking_at_a_node_changes_nothing_even_beyond_a_slider() {
+    let all = crate::nodes::kinds().iter().map(|kind| format!(r#""{0}": (kind: "{0}", at: (0, 0)),"#, kind.name));
+    let odd =
+        r#""odd": (kind: "noise", params: {"amplitude": 77777.123456, "octaves": 20, "basis": "x", "lacunarity": 1})"#;
+    let mut driver = Driver::new(Document::new(graph(&(all.collect::<String>() + odd))));
+    for name in driver.graph().node_names().map(str::to_owned).collect::<Vec<_>>() {
+        driver.editor.session.selection = vec![name];
+        driver.send([]);
+    }
+    assert!(driver.shows("slider amplitude") && !driver.editor.session.document.can_undo());
+}
+
+#[test]
+fn typed_values_choices_and_names_reach_the_document() {
+    let mut driver = Driver::example();
+    driver.click("node rough");
+    driver.type_into("number amplitude", "12345");
+    driver.click("list basis");
+    driver.click("choice simplex");
+    driver.type_into("node name", "crags");
+    driver.click("is output");
+    assert_eq!(driver.graph().param("crags", "amplitude"), Some(&Value::Float(12_345.0)));
+    assert_eq!(driver.graph().param("crags", "basis"), Some(&"simplex".into()));
+    assert_eq!(
+        (driver.input("detail", "height"), driver.graph().output("height")),
+        (Some("crags".into()), Some(&"crags".into()))
+    );
+    driver.click("node name");
+    driver.key(Modifiers::NONE, Key::Backspace);
+    assert!(driver.graph().node("crags").is_ok());
+}
+
+#[test]
+fn curve_points_are_dragged_added_and_removed() {
+    let mut driver = Driver::example();
+    driver.click("node weight");
+    let plot = driver.rect("curve");
+    let at = |x: f32, y: f32| plot.lerp_inside(vec2(x, 1.0 - y));
+    driver.drag_between(at(0.5, 0.4), at(0.25, 0.75));
+    driver.press_along(PointerButton::Primary, &[at(0.75, 0.5)]);
+    driver.press_along(PointerButton::Secondary, &[at(0.0, 0.1)]);
+    assert_eq!(
+        driver.graph().param("weight", "points").unwrap().pairs().unwrap(),
+        [[0.25, 0.75], [0.75, 0.5], [1.0, 1.0]]
+    );
+}
+
+#[test]
+fn a_bad_typed_number_gets_a_message_and_changes_nothing() {
+    let mut driver = Driver::example();
+    for (node, field, text, cause) in [
+        (None, "world seed", "-4", "from 0 up"),
+        (None, "east size", "0", "world's size"),
+        (Some("node rough"), "number amplitude", "nan", "not NaN"),
+        (None, "number feature_size", "0", "from 0.01"),
+    ] {
+        node.into_iter().for_each(|node| driver.click(node));
+        driver.type_into(field, text);
+        assert!(driver.editor.session.message.take().unwrap().unwrap_err().contains(cause), "{field}");
+    }
+    assert!(!driver.editor.session.document.can_undo());
+}

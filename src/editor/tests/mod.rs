@@ -1,0 +1,133 @@
+//! The editor driven by synthetic input, with no window.
+
+mod canvas;
+mod files;
+mod inspector;
+mod viewport;
+
+use std::time::{Duration, Instant};
+
+use eframe::egui::{Event, Key, Modifiers, PointerButton, Pos2, RawInput, Rect, vec2};
+
+use super::*;
+use crate::suites::{Ground, graph};
+use crate::{Graph, Value};
+
+struct Driver {
+    ctx: egui::Context,
+    editor: Editor,
+    time_s: f64,
+}
+
+impl Driver {
+    fn new(document: Document) -> Self {
+        let ctx = egui::Context::default();
+        landmarks::record(&ctx);
+        let options = EngineOptions { backend: crate::Backend::Cpu, ..Default::default() };
+        let mut editor =
+            Editor::new(&ctx, document, Gpu::for_tests(), &options, Box::new(|_, _| egui::TextureId::User(0))).unwrap();
+        editor.viewport.preferences.quality = crate::render::Quality::Low;
+        let mut driver = Self { ctx, editor, time_s: 0.0 };
+        driver.send([]);
+        driver
+    }
+
+    fn example() -> Self {
+        Self::new(Document::open("example:base_and_detail").unwrap())
+    }
+
+    fn frame(&mut self, events: Vec<Event>) -> egui::FullOutput {
+        self.time_s += 0.02;
+        let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, vec2(1300.0, 800.0)));
+        let input = RawInput { screen_rect, time: Some(self.time_s), events, ..Default::default() };
+        self.ctx.run(input, |ctx| self.editor.show(ctx))
+    }
+
+    /// One event a frame, and then frames for the layout to settle.
+    fn send(&mut self, events: impl IntoIterator<Item = Event>) {
+        events.into_iter().for_each(|event| _ = self.frame(vec![event]));
+        self.time_s += 1.0;
+        (0..3).for_each(|_| _ = self.frame(vec![]));
+    }
+
+    fn shows(&self, name: &str) -> bool {
+        landmarks::record(&self.ctx).lock().drawn.keys().any(|own| own.starts_with(name))
+    }
+
+    fn rect(&self, name: &str) -> Rect {
+        let drawn = landmarks::record(&self.ctx).lock().drawn.clone();
+        *drawn.get(name).unwrap_or_else(|| panic!("no \"{name}\" among {:?}", drawn.keys()))
+    }
+
+    #[track_caller]
+    fn wait_until(&mut self, is_so: impl Fn(&Self) -> bool) {
+        let start = Instant::now();
+        while !is_so(self) {
+            assert!(start.elapsed() < Duration::from_secs(120), "it never happened");
+            std::thread::sleep(Duration::from_millis(5));
+            self.frame(vec![]);
+        }
+    }
+
+    #[track_caller]
+    fn wait_for(&mut self, name: &str) {
+        self.wait_until(|driver| driver.shows(name));
+        self.send([]);
+    }
+
+    fn press_along(&mut self, button: PointerButton, path: &[Pos2]) {
+        let at = |pos: Pos2, pressed| Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE };
+        let moves = path[1..].iter().map(|&pos| Event::PointerMoved(pos));
+        self.send(
+            [Event::PointerMoved(path[0]), at(path[0], true)]
+                .into_iter()
+                .chain(moves)
+                .chain([at(path[path.len() - 1], false)]),
+        );
+    }
+
+    fn click(&mut self, name: &str) {
+        self.press_along(PointerButton::Primary, &[self.rect(name).center()]);
+    }
+
+    fn drag_between(&mut self, from: Pos2, to: Pos2) {
+        self.press_along(PointerButton::Primary, &[0.0, 0.3, 0.6, 1.0, 1.0].map(|share| from.lerp(to, share)));
+    }
+
+    fn drag(&mut self, from: &str, to: &str) {
+        self.drag_between(self.rect(from).center(), self.rect(to).center());
+    }
+
+    fn key(&mut self, modifiers: Modifiers, key: Key) {
+        self.send([true, false].map(|pressed| Event::Key {
+            key,
+            physical_key: None,
+            pressed,
+            repeat: false,
+            modifiers,
+        }));
+    }
+
+    fn type_into(&mut self, name: &str, text: &str) {
+        self.click(name);
+        self.key(Modifiers::COMMAND, Key::A);
+        self.send(text.chars().map(|letter| Event::Text(letter.into())));
+        self.key(Modifiers::NONE, Key::Enter);
+    }
+
+    fn graph(&self) -> &Graph {
+        self.editor.session.graph()
+    }
+
+    fn input(&self, node: &str, input: &str) -> Option<String> {
+        let inputs = self.graph().inputs(self.graph().node(node).unwrap());
+        inputs.iter().find(|own| own.name == input).map(|own| own.value.to_string())
+    }
+
+    /// What the viewport settles on, and its lowest and highest value.
+    fn previewed(&mut self) -> (String, [f32; 2]) {
+        self.wait_for("preview done");
+        let scene = self.editor.viewport.scene.as_ref().unwrap();
+        (scene.subject.link.to_string(), scene.field_range)
+    }
+}

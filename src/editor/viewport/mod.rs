@@ -1,0 +1,235 @@
+//! The 3D view: it asks for scenes, and redraws only when something has changed.
+
+mod captions;
+mod steering;
+mod toolbar;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use eframe::egui::{self, Color32, Rect, Sense, TextureId, pos2};
+
+use self::captions::Statistics;
+pub use self::steering::Pilot;
+use super::landmarks::{self, Marked};
+use super::session::Session;
+use super::theme;
+use super::timeline::Timeline;
+use crate::compute::Gpu;
+use crate::node::Family;
+use crate::render::{Camera, Extent, Finish, Gaze, Quality, Renderer, Scene, Shot, Streamer, Subject, Target};
+use crate::{Engine, Error, Graph, Link, Result};
+
+/// Makes a texture known to egui, under its old id if it has one.
+pub type RegisterTexture = Box<dyn FnMut(&wgpu::TextureView, Option<TextureId>) -> TextureId>;
+
+/// A software adapter draws its fine frame once the view has been still this long.
+const STILL_S: f64 = 0.2;
+
+/// The user's choices, which belong to no graph.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Preferences {
+    pub quality: Quality,
+    /// See [`Subject::resolution`].
+    pub resolution: Option<u32>,
+    pub shows_statistics: bool,
+}
+
+/// What was last asked for: the revision, and all else that could make it another scene.
+#[derive(PartialEq)]
+struct Asked(u64, Link, u32, Option<u32>, Quality);
+
+/// The frame that the target holds.
+struct Drawn {
+    gaze: Gaze,
+    news: u64,
+    finish: Finish,
+    is_fading: bool,
+    /// When the view last changed.
+    moved_s: f64,
+}
+
+pub struct Viewport {
+    gpu: Arc<Gpu>,
+    pub renderer: Arc<Renderer>,
+    register: RegisterTexture,
+    streamer: Streamer,
+    pub preferences: Preferences,
+    pub camera: Camera,
+    pub pilot: Pilot,
+    pub timeline: Timeline,
+    asked: Option<Asked>,
+    /// Stays the same through edits that change no terrain, such as moving a node or the sun.
+    identity: String,
+    pub scene: Option<Arc<Scene>>,
+    failure: Option<String>,
+    target: Option<(Target, TextureId)>,
+    drawn: Option<Drawn>,
+    pub statistics: Statistics,
+}
+
+impl Viewport {
+    pub fn new(
+        ctx: &egui::Context,
+        gpu: &Arc<Gpu>,
+        engine: &Arc<Engine>,
+        graph: &Graph,
+        register: RegisterTexture,
+    ) -> Result<Self> {
+        let (renderer, ctx) = (Renderer::new(gpu)?, ctx.clone());
+        Ok(Self {
+            gpu: Arc::clone(gpu),
+            streamer: Streamer::start(&renderer, engine, move || ctx.request_repaint())?,
+            renderer,
+            register,
+            preferences: Preferences { quality: Quality::suiting(gpu), resolution: None, shows_statistics: false },
+            camera: Camera::saved_in(&graph.view()),
+            pilot: Pilot::default(),
+            timeline: Timeline::default(),
+            asked: None,
+            identity: String::new(),
+            scene: None,
+            failure: None,
+            target: None,
+            drawn: None,
+            statistics: Statistics::default(),
+        })
+    }
+
+    /// For a new document, whose revisions start again.
+    pub fn reset(&mut self, graph: &Graph) {
+        (self.asked, self.identity, self.scene, self.failure, self.pilot) = Default::default();
+        self.camera = Camera::saved_in(&graph.view());
+    }
+
+    /// What it shows, or is about to.
+    pub fn subject(&self, session: &Session) -> Option<Subject> {
+        let (frame, resolution) = (self.timeline.frame, self.preferences.resolution);
+        Some(Subject { frame, resolution, ..Subject::new(session.graph().clone(), session.previewed()?) })
+    }
+
+    fn update(&mut self, session: &mut Session) {
+        let link = session.previewed();
+        if link.as_ref().map(|link| &link.node) != self.asked.as_ref().map(|asked| &asked.1.node) {
+            self.timeline = Timeline::default();
+        }
+        let Preferences { quality, resolution, .. } = self.preferences;
+        let wanted =
+            link.map(|link| Asked(session.document.revision(), link, self.timeline.frame, resolution, quality));
+        if let Some(subject) = self.subject(session).filter(|_| wanted != self.asked) {
+            let Subject { graph, link, frame, .. } = &subject;
+            let contents: Vec<_> =
+                [link].into_iter().chain(subject.water()).map(|link| crate::eval::identity(graph, link)).collect();
+            let extent = Extent::of(&graph.view(), graph.world().longer_side_m());
+            let identity =
+                format!("{:?}", (contents, link, frame, resolution, graph.build_resolution(), quality, extent));
+            if std::mem::replace(&mut self.identity, identity) != self.identity {
+                self.streamer.request(subject, quality);
+            }
+        }
+        self.asked = wanted;
+        if let Some(result) = self.streamer.poll() {
+            session.check_again();
+            self.failure = result.as_ref().err().map(explain);
+            match result {
+                Ok(scene) => {
+                    for node in session.document.graph().upstream(&scene.subject.link.node).unwrap_or_default() {
+                        session.failures.remove(&node.name);
+                    }
+                    (self.scene, self.drawn) = (Some(scene), None);
+                }
+                Err(Error::Node { name, cause }) => _ = session.failures.insert(name, cause),
+                Err(_) => {}
+            }
+        }
+        if self.asked.is_none() {
+            (self.identity, self.scene, self.failure) = Default::default();
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut egui::Ui, session: &mut Session) {
+        let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
+        let (response, pixels) = (response.marked("viewport"), rect.size() * ui.ctx().pixels_per_point());
+        let size = [pixels.x, pixels.y].map(|side| (side.round() as u32).max(1));
+        let mut gaze = Gaze { camera: self.camera, flight: None, view: session.graph().view(), size };
+        if let Some(scene) = &self.scene {
+            steering::steer(&mut gaze, &mut self.pilot, scene, &response);
+        }
+        self.camera = gaze.camera;
+        self.streamer.look(&gaze);
+        self.update(session);
+
+        let painter = ui.painter_at(rect);
+        painter.rect_filled(rect, 0.0, theme::CANVAS);
+        let is_loaded = self.streamer.progress().is_none();
+        let is_final = self.draw(ui.ctx(), &gaze, is_loaded).unwrap_or_else(|error| {
+            self.failure = Some(error.to_string());
+            true
+        });
+        if let Some((_, texture)) = self.target.as_ref().filter(|_| self.scene.is_some()) {
+            let tint = if self.failure.is_some() { Color32::from_gray(90) } else { Color32::WHITE };
+            painter.image(*texture, rect, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), tint);
+        }
+        if is_loaded && is_final {
+            landmarks::mark(ui.ctx(), format_args!("preview done"), rect);
+        }
+        self.captions(ui, &response, session, &gaze);
+        self.toolbar(ui, rect, session, &gaze);
+        let kind = session.previewed().and_then(|link| session.graph().node(&link.node).ok()?.kind().ok());
+        if kind.is_some_and(|kind| kind.family == Family::Simulate) && self.failure.is_none() && gaze.flight.is_none() {
+            let before = self.timeline.frame;
+            self.timeline.show(ui, rect, is_loaded);
+            if self.timeline.frame != before {
+                ui.ctx().request_repaint();
+            }
+        }
+    }
+
+    /// Brings the target up to date, and returns whether it will stay as it is.
+    fn draw(&mut self, ctx: &egui::Context, gaze: &Gaze, is_loaded: bool) -> Result<bool> {
+        let Some(scene) = &self.scene else { return Ok(true) };
+        if self.target.as_ref().is_none_or(|(target, _)| target.size() != gaze.size) {
+            let target = Target::new(&self.gpu, gaze.size)?;
+            let texture = (self.register)(&target.picture_view, self.target.as_ref().map(|(_, texture)| *texture));
+            (self.target, self.drawn) = (Some((target, texture)), None);
+        }
+        let Some((target, _)) = &self.target else { return Ok(true) };
+        let (news, (now_s, is_held)) =
+            (self.streamer.news(), ctx.input(|input| (input.time, input.pointer.any_down())));
+        let unchanged =
+            self.drawn.as_ref().filter(|drawn| drawn.gaze == *gaze && drawn.news == news && !drawn.is_fading);
+        let (moved_s, best) = (unchanged.map_or(now_s, |drawn| drawn.moved_s), self.preferences.quality.finish());
+        let is_still = is_loaded && !is_held && now_s - moved_s >= STILL_S && !self.timeline.is_playing();
+        let finish = if is_still || !self.gpu.is_software { best } else { Finish::Quick };
+        if unchanged.is_none_or(|drawn| drawn.finish != best && finish == best) {
+            let (start, lens) = (Instant::now(), gaze.lens(scene));
+            let (selection, flight) = (scene.select(&lens, &gaze.view), gaze.flight.as_ref());
+            let shot = Shot {
+                lens: &lens,
+                view: &gaze.view,
+                flight,
+                time_s: flight.map_or(0.0, |flight| flight.time_s),
+                finish,
+            };
+            let triangles = self.renderer.draw(scene, &selection, &shot, target)?;
+            if self.preferences.shows_statistics {
+                self.gpu.finish()?;
+            }
+            self.statistics.record(start, triangles, &selection);
+            self.drawn = Some(Drawn { gaze: gaze.clone(), news, finish, is_fading: selection.is_fading(), moved_s });
+        }
+        let Some(drawn) = self.drawn.as_ref().filter(|drawn| drawn.is_fading || drawn.finish != best) else {
+            return Ok(true);
+        };
+        ctx.request_repaint_after(Duration::from_secs_f64(if drawn.is_fading { 0.0 } else { STILL_S }));
+        Ok(false)
+    }
+}
+
+/// Without the file and line, which mean little on a canvas.
+pub fn explain(error: &Error) -> String {
+    let Error::Graph(problems) = error else { return error.to_string() };
+    let without_place =
+        problems.iter().take(4).map(|problem| crate::Problem { source: None, line: None, ..problem.clone() });
+    Error::Graph(without_place.collect()).to_string()
+}

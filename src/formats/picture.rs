@@ -1,0 +1,57 @@
+//! What a capture can be written as, and the encoders of its pictures.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use image::codecs::jpeg::JpegEncoder;
+use image::codecs::png::PngEncoder;
+use image::{ExtendedColorType, ImageEncoder};
+
+use super::video::Codec;
+use crate::{Error, Result};
+
+const JPEG_QUALITY: u8 = 90;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum PictureFormat {
+    Png,
+    Jpeg,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Medium {
+    Picture(PictureFormat),
+    Video(Codec),
+}
+
+impl Medium {
+    /// The one that `path`'s extension names, in any case.
+    pub fn of(path: &Path) -> Result<Self> {
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "png" => Ok(Self::Picture(PictureFormat::Png)),
+            "jpg" | "jpeg" => Ok(Self::Picture(PictureFormat::Jpeg)),
+            "mpg" | "mpeg" => Ok(Self::Video(Codec::Mpeg2)),
+            "mp4" => Ok(Self::Video(Codec::H264)),
+            _ => Err(Error::file(path, "a picture is written as .png or .jpg, and a video as .mp4 or .mpg")),
+        }
+    }
+}
+
+/// `pixels` are 8-bit RGB.
+pub(crate) fn encode(
+    file: &mut dyn Write,
+    format: PictureFormat,
+    pixels: &[u8],
+    [width, height]: [u32; 2],
+) -> io::Result<()> {
+    let written = match format {
+        PictureFormat::Png => PngEncoder::new(file).write_image(pixels, width, height, ExtendedColorType::Rgb8),
+        PictureFormat::Jpeg => JpegEncoder::new_with_quality(file, JPEG_QUALITY).write_image(
+            pixels,
+            width,
+            height,
+            ExtendedColorType::Rgb8,
+        ),
+    };
+    written.map_err(io::Error::other)
+}

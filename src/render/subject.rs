@@ -1,0 +1,118 @@
+//! What a scene shows, and how a window of it is evaluated.
+
+use crate::compute::Plane;
+use crate::field::Grid;
+use crate::node::{FRAMES, Paint, PortType};
+use crate::{Engine, Graph, Link, Monitor, Request, Result};
+
+/// The depth of water that an overlay stands for where it is opaque.
+const OPAQUE_WATER_M: f32 = 8.0;
+
+#[derive(Clone)]
+pub(crate) struct Subject {
+    pub graph: Graph,
+    pub link: Link,
+    /// Of the simulation that `link` names.
+    pub frame: u32,
+    /// The build to show. Without one, detail grows without limit as the camera nears.
+    pub resolution: Option<u32>,
+}
+
+/// What lies on the ground.
+#[derive(Clone, PartialEq)]
+pub(super) enum Cover {
+    /// Whatever the node itself shows while it works, if anything.
+    Overlay,
+    /// The graph's water output.
+    Water(Link),
+    /// The field that was asked for, with this value at the top of its scale.
+    Draped(f32),
+}
+
+/// Which outputs make up the picture.
+#[derive(Clone)]
+pub(super) struct Layers {
+    /// Without one, the ground is level.
+    ground: Option<Link>,
+    pub cover: Cover,
+}
+
+pub(super) struct Samples {
+    pub ground: Plane,
+    /// A plane, and what it is multiplied by.
+    pub cover: Option<(Plane, f32)>,
+    pub paint: Option<Paint>,
+}
+
+impl Subject {
+    pub fn new(graph: Graph, link: Link) -> Self {
+        Self { graph, link, frame: FRAMES, resolution: None }
+    }
+
+    pub(super) fn request(&self, grid: Grid, monitor: &Monitor) -> Request {
+        Request::new(self.resolution.unwrap_or(self.graph.build_resolution())).on(grid).monitor(monitor)
+    }
+
+    /// The water that goes with it: that of the graph, if this is its height output.
+    pub fn water(&self) -> Option<&Link> {
+        let is_height = self.graph.output("height").is_some_and(|height| self.graph.is_same_port(height, &self.link));
+        self.graph.output("water").filter(|_| is_height && self.frame == FRAMES)
+    }
+
+    /// The layers, and the lowest and highest value of the field asked for. A field that is no terrain is draped over
+    /// the nearest one upstream.
+    pub(super) fn layers(
+        &self,
+        engine: &Engine,
+        world: Grid,
+        margin: i32,
+        monitor: &Monitor,
+    ) -> Result<(Layers, [f32; 2])> {
+        // With the margin that the first block needs, which the cache then has.
+        let request = self.request(world.with(world.window.grown(margin)), monitor);
+        let range_of = |link: &Link| {
+            let frame = if link.node == self.link.node { self.frame } else { FRAMES };
+            engine.range(
+                &engine.evaluate_resident(&self.graph, link, &request.clone().frame(frame))?.cropped(world.window),
+            )
+        };
+        let is_terrain = |link: &Link| -> Result<bool> {
+            let looks_like_mask = |[low, high]: [f32; 2]| low >= 0.0 && high <= 1.001 && high > low;
+            Ok(self.graph.port(link)?.0.is_terrain && !looks_like_mask(range_of(link)?))
+        };
+        let range = range_of(&self.link)?;
+        if is_terrain(&self.link)? {
+            let cover = self.water().cloned().map_or(Cover::Overlay, Cover::Water);
+            return Ok((Layers { ground: Some(self.link.clone()), cover }, range));
+        }
+        let mut ground = Some(Link::from(self.link.node.as_str()));
+        while let Some(link) = &ground
+            && !is_terrain(link)?
+        {
+            let source = self.graph.inputs(self.graph.node(&link.node)?).into_iter().next().map(|input| input.value);
+            ground = if link.port.is_some() { Some(link.node.as_str().into()) } else { source };
+        }
+        let top = if self.graph.port(&self.link)?.0.port_type == PortType::Mask { 1.0 } else { range[1].max(1.0) };
+        Ok((Layers { ground, cover: Cover::Draped(top) }, range))
+    }
+
+    pub(super) fn sample(&self, engine: &Engine, layers: &Layers, grid: Grid, monitor: &Monitor) -> Result<Samples> {
+        let request = |link: &Link| {
+            self.request(grid, monitor).frame(if link.node == self.link.node { self.frame } else { FRAMES })
+        };
+        let evaluate = |link: &Link| engine.evaluate_resident(&self.graph, link, &request(link));
+        let level = || Ok(Plane::on_host(grid.window, vec![0.0; grid.window.area()]));
+        let ground = layers.ground.as_ref().map_or_else(level, evaluate)?;
+        let (cover, paint) = match &layers.cover {
+            Cover::Water(link) => (Some((evaluate(link)?, 1.0)), Some(Paint::Water)),
+            Cover::Draped(top) => (Some((evaluate(&self.link)?, 1.0 / top)), None),
+            Cover::Overlay => (engine.overlay(&self.graph, &self.link, &request(&self.link))?)
+                .map(|overlay| {
+                    let full = if overlay.paint == Paint::Water { OPAQUE_WATER_M } else { 1.0 };
+                    ((overlay.plane, full / overlay.opaque_at.max(1e-6)), overlay.paint)
+                })
+                .unzip(),
+        };
+        Ok(Samples { ground, cover, paint })
+    }
+}

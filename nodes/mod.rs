@@ -37,6 +37,10 @@ register! {
         import::Import,
         constant::Constant,
     }
+    sketch {
+        paint::Paint,
+        draw::Draw,
+    }
     filter {
         combine::Combine,
         spline_map::SplineMap,

@@ -61,5 +61,7 @@ pub use node::Value;
 /// What `benches/` needs of the inside. It is no part of the API.
 #[doc(hidden)]
 pub mod benchmarks {
+    #[cfg(feature = "editor")]
+    pub use crate::editor::benchmark::canvas_frame_ms;
     pub use crate::render::benchmark::{Timing, fly};
 }

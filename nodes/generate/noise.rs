@@ -37,6 +37,11 @@ impl Node for Noise {
         Reach::Point
     }
 
+    #[cfg(feature = "editor")]
+    fn stands_on_the_ground(&self, _: &str) -> bool {
+        false
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let Self { basis, fractal, feature_size_m, octaves, lacunarity, persistence, .. } = *self;
         let (amplitude, origin_m, seed) = (self.amplitude_m, self.origin_m.0, cx.seed(self.seed));

@@ -53,6 +53,11 @@ impl Node for Rmp {
         Reach::Point
     }
 
+    #[cfg(feature = "editor")]
+    fn stands_on_the_ground(&self, position: &str) -> bool {
+        position != "end" || self.shape == Shape::Ridge
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let seed = cx.seed(self.seed);
         let crest = [&self.position_m, if self.shape == Shape::Ridge { &self.end_m } else { &self.position_m }]

@@ -1,6 +1,7 @@
 //! Methods that several nodes use.
 
 pub(crate) mod basis;
+pub(crate) mod brush;
 pub(crate) mod depth_mask;
 pub(crate) mod drainage;
 pub(crate) mod fractal;

@@ -18,7 +18,7 @@ use crate::{Error, Result};
 
 /// A node-graph terrain editor. Without a command, it opens the editor.
 ///
-/// SOURCE is a graph (.ron), a heightmap (.png or .r32) or example:NAME.
+/// SOURCE is a graph (.ron), a bundle (.orogeny), a heightmap (.png or .r32) or example:NAME.
 #[derive(Parser)]
 #[command(name = "orogeny", version, args_conflicts_with_subcommands = true)]
 struct Call {

@@ -1,116 +1,233 @@
-//! What the menus and shortcuts can ask for.
+//! What the menus, the shortcuts and the palette can ask for. One table feeds them all, and the sheet of shortcuts.
 
 use std::path::PathBuf;
 
-use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, Ui};
+use eframe::egui::{self, Event, Key, KeyboardShortcut, Modifiers, RichText, Ui};
 
+use super::canvas::CanvasAction as On;
 use super::landmarks::Marked;
+use super::search::Choice;
 use super::session::Session;
-use super::{canvas, theme};
-use crate::graph::EXAMPLES;
+use super::theme;
 
 #[derive(Clone, PartialEq)]
 pub enum Action {
     New,
     Open,
     OpenSource(PathBuf),
+    Gallery,
     Save,
     SaveAs,
+    SaveBundle,
     Export,
     Capture,
     Quit,
     Undo,
     Redo,
-    DeleteSelection,
-    FrameAll,
-    Add(&'static str),
+    Canvas(On),
+    Rename,
+    SaveGroup,
+    Snapshot,
+    Pin,
+    Compare,
+    Map,
+    Statistics,
+    Palette,
+    Shortcuts,
     Browse { node: String, param: String },
     BrowseExport,
     BrowseCapture,
 }
 
-const COMMAND_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
+pub struct Command {
+    pub menu: &'static str,
+    pub label: &'static str,
+    pub action: Action,
+    /// A menu shows the first.
+    pub keys: &'static [(Modifiers, Key)],
+}
 
-/// A shortcut also matches with Shift held, so those with Shift come first. A menu shows an action's first.
-const SHORTCUTS: [(Modifiers, Key, Action); 13] = [
-    (COMMAND_SHIFT, Key::S, Action::SaveAs),
-    (COMMAND_SHIFT, Key::Z, Action::Redo),
-    (Modifiers::COMMAND, Key::N, Action::New),
-    (Modifiers::COMMAND, Key::O, Action::Open),
-    (Modifiers::COMMAND, Key::S, Action::Save),
-    (Modifiers::COMMAND, Key::E, Action::Export),
-    (Modifiers::COMMAND, Key::Q, Action::Quit),
-    (Modifiers::COMMAND, Key::Z, Action::Undo),
-    (Modifiers::COMMAND, Key::Y, Action::Redo),
-    (Modifiers::NONE, Key::Delete, Action::DeleteSelection),
-    (Modifiers::NONE, Key::Backspace, Action::DeleteSelection),
-    (Modifiers::NONE, Key::F12, Action::Capture),
-    (Modifiers::NONE, Key::Home, Action::FrameAll),
+const NONE: Modifiers = Modifiers::NONE;
+const CTRL: Modifiers = Modifiers::COMMAND;
+const CTRL_SHIFT: Modifiers = CTRL.plus(Modifiers::SHIFT);
+const MENUS: [&str; 5] = ["File", "Edit", "Nodes", "View", "Help"];
+
+const fn command(
+    menu: &'static str,
+    label: &'static str,
+    action: Action,
+    keys: &'static [(Modifiers, Key)],
+) -> Command {
+    Command { menu, label, action, keys }
+}
+
+pub static COMMANDS: [Command; 36] = [
+    command("File", "New", Action::New, &[(CTRL, Key::N)]),
+    command("File", "Open…", Action::Open, &[(CTRL, Key::O)]),
+    command("File", "Examples…", Action::Gallery, &[]),
+    command("File", "Save", Action::Save, &[(CTRL, Key::S)]),
+    command("File", "Save As…", Action::SaveAs, &[(CTRL_SHIFT, Key::S)]),
+    command("File", "Save as a bundle…", Action::SaveBundle, &[]),
+    command("File", "Export…", Action::Export, &[(CTRL, Key::E)]),
+    command("File", "Capture a picture or video…", Action::Capture, &[(NONE, Key::F12)]),
+    command("File", "Quit", Action::Quit, &[(CTRL, Key::Q)]),
+    command("Edit", "Undo", Action::Undo, &[(CTRL, Key::Z)]),
+    command("Edit", "Redo", Action::Redo, &[(CTRL_SHIFT, Key::Z), (CTRL, Key::Y)]),
+    command("Edit", "Cut", Action::Canvas(On::Cut), &[(CTRL, Key::X)]),
+    command("Edit", "Copy", Action::Canvas(On::Copy), &[(CTRL, Key::C)]),
+    command("Edit", "Paste", Action::Canvas(On::Paste(None)), &[(CTRL, Key::V)]),
+    command("Edit", "Duplicate", Action::Canvas(On::Duplicate), &[(CTRL, Key::D)]),
+    command("Edit", "Delete", Action::Canvas(On::Delete), &[(NONE, Key::Delete), (NONE, Key::Backspace)]),
+    command("Edit", "Delete and heal the wire", Action::Canvas(On::Dissolve), &[(CTRL, Key::Delete)]),
+    command("Edit", "Select all", Action::Canvas(On::SelectAll), &[(CTRL, Key::A)]),
+    command("Edit", "Take a snapshot", Action::Snapshot, &[(CTRL, Key::K)]),
+    command("Nodes", "Add a node…", Action::Canvas(On::Search), &[(NONE, Key::Tab), (NONE, Key::Space)]),
+    command("Nodes", "Rename", Action::Rename, &[(NONE, Key::F2)]),
+    command("Nodes", "Bypass", Action::Canvas(On::Bypass), &[(NONE, Key::M)]),
+    command("Nodes", "Group", Action::Canvas(On::Group), &[(CTRL, Key::G)]),
+    command("Nodes", "Ungroup", Action::Canvas(On::Ungroup), &[(CTRL_SHIFT, Key::G)]),
+    command("Nodes", "Enter or leave a group", Action::Canvas(On::Enter), &[(NONE, Key::G)]),
+    command("Nodes", "Save the group to the library", Action::SaveGroup, &[]),
+    command("Nodes", "Put a frame round the selection", Action::Canvas(On::Frame), &[(CTRL, Key::J)]),
+    command("Nodes", "Add a note", Action::Canvas(On::Note), &[(NONE, Key::N)]),
+    command("Nodes", "Lay out the nodes", Action::Canvas(On::Tidy), &[(NONE, Key::L)]),
+    command("View", "Show all nodes", Action::Canvas(On::FrameAll), &[(NONE, Key::Home)]),
+    command("View", "Pin the preview", Action::Pin, &[(NONE, Key::F)]),
+    command("View", "Before or after", Action::Compare, &[(NONE, Key::B)]),
+    command("View", "Map or 3D", Action::Map, &[(NONE, Key::T)]),
+    command("View", "Statistics", Action::Statistics, &[(NONE, Key::F4)]),
+    command("Help", "Command palette…", Action::Palette, &[(CTRL, Key::P), (NONE, Key::F3)]),
+    command("Help", "Shortcuts…", Action::Shortcuts, &[(NONE, Key::F1)]),
+];
+
+const POINTER: [(&str, &str); 7] = [
+    ("Add a node", "Right-click the canvas"),
+    ("Add a node that fits", "Drop a wire on the canvas"),
+    ("Insert a node", "Drop it on a wire"),
+    ("Select several", "Drag a box, or Shift-click"),
+    ("Enter a group", "Double-click it"),
+    ("Pan the canvas", "Middle-drag or Ctrl-drag"),
+    ("Zoom the canvas", "Scroll"),
 ];
 
 impl Action {
     pub fn drops_the_document(&self) -> bool {
         matches!(self, Self::New | Self::Open | Self::OpenSource(_) | Self::Quit)
     }
+}
 
-    /// A text field has its own use for these keys.
-    fn yields_to_typing(&self) -> bool {
-        matches!(self, Self::Undo | Self::Redo | Self::DeleteSelection | Self::FrameAll)
+impl Command {
+    fn shortcut(&self, ctx: &egui::Context, count: usize) -> String {
+        let keys = self
+            .keys
+            .iter()
+            .take(count)
+            .map(|&(modifiers, key)| ctx.format_shortcut(&KeyboardShortcut::new(modifiers, key)));
+        keys.collect::<Vec<_>>().join(" or ")
     }
 }
 
-pub fn from_keys(ctx: &egui::Context) -> Option<Action> {
+/// While the plane flies, Space is its own.
+pub fn from_keys(ctx: &egui::Context, is_piloting: bool) -> Option<Action> {
     let is_typing =
         ctx.memory(|memory| memory.focused()).is_some_and(|id| egui::TextEdit::load_state(ctx, id).is_some());
-    let mut usable = SHORTCUTS.into_iter().filter(|(_, _, action)| !(is_typing && action.yields_to_typing()));
-    usable
-        .find(|&(modifiers, key, _)| ctx.input_mut(|input| input.consume_key(modifiers, key)))
-        .map(|(_, _, action)| action)
+    // A text field has its own use for most keys.
+    let usable = || COMMANDS.iter().filter(|command| !is_typing || ["File", "Help"].contains(&command.menu));
+    let meaning = |event: &Event| match event {
+        Event::Copy if !is_typing => Some(Action::Canvas(On::Copy)),
+        Event::Cut if !is_typing => Some(Action::Canvas(On::Cut)),
+        Event::Paste(text) if !is_typing => Some(Action::Canvas(On::Paste(Some(text.clone())))),
+        Event::Key { key, pressed: true, modifiers, .. } if !(is_piloting && *key == Key::Space) => {
+            let is_its = |command: &&Command| {
+                command.keys.iter().any(|&(own, own_key)| own_key == *key && modifiers.matches_exact(own))
+            };
+            usable().find(is_its).map(|command| command.action.clone())
+        }
+        _ => None,
+    };
+    ctx.input_mut(|input| {
+        let (index, action) =
+            input.events.iter().enumerate().find_map(|(index, event)| Some((index, meaning(event)?)))?;
+        input.events.remove(index);
+        Some(action)
+    })
 }
 
-pub fn menu_bar(ui: &mut Ui, session: &Session) -> Option<Action> {
+pub fn palette(ctx: &egui::Context) -> Vec<Choice<Action>> {
+    let choice = |command: &Command| Choice {
+        name: command.label.trim_end_matches('…').to_owned(),
+        tag: RichText::new(command.shortcut(ctx, 1)),
+        help: format!("In the {} menu.", command.menu),
+        value: command.action.clone(),
+    };
+    COMMANDS.iter().filter(|command| command.action != Action::Palette).map(choice).collect()
+}
+
+pub fn sheet(ui: &mut Ui) {
+    let ctx = ui.ctx().clone();
+    let rows = |menus: &'static [&str]| {
+        COMMANDS
+            .iter()
+            .filter(|own| menus.contains(&own.menu))
+            .map(|own| (own.label.trim_end_matches('…'), own.shortcut(&ctx, 2)))
+    };
+    let columns: [Vec<_>; 2] = [
+        rows(&["File", "Edit", "Help"]).collect(),
+        rows(&["Nodes", "View"]).chain(POINTER.map(|(what, how)| (what, how.to_owned()))).collect(),
+    ];
+    ui.horizontal_top(|ui| {
+        for (index, column) in columns.into_iter().enumerate() {
+            ui.add_space(12.0 * index as f32);
+            egui::Grid::new(index).striped(true).spacing([14.0, 2.0]).show(ui, |ui| {
+                for (what, how) in column {
+                    ui.label(what).marked(&format!("shortcut {what}"));
+                    ui.colored_label(theme::NOTICE, how);
+                    ui.end_row();
+                }
+            });
+        }
+    });
+}
+
+pub fn menu_bar(ui: &mut Ui, session: &Session, recent_files: &[String]) -> Option<Action> {
     let mut chosen = None;
-    let mut item = |ui: &mut Ui, label: &str, action: Action, is_enabled: bool| {
-        let shortcut = SHORTCUTS.into_iter().find(|(_, _, own)| *own == action);
-        let shortcut =
-            shortcut.map(|(modifiers, key, _)| ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key)));
-        let button = egui::Button::new(label).shortcut_text(shortcut.unwrap_or_default());
-        if ui.add_enabled(is_enabled, button).marked(label).clicked() {
+    let mut item = |ui: &mut Ui, label: &str, shortcut: String, action: Action| {
+        let is_enabled = (action != Action::Undo || session.document.can_undo())
+            && (action != Action::Redo || session.document.can_redo());
+        if ui
+            .add_enabled(
+                is_enabled,
+                egui::Button::new(label).shortcut_text(shortcut).wrap_mode(egui::TextWrapMode::Extend),
+            )
+            .marked(label)
+            .clicked()
+        {
             chosen = Some(action);
             ui.close_menu();
         }
     };
     let bar = egui::menu::bar(ui, |ui| {
-        let file = ui.menu_button("File", |ui| {
-            item(ui, "New", Action::New, true);
-            item(ui, "Open…", Action::Open, true);
-            ui.menu_button("Open example", |ui| {
-                EXAMPLES
-                    .iter()
-                    .for_each(|(name, _)| item(ui, name, Action::OpenSource(format!("example:{name}").into()), true));
+        for menu in MENUS {
+            let opened = ui.menu_button(menu, |ui| {
+                for command in COMMANDS.iter().filter(|command| command.menu == menu) {
+                    item(ui, command.label, command.shortcut(ui.ctx(), 1), command.action.clone());
+                    if command.action == Action::Open && !recent_files.is_empty() {
+                        let recent = |ui: &mut Ui| {
+                            recent_files
+                                .iter()
+                                .for_each(|file| item(ui, file, String::new(), Action::OpenSource(file.into())))
+                        };
+                        ui.menu_button("Open recent", recent).response.marked("Open recent");
+                    }
+                }
             });
-            ui.separator();
-            item(ui, "Save", Action::Save, true);
-            item(ui, "Save As…", Action::SaveAs, true);
-            item(ui, "Export…", Action::Export, true);
-            item(ui, "Capture a picture or video…", Action::Capture, true);
-            ui.separator();
-            item(ui, "Quit", Action::Quit, true);
-        });
-        file.response.marked("File");
-        ui.menu_button("Edit", |ui| {
-            item(ui, "Undo", Action::Undo, session.document.can_undo());
-            item(ui, "Redo", Action::Redo, session.document.can_redo());
-            ui.separator();
-            item(ui, "Delete", Action::DeleteSelection, !session.selection.is_empty());
-            item(ui, "Show all nodes", Action::FrameAll, true);
-        });
-        let add = ui.menu_button("Add node", |ui| canvas::pick_kind(ui).inspect(|_| ui.close_menu()));
-        add.response.marked("Add node");
+            opened.response.marked(menu);
+        }
+        let adds = ui.button("+ Add node").marked("Add node").clicked().then_some(Action::Canvas(On::Search));
         let export = ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             ui.add(theme::main_button("   Export…   ")).marked("Export").clicked().then_some(Action::Export)
         });
-        add.inner.flatten().map(Action::Add).or(export.inner)
+        adds.or(export.inner)
     });
     chosen.or(bar.inner)
 }

@@ -64,7 +64,7 @@ impl CaptureDialog {
             let [starts, closes] = self.task.controls(ui, "capture", label, subject.is_some());
             self.is_open &= !closes;
             if let Some(subject) = subject.filter(|_| starts) {
-                let (camera, quality) = (viewport.camera, viewport.preferences.quality);
+                let (camera, quality) = (viewport.camera, viewport.quality);
                 let capture = Capture { subject, camera, size: self.size, quality, film: self.film };
                 let (renderer, engine) = (Arc::clone(&viewport.renderer), Arc::clone(engine));
                 self.task.start(move |monitor| {

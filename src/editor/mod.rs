@@ -2,17 +2,25 @@
 
 mod actions;
 mod app;
+pub mod benchmark;
 mod canvas;
 mod capture_dialog;
 mod chooser;
 mod curve_editor;
+mod dialogs;
 mod export_dialog;
+mod files;
+mod gallery;
 mod inspector;
 mod landmarks;
 mod param_widgets;
+mod recovery;
+mod search;
 mod session;
+mod settings;
 mod task;
 mod theme;
+mod thumbnails;
 mod timeline;
 mod viewport;
 
@@ -33,7 +41,7 @@ impl eframe::App for Editor {
 /// Opens the window, and returns when it is closed.
 pub(crate) fn run(document: Document, engine_options: EngineOptions) -> Result<()> {
     let viewport =
-        egui::ViewportBuilder::default().with_inner_size([1440.0, 900.0]).with_min_inner_size([800.0, 520.0]);
+        egui::ViewportBuilder::default().with_inner_size([1440.0, 900.0]).with_min_inner_size([900.0, 560.0]);
     let options = eframe::NativeOptions {
         viewport: viewport.with_app_id("orogeny"),
         wgpu_options: egui_wgpu::WgpuConfiguration {
@@ -52,7 +60,14 @@ pub(crate) fn run(document: Document, engine_options: EngineOptions) -> Result<(
             renderer.update_egui_texture_from_wgpu_texture(&state.device, view, filter, id);
             id
         });
-        let mut editor = Editor::new(&creation.egui_ctx, document, &gpu, &engine_options, register)?;
+        let mut editor = Editor::new(
+            &creation.egui_ctx,
+            document,
+            &gpu,
+            &engine_options,
+            settings::Folders::of_the_user(),
+            register,
+        )?;
         editor.uses_system_dialogs = chooser::system_dialogs_exist();
         landmarks::publish_if_asked(&creation.egui_ctx);
         Ok(Box::new(editor))

@@ -35,7 +35,12 @@ pub fn show(ui: &mut Ui, param: &Param, value: &Value) -> Option<Change> {
         ui.label(title(param.name)).on_hover_text(&param.help);
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             let button = egui::Button::new("⟲").frame(false);
-            if *value != param.default && ui.add(button).on_hover_text(format!("Reset to {}", param.default)).clicked()
+            if *value != param.default
+                && ui
+                    .add(button)
+                    .on_hover_text(format!("Reset to {}", param.default))
+                    .marked(&format!("reset {}", param.name))
+                    .clicked()
             {
                 change = Some(Change::Reset);
             }
@@ -56,7 +61,7 @@ pub fn show(ui: &mut Ui, param: &Param, value: &Value) -> Option<Change> {
             set(pair(ui, param.name, ["east ", "south "], value.pair()?, param.limits?).map(Value::from))
         }
         ParamType::Curve => set(curve_editor::show(ui, value.pairs()?).map(|points| points.as_slice().into())),
-        ParamType::Switch => None,
+        ParamType::Switch | ParamType::Strokes(_) => None,
         ParamType::Path => path(ui, param.name, value.text()?),
     })
 }
@@ -107,9 +112,26 @@ fn number(ui: &mut Ui, param: &Param, before: f64) -> Option<f64> {
             let field = field.speed(speed).suffix(unit.unwrap_or_default());
             if is_whole { field.fixed_decimals(0) } else { field }
         });
-        value = typed.unwrap_or(value);
+        let rolled = (param.param_type == ParamType::Seed).then(|| dice(ui, param.name, value)).flatten();
+        value = typed.or(rolled).unwrap_or(value);
     });
     Some(if is_whole { value.round() } else { value }).filter(|&value| value != before)
+}
+
+/// Another seed, if it is pressed.
+pub fn dice(ui: &mut Ui, name: &str, before: f64) -> Option<f64> {
+    let luck = crate::compute::math::hash(ui.input(|input| input.time * 1e3) as u32, before as i32, 0);
+    let is_pressed = ui.button("🎲").on_hover_text("Try another seed").marked(&format!("dice {name}")).clicked();
+    is_pressed.then(|| (before + f64::from(1 + luck % 9999)) % 10_000.0)
+}
+
+/// Puts the cursor in a text field, with all its text selected.
+pub fn focus_all(field: &egui::Response, text: &str) {
+    use egui::text::{CCursor, CCursorRange};
+    let mut state = egui::TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
+    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+    state.store(&field.ctx, field.id);
+    field.request_focus();
 }
 
 pub fn choice(ui: &mut Ui, name: &str, choices: &[&'static str], current: &str, width: f32) -> Option<&'static str> {
@@ -142,10 +164,13 @@ pub fn pair(ui: &mut Ui, name: &str, prefixes: [&str; 2], before: [f64; 2], limi
 }
 
 /// A line of text that counts once it is entered or left. Escape drops what was typed.
-pub fn entered_text(ui: &mut Ui, name: &str, current: &str, width: f32) -> Option<String> {
+pub fn entered_text(ui: &mut Ui, name: &str, current: &str, width: f32, takes_focus: bool) -> Option<String> {
     let id = ui.id().with(name);
     let mut text = ui.data_mut(|data| data.remove_temp::<String>(id)).unwrap_or_else(|| current.to_owned());
     let response = ui.add(egui::TextEdit::singleline(&mut text).id(id.with("field")).desired_width(width)).marked(name);
+    if takes_focus {
+        focus_all(&response, &text);
+    }
     if response.has_focus() {
         ui.data_mut(|data| data.insert_temp(id, text));
         return None;
@@ -156,7 +181,7 @@ pub fn entered_text(ui: &mut Ui, name: &str, current: &str, width: f32) -> Optio
 
 fn path(ui: &mut Ui, name: &str, current: &str) -> Option<Change> {
     let row = ui.horizontal(|ui| {
-        let typed = entered_text(ui, &format!("text {name}"), current, ui.available_width() - 92.0);
+        let typed = entered_text(ui, &format!("text {name}"), current, ui.available_width() - 92.0, false);
         let browse = ui.button("Browse…").marked("Browse").clicked().then_some(Change::Browse);
         typed.map(|text| Change::Set(text.as_str().into())).or(browse)
     });

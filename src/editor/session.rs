@@ -2,19 +2,30 @@
 
 use std::collections::HashMap;
 
-use crate::{Document, Edit, Error, Graph, Link, Problem};
+use super::viewport::Brush;
+use crate::{Document, Edit, Error, Graph, Link, Problem, Result};
 
 pub struct Session {
     pub document: Document,
-    /// The last is the one inspected and previewed.
+    /// Nodes and groups. The last is the one inspected and previewed.
     pub selection: Vec<String>,
+    /// The note or frame that is selected, in place of any node.
+    pub selected_note: Option<usize>,
+    /// The group whose inside the canvas shows.
+    pub scope: Option<String>,
     /// The output chosen for viewing, if it is not the selected node's first.
     pub viewed_port: Option<Link>,
     /// What the viewport keeps showing, whatever is selected.
     pub pinned: Option<Link>,
+    /// The viewport shows the previewed node's input, in place of its output.
+    pub shows_before: bool,
+    /// The inspector should put the cursor in the name.
+    pub is_renaming: bool,
+    pub brush: Brush,
     /// For the status bar: what was done, or why it was not.
     pub message: Option<Result<String, String>>,
-    problems: Vec<Problem>,
+    /// By node; those of the graph as a whole are under `None`.
+    problems: HashMap<Option<String>, Vec<Problem>>,
     /// The revision that `problems` were found in.
     checked_revision: Option<u64>,
     /// Why nodes failed when they were last evaluated.
@@ -23,16 +34,20 @@ pub struct Session {
 
 impl Session {
     pub fn new(document: Document) -> Self {
-        let (selection, problems, failures) = Default::default();
         Self {
+            brush: Brush::for_world(document.graph().world()),
             document,
-            selection,
+            selection: Vec::new(),
+            selected_note: None,
+            scope: None,
             viewed_port: None,
             pinned: None,
+            shows_before: false,
+            is_renaming: false,
             message: None,
-            problems,
+            problems: HashMap::new(),
             checked_revision: None,
-            failures,
+            failures: HashMap::new(),
         }
     }
 
@@ -43,12 +58,26 @@ impl Session {
     /// Whether the edits were made. They join the current undo step, which lasts while a button is held.
     pub fn edit(&mut self, edits: impl IntoIterator<Item = Edit>) -> bool {
         let result = self.document.continue_gesture(edits);
+        self.note(result).is_some()
+    }
+
+    /// Like [`Self::edit`], for a change that the history calls `label`.
+    pub fn change<T>(&mut self, label: &str, change: impl FnOnce(&mut Graph) -> Result<T>) -> Option<T> {
+        let result = self.document.change(label, change);
+        self.note(result)
+    }
+
+    fn note<T>(&mut self, result: Result<T>) -> Option<T> {
         self.message = result.as_ref().err().map(|error| Err(error.to_string()));
-        result.is_ok()
+        result.ok()
     }
 
     pub fn report(&mut self, result: Result<String, Error>) {
         self.message = Some(result.map_err(|error| error.to_string()));
+    }
+
+    pub fn select(&mut self, items: Vec<String>) {
+        (self.selection, self.selected_note) = (items, None);
     }
 
     pub fn selected(&self) -> Option<&str> {
@@ -56,29 +85,65 @@ impl Session {
     }
 
     /// What is pinned, or else selected, or else the height output, or else the newest node.
-    pub fn previewed(&self) -> Option<Link> {
+    pub fn result(&self) -> Option<Link> {
         let graph = self.graph();
         (self.pinned.clone().or_else(|| self.selected_port()))
             .or_else(|| graph.output("height").cloned())
             .or_else(|| graph.node_names().last().map(Link::from))
     }
 
-    pub fn selected_port(&self) -> Option<Link> {
+    /// What feeds the node of [`Self::result`], or the group that is selected.
+    pub fn before(&self) -> Option<Link> {
+        let (graph, node) = (self.graph(), self.result()?.node);
+        let group = self.selected().filter(|item| self.pinned.is_none() && graph.groups.contains_key(*item));
+        let entrance = group
+            .and_then(|group| graph.border(&[group.to_owned()])[0].first().map(|port| Link::from(port.as_str()).node));
+        graph.inputs(graph.node(&entrance.unwrap_or(node)).ok()?).into_iter().next().map(|wire| wire.value)
+    }
+
+    /// What the viewport shows.
+    pub fn previewed(&self) -> Option<Link> {
+        self.shows_before.then(|| self.before()).flatten().or_else(|| self.result())
+    }
+
+    /// The port that stands for a node or a group.
+    pub fn face_of(&self, item: &str) -> Option<Link> {
         let graph = self.graph();
-        let port =
-            self.viewed_port.clone().filter(|link| Some(&*link.node) == self.selected() && graph.port(link).is_ok());
-        port.or_else(|| self.selected().map(Link::from))
+        if !graph.groups.contains_key(item) {
+            return Some(item.into());
+        }
+        let link = Link::from(graph.border(&[item.to_owned()])[1].first()?.as_str());
+        let first = Link::from(link.node.as_str());
+        Some(if graph.is_same_port(&link, &first) { first } else { link })
+    }
+
+    pub fn selected_port(&self) -> Option<Link> {
+        let port = self
+            .viewed_port
+            .clone()
+            .filter(|link| Some(&*link.node) == self.selected() && self.graph().port(link).is_ok());
+        port.or_else(|| self.face_of(self.selected()?))
+    }
+
+    pub fn toggle_pin(&mut self) {
+        self.pinned = self.result().filter(|_| self.pinned.is_none());
     }
 
     /// Brings the selection and the problems up to date with the document.
     pub fn refresh(&mut self) {
         if self.checked_revision.replace(self.document.revision()) != self.checked_revision {
             let graph = self.document.graph();
-            self.selection.retain(|name| graph.node(name).is_ok());
+            self.scope.take_if(|name| !graph.groups.contains_key(name));
+            self.selection.retain(|name| graph.has(name) && graph.parent(name) == self.scope.as_deref());
+            self.selected_note.take_if(|index| *index >= graph.notes.len());
             self.pinned.take_if(|link| graph.node(&link.node).is_err());
-            self.problems = graph.problems();
-            let is_explained = |name: &str| self.problems.iter().any(|problem| problem.node.as_deref() == Some(name));
-            self.failures.retain(|name, _| graph.node(name).is_ok() && !is_explained(name));
+            self.problems.clear();
+            graph
+                .problems()
+                .into_iter()
+                .for_each(|problem| self.problems.entry(problem.node.clone()).or_default().push(problem));
+            self.failures
+                .retain(|name, _| graph.node(name).is_ok() && !self.problems.contains_key(&Some(name.clone())));
         }
     }
 
@@ -89,18 +154,24 @@ impl Session {
 
     /// What is wrong with a node, or with `None` the graph as a whole.
     pub fn troubles(&self, node: Option<&str>) -> Vec<&str> {
-        let problems = self.problems.iter().filter(|problem| problem.node.as_deref() == node);
+        let problems = self.problems.get(&node.map(str::to_owned)).into_iter().flatten();
         let failure = node.and_then(|node| self.failures.get(node));
         problems.map(|problem| &problem.cause).chain(failure).map(String::as_str).collect()
     }
 
-    /// Adds and selects a node. The first in a graph becomes its height output.
-    pub fn add_node(&mut self, kind: &str, at: [f32; 2]) {
-        let node = self.graph().free_name(kind);
-        let is_first = self.graph().node_names().next().is_none();
-        let output = is_first.then(|| Edit::SetOutput { name: "height".into(), link: Some(node.as_str().into()) });
-        if self.edit([Edit::Add { node: node.clone(), kind: kind.to_owned(), at }].into_iter().chain(output)) {
-            self.selection = vec![node];
-        }
+    /// Adds and selects a node, and returns its name. The first in a graph becomes its height output.
+    pub fn add_node(&mut self, kind: &str, at: [f32; 2]) -> Option<String> {
+        let (node, scope) = (self.graph().free_name(kind), self.scope.clone());
+        self.change(&format!("Add {node}"), |graph| {
+            graph.apply(Edit::Add { node: node.clone(), kind: kind.to_owned(), at })?;
+            graph.adopt(scope.as_deref(), std::slice::from_ref(&node));
+            let is_first = graph.node_names().count() == 1;
+            is_first
+                .then(|| Edit::SetOutput { name: "height".into(), link: Some(node.as_str().into()) })
+                .into_iter()
+                .try_for_each(|edit| graph.apply(edit))
+        })?;
+        self.select(vec![node.clone()]);
+        Some(node)
     }
 }

@@ -7,6 +7,8 @@ use crate::node::{Family, PortType};
 pub const ACCENT: Color32 = Color32::from_rgb(52, 118, 190);
 pub const PROBLEM: Color32 = Color32::from_rgb(255, 138, 118);
 pub const NOTICE: Color32 = Color32::from_rgb(240, 205, 120);
+pub const GOOD: Color32 = Color32::from_rgb(140, 200, 140);
+pub const GROUP: Color32 = Color32::from_rgb(104, 78, 140);
 pub const CANVAS: Color32 = Color32::from_rgb(24, 26, 30);
 pub const BROKEN_NODE: Color32 = Color32::from_rgb(150, 52, 44);
 
@@ -30,6 +32,7 @@ pub fn apply(ctx: &egui::Context) {
 pub fn family(family: Family) -> Color32 {
     match family {
         Family::Generate => Color32::from_rgb(54, 108, 74),
+        Family::Sketch => Color32::from_rgb(136, 72, 104),
         Family::Filter => Color32::from_rgb(58, 88, 134),
         Family::Simulate => Color32::from_rgb(140, 96, 44),
         Family::Water => Color32::from_rgb(36, 112, 128),

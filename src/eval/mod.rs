@@ -145,6 +145,8 @@ pub struct Engine {
     gpu: Option<Arc<Gpu>>,
     cache: Mutex<Cache>,
     files: FileHashes,
+    /// The longest that each node has taken over one pull, by its content.
+    slowest: Mutex<std::collections::HashMap<blake3::Hash, std::time::Duration>>,
 }
 
 impl Engine {
@@ -167,7 +169,13 @@ impl Engine {
     }
 
     pub(crate) fn assemble(cpu: Cpu, gpu: Option<Arc<Gpu>>, cache_bytes: usize) -> Self {
-        Self { cpu, gpu, cache: Mutex::new(Cache::new(cache_bytes)), files: FileHashes::default() }
+        Self {
+            cpu,
+            gpu,
+            cache: Mutex::new(Cache::new(cache_bytes)),
+            files: FileHashes::default(),
+            slowest: Mutex::default(),
+        }
     }
 
     /// The back end in use; never [`Backend::Auto`].
@@ -230,6 +238,22 @@ impl Engine {
             return false;
         };
         plan.steps[plan.root.step].needs_resolution && !Run::new(self, &plan, request).is_cached(plan.root, grid)
+    }
+
+    /// The longest that the node has taken over one request, without its inputs' time.
+    #[cfg(feature = "editor")]
+    pub(crate) fn slowest_ms(&self, graph: &Graph, output: &Link) -> Option<f64> {
+        let plan = Plan::new(graph, output, Some(&self.files)).ok()?;
+        Some(self.slowest.lock().get(&plan.steps[plan.root.step].content)?.as_secs_f64() * 1e3)
+    }
+
+    fn note_time(&self, content: blake3::Hash, time: std::time::Duration) {
+        const MOST_KEPT: usize = 50_000;
+        let mut slowest = self.slowest.lock();
+        if slowest.len() > MOST_KEPT {
+            slowest.clear();
+        }
+        slowest.entry(content).and_modify(|own| *own = time.max(*own)).or_insert(time);
     }
 
     pub(crate) fn compute<'a>(&'a self, monitor: &'a Monitor) -> Compute<'a> {

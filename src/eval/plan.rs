@@ -8,7 +8,7 @@ use blake3::{Hash, Hasher};
 use super::files::FileHashes;
 use crate::field::World;
 use crate::graph::{Graph, GraphNode, Link};
-use crate::node::{Input, Kind, Node, Reach, Value};
+use crate::node::{Bypass, Input, Kind, Node, Reach, Value};
 use crate::{Error, Result};
 
 /// One plane of one step's outputs.
@@ -88,7 +88,8 @@ impl Plan {
         hasher.update(format!("{} {}\n", kind.name, kind.version).as_bytes());
 
         let mut files = Vec::new();
-        for (index, written) in node.paths() {
+        hasher.update(&[node.is_bypassed.into()]);
+        for (index, written) in node.paths().filter(|_| !node.is_bypassed) {
             let path = graph.locate(written);
             let known_as = path.to_string_lossy().into_owned();
             let hash = hashes.map_or(Ok(blake3::hash(known_as.as_bytes())), |hashes| hashes.hash(&path))?;
@@ -102,6 +103,7 @@ impl Plan {
 
         let instance =
             (kind.instantiate)(&values).ok_or_else(|| Error::invalid("its parameters do not fit its kind"))?;
+        let instance = if node.is_bypassed { Box::new(Bypass(kind)) } else { instance };
         let mut needs_resolution = instance.reach() == Reach::World;
         let mut inputs = Vec::new();
         for input in graph.inputs(node) {

@@ -233,6 +233,7 @@ impl<'a> Run<'a> {
             _ => Error::Node { name: step.name.clone(), cause: error.to_string() },
         })?;
         let work = &mut self.work.borrow_mut()[source.step];
+        self.engine.note_time(step.content, own_time);
         work.time += own_time;
         work.samples += grid.window.area();
         work.on_gpu |= compute.gpu.is_some() && step.kind.gpu;

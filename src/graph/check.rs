@@ -76,10 +76,11 @@ impl Graph {
         let unwired =
             kind.inputs.iter().filter(|port| !port.optional && inputs.iter().all(|own| own.name != port.name));
         problems.extend(unwired.map(|port| unfinished(None, format!("input \"{}\" is not wired", port.name))));
+        problems.retain(|problem| !(problem.unfinished && node.is_bypassed));
         problems
     }
 
     pub(super) fn problem(&self, line: Option<usize>, node: Option<&str>, cause: String) -> Problem {
-        Problem { source: self.source.clone(), line, node: node.map(str::to_owned), cause, unfinished: false }
+        Problem { source: self.home.source.clone(), line, node: node.map(str::to_owned), cause, unfinished: false }
     }
 }

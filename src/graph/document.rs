@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::bundle::is_bundle;
 use super::{Edit, Graph};
 use crate::Result;
 use crate::formats::write_atomically;
@@ -14,6 +15,9 @@ struct State {
     graph: Graph,
     /// Tells states apart without comparing graphs.
     revision: u64,
+    /// What was done to reach it.
+    #[cfg_attr(not(feature = "editor"), expect(dead_code))]
+    label: String,
 }
 
 /// A graph being edited. Every change can be undone.
@@ -32,7 +36,7 @@ pub struct Document {
 impl Document {
     /// A document with no file yet.
     pub fn new(graph: Graph) -> Self {
-        let current = State { graph, revision: 0 };
+        let current = State { graph, revision: 0, label: "Opened".into() };
         Self {
             current,
             past: vec![],
@@ -82,19 +86,28 @@ impl Document {
 
     /// Like [`Self::apply_all`], but everything until [`Self::end_gesture`] is one undo step, as a drag should be.
     pub fn continue_gesture(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<()> {
+        let mut edits = edits.into_iter().peekable();
+        self.change(&edits.peek().map(Edit::label).unwrap_or_default(), |graph| {
+            edits.try_for_each(|edit| graph.apply(edit))
+        })
+    }
+
+    /// Like [`Self::continue_gesture`], for any change to the graph.
+    pub(crate) fn change<T>(&mut self, label: &str, change: impl FnOnce(&mut Graph) -> Result<T>) -> Result<T> {
         let mut graph = self.graph().clone();
-        edits.into_iter().try_for_each(|edit| graph.apply(edit))?;
+        let result = change(&mut graph)?;
         if graph == *self.graph() {
-            return Ok(());
+            return Ok(result);
         }
+        let label = if self.in_gesture { self.current.label.clone() } else { label.to_owned() };
         self.last_revision += 1;
-        let before = std::mem::replace(&mut self.current, State { graph, revision: self.last_revision });
+        let before = std::mem::replace(&mut self.current, State { graph, revision: self.last_revision, label });
         if !std::mem::replace(&mut self.in_gesture, true) {
             self.past.push(before);
             self.past.drain(..self.past.len().saturating_sub(HISTORY));
         }
         self.future.clear();
-        Ok(())
+        Ok(result)
     }
 
     /// Sets accepted values of the view without making an edit of it.
@@ -130,8 +143,9 @@ impl Document {
         self.past.extend(self.future.pop().map(|state| std::mem::replace(&mut self.current, state)));
     }
 
-    /// Writes the graph to `path`, which becomes its file. Paths in it are rewritten to lead to the same files from
-    /// there. On an error, both the old file and the document are as they were.
+    /// Writes the graph to `path`, which becomes its file: a bundle if its name ends in `.orogeny`. Paths in it are
+    /// rewritten to lead to the same files from there. On an error,
+    ///  both the old file and the document are as they were.
     pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         if !super::source::is_graph_file(path) {
@@ -141,10 +155,18 @@ impl Document {
             ));
         }
         let mut moved = self.graph().clone();
-        moved.move_to(path);
-        write_atomically(path, |file| file.write_all(moved.to_ron().as_bytes()))?;
+        let unpacked_to = if is_bundle(path) { None } else { moved.unpack_beside(path)? };
+        moved.move_to(path, unpacked_to.as_deref());
+        if is_bundle(path) {
+            moved.write_bundle(path)?;
+        } else {
+            write_atomically(path, |file| file.write_all(moved.to_ron().as_bytes()))?;
+        }
         self.current.graph = moved;
-        self.past.iter_mut().chain(&mut self.future).for_each(|state| state.graph.move_to(path));
+        self.past
+            .iter_mut()
+            .chain(&mut self.future)
+            .for_each(|state| state.graph.move_to(path, unpacked_to.as_deref()));
         self.end_gesture();
         self.saved_revision = self.current.revision;
         self.path = Some(path.to_owned());
@@ -154,5 +176,36 @@ impl Document {
     /// Changes whenever the graph does, and returns to an earlier number on undo.
     pub fn revision(&self) -> u64 {
         self.current.revision
+    }
+}
+
+#[cfg(feature = "editor")]
+impl Document {
+    /// Unsaved work, as one edit to what its file holds now. `folder` and `name` serve if that cannot be opened.
+    pub(crate) fn recovered(file: Option<&Path>, folder: &Path, name: &str, text: &str) -> Result<Self> {
+        let homeless = || Graph { home: super::Home::of(&folder.join(name)), ..Graph::default() };
+        let saved = file.and_then(|file| Graph::open(file).ok()).unwrap_or_else(homeless);
+        let work = Graph { home: saved.home.clone(), ..Graph::default() }.read(text)?;
+        let mut document = Self { path: file.map(Path::to_owned), ..Self::new(saved) };
+        document.change("Recover unsaved work", |graph| Ok(std::mem::replace(graph, work)))?;
+        document.end_gesture();
+        Ok(document)
+    }
+
+    /// For when its file no longer holds what was saved.
+    pub(crate) fn forget_saving(&mut self) {
+        self.saved_revision = u64::MAX;
+    }
+
+    /// What led to each state, from the first to the last that can be redone, and which is the current one.
+    pub(crate) fn history(&self) -> (Vec<&str>, usize) {
+        let states = self.past.iter().chain([&self.current]).chain(self.future.iter().rev());
+        (states.map(|state| state.label.as_str()).collect(), self.past.len())
+    }
+
+    pub(crate) fn go_to(&mut self, step: usize) {
+        let now = self.past.len();
+        (step..now).for_each(|_| self.undo());
+        (now..step).for_each(|_| self.redo());
     }
 }

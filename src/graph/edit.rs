@@ -29,6 +29,8 @@ pub enum Edit {
     Set { node: String, param: String, value: Value },
     /// Returns `param` of `node` to its default, or drops it if the kind has no such parameter.
     Reset { node: String, param: String },
+    /// Makes `node` pass its first input on unchanged, or work again.
+    Bypass { node: String, is_bypassed: bool },
     /// Wires `from` into `input` of `node`, in place of any wire there.
     Connect { from: Link, node: String, input: String },
     /// Unwires `input` of `node`.
@@ -41,6 +43,27 @@ pub enum Edit {
     SetBuildResolution(u32),
     /// Gives a `setting` of the view, such as `sun_azimuth`, a `value`.
     SetView { setting: String, value: Value },
+}
+
+impl Edit {
+    /// For the history.
+    pub(super) fn label(&self) -> String {
+        match self {
+            Self::Add { node, .. } => format!("Add {node}"),
+            Self::Remove { node } => format!("Delete {node}"),
+            Self::Rename { node, to } => format!("Rename {node} to {to}"),
+            Self::Move { node, .. } => format!("Move {node}"),
+            Self::Set { node, param, .. } => format!("Set {node}.{param}"),
+            Self::Reset { node, param } => format!("Reset {node}.{param}"),
+            Self::Bypass { node, is_bypassed } => format!("{} {node}", if *is_bypassed { "Bypass" } else { "Use" }),
+            Self::Connect { from, node, input } => format!("Wire {from} to {node}.{input}"),
+            Self::Disconnect { node, input } => format!("Unwire {node}.{input}"),
+            Self::SetOutput { name, .. } => format!("Set the {name} output"),
+            Self::SetWorld(_) => "Change the world".into(),
+            Self::SetBuildResolution(_) => "Set the build's resolution".into(),
+            Self::SetView { setting, .. } => format!("Set the view's {setting}"),
+        }
+    }
 }
 
 pub(super) fn check_node_name(name: &str) -> Result<(), String> {
@@ -70,7 +93,7 @@ pub(super) fn check_position(at: [f32; 2]) -> Result<[f32; 2], String> {
 
 impl Graph {
     /// On an error the graph may be half changed, so the document edits a copy.
-    pub(super) fn apply(&mut self, edit: Edit) -> Result<()> {
+    pub(crate) fn apply(&mut self, edit: Edit) -> Result<()> {
         match edit {
             Edit::Add { node, kind, at } => {
                 nodes::kind(&kind).map_err(Error::Invalid)?;
@@ -79,8 +102,24 @@ impl Graph {
                     ..GraphNode::new(&node, &kind)
                 })?;
             }
+            Edit::Remove { node } if self.groups.contains_key(&node) => {
+                let members = self.groups.remove(&node).unwrap_or_default().members;
+                self.regroup(&node, None);
+                members.into_iter().try_for_each(|node| self.apply(Edit::Remove { node }))?;
+            }
+            Edit::Rename { node, to } if self.groups.contains_key(&node) => {
+                let group = self.groups.remove(&node).unwrap_or_default();
+                self.check_free(&to)?;
+                self.regroup(&node, Some(&to));
+                self.groups.insert(to, group);
+            }
+            Edit::Move { node, at } if self.groups.contains_key(&node) => {
+                self.groups.entry(node).or_default().at = check_position(at).map_err(Error::Invalid)?
+            }
+            Edit::Bypass { node, is_bypassed } => self.node_mut(&node)?.is_bypassed = is_bypassed,
             Edit::Remove { node } => {
                 let index = self.index(&node)?;
+                self.regroup(&node, None);
                 self.dag.remove_node(index);
                 self.order.retain(|&other| other != index);
                 self.by_name.remove(&node);
@@ -141,7 +180,7 @@ impl Graph {
 
     fn check_free(&self, name: &str) -> Result<()> {
         check_node_name(name).map_err(Error::Invalid)?;
-        if self.by_name.contains_key(name) {
+        if self.has(name) {
             return Err(Error::Invalid(format!("there is already a node called \"{name}\"")));
         }
         Ok(())
@@ -156,6 +195,7 @@ impl Graph {
         self.by_name.remove(from);
         self.check_free(to)?;
         self.by_name.insert(to.to_owned(), index);
+        self.regroup(from, Some(to));
         Arc::make_mut(&mut self.dag[index]).name = to.to_owned();
         let follow = |links: &mut Vec<Entry<Link>>| {
             links.iter_mut().filter(|link| link.value.node == from).for_each(|link| link.value.node = to.to_owned());

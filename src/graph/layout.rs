@@ -7,10 +7,17 @@ use petgraph::Direction;
 use petgraph::algo::toposort;
 use petgraph::stable_graph::NodeIndex;
 
-use super::Graph;
+use super::{Graph, GraphNode};
 
-/// The room that one node takes on the canvas.
-const SLOT: [f32; 2] = [210.0, 160.0];
+/// The columns and rows that nodes are placed on.
+const SLOT: [f32; 2] = [210.0, 20.0];
+
+impl GraphNode {
+    /// About the room that it takes on the canvas.
+    pub(crate) fn room(&self) -> [f32; 2] {
+        [160.0, 104.0 + 19.0 * self.kind().map_or(3, |kind| kind.inputs.len() + kind.outputs.len()) as f32]
+    }
+}
 
 impl Graph {
     pub(super) fn lay_out(&mut self, unplaced: &[NodeIndex]) {
@@ -26,15 +33,14 @@ impl Graph {
             columns.extend(first_consumer.map(|column| (node, column - 1)));
         }
 
-        // Rows are counted in half slots, so that a node can sit between its two inputs.
-        let cells = |at: [f32; 2]| {
-            let [x, y] = [at[0] / SLOT[0], 2.0 * at[1] / SLOT[1]];
-            let rows = move |x: i32| (y.floor() as i32..=y.ceil() as i32 + 1).map(move |y| [x, y]);
+        let cells = |at: [f32; 2], node: &GraphNode| {
+            let [x, y, bottom] = [at[0] / SLOT[0], at[1] / SLOT[1], (at[1] + node.room()[1]) / SLOT[1] + 1.0];
+            let rows = move |x: i32| (y.floor() as i32..=bottom as i32).map(move |y| [x, y]);
             (x.floor() as i32..=x.ceil() as i32).flat_map(rows)
         };
         let to_place: HashSet<&NodeIndex> = unplaced.iter().collect();
         let placed = self.order.iter().filter(|node| !to_place.contains(node));
-        let mut taken: HashSet<[i32; 2]> = placed.flat_map(|&node| cells(self.dag[node].at)).collect();
+        let mut taken: HashSet<[i32; 2]> = placed.flat_map(|&node| cells(self.dag[node].at, &self.dag[node])).collect();
         let mut by_column = unplaced.to_vec();
         by_column.sort_by_key(|node| columns[node]);
         for column in by_column.chunk_by(|a, b| columns[a] == columns[b]) {
@@ -43,20 +49,21 @@ impl Graph {
             wishes.sort_by_key(|&(row, _)| row);
             let mut row = i32::MIN;
             for (wish, node) in wishes {
-                let at = |row: i32| [columns[&node] as f32 * SLOT[0], row as f32 * SLOT[1] / 2.0];
+                let at = |row: i32| [columns[&node] as f32 * SLOT[0], row as f32 * SLOT[1]];
                 row = row.max(wish);
-                while cells(at(row)).any(|cell| taken.contains(&cell)) {
+                while cells(at(row), &self.dag[node]).any(|cell| taken.contains(&cell)) {
                     row += 1;
                 }
-                taken.extend(cells(at(row)));
+                taken.extend(cells(at(row), &self.dag[node]));
                 Arc::make_mut(&mut self.dag[node]).at = at(row);
             }
         }
     }
 
     fn row_between_inputs(&self, node: NodeIndex) -> i32 {
-        let tops: Vec<f32> =
-            self.dag.neighbors_directed(node, Direction::Incoming).map(|input| self.dag[input].at[1]).collect();
-        (2.0 * tops.iter().sum::<f32>() / tops.len().max(1) as f32 / SLOT[1]).round() as i32
+        let level_with =
+            |input: NodeIndex| self.dag[input].at[1] + (self.dag[input].room()[1] - self.dag[node].room()[1]) / 2.0;
+        let tops: Vec<f32> = self.dag.neighbors_directed(node, Direction::Incoming).map(level_with).collect();
+        (tops.iter().sum::<f32>() / tops.len().max(1) as f32 / SLOT[1]).round() as i32
     }
 }

@@ -1,19 +1,24 @@
 //! The document: a DAG of nodes, the edits that change it, undo, and the RON file.
 
+#[cfg(feature = "editor")]
+mod arrange;
+mod bundle;
 mod check;
 mod document;
 mod edit;
+mod groups;
 mod layout;
+mod notes;
 mod paths;
 mod read;
 mod ron_entries;
+mod snapshots;
 mod source;
 mod view;
 mod write;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt::{self, Display};
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use petgraph::Direction;
@@ -22,6 +27,12 @@ use petgraph::visit::{DfsPostOrder, EdgeRef, Reversed, Walker};
 
 pub use document::Document;
 pub use edit::Edit;
+pub(crate) use groups::Group;
+pub(crate) use notes::Note;
+use paths::Home;
+pub(crate) use snapshots::Snapshot;
+#[cfg(feature = "editor")]
+pub(crate) use source::with_example_names;
 pub(crate) use source::{EXAMPLES, example_text};
 pub(crate) use view::{CameraMode, Shading, View};
 
@@ -79,6 +90,8 @@ pub(crate) struct GraphNode {
     pub params: Vec<Entry<Value>>,
     /// The top left corner on the canvas.
     pub at: [f32; 2],
+    /// It passes its first input on unchanged.
+    pub is_bypassed: bool,
     /// Links from the file that the DAG cannot hold: to a missing node, or round a cycle.
     loose_inputs: Vec<Entry<Link>>,
     unknown_fields: Vec<Entry<String>>,
@@ -132,10 +145,10 @@ pub struct Graph {
     unknown_fields: [Vec<Entry<String>>; 3],
     /// The comment lines at the top of the file.
     comment: Vec<String>,
-    /// What relative paths start from. Empty is the working directory.
-    folder: PathBuf,
-    /// The file or example, for messages.
-    source: Option<String>,
+    pub(crate) groups: BTreeMap<String, Group>,
+    pub(crate) notes: Vec<Note>,
+    pub(crate) snapshots: Vec<Snapshot>,
+    home: Home,
 }
 
 impl Graph {
@@ -208,6 +221,13 @@ impl Graph {
         self.node(&link.node)?.kind().and_then(|kind| kind.output(link.port.as_deref())).map_err(on_node)
     }
 
+    /// Without the name of its port, if that is the first.
+    #[cfg(feature = "editor")]
+    pub(crate) fn shortened(&self, link: Link) -> Link {
+        let first = Link::from(link.node.as_str());
+        if self.port(&link).is_ok() && self.is_same_port(&link, &first) { first } else { link }
+    }
+
     /// A node's first output may be written with its name or without.
     pub(crate) fn is_same_port(&self, a: &Link, b: &Link) -> bool {
         a.node == b.node && self.port(a).ok() == self.port(b).ok()
@@ -216,7 +236,7 @@ impl Graph {
     /// The file's name without its folder, or the example's.
     #[cfg(feature = "editor")]
     pub(crate) fn source_name(&self) -> Option<&str> {
-        std::path::Path::new(self.source.as_ref()?).file_name()?.to_str()
+        std::path::Path::new(self.home.source.as_ref()?).file_name()?.to_str()
     }
 
     /// `stem`, or `stem_2` and on, whichever is free.
@@ -224,7 +244,7 @@ impl Graph {
     pub(crate) fn free_name(&self, stem: &str) -> String {
         let mut candidates =
             std::iter::once(stem.to_owned()).chain((2..).map(|number: u64| format!("{stem}_{number}")));
-        candidates.find(|name| !self.by_name.contains_key(name)).unwrap_or_default()
+        candidates.find(|name| !self.has(name)).unwrap_or_default()
     }
 }
 

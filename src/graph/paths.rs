@@ -3,8 +3,30 @@
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use super::bundle::{PREFIX, stays_inside};
 use super::{Graph, GraphNode};
 use crate::node::{ParamType, Value};
+
+/// Where a graph came from.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Home {
+    /// What relative paths start from. Empty is the working directory.
+    pub folder: PathBuf,
+    /// The file or example, for messages.
+    pub source: Option<String>,
+    /// The files of the bundle that it was opened from.
+    pub unpacked: Option<Arc<tempfile::TempDir>>,
+}
+
+impl Home {
+    pub fn of(file: &Path) -> Self {
+        Self {
+            folder: file.parent().unwrap_or(file).to_owned(),
+            source: Some(file.display().to_string()),
+            unpacked: None,
+        }
+    }
+}
 
 /// `path` from the root, with links resolved as far as it exists, so that `..` means what the system takes it for.
 fn physical(path: &Path) -> PathBuf {
@@ -31,31 +53,61 @@ impl GraphNode {
 impl Graph {
     /// Where a path written in this graph leads.
     pub(crate) fn locate(&self, written: &str) -> PathBuf {
-        self.folder.join(written)
+        match self.home.unpacked.as_ref().zip(written.strip_prefix(PREFIX).filter(|name| stays_inside(name))) {
+            Some((unpacked, name)) => unpacked.path().join(name),
+            None => self.home.folder.join(written),
+        }
     }
 
     /// How to write `file` in this graph: relative if it lies in or below the graph's folder.
     #[cfg(feature = "editor")]
     pub(crate) fn written_path(&self, file: &Path) -> String {
         let file = physical(file.parent().unwrap_or(file)).join(file.file_name().unwrap_or_default());
-        portable(file.strip_prefix(physical(&self.folder)).unwrap_or(&file))
+        match self.home.unpacked.as_ref().and_then(|unpacked| file.strip_prefix(physical(unpacked.path())).ok()) {
+            Some(name) => format!("{PREFIX}{}", portable(name)),
+            None => portable(file.strip_prefix(physical(&self.home.folder)).unwrap_or(&file)),
+        }
     }
 
-    pub(super) fn move_to(&mut self, file: &Path) {
-        let old_folder = physical(&std::mem::replace(&mut self.folder, file.parent().unwrap_or(file).to_owned()));
-        let new_folder = physical(&self.folder);
-        self.source = Some(file.display().to_string());
-        if old_folder == new_folder {
-            return;
-        }
+    #[cfg(feature = "editor")]
+    pub(super) fn absolute_path(&self, written: &str) -> String {
+        portable(&physical(&self.locate(written)))
+    }
+
+    /// With paths that hold from any folder.
+    #[cfg(feature = "editor")]
+    pub(crate) fn detached(self) -> Self {
+        let mut detached = self.clone();
+        detached.rewrite_paths(&mut |written| self.absolute_path(written));
+        detached
+    }
+
+    /// Every path that is set, in the snapshots too.
+    pub(super) fn rewrite_paths(&mut self, rewrite: &mut dyn FnMut(&str) -> String) {
         for node in self.dag.node_weights_mut() {
             let written = node.paths().filter(|(_, written)| !written.is_empty());
-            let moved: Vec<_> =
-                written.map(|(index, written)| (index, moved(written, &old_folder, &new_folder))).collect();
-            for (index, path) in moved {
-                Arc::make_mut(node).params[index].value = Value::Text(portable(&path));
+            for (index, path) in written.map(|(index, written)| (index, rewrite(written))).collect::<Vec<_>>() {
+                Arc::make_mut(node).params[index].value = Value::Text(path);
             }
         }
+        let imports = |graph: &Self| graph.nodes().any(|node| node.paths().next().is_some());
+        for snapshot in self.snapshots.iter_mut().filter(|snapshot| imports(&snapshot.graph)) {
+            Arc::make_mut(&mut snapshot.graph).rewrite_paths(rewrite);
+        }
+    }
+
+    /// For being saved as `file`. `unpacked_to` is the folder beside it that the bundle's files were copied to.
+    pub(super) fn move_to(&mut self, file: &Path, unpacked_to: Option<&Path>) {
+        let home = Home { unpacked: self.home.unpacked.clone(), ..Home::of(file) };
+        let (old_folder, new_folder) =
+            (physical(&std::mem::replace(&mut self.home, home).folder), physical(&self.home.folder));
+        self.rewrite_paths(
+            &mut |written| match (written.strip_prefix(PREFIX), unpacked_to.and_then(Path::file_name)) {
+                (Some(name), Some(folder)) => portable(&Path::new(folder).join(name)),
+                (None, _) if old_folder != new_folder => portable(&moved(written, &old_folder, &new_folder)),
+                _ => written.to_owned(),
+            },
+        );
     }
 }
 

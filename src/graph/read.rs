@@ -4,15 +4,18 @@ use std::path::Path;
 
 use super::edit::{check_node_name, check_position};
 use super::ron_entries::{Fault, RonFile, Shape};
-use super::{Entry, FORMAT, Graph, GraphNode, Link, View};
+use super::{Entry, FORMAT, Graph, GraphNode, Home, Link, Snapshot, View};
 use crate::formats::read_text;
 use crate::node::Value;
 use crate::{Error, MAX_RESOLUTION, Result};
 
 /// The fields of the graph, of its `world` and of its `build`.
-pub(super) const FIELDS: [&[&str]; 3] =
-    [&["format", "world", "nodes", "outputs", "build", "view"], &["size", "seed"], &["resolution"]];
-pub(super) const NODE_FIELDS: [&str; 4] = ["kind", "params", "inputs", "at"];
+pub(super) const FIELDS: [&[&str]; 3] = [
+    &["format", "world", "nodes", "outputs", "build", "view", "groups", "notes", "snapshots"],
+    &["size", "seed"],
+    &["resolution"],
+];
+pub(super) const NODE_FIELDS: [&str; 5] = ["kind", "params", "inputs", "at", "bypass"];
 
 impl Graph {
     /// Reads a graph from its text. Paths in it are relative to the working directory.
@@ -21,8 +24,7 @@ impl Graph {
     }
 
     pub(super) fn load(path: &Path) -> Result<Self> {
-        let folder = path.parent().unwrap_or(path).to_owned();
-        Self { folder, source: Some(path.display().to_string()), ..Self::default() }.read(&read_text(path)?)
+        Self { home: Home::of(path), ..Self::default() }.read(&read_text(path)?)
     }
 
     pub(super) fn read(mut self, text: &str) -> Result<Self> {
@@ -36,6 +38,7 @@ impl Graph {
             unplaced.extend(self.order.last().filter(|_| !is_placed));
         }
         self.wire_loose_inputs();
+        self.check_groups().map_err(|cause| self.refusal(None, (None, cause)))?;
         self.lay_out(&unplaced);
         let header = text.lines().map(str::trim).take_while(|line| line.is_empty() || line.starts_with("//"));
         self.comment = header.filter(|line| !line.is_empty()).map(str::to_owned).collect();
@@ -66,6 +69,19 @@ impl Graph {
                         let written = Value::Raw(value.to_owned());
                         self.set_view(Entry { value: View::accept(&name, &written).unwrap_or(written), name, line });
                     }
+                }
+                "groups" => {
+                    for entry in file.entries(field.value, Shape::Map, "the groups")? {
+                        self.groups.insert(entry.name.clone(), entry.parse()?);
+                    }
+                }
+                "notes" => self.notes = field.parse()?,
+                "snapshots" => {
+                    self.snapshots = file
+                        .entries(field.value, Shape::Map, "the snapshots")?
+                        .iter()
+                        .map(|entry| read_snapshot(file, entry))
+                        .collect::<Result<_, _>>()?;
                 }
                 "nodes" => nodes = file.entries(field.value, Shape::Map, "the nodes")?,
                 "outputs" => self.outputs = read_links(file, field.value, "the outputs")?,
@@ -135,6 +151,7 @@ fn read_node<'a>(file: &RonFile<'a>, entry: &Entry<&'a str>) -> Result<(GraphNod
                     node.set_param(Entry { name, value, line });
                 }
             }
+            "bypass" => node.is_bypassed = field.parse()?,
             "inputs" => node.loose_inputs = read_links(file, field.value, "the inputs")?,
             "at" => {
                 let at = field.read("a pair such as (0.0, 0.0)", Value::pair)?.map(|coordinate| coordinate as f32);
@@ -144,6 +161,16 @@ fn read_node<'a>(file: &RonFile<'a>, entry: &Entry<&'a str>) -> Result<(GraphNod
         }
     }
     Ok((node, is_placed))
+}
+
+fn read_snapshot<'a>(file: &RonFile<'a>, entry: &Entry<&'a str>) -> Result<Snapshot, Fault> {
+    let fields = file.entries(entry.value, Shape::Struct, "a snapshot")?;
+    let field = |name: &str| fields.iter().find(|field| field.name == name);
+    let fault = |cause: &dyn std::fmt::Display| (entry.line, format!("snapshot \"{}\": {cause}", entry.name));
+    let graph = Graph::from_ron(field("graph").ok_or_else(|| fault(&"it has no \"graph\""))?.value)
+        .map_err(|error| fault(&error))?;
+    let thumbnail: String = field("thumbnail").map(Entry::parse).transpose()?.unwrap_or_default();
+    Ok(Snapshot { name: entry.name.clone(), thumbnail: thumbnail.into(), graph: graph.into() })
 }
 
 fn read_links<'a>(file: &RonFile<'a>, map: &'a str, what: &str) -> Result<Vec<Entry<Link>>, Fault> {
@@ -158,6 +185,12 @@ impl Entry<&str> {
     fn read<T>(&self, form: &str, convert: impl FnOnce(&Value) -> Option<T>) -> Result<T, Fault> {
         convert(&Value::parse(self.value))
             .ok_or_else(|| (self.line, format!("\"{}\" must be {form}, not {}", self.name, self.value)))
+    }
+
+    fn parse<T: serde::de::DeserializeOwned>(&self) -> Result<T, Fault> {
+        super::notes::plain_ron()
+            .from_str(self.value)
+            .map_err(|error| (self.line, format!("\"{}\": {}", self.name, error.code)))
     }
 
     fn kept(self) -> Entry<String> {

@@ -3,19 +3,27 @@
 use std::io::BufReader;
 use std::path::Path;
 
-use super::{Edit, Graph};
+use super::{Edit, Graph, Home};
 use crate::error::unknown;
 use crate::field::{MAX_RESOLUTION, World};
 use crate::formats::{self, Format, png, r32};
 use crate::{Error, Result};
 
-macro_rules! examples {
+/// Calls another macro with the examples' names.
+macro_rules! with_example_names {
+    ($other:ident) => {
+        $other!("alpine", "base_and_detail", "endless", "rain", "tectonic_range", "volcanic_island")
+    };
+}
+#[cfg(feature = "editor")]
+pub(crate) use with_example_names;
+
+macro_rules! texts {
     ($($name:literal),+) => { &[$(($name, include_str!(concat!("../../graphs/", $name, ".ron")))),+] };
 }
 
 /// Names and texts.
-pub(crate) const EXAMPLES: &[(&str, &str)] =
-    examples!("alpine", "base_and_detail", "endless", "rain", "tectonic_range", "volcanic_island");
+pub(crate) const EXAMPLES: &[(&str, &str)] = with_example_names!(texts);
 
 pub(crate) fn example_text(name: &str) -> Result<&'static str> {
     let found = EXAMPLES.iter().find_map(|&(own, text)| (own == name).then_some(text));
@@ -31,14 +39,16 @@ pub(super) fn is_graph_file(source: &Path) -> bool {
 }
 
 impl Graph {
-    /// Opens a graph file, `example:NAME`, or a heightmap as a graph of one `import` node called `import`.
+    /// Opens a graph file, a bundle, `example:NAME`, or a heightmap as a graph of one `import` node called `import`.
     pub fn open(source: impl AsRef<Path>) -> Result<Self> {
         let source = source.as_ref();
         match (example_name(source), Format::of(source)) {
             (Some(name), _) => {
-                Self { source: Some(format!("example:{name}")), ..Self::default() }.read(example_text(name)?)
+                Self { home: Home { source: Some(format!("example:{name}")), ..Home::default() }, ..Self::default() }
+                    .read(example_text(name)?)
             }
             (None, Ok(format)) => Self::around_heightmap(source, format),
+            (None, Err(_)) if super::bundle::is_bundle(source) => Self::load_bundle(source),
             (None, Err(_)) => Self::load(source),
         }
     }
@@ -56,8 +66,7 @@ impl Graph {
         let name = path.file_name().and_then(|name| name.to_str());
         let name = name.ok_or_else(|| Error::file(path, "its name is not Unicode, so a graph cannot hold it"))?;
 
-        let folder = path.parent().unwrap_or(path).to_owned();
-        let mut graph = Self { folder, source: Some(path.display().to_string()), ..Self::default() };
+        let mut graph = Self { home: Home::of(path), ..Self::default() };
         let node = || "import".to_owned();
         for edit in [
             Edit::SetWorld(World { size_m, ..default }),

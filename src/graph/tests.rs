@@ -119,13 +119,13 @@ fn every_problem_is_listed_with_its_line_node_and_cause() {
             r#"line 8: node "b": unknown parameter "octave"; did you mean "octaves"?"#,
             r#"line 9: node "b": unknown basis "perlim"; did you mean "perlin"?"#,
             r#"line 10: node "b": "amplitude" must be from 0 to 1000000 m, not NaN"#,
-            r#"line 11: node "b": unknown field "colour"; the choices are kind, params, inputs, at"#,
+            r#"line 11: node "b": unknown field "colour"; the choices are kind, params, inputs, at, bypass"#,
             r#"line 12: node "c": unknown input "masc"; did you mean "mask"?"#,
             r#"line 13: node "d": a cycle: "c" cannot feed "d", because it depends on it"#,
             r#"line 13: node "d": input "mask": unknown node "gone"; the choices are a, b, c, d, e"#,
             r#"line 14: node "e": nowhere.png: no such file"#,
             r#"line 16: output "height": node "c": unknown output "flow"; the choices are height"#,
-            r#"line 17: unknown field "weather"; the choices are format, world, nodes, outputs, build"#,
+            r#"line 17: unknown field "weather"; the choices are format, world, nodes, outputs, build, view, groups, notes, snapshots"#,
         ]
     );
 }

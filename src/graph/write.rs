@@ -26,6 +26,29 @@ impl Graph {
             lines.extend(self.view.iter().map(|setting| format!("        {},", field(setting))));
             lines.push("    ),".into());
         }
+        let mut list = |opening: &str, items: Vec<String>, closing: &str| {
+            if !items.is_empty() {
+                lines.push(format!(
+                    "    {opening}\n{}    {closing},",
+                    items.iter().map(|item| format!("        {item},\n")).collect::<String>()
+                ));
+            }
+        };
+        list(
+            "groups: {",
+            self.groups.iter().map(|(name, group)| format!("{}: {}", quoted(name), on_one_line(group))).collect(),
+            "}",
+        );
+        list("notes: [", self.notes.iter().map(on_one_line).collect(), "]");
+        let snapshot = |own: &super::Snapshot| {
+            format!(
+                "{}: (thumbnail: {}, graph: {})",
+                quoted(&own.name),
+                quoted(&own.thumbnail),
+                own.graph.to_ron().trim_end()
+            )
+        };
+        list("snapshots: {", self.snapshots.iter().map(snapshot).collect(), "}");
         lines.extend(own_fields.iter().map(|own| format!("    {},", field(own))));
         lines.push(")\n".into());
         lines.join("\n")
@@ -44,11 +67,18 @@ impl Graph {
         if !inputs.is_empty() {
             fields.push(format!("inputs: {},", links(&inputs)));
         }
+        fields.extend(node.is_bypassed.then(|| "bypass: true,".to_owned()));
         fields.push(format!("at: ({:?}, {:?}),", node.at[0], node.at[1]));
         fields.extend(node.unknown_fields.iter().map(|own| format!("{},", field(own))));
         lines.extend(fields.iter().map(|field| format!("            {field}")));
         lines.push("        ),".into());
     }
+}
+
+fn on_one_line(value: &impl serde::Serialize) -> String {
+    let spaced = ron::ser::PrettyConfig::new().depth_limit(0);
+    // Plain data always serialises.
+    super::notes::plain_ron().to_string_pretty(value, spaced).unwrap_or_default()
 }
 
 fn quoted(text: &str) -> String {
@@ -66,7 +96,7 @@ fn field<T: std::fmt::Display>(field: &Entry<T>) -> String {
     format!("{prefix}{}: {}", field.name, field.value)
 }
 
-fn links(links: &[Entry<Link>]) -> String {
+pub(super) fn links(links: &[Entry<Link>]) -> String {
     format!(
         "{{{}}}",
         joined(links.iter().map(|link| format!("{}: {}", quoted(&link.name), quoted(&link.value.to_string()))))

@@ -1,14 +1,18 @@
 //! What a node is: its ports, parameters and reach, and the context it evaluates in.
 
+mod bypass;
 mod context;
 mod param;
 mod port;
+mod strokes;
 mod value;
 
+pub(crate) use bypass::Bypass;
 pub(crate) use context::{Context, Host, Memo, MemoScope, Shared};
 pub(crate) use param::{Curve, FilePath, Interval, Limits, Param, ParamType, ParamValue, Params, Position, Seed};
 pub(crate) use param::{choice, find_param, params, within};
 pub(crate) use port::{Input, Output, PortType};
+pub(crate) use strokes::{Stroke, Strokes, Tool};
 pub use value::Value;
 
 use crate::Result;
@@ -32,6 +36,7 @@ pub(crate) enum Reach {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Family {
     Generate,
+    Sketch,
     Filter,
     Simulate,
     Water,
@@ -41,6 +46,7 @@ impl Family {
     pub fn name(self) -> &'static str {
         match self {
             Self::Generate => "generate",
+            Self::Sketch => "sketch",
             Self::Filter => "filter",
             Self::Simulate => "simulate",
             Self::Water => "water",
@@ -72,6 +78,12 @@ pub(crate) trait Node: Send + Sync {
     #[cfg(feature = "editor")]
     fn beyond_the_world(&self) -> Option<&'static str> {
         (self.reach() == Reach::World).then_some("acts only inside the world square")
+    }
+
+    /// Whether this position is a place in the world that matters as the node is set, and so gets a handle.
+    #[cfg(feature = "editor")]
+    fn stands_on_the_ground(&self, _position: &str) -> bool {
+        true
     }
 
     /// Plane number [`Context::output`], on exactly `grid`. Each sample must have the same bits in every window.

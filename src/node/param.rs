@@ -79,6 +79,8 @@ pub(crate) enum ParamType {
     Range,
     Position,
     Curve,
+    /// Made with these tools.
+    Strokes(&'static [&'static str]),
 }
 
 impl ParamType {
@@ -92,6 +94,7 @@ impl ParamType {
             Self::Range => "range",
             Self::Position => "position",
             Self::Curve => "curve",
+            Self::Strokes(_) => "strokes",
         }
     }
 }
@@ -184,6 +187,7 @@ impl Param {
                 let [first, second] = value.pair().ok_or_else(|| expected("a pair such as (0.0, 1000.0)"))?;
                 Ok([bounded(first)?, bounded(second)?].into())
             }
+            ParamType::Strokes(tools) => super::Stroke::accept(value, tools),
             ParamType::Curve => {
                 let points = value.pairs().ok_or_else(|| expected("a list such as [(0.0, 0.0), (1.0, 1.0)]"))?;
                 if !(2..=MAX_CURVE_POINTS).contains(&points.len()) {

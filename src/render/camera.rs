@@ -132,6 +132,13 @@ impl Lens {
         [self.to_clip.as_mat4(), self.to_clip.inverse().as_mat4()]
     }
 
+    /// Where a point is in the picture, as a share of each side, unless it is behind the eye.
+    #[cfg(feature = "editor")]
+    pub fn project(&self, at_m: DVec3) -> Option<DVec2> {
+        let clip = self.to_clip * (at_m - self.eye_m).extend(1.0);
+        (clip.w > 0.0).then(|| DVec2::new(clip.x, -clip.y) / clip.w * 0.5 + 0.5)
+    }
+
     /// Where the ray through a place in the picture starts, and its direction. The place is a share of each side.
     #[cfg(any(feature = "editor", test))]
     pub fn ray(&self, place: DVec2) -> [DVec3; 2] {

@@ -56,6 +56,7 @@ struct State {
     finished: Option<Result<Arc<Scene>>>,
     /// Counts the times that there was more to see.
     news: u64,
+    saw_a_file_change: bool,
     is_closing: bool,
 }
 
@@ -103,6 +104,12 @@ impl Streamer {
         state.finished.take()
     }
 
+    /// Since this was last asked.
+    #[cfg(feature = "editor")]
+    pub fn saw_a_file_change(&self) -> bool {
+        std::mem::take(&mut self.shared.state.lock().saw_a_file_change)
+    }
+
     /// Changes when blocks have arrived.
     #[cfg(feature = "editor")]
     pub fn news(&self) -> u64 {
@@ -148,6 +155,7 @@ impl Worker {
             if state.is_closing {
                 return;
             }
+            state.saw_a_file_change |= changed.is_some();
             let job = state.waiting.take().or(changed);
             if !std::mem::take(&mut state.has_moved) && job.is_none() {
                 if state.running.take().is_some() {

@@ -44,6 +44,11 @@ pub(super) struct Samples {
     pub paint: Option<Paint>,
 }
 
+/// Of a field with this range, whose port does not say.
+pub(crate) fn looks_like_mask([low, high]: [f32; 2]) -> bool {
+    low >= 0.0 && high <= 1.001 && high > low
+}
+
 impl Subject {
     pub fn new(graph: Graph, link: Link) -> Self {
         Self { graph, link, frame: FRAMES, resolution: None }
@@ -77,7 +82,6 @@ impl Subject {
             )
         };
         let is_terrain = |link: &Link| -> Result<bool> {
-            let looks_like_mask = |[low, high]: [f32; 2]| low >= 0.0 && high <= 1.001 && high > low;
             Ok(self.graph.port(link)?.0.is_terrain && !looks_like_mask(range_of(link)?))
         };
         let range = range_of(&self.link)?;

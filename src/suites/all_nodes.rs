@@ -33,6 +33,18 @@ impl Case {
         for param in kind.params.iter().filter(|param| param.param_type == ParamType::Path) {
             case.edit(Edit::Set { node: "out".into(), param: param.name.into(), value: path.clone() });
         }
+        for param in &kind.params {
+            let ParamType::Strokes(tools) = param.param_type else { continue };
+            let stroke = |(tool, step): (&&str, u32)| {
+                format!(
+                    r#"("{tool}", 1900, [(2000, {}, 0.8), (7000, 6000, 700), (9000, 9100, -300)])"#,
+                    3000 + 900 * step
+                )
+            };
+            let value =
+                Value::parse(&format!("[{}]", tools.iter().zip(0..).map(stroke).collect::<Vec<_>>().join(", ")));
+            case.edit(Edit::Set { node: "out".into(), param: param.name.into(), value });
+        }
         case
     }
 
@@ -328,7 +340,10 @@ fn declarations_are_complete() {
         }
         for param in &kind.params {
             assert_eq!(param.accept(&param.default).as_ref(), Ok(&param.default), "{}.{}", kind.name, param.name);
-            let is_number = !matches!(param.param_type, ParamType::Choice(_) | ParamType::Path | ParamType::Switch);
+            let is_number = !matches!(
+                param.param_type,
+                ParamType::Choice(_) | ParamType::Path | ParamType::Switch | ParamType::Strokes(_)
+            );
             let slider_fits = param.limits.is_some_and(|l| l.hard[0] <= l.slider[0] && l.slider[1] <= l.hard[1]);
             assert!(param.help.ends_with('.') && slider_fits == is_number, "{}.{}", kind.name, param.name);
         }

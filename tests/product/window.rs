@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::fs;
 use std::io::{BufRead, BufReader};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -56,7 +57,10 @@ impl Desktop {
     fn launch(&mut self, source: &Path) {
         self.editor = None;
         _ = fs::remove_file(self.path("landmarks.json"));
-        let mut editor = Command::new(crate::PROGRAM);
+        // A write beyond a limit on file sizes then fails as it does on a full disk, and does not end the process.
+        let mut editor = Command::new("/bin/sh");
+        editor.args(["-c", r#"trap '' XFSZ; exec "$0" "$@""#, crate::PROGRAM]);
+        editor.env("XDG_CONFIG_HOME", self.path("config")).env("XDG_DATA_HOME", self.path("data"));
         editor.arg(source).args(["--backend", "gpu"]).current_dir(&self.folder).env("DISPLAY", &self.display);
         // With no way to a system dialog, the editor offers its path field.
         editor.env("PATH", "").env_remove("DBUS_SESSION_BUS_ADDRESS").env_remove("WAYLAND_DISPLAY");
@@ -129,6 +133,17 @@ impl Desktop {
         self.xdotool("click 1");
     }
 
+    fn type_into(&self, name: &str, text: &str) {
+        self.click(name);
+        ["key ctrl+a", &format!("type {text}"), "key Return"].into_iter().for_each(|line| self.xdotool(line));
+    }
+
+    fn wait_for_status(&self, text: &str) {
+        self.until(text, || {
+            self.landmarks().keys().any(|name| name.starts_with("status") && name.contains(text)).then_some(())
+        });
+    }
+
     fn drag(&self, [x, y]: [f32; 2], [to_x, to_y]: [f32; 2]) {
         self.xdotool(&format!("mousemove {x:.0} {y:.0}"));
         self.xdotool("mousedown 1");
@@ -160,7 +175,8 @@ fn add_wire_drag_see_undo_save_and_reopen() {
     desktop.launch(Path::new("example:base_and_detail"));
 
     desktop.click("Add node");
-    desktop.click("kind blur");
+    desktop.xdotool("type blur");
+    desktop.xdotool("key Return");
     desktop.find(r#"note blur: input "height" is not wired"#);
     desktop.drag(desktop.middle("output result"), desktop.middle("input blur.height"));
     desktop.click("is output");
@@ -173,10 +189,7 @@ fn add_wire_drag_see_undo_save_and_reopen() {
     assert_eq!(share_changed(&wired, &desktop.viewport()), 0.0);
 
     desktop.xdotool("key ctrl+s");
-    desktop.click("path field");
-    desktop.xdotool("key ctrl+a");
-    desktop.xdotool("type mine");
-    desktop.xdotool("key Return");
+    desktop.type_into("path field", "mine");
     desktop.find("title mine.ron - Orogeny");
     let saved = Graph::open(desktop.path("mine.ron")).unwrap();
     assert_eq!((saved.param("blur", "radius"), saved.problems()), (Some(&Value::Float(150.0)), vec![]));
@@ -184,4 +197,44 @@ fn add_wire_drag_see_undo_save_and_reopen() {
     desktop.launch(&desktop.path("mine.ron"));
     desktop.find("node blur");
     assert_eq!(share_changed(&wired, &desktop.viewport()), 0.0);
+}
+
+#[test]
+fn work_survives_a_kill_and_a_save_that_fails_keeps_the_old_file() {
+    let mut desktop = Desktop::start();
+    let [old, new] = ["old.ron", "new.ron"].map(|name| desktop.path(name));
+    let seeds = || [&old, &new].map(|path| Graph::open(path).unwrap().world().seed);
+    fs::write(&old, format!("// {}\n(format: 1)", "a long comment ".repeat(10_000))).unwrap();
+    desktop.launch(&old);
+    desktop.type_into("world seed", "41");
+    let recovery = desktop.path("data/orogeny/recovery");
+    desktop.until("a recovery file", || {
+        fs::read_dir(&recovery).ok()?.flatten().find(|file| file.path().extension().is_some_and(|own| own == "json"))
+    });
+    desktop.launch(&old);
+    desktop.click("reply Recover");
+    desktop.find("title *old.ron - Orogeny");
+
+    desktop.xdotool("key ctrl+shift+s");
+    desktop.type_into("path field", "new.ron");
+    desktop.find("title new.ron - Orogeny");
+    assert_eq!((seeds(), fs::read_dir(&recovery).unwrap().count()), ([1, 41], 0));
+    desktop.type_into("world seed", "42");
+    desktop.xdotool("key ctrl+s");
+    desktop.find("title new.ron - Orogeny");
+    assert_eq!(seeds(), [1, 42]);
+
+    desktop.type_into("world seed", "43");
+    fs::set_permissions(&new, fs::Permissions::from_mode(0o444)).unwrap();
+    desktop.xdotool("key ctrl+s");
+    desktop.wait_for_status("new.ron: cannot write: it is read-only");
+    fs::set_permissions(&new, fs::Permissions::from_mode(0o644)).unwrap();
+    let editor = desktop.editor.as_ref().unwrap().0.id().to_string();
+    assert!(Command::new("prlimit").args(["--fsize=60000", "--pid", &editor]).status().unwrap().success());
+    desktop.until("the failure", || {
+        desktop.xdotool("key ctrl+s");
+        desktop.landmarks().keys().any(|name| name.contains("new.ron: cannot write: File too large")).then_some(())
+    });
+    desktop.find("title *new.ron - Orogeny");
+    assert_eq!(seeds(), [1, 42]);
 }

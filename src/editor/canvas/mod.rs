@@ -1,92 +1,133 @@
 //! The node canvas. The widget from egui_node_graph2 is only a view: it is filled from the document every frame, and
 //! what the user does to it comes back as edits.
 
+mod adding;
+mod card;
+mod commands;
+mod notes;
 mod widget;
 
 use eframe::egui::layers::ShapeIdx;
 use eframe::egui::{self, Align2, Color32, FontId, Pos2, Rect, Shape, Vec2, vec2};
-use egui_node_graph2::NodeResponse;
+use egui_node_graph2::{AnyParameterId, NodeResponse};
 
+use self::adding::{Adding, LooseEnd};
+pub use self::commands::CanvasAction;
 use self::widget::{NoKinds, View, Widget};
 use super::landmarks::{self, Marked};
 use super::session::Session;
+use super::settings::Folders;
 use super::theme;
-use crate::{Edit, nodes};
-
-/// About the room a node takes, for framing.
-const NODE_SIZE: Vec2 = vec2(160.0, 140.0);
+use super::thumbnails::Thumbnails;
+use crate::{Edit, Graph};
 
 #[derive(Default)]
 pub struct Canvas {
     widget: Widget,
-    /// The nodes and ports that the widget's ids stood for in the last frame.
+    /// The items and ports that the widget's ids stood for in the last frame.
     last_shape: Vec<(String, usize)>,
-    is_framed: bool,
-    size: Vec2,
-    /// Where the menu of kinds is open.
-    menu_at: Option<Pos2>,
+    /// The scope that was last fitted into view.
+    framed: Option<Option<String>>,
+    rect: Option<Rect>,
+    adding: Option<Adding>,
+    /// The wire being dragged was pulled off an input, so dropping it only unwires.
+    is_unwiring: bool,
+    /// The item being dragged.
+    dragged: Option<String>,
+    /// The items inside the frame being dragged.
+    carried: Vec<String>,
+}
+
+/// About the room that an item takes.
+fn room_of(graph: &Graph, item: &str) -> Rect {
+    let size = graph.node(item).map_or([160.0, 170.0], crate::graph::GraphNode::room);
+    Rect::from_min_size(graph.place(item).unwrap_or_default().into(), size.into())
 }
 
 impl Canvas {
     /// Fits every node into view in the next frame.
     pub fn frame_all(&mut self) {
-        self.is_framed = false;
+        self.framed = None;
     }
 
-    /// A place in view for a new node, clear of the others if there is room.
-    pub fn free_place(&self, session: &Session) -> [f32; 2] {
-        let (zoom, pan) = (self.widget.pan_zoom.zoom, self.widget.pan_zoom.pan);
-        let visible = Rect::from_min_size((-pan / zoom).to_pos2(), self.size / zoom).shrink(20.0);
-        // Wires run from left to right, and the selected node is the likeliest to feed the new one.
-        let selected = session.selected().and_then(|name| session.graph().node(name).ok());
-        let beside = selected.map(|node| Pos2::from(node.at) + vec2(NODE_SIZE.x + 50.0, 0.0));
-        let middle = beside.filter(|at| visible.contains(*at)).unwrap_or(visible.center() - NODE_SIZE / 2.0);
-        let is_free = |at: &Pos2| {
-            let room = Rect::from_min_size(*at, NODE_SIZE);
-            let is_clear = |other: [f32; 2]| !room.intersects(Rect::from_min_size(other.into(), NODE_SIZE));
-            visible.contains_rect(room) && session.graph().nodes().all(|node| is_clear(node.at))
-        };
-        let places = (-40..=40).flat_map(|x| (-10..=10).map(move |y| middle + vec2(x as f32, y as f32) * 25.0));
-        let nearest = places.filter(is_free).min_by(|a, b| a.distance(middle).total_cmp(&b.distance(middle)));
-        nearest.unwrap_or(middle).round().into()
+    pub fn is_searching(&self) -> bool {
+        self.adding.is_some()
     }
 
-    pub fn show(&mut self, ui: &mut egui::Ui, session: &mut Session) {
-        let rect = ui.max_rect();
-        self.size = rect.size();
+    fn rect(&self) -> Rect {
+        self.rect.unwrap_or(Rect::ZERO)
+    }
+
+    /// From the graph's places to the screen.
+    fn to_screen(&self) -> egui::emath::TSTransform {
+        egui::emath::TSTransform::new(self.rect().min.to_vec2() + self.widget.pan_zoom.pan, self.widget.pan_zoom.zoom)
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut egui::Ui,
+        session: &mut Session,
+        thumbnails: &Thumbnails,
+        computing: Option<&str>,
+        folders: &Folders,
+    ) {
+        let rect = *self.rect.insert(ui.max_rect());
+        ui.set_clip_rect(rect);
         landmarks::mark(ui.ctx(), format_args!("canvas"), rect);
         ui.painter().rect_filled(rect, 0.0, theme::CANVAS);
-        let hint = "Right-click to add a node · middle-drag or Ctrl-drag to pan · scroll to zoom";
-        ui.painter().text(
-            rect.left_bottom() + vec2(10.0, -8.0),
-            Align2::LEFT_BOTTOM,
-            hint,
-            FontId::proportional(11.0),
-            Color32::from_gray(120),
-        );
-        if !std::mem::replace(&mut self.is_framed, true) {
+        let (hint, corner) =
+            ("Tab or right-click to add a node · F1 for all shortcuts", rect.right_bottom() - vec2(10.0, 6.0));
+        ui.painter().text(corner, Align2::RIGHT_BOTTOM, hint, FontId::proportional(11.0), Color32::from_gray(140));
+        if self.framed.replace(session.scope.clone()) != self.framed {
             self.fit(ui, session);
         }
         self.zoom_about_pointer(ui);
+        let note_rects = notes::paint(ui, session, self.to_screen());
 
-        let mut view = View::fill(&mut self.widget, session);
+        let mut view = View::fill(&mut self.widget, session, thumbnails, computing);
         let shape = view.shape(&self.widget);
         if shape != std::mem::replace(&mut self.last_shape, shape.clone()) {
             self.widget.connection_in_progress = None;
         }
-        let behind_nodes = ui.painter().add(Shape::Noop);
+        let (behind_nodes, held_port) =
+            (ui.painter().add(Shape::Noop), self.widget.connection_in_progress.map(|(_, port)| port));
         let response = self.widget.draw_graph_editor(ui, NoKinds, &mut view, Vec::new());
         move_wires_back(ui, behind_nodes);
-        view.mark_nodes(ui.ctx());
-        if ui.is_enabled() {
+        view.locate(ui.ctx());
+        let asked_at = self.widget.node_finder.take().and_then(|finder| finder.position);
+        if ui.is_enabled() && self.adding.is_none() {
             // The widget drops its selection on any click elsewhere, even in the inspector.
-            if response.cursor_in_editor && self.menu_at.is_none() {
-                session.selection = self.widget.selected_nodes.iter().map(|&id| view.name(id).to_owned()).collect();
+            if response.cursor_in_editor {
+                self.select(ui, &response.node_responses, &view, session);
             }
             self.apply(&response.node_responses, &view, session);
+            self.insert_into_wire(ui, &view, session);
+            self.handle_notes(ui, session, &note_rects);
+            let is_wired =
+                response.node_responses.iter().any(|own| matches!(own, NodeResponse::ConnectEventEnded { .. }));
+            let dropped =
+                held_port.filter(|_| self.widget.connection_in_progress.is_none() && !is_wired && !self.is_unwiring);
+            let pointer = ui.ctx().pointer_latest_pos().filter(|&at| response.cursor_in_editor && !view.covers(at));
+            match (dropped.zip(pointer), asked_at) {
+                (Some((AnyParameterId::Output(port), at)), _) => {
+                    self.search(session, folders, Some(at), Some(LooseEnd::From(view.outputs[&port].clone())))
+                }
+                (Some((AnyParameterId::Input(port), at)), _) => {
+                    self.search(session, folders, Some(at), Some(LooseEnd::To(view.inputs[&port].clone())))
+                }
+                (None, Some(at)) => self.search(session, folders, Some(at), None),
+                (None, None) => {}
+            }
+            self.is_unwiring &= self.widget.connection_in_progress.is_some();
+            if let Some(group) = view.double_clicked.filter(|item| session.graph().groups.contains_key(item)) {
+                (session.scope, session.selection) = (Some(group), Vec::new());
+            }
         }
-        let asked_at = self.widget.node_finder.take().and_then(|finder| finder.position).filter(|_| ui.is_enabled());
-        self.menu(ui, session, asked_at);
+        breadcrumbs(ui, rect, session);
+        self.show_search(ui.ctx(), session);
+        if self.framed.as_ref() != Some(&session.scope) {
+            ui.ctx().request_repaint();
+        }
     }
 
     fn set_zoom(&mut self, ui: &egui::Ui, zoom: f32) -> f32 {
@@ -96,10 +137,13 @@ impl Canvas {
     }
 
     fn fit(&mut self, ui: &egui::Ui, session: &Session) {
-        let rooms = session.graph().nodes().map(|node| Rect::from_min_size(node.at.into(), NODE_SIZE));
-        let bounds = rooms.reduce(Rect::union).unwrap_or(Rect::from_min_size(Pos2::ZERO, NODE_SIZE)).expand(15.0);
-        let zoom = self.set_zoom(ui, (self.size / bounds.size()).min_elem().clamp(0.2, 1.0));
-        self.widget.pan_zoom.pan = self.size / 2.0 - bounds.center().to_vec2() * zoom;
+        let (graph, size) = (session.graph(), self.rect().size());
+        let rooms = graph.items(session.scope.as_deref()).into_iter().map(|item| room_of(graph, item));
+        let rooms = rooms.chain(graph.notes.iter().filter(|note| note.group == session.scope).map(notes::room));
+        let bounds =
+            rooms.reduce(Rect::union).unwrap_or(Rect::from_min_size(Pos2::ZERO, Vec2::splat(160.0))).expand(12.0);
+        let zoom = self.set_zoom(ui, (size / bounds.size()).min_elem().clamp(0.2, 1.0));
+        self.widget.pan_zoom.pan = size / 2.0 - bounds.center().to_vec2() * zoom;
     }
 
     /// Takes the scroll away from the widget, which would zoom about its middle.
@@ -116,47 +160,84 @@ impl Canvas {
         }
     }
 
-    fn apply(&self, responses: &[NodeResponse<widget::NoResponse, widget::Card>], view: &View, session: &mut Session) {
-        // Removing a node reports its wires too, which are gone with it.
-        let removes = responses.iter().any(|response| matches!(response, NodeResponse::DeleteNodeUi(_)));
-        for response in responses {
-            let edits = match *response {
-                NodeResponse::DeleteNodeUi(id) => vec![Edit::Remove { node: view.name(id).to_owned() }],
-                NodeResponse::ConnectEventEnded { output, input, .. } => {
-                    let (node, input) = view.inputs[&input].clone();
-                    vec![Edit::Connect { from: view.outputs[&output].clone(), node, input }]
-                }
-                NodeResponse::DisconnectEvent { input, .. } if !removes => {
-                    let (node, input) = view.inputs[&input].clone();
-                    vec![Edit::Disconnect { node, input }]
-                }
-                NodeResponse::MoveNode { node, drag_delta } => {
-                    let dragged = [view.name(node).to_owned()];
-                    let names = if session.selection.contains(&dragged[0]) { &session.selection[..] } else { &dragged };
-                    let shift = drag_delta / self.widget.pan_zoom.zoom;
-                    let nodes = names.iter().filter_map(|name| session.graph().node(name).ok());
-                    nodes
-                        .map(|node| Edit::Move { node: node.name.clone(), at: (Pos2::from(node.at) + shift).into() })
-                        .collect()
-                }
-                _ => continue,
-            };
-            session.edit(edits);
+    fn select(&self, ui: &egui::Ui, responses: &widget::Responses, view: &View, session: &mut Session) {
+        let clicked = responses
+            .iter()
+            .find_map(|own| if let NodeResponse::SelectNode(id) = own { Some(view.name(*id)) } else { None });
+        let selection = match clicked.filter(|_| ui.input(|input| input.modifiers.shift)) {
+            Some(item) if session.selection.iter().any(|own| own == item) => {
+                session.selection.iter().filter(|own| *own != item).cloned().collect()
+            }
+            Some(item) => session.selection.iter().cloned().chain([item.to_owned()]).collect(),
+            None => self.widget.selected_nodes.iter().map(|&id| view.name(id).to_owned()).collect(),
+        };
+        if selection != session.selection || ui.input(|input| input.pointer.primary_pressed()) {
+            session.select(selection);
+            ui.ctx().request_repaint();
         }
     }
 
-    fn menu(&mut self, ui: &egui::Ui, session: &mut Session, asked_at: Option<Pos2>) {
-        self.menu_at = asked_at.or(self.menu_at);
-        let Some(at) = self.menu_at else { return };
-        let area = egui::Area::new(ui.id().with("kinds")).order(egui::Order::Foreground).fixed_pos(at).constrain(true);
-        let shown = area.show(ui.ctx(), |ui| egui::Frame::menu(ui.style()).show(ui, pick_kind).inner);
-        if let Some(kind) = shown.inner {
-            let (zoom, pan) = (self.widget.pan_zoom.zoom, self.widget.pan_zoom.pan);
-            session.add_node(kind, ((at - ui.max_rect().min - pan) / zoom).round().into());
+    fn apply(&mut self, responses: &widget::Responses, view: &View, session: &mut Session) {
+        // Removing a node reports its wires too, which are gone with it.
+        let removes = responses.iter().any(|response| matches!(response, NodeResponse::DeleteNodeUi(_)));
+        for response in responses {
+            let edit = match *response {
+                NodeResponse::DeleteNodeUi(id) => Edit::Remove { node: view.name(id).to_owned() },
+                NodeResponse::ConnectEventEnded { output, input, .. } => {
+                    let (node, input) = view.inputs[&input].clone();
+                    Edit::Connect { from: view.outputs[&output].clone(), node, input }
+                }
+                NodeResponse::DisconnectEvent { input, .. } if !removes => {
+                    let (node, input) = view.inputs[&input].clone();
+                    self.is_unwiring = true;
+                    Edit::Disconnect { node, input }
+                }
+                NodeResponse::MoveNode { node, drag_delta } => {
+                    let dragged = self.dragged.insert(view.name(node).to_owned());
+                    let items = if session.selection.contains(dragged) {
+                        session.selection.clone()
+                    } else {
+                        vec![dragged.clone()]
+                    };
+                    let shift = drag_delta / self.widget.pan_zoom.zoom;
+                    session.change(&format!("Move {}", commands::naming(&items)), |graph| {
+                        graph.shift(&items, shift.into())
+                    });
+                    continue;
+                }
+                _ => continue,
+            };
+            session.edit([edit]);
         }
-        let is_dismissed = ui.input(|input| input.key_pressed(egui::Key::Escape)) || shown.response.clicked_elsewhere();
-        if shown.inner.is_some() || is_dismissed && asked_at.is_none() {
-            self.menu_at = None;
+    }
+
+    /// An item without wires that is dragged over one lights it up, and is put into it when dropped.
+    fn insert_into_wire(&mut self, ui: &egui::Ui, view: &View, session: &mut Session) {
+        let is_held = ui.input(|input| input.pointer.primary_down());
+        let dragged = if is_held { self.dragged.clone() } else { self.dragged.take() };
+        let Some(item) = dragged else { return };
+        let Some((curve, edits)) = view.insertion(&item, session.graph()) else { return };
+        if is_held {
+            ui.painter().add(Shape::line(curve, (3.0, Color32::WHITE)));
+        } else {
+            session.edit(edits);
+        }
+    }
+}
+
+/// Inside a group, the way back out.
+fn breadcrumbs(ui: &mut egui::Ui, rect: Rect, session: &mut Session) {
+    let Some(scope) = &session.scope else { return };
+    let mut way: Vec<Option<String>> =
+        session.graph().lineage(scope).map(|name| Some(name.to_owned())).chain([None]).collect();
+    way.reverse();
+    let ui = &mut ui.new_child(
+        egui::UiBuilder::new().max_rect(rect.shrink(8.0)).layout(egui::Layout::left_to_right(egui::Align::Min)),
+    );
+    for step in way {
+        let name = step.as_deref().unwrap_or("Graph");
+        if ui.add(egui::Button::new(name).selected(step == session.scope)).marked(&format!("go to {name}")).clicked() {
+            (session.scope, session.selection) = (step, Vec::new());
         }
     }
 }
@@ -176,24 +257,4 @@ fn move_wires_back(ui: &egui::Ui, place: ShapeIdx) {
         }
     });
     ui.painter().set(place, Shape::Vec(wires));
-}
-
-/// Every kind of node, in a column for each family.
-pub fn pick_kind(ui: &mut egui::Ui) -> Option<&'static str> {
-    let mut picked = None;
-    ui.horizontal_top(|ui| {
-        for family in nodes::kinds().chunk_by(|a, b| a.family == b.family) {
-            ui.allocate_ui_with_layout(vec2(128.0, 0.0), egui::Layout::top_down_justified(egui::Align::Min), |ui| {
-                let color = theme::family(family[0].family).lerp_to_gamma(Color32::WHITE, 0.45);
-                ui.colored_label(color, super::param_widgets::title(family[0].family.name()));
-                for kind in family {
-                    let button = ui.selectable_label(false, kind.name).on_hover_text(&kind.help);
-                    if button.marked(&format!("kind {}", kind.name)).clicked() {
-                        picked = Some(kind.name);
-                    }
-                }
-            });
-        }
-    });
-    picked
 }

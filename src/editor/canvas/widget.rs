@@ -3,31 +3,23 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use eframe::egui::{self, Color32, Rect, RichText, pos2, vec2};
+use eframe::egui::epaint::CubicBezierShape;
+use eframe::egui::{self, Color32, Pos2, Rect, pos2, vec2};
 use egui_node_graph2::{
     AnyParameterId, DataTypeTrait, Graph, GraphEditorState, InputId, InputParamKind, NodeDataTrait, NodeId,
     NodeResponse, NodeTemplateIter, NodeTemplateTrait, OutputId, UserResponseTrait, WidgetValueTrait,
 };
 
-use crate::Link;
+use super::card::{CARD_WIDTH, Card};
 use crate::editor::session::Session;
+use crate::editor::thumbnails::Thumbnails;
 use crate::editor::{landmarks, theme};
-use crate::graph::{Entry, GraphNode};
 use crate::node::PortType;
-
-/// The width inside a node's margins.
-const CARD_WIDTH: f32 = 124.0;
+use crate::{Edit, Link};
 
 pub type Widget = GraphEditorState<Card, Socket, NoValue, NoKind, View>;
 type WidgetGraph = Graph<Card, Socket, NoValue>;
-type Responses = Vec<NodeResponse<NoResponse, Card>>;
-
-/// What a node shows besides its name and ports.
-#[derive(Clone, Debug)]
-pub struct Card {
-    color: Color32,
-    notes: Vec<(String, Color32)>,
-}
+pub type Responses = Vec<NodeResponse<NoResponse, Card>>;
 
 /// What the widget's ids stand for in this frame.
 #[derive(Default)]
@@ -36,68 +28,106 @@ pub struct View {
     /// A node's name and its input's.
     pub inputs: HashMap<InputId, (String, String)>,
     pub outputs: HashMap<OutputId, Link>,
+    wires: Vec<(OutputId, InputId)>,
     zoom: f32,
     /// The top of the port row being drawn, and the middles of those drawn.
     row_top: f32,
     rows: Vec<(NodeId, AnyParameterId, f32)>,
+    /// On the screen, once they have been drawn.
+    frames: HashMap<NodeId, Rect>,
+    ports: HashMap<AnyParameterId, (NodeId, Pos2)>,
+    pub double_clicked: Option<String>,
+}
+
+/// The inputs and the outputs of a node or a group, each as a link that names its port.
+fn ports_of(graph: &crate::Graph, item: &str) -> [Vec<Link>; 2] {
+    let Ok(node) = graph.node(item) else {
+        return graph.border(&[item.to_owned()]).map(|ports| ports.iter().map(|port| port.as_str().into()).collect());
+    };
+    let (inputs, outputs) = node.kind().map_or((&[][..], &[][..]), |kind| (kind.inputs, kind.outputs));
+    // A port that the kind lacks is drawn too, so that its wire can be seen and taken off.
+    let strays =
+        graph.inputs(node).into_iter().map(|wire| wire.name).filter(|name| inputs.iter().all(|own| own.name != name));
+    let link = |port: String| Link { node: item.to_owned(), port: Some(port) };
+    [
+        inputs.iter().map(|port| port.name.to_owned()).chain(strays).map(link).collect(),
+        outputs.iter().map(|port| link(port.name.to_owned())).collect(),
+    ]
 }
 
 impl View {
     /// The same document always gets the same ids, so a drag in progress survives the refill.
-    pub fn fill(widget: &mut Widget, session: &Session) -> Self {
+    pub fn fill(widget: &mut Widget, session: &Session, thumbnails: &Thumbnails, computing: Option<&str>) -> Self {
         let graph = session.graph();
         let mut view = Self { zoom: widget.pan_zoom.zoom, ..Self::default() };
         (widget.graph, widget.node_positions) = Default::default();
-        let wires: Vec<(&GraphNode, Vec<Entry<Link>>)> = graph.nodes().map(|node| (node, graph.inputs(node))).collect();
-        let mut ids = HashMap::new();
-        for (node, inputs) in &wires {
-            let id = widget.graph.add_node(node.name.clone(), Card::of(node, session), |_, _| {});
-            widget.node_positions.insert(id, (egui::Vec2::from(node.at) * view.zoom).to_pos2());
-            view.names.insert(id, node.name.clone());
-            ids.insert(&*node.name, id);
-            // A port that the kind lacks is drawn too, so that its wire can be seen and taken off.
-            let declared = node.kind().map_or(&[][..], |kind| kind.inputs);
-            let strays =
-                inputs.iter().map(|input| &*input.name).filter(|name| declared.iter().all(|own| own.name != *name));
-            let ports =
-                declared.iter().map(|port| (port.name, Some(port.port_type))).chain(strays.map(|name| (name, None)));
-            for (name, port_type) in ports {
-                let kind = InputParamKind::ConnectionOnly;
-                let input = widget.graph.add_input_param(id, name.to_owned(), Socket(port_type), NoValue, kind, true);
-                view.inputs.insert(input, (node.name.clone(), name.to_owned()));
-            }
-            for (index, port) in node.kind().map_or(&[][..], |kind| kind.outputs).iter().enumerate() {
-                let link = Link { node: node.name.clone(), port: (index > 0).then(|| port.name.to_owned()) };
-                view.outputs.insert(
-                    widget.graph.add_output_param(id, port.name.to_owned(), Socket(Some(port.port_type))),
-                    link,
+        // Items by their own names, and by those of the nodes in them.
+        let (mut ids, mut output_ids, mut wired) = (HashMap::new(), HashMap::new(), Vec::new());
+        let built: Vec<String> = graph.outputs().map(|(_, link)| graph.spelled_out(link)).collect();
+        for item in graph.items(session.scope.as_deref()) {
+            let nodes = if graph.groups.contains_key(item) { graph.nodes_in(&[item.to_owned()]) } else { vec![item] };
+            let id = widget.graph.add_node(
+                item.to_owned(),
+                Card::of(item, &nodes, session, thumbnails, computing),
+                |_, _| {},
+            );
+            widget
+                .node_positions
+                .insert(id, (egui::Vec2::from(graph.place(item).unwrap_or_default()) * view.zoom).to_pos2());
+            view.names.insert(id, item.to_owned());
+            ids.extend(nodes.into_iter().chain([item]).map(|name| (name, id)));
+            let [inputs, outputs] = ports_of(graph, item);
+            let label = |port: &Link, all: &[Link]| {
+                let is_alone = all.iter().filter(|other| other.port == port.port).count() == 1;
+                port.port.clone().filter(|_| is_alone).unwrap_or(port.to_string())
+            };
+            for port in &inputs {
+                let (Ok(node), Some(name)) = (graph.node(&port.node), &port.port) else { continue };
+                let socket = Socket(node.kind().and_then(|kind| kind.input(name)).ok().map(|input| input.port_type));
+                let input = widget.graph.add_input_param(
+                    id,
+                    label(port, &inputs),
+                    socket,
+                    NoValue,
+                    InputParamKind::ConnectionOnly,
+                    true,
+                );
+                view.inputs.insert(input, (port.node.clone(), name.clone()));
+                wired.extend(
+                    graph.inputs(node).into_iter().find(|wire| wire.name == *name).map(|wire| (id, input, wire)),
                 );
             }
-        }
-        for (node, inputs) in &wires {
-            for Entry { name, value: link, .. } in inputs {
-                let (Some(&source), Ok(input)) = (ids.get(&*link.node), widget.graph[ids[&*node.name]].get_input(name))
-                else {
-                    continue;
-                };
-                let mut outputs = widget.graph[source].outputs.iter();
-                let known =
-                    outputs.find(|(own, _)| link.port.as_ref().is_none_or(|port| port == own)).map(|&(_, id)| id);
-                let output = known.unwrap_or_else(|| {
-                    let stray = widget.graph.add_output_param(
-                        source,
-                        link.port.clone().unwrap_or("output".into()),
-                        Socket(None),
-                    );
-                    view.outputs.insert(stray, link.clone());
-                    stray
-                });
-                widget.graph.add_connection(output, input, 0);
+            for port in &outputs {
+                let star = if built.contains(&port.to_string()) { "★ " } else { "" };
+                let socket = Socket(graph.port(port).ok().map(|(output, _)| output.port_type));
+                let output = widget.graph.add_output_param(id, format!("{star}{}", label(port, &outputs)), socket);
+                view.outputs.insert(output, graph.shortened(port.clone()));
+                output_ids.insert(port.to_string(), output);
             }
+        }
+        for (id, input, wire) in wired {
+            let Some(&source) = ids.get(&*wire.value.node) else {
+                let outside = graph
+                    .has(&wire.value.node)
+                    .then(|| (format!("{} comes from {}", wire.name, wire.value), Color32::from_gray(175)));
+                widget.graph[id].user_data.notes.extend(outside);
+                continue;
+            };
+            let output = *output_ids.entry(graph.spelled_out(&wire.value)).or_insert_with(|| {
+                let stray = widget.graph.add_output_param(
+                    source,
+                    wire.value.port.clone().unwrap_or("output".into()),
+                    Socket(None),
+                );
+                view.outputs.insert(stray, wire.value.clone());
+                stray
+            });
+            widget.graph.add_connection(output, input, 0);
+            view.wires.push((output, input));
         }
         widget.selected_nodes = session.selection.iter().filter_map(|name| ids.get(&**name).copied()).collect();
         widget.node_order = widget.graph.iter_nodes().collect();
-        widget.node_order.sort_by_key(|id| widget.selected_nodes.contains(id));
+        widget.node_order.sort_by_cached_key(|id| widget.selected_nodes.contains(id));
         view
     }
 
@@ -110,10 +140,14 @@ impl View {
         widget.graph.nodes.values().map(|node| (node.label.clone(), node.inputs.len() + node.outputs.len())).collect()
     }
 
-    pub fn mark_nodes(&self, ctx: &egui::Context) {
-        let frame_of = |id: NodeId| ctx.read_response(egui::Id::new((id, "window"))).map_or(Rect::NOTHING, |r| r.rect);
+    /// Finds where the nodes and ports were drawn.
+    pub fn locate(&mut self, ctx: &egui::Context) {
         for (&id, name) in &self.names {
-            let frame = frame_of(id);
+            let response = ctx.read_response(egui::Id::new((id, "window")));
+            let frame = *self.frames.entry(id).or_insert(response.as_ref().map_or(Rect::NOTHING, |own| own.rect));
+            if response.is_some_and(|own| own.double_clicked()) {
+                self.double_clicked = Some(name.clone());
+            }
             landmarks::mark(
                 ctx,
                 format_args!("node {name}"),
@@ -121,33 +155,70 @@ impl View {
             );
         }
         for &(id, port, y) in &self.rows {
-            let dot = |x| Rect::from_center_size(pos2(x, y), vec2(2.0, 2.0));
+            let at = pos2(
+                if matches!(port, AnyParameterId::Input(_)) {
+                    self.frames[&id].left()
+                } else {
+                    self.frames[&id].right()
+                },
+                y,
+            );
+            let dot = Rect::from_center_size(at, vec2(2.0, 2.0));
             match port {
                 AnyParameterId::Input(input) => {
-                    let (node, input) = &self.inputs[&input];
-                    landmarks::mark(ctx, format_args!("input {node}.{input}"), dot(frame_of(id).left()));
+                    landmarks::mark(ctx, format_args!("input {}.{}", self.inputs[&input].0, self.inputs[&input].1), dot)
                 }
                 AnyParameterId::Output(output) => {
-                    landmarks::mark(ctx, format_args!("output {}", self.outputs[&output]), dot(frame_of(id).right()));
+                    landmarks::mark(ctx, format_args!("output {}", self.outputs[&output]), dot)
                 }
             }
+            self.ports.insert(port, (id, at));
         }
     }
-}
 
-impl Card {
-    fn of(node: &GraphNode, session: &Session) -> Self {
-        let troubles = session.troubles(Some(&node.name));
-        let kind = (!node.name.starts_with(&node.kind_name)).then(|| (node.kind_name.clone(), Color32::from_gray(160)));
-        let outputs = session.graph().outputs().filter(|(_, link)| link.node == node.name);
-        let outputs = outputs.map(|(name, _)| (format!("★ {name} output"), Color32::from_rgb(240, 205, 120)));
-        let shown_troubles = troubles.iter().take(3).map(|&cause| (cause.to_owned(), theme::PROBLEM));
-        let color = node
-            .kind()
-            .ok()
-            .filter(|_| troubles.is_empty())
-            .map_or(theme::BROKEN_NODE, |kind| theme::family(kind.family));
-        Self { color, notes: kind.into_iter().chain(outputs).chain(shown_troubles).collect() }
+    /// Whether a node or its ports lie there.
+    pub fn covers(&self, at: Pos2) -> bool {
+        self.frames.values().any(|frame| frame.expand(10.0 * self.zoom).contains(at))
+    }
+
+    /// The wire that runs under `item`, if that has none of its own, and the edits that put it into the wire.
+    pub fn insertion(&self, item: &str, graph: &crate::Graph) -> Option<(Vec<Pos2>, [Edit; 2])> {
+        let (&id, _) = self.names.iter().find(|(_, name)| *name == item)?;
+        let ends = |&(output, input): &(OutputId, InputId)| {
+            Some([*self.ports.get(&output.into())?, *self.ports.get(&input.into())?])
+        };
+        if self.wires.iter().filter_map(ends).any(|ends| ends.iter().any(|(own, _)| *own == id)) {
+            return None;
+        }
+        let frame = self.frames[&id];
+        let curves = self.wires.iter().filter_map(|wire| {
+            let [(_, from), (_, to)] = ends(wire)?;
+            let bend = vec2(((to.x - from.x) / 2.0).max(30.0 * self.zoom), 0.0);
+            let curve = CubicBezierShape::from_points_stroke(
+                [from, from + bend, to - bend, to],
+                false,
+                Color32::TRANSPARENT,
+                egui::Stroke::NONE,
+            );
+            let points: Vec<Pos2> = (0..=40).map(|step| curve.sample(step as f32 / 40.0)).collect();
+            let nearest = points
+                .iter()
+                .filter(|at| frame.contains(**at))
+                .map(|at| at.distance(frame.center()))
+                .reduce(f32::min)?;
+            Some((nearest, points, *wire))
+        });
+        let (_, curve, (output, input)) = curves.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let ([own_input, own_output], (node, input)) =
+            (ports_of(graph, item).map(|ports| ports.into_iter().next()), self.inputs[&input].clone());
+        let (own_input, from) = (own_input?, graph.shortened(own_output?));
+        Some((
+            curve,
+            [
+                Edit::Connect { from: self.outputs[&output].clone(), node: own_input.node, input: own_input.port? },
+                Edit::Connect { from, node, input },
+            ],
+        ))
     }
 }
 
@@ -157,12 +228,8 @@ impl NodeDataTrait for Card {
     type DataType = Socket;
     type ValueType = NoValue;
 
-    fn bottom_ui(&self, ui: &mut egui::Ui, id: NodeId, _: &WidgetGraph, view: &mut View) -> Responses {
-        ui.set_width(CARD_WIDTH * view.zoom);
-        for (note, color) in &self.notes {
-            let label = ui.add(egui::Label::new(RichText::new(note).size(11.0 * view.zoom).color(*color)).wrap());
-            landmarks::mark(ui.ctx(), format_args!("note {}: {note}", view.name(id)), label.rect);
-        }
+    fn bottom_ui(&self, ui: &mut egui::Ui, _: NodeId, _: &WidgetGraph, view: &mut View) -> Responses {
+        self.show(ui, view.zoom);
         Vec::new()
     }
 

@@ -78,3 +78,43 @@ fn a_bad_typed_number_gets_a_message_and_changes_nothing() {
     }
     assert!(!driver.editor.session.document.can_undo());
 }
+
+#[test]
+fn dice_reset_the_histogram_and_the_world_are_at_hand() {
+    let mut driver = Driver::row();
+    driver.clicks(&["node land", "dice seed", "dice world"]);
+    assert!(driver.graph().param("land", "seed") != Some(&Value::Integer(0)) && driver.graph().world().seed != 1);
+    driver.clicks(&["node soft", "reset radius", "node tall", "preview resolution", "Preview: 257"]);
+    assert_eq!(driver.graph().param("soft", "radius"), Some(&Value::Float(150.0)));
+    driver.previewed();
+    driver.wait_for("thumbnails done");
+    assert!(
+        driver.shows("histogram ") && driver.editor.viewport.scene.as_ref().unwrap().subject.resolution == Some(257)
+    );
+}
+
+#[test]
+fn before_shows_the_input_and_any_output_can_be_viewed() {
+    let mut driver = Driver::new(Document::new(crate::suites::chain(&[("noise", ""), ("thermal", "")])));
+    driver.clicks(&["node out", "Before"]);
+    assert!(driver.previewed().0 == "n0" && driver.shows("caption Before out"));
+    driver.key(Modifiers::NONE, Key::B);
+    driver.click("view deposit");
+    assert!(driver.previewed().0 == "out.deposit" && driver.editor.viewport.scene.as_ref().unwrap().is_draped());
+}
+
+#[test]
+fn the_palette_runs_actions_and_the_sheet_lists_them_all() {
+    let mut driver = Driver::row();
+    driver.key(Modifiers::COMMAND, Key::P);
+    driver.enter("sel all");
+    assert_eq!(driver.editor.session.selection.len(), 3);
+    driver.key(Modifiers::NONE, Key::F1);
+    assert!(
+        actions::COMMANDS
+            .iter()
+            .all(|command| driver.shows(&format!("shortcut {}", command.label.trim_end_matches('…'))))
+    );
+    let keys: Vec<_> = actions::COMMANDS.iter().flat_map(|command| command.keys).collect();
+    assert_eq!(keys.iter().collect::<std::collections::HashSet<_>>().len(), keys.len(), "no key does two things");
+}

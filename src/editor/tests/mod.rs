@@ -2,7 +2,11 @@
 
 mod canvas;
 mod files;
+mod groups;
+mod history;
 mod inspector;
+mod random;
+mod sketch;
 mod viewport;
 
 use std::time::{Duration, Instant};
@@ -17,17 +21,42 @@ struct Driver {
     ctx: egui::Context,
     editor: Editor,
     time_s: f64,
+    /// Held down through the frames that follow.
+    modifiers: Modifiers,
+    screen: egui::Vec2,
+    clipboard: String,
+    /// The user's settings, library and recovery files.
+    home: Arc<tempfile::TempDir>,
 }
 
 impl Driver {
     fn new(document: Document) -> Self {
+        Self::at_home(document, Arc::new(tempfile::tempdir().unwrap()))
+    }
+
+    fn at_home(document: Document, home: Arc<tempfile::TempDir>) -> Self {
         let ctx = egui::Context::default();
         landmarks::record(&ctx);
         let options = EngineOptions { backend: crate::Backend::Cpu, ..Default::default() };
-        let mut editor =
-            Editor::new(&ctx, document, Gpu::for_tests(), &options, Box::new(|_, _| egui::TextureId::User(0))).unwrap();
-        editor.viewport.preferences.quality = crate::render::Quality::Low;
-        let mut driver = Self { ctx, editor, time_s: 0.0 };
+        let mut editor = Editor::new(
+            &ctx,
+            document,
+            Gpu::for_tests(),
+            &options,
+            settings::Folders::under(home.path()),
+            Box::new(|_, _| egui::TextureId::User(0)),
+        )
+        .unwrap();
+        editor.settings.quality = Some(crate::render::Quality::Low);
+        let mut driver = Self {
+            ctx,
+            editor,
+            time_s: 0.0,
+            modifiers: Modifiers::NONE,
+            screen: vec2(1300.0, 900.0),
+            clipboard: String::new(),
+            home,
+        };
         driver.send([]);
         driver
     }
@@ -38,9 +67,14 @@ impl Driver {
 
     fn frame(&mut self, events: Vec<Event>) -> egui::FullOutput {
         self.time_s += 0.02;
-        let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, vec2(1300.0, 800.0)));
-        let input = RawInput { screen_rect, time: Some(self.time_s), events, ..Default::default() };
-        self.ctx.run(input, |ctx| self.editor.show(ctx))
+        let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, self.screen));
+        let input =
+            RawInput { screen_rect, time: Some(self.time_s), events, modifiers: self.modifiers, ..Default::default() };
+        let output = self.ctx.run(input, |ctx| self.editor.show(ctx));
+        if !output.platform_output.copied_text.is_empty() {
+            self.clipboard.clone_from(&output.platform_output.copied_text);
+        }
+        output
     }
 
     /// One event a frame, and then frames for the layout to settle.
@@ -113,6 +147,42 @@ impl Driver {
         self.key(Modifiers::COMMAND, Key::A);
         self.send(text.chars().map(|letter| Event::Text(letter.into())));
         self.key(Modifiers::NONE, Key::Enter);
+    }
+
+    /// Into whatever has the cursor, and then Enter.
+    fn enter(&mut self, text: &str) {
+        self.send([Event::Text(text.into())]);
+        self.key(Modifiers::NONE, Key::Enter);
+    }
+
+    fn clicks(&mut self, names: &[&str]) {
+        names.iter().for_each(|name| self.click(name));
+    }
+
+    fn select(&mut self, items: &[&str]) {
+        for item in items {
+            self.click(&format!("node {item}"));
+            self.modifiers = Modifiers::SHIFT;
+        }
+        self.modifiers = Modifiers::NONE;
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.graph().node_names().collect()
+    }
+
+    fn heights(&self) -> crate::Field {
+        let link = self.graph().output("height").unwrap().to_string();
+        crate::suites::evaluate_port(crate::suites::cpu(), self.graph(), &link, crate::Request::new(65))
+    }
+
+    /// Three nodes in a row, with room between them.
+    fn row() -> Self {
+        let nodes = r#""land": (kind: "noise", at: (0, 0)), "soft": (kind: "blur", params: {"radius": 900}, inputs: {"height": "land"}, at: (220, 0)),
+                "tall": (kind: "normalize", inputs: {"height": "soft"}, at: (700, 0))"#;
+        Self::new(Document::new(
+            Graph::from_ron(&format!(r#"(format: 1, nodes: {{{nodes}}}, outputs: {{"height": "tall"}})"#)).unwrap(),
+        ))
     }
 
     fn graph(&self) -> &Graph {

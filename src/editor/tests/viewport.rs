@@ -60,7 +60,7 @@ fn the_camera_and_the_light_are_saved_and_neither_recomputes_the_terrain() {
     assert!(!driver.editor.session.document.is_modified());
     driver.click("tab view");
     driver.type_into("number sun_azimuth", "100");
-    ["list shading", "choice clay"].into_iter().for_each(|name| driver.click(name));
+    driver.clicks(&["list shading", "choice clay"]);
     driver.key(Modifiers::COMMAND, Key::S);
     driver.previewed();
     assert!(Arc::ptr_eq(&scene, driver.editor.viewport.scene.as_ref().unwrap()));
@@ -78,6 +78,7 @@ fn the_camera_and_the_light_are_saved_and_neither_recomputes_the_terrain() {
 fn an_idle_editor_draws_no_frames_and_asks_for_none() {
     let mut driver = Driver::example();
     driver.previewed();
+    driver.wait_for("thumbnails done");
     let frames = driver.editor.viewport.statistics.frames;
     driver.send([]);
     let delay = driver.frame(vec![]).viewport_output[&egui::ViewportId::ROOT].repaint_delay;
@@ -94,10 +95,10 @@ fn the_free_camera_walks_and_the_plane_is_steered() {
         driver.send([Event::PointerMoved(driver.rect("viewport").center()), event(true)]);
         driver.send([event(false)]);
     };
-    ["list camera", "choice free"].into_iter().for_each(|name| driver.click(name));
+    driver.clicks(&["list camera", "choice free"]);
     let [before, after] = [(); 2].map(|()| (hold(&mut driver, Key::W), driver.editor.viewport.camera).1);
     assert!((after.eye_m() - before.eye_m()).normalize().dot(before.axes()[2]) > 0.999);
-    ["list camera", "choice fly"].into_iter().for_each(|name| driver.click(name));
+    driver.clicks(&["list camera", "choice fly"]);
     assert!(!driver.editor.viewport.pilot.is_manual);
     hold(&mut driver, Key::ArrowLeft);
     assert!(driver.editor.viewport.pilot.is_manual && driver.editor.viewport.pilot.flight.unwrap().bank_rad < -0.05);
@@ -113,7 +114,7 @@ fn an_endless_view_names_the_nodes_that_end_with_the_world() {
     let mut driver = Driver::new(Document::new(nodes));
     driver.previewed();
     assert!(!driver.shows("caption \""));
-    ["tab view", "switch endless"].into_iter().for_each(|name| driver.click(name));
+    driver.clicks(&["tab view", "switch endless"]);
     assert!(driver.shows("caption \"n1\" acts only inside the world square") && !driver.shows("caption \"out\""));
 }
 
@@ -121,7 +122,7 @@ fn an_endless_view_names_the_nodes_that_end_with_the_world() {
 fn statistics_give_the_height_under_the_cursor_and_a_capture_is_written() {
     let folder = tempfile::tempdir().unwrap();
     let mut driver = Driver::new(Document::new(graph(r#""level": (kind: "constant", params: {"value": 123.5})"#)));
-    ["Display", "Statistics"].into_iter().for_each(|name| driver.click(name));
+    driver.clicks(&["Display", "Statistics"]);
     driver.key(Modifiers::NONE, Key::Escape);
     driver.previewed();
     driver.send([Event::PointerMoved(driver.rect("viewport").center())]);
@@ -131,7 +132,7 @@ fn statistics_give_the_height_under_the_cursor_and_a_capture_is_written() {
     driver.key(Modifiers::NONE, Key::F12);
     driver.type_into("capture width", "321");
     driver.type_into("capture path", folder.path().join("shot.png").to_str().unwrap());
-    ["format jpg", "start capture"].into_iter().for_each(|name| driver.click(name));
+    driver.clicks(&["format jpg", "start capture"]);
     driver.wait_for("capture done");
     assert_eq!(image::image_dimensions(folder.path().join("shot.jpg")).unwrap(), (321, 1080));
 }

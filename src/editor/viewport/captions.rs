@@ -61,24 +61,42 @@ impl Viewport {
                 rect.width() - 80.0,
             );
         }
-        let (corner, hint) = (rect.left_bottom() + vec2(8.0, -6.0), steering::hint(gaze.camera.mode));
-        plate(ui, corner, Align2::LEFT_BOTTOM, hint, FontId::proportional(11.0), Color32::from_gray(200), rect.width());
+        let (corner, hint) = (
+            rect.left_bottom() + vec2(8.0, -6.0),
+            super::tools::hint(session).unwrap_or(steering::hint(gaze.camera.mode)),
+        );
+        plate(
+            ui,
+            corner,
+            Align2::LEFT_BOTTOM,
+            hint,
+            FontId::proportional(11.0),
+            Color32::from_gray(200),
+            rect.width() - 30.0,
+        );
 
         let mut next = rect.min + vec2(8.0, 8.0);
         let mut write = |text: &str, font: FontId, color| {
-            next.y = plate(ui, next, Align2::LEFT_TOP, text, font, color, 0.5 * rect.width()).bottom() + 4.0;
+            next.y =
+                plate(ui, next, Align2::LEFT_TOP, text, font, color, (rect.width() - 500.0).max(0.3 * rect.width()))
+                    .bottom()
+                    + 4.0;
         };
         if let Some(scene) = self.scene.as_ref().filter(|_| self.failure.is_none()) {
             let ([low, high], link) = (scene.field_range, &scene.subject.link);
             let range =
                 if scene.is_draped() { format!("{low:.2} to {high:.2}") } else { format!("{low:.0} to {high:.0} m") };
-            write(&format!("{link} · {range}"), FontId::proportional(13.0), plain);
+            let before = session
+                .result()
+                .filter(|own| session.shows_before && own != link)
+                .map(|own| format!("Before {}: ", own.node));
+            write(&format!("{}{link} · {range}", before.unwrap_or_default()), FontId::proportional(13.0), plain);
             let bounded =
                 session.graph().upstream(&link.node).unwrap_or_default().into_iter().filter(|_| gaze.view.endless);
             for (node, limit) in bounded.filter_map(|node| Some((&node.name, node.instance()?.beyond_the_world()?))) {
                 write(&format!("\"{node}\" {limit}"), FontId::proportional(11.0), theme::NOTICE);
             }
-            if self.preferences.shows_statistics {
+            if self.shows_statistics {
                 write(&self.statistics_text(scene, response, gaze), FontId::monospace(11.0), plain);
             }
         }

@@ -1,8 +1,10 @@
 //! The 3D view: it asks for scenes, and redraws only when something has changed.
 
 mod captions;
+mod map;
 mod steering;
 mod toolbar;
+mod tools;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -11,8 +13,10 @@ use eframe::egui::{self, Color32, Rect, Sense, TextureId, pos2};
 
 use self::captions::Statistics;
 pub use self::steering::Pilot;
+pub use self::tools::Brush;
 use super::landmarks::{self, Marked};
 use super::session::Session;
+use super::settings::Settings;
 use super::theme;
 use super::timeline::Timeline;
 use crate::compute::Gpu;
@@ -25,15 +29,6 @@ pub type RegisterTexture = Box<dyn FnMut(&wgpu::TextureView, Option<TextureId>) 
 
 /// A software adapter draws its fine frame once the view has been still this long.
 const STILL_S: f64 = 0.2;
-
-/// The user's choices, which belong to no graph.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Preferences {
-    pub quality: Quality,
-    /// See [`Subject::resolution`].
-    pub resolution: Option<u32>,
-    pub shows_statistics: bool,
-}
 
 /// What was last asked for: the revision, and all else that could make it another scene.
 #[derive(PartialEq)]
@@ -54,7 +49,16 @@ pub struct Viewport {
     pub renderer: Arc<Renderer>,
     register: RegisterTexture,
     streamer: Streamer,
-    pub preferences: Preferences,
+    /// As the settings had them in the last frame.
+    pub quality: Quality,
+    resolution: Option<u32>,
+    shows_statistics: bool,
+    pub has_pointer: bool,
+    /// An imported file has changed on disk.
+    pub saw_a_file_change: bool,
+    section: map::Section,
+    /// The camera that the map took the place of.
+    before_the_map: Option<Camera>,
     pub camera: Camera,
     pub pilot: Pilot,
     pub timeline: Timeline,
@@ -82,7 +86,13 @@ impl Viewport {
             streamer: Streamer::start(&renderer, engine, move || ctx.request_repaint())?,
             renderer,
             register,
-            preferences: Preferences { quality: Quality::suiting(gpu), resolution: None, shows_statistics: false },
+            quality: Quality::suiting(gpu),
+            resolution: None,
+            shows_statistics: false,
+            has_pointer: false,
+            saw_a_file_change: false,
+            section: map::Section::default(),
+            before_the_map: None,
             camera: Camera::saved_in(&graph.view()),
             pilot: Pilot::default(),
             timeline: Timeline::default(),
@@ -98,13 +108,19 @@ impl Viewport {
 
     /// For a new document, whose revisions start again.
     pub fn reset(&mut self, graph: &Graph) {
-        (self.asked, self.identity, self.scene, self.failure, self.pilot) = Default::default();
+        (self.asked, self.identity, self.scene, self.failure, self.pilot, self.section, self.before_the_map) =
+            Default::default();
         self.camera = Camera::saved_in(&graph.view());
+    }
+
+    /// The node being computed, if it is busy.
+    pub fn activity(&self) -> Option<String> {
+        self.streamer.progress().map(|monitor| monitor.activity())
     }
 
     /// What it shows, or is about to.
     pub fn subject(&self, session: &Session) -> Option<Subject> {
-        let (frame, resolution) = (self.timeline.frame, self.preferences.resolution);
+        let (frame, resolution) = (self.timeline.frame, self.resolution);
         Some(Subject { frame, resolution, ..Subject::new(session.graph().clone(), session.previewed()?) })
     }
 
@@ -113,10 +129,10 @@ impl Viewport {
         if link.as_ref().map(|link| &link.node) != self.asked.as_ref().map(|asked| &asked.1.node) {
             self.timeline = Timeline::default();
         }
-        let Preferences { quality, resolution, .. } = self.preferences;
+        let Self { quality, resolution, .. } = *self;
         let wanted =
             link.map(|link| Asked(session.document.revision(), link, self.timeline.frame, resolution, quality));
-        if let Some(subject) = self.subject(session).filter(|_| wanted != self.asked) {
+        if let Some(subject) = (wanted != self.asked).then(|| self.subject(session)).flatten() {
             let Subject { graph, link, frame, .. } = &subject;
             let contents: Vec<_> =
                 [link].into_iter().chain(subject.water()).map(|link| crate::eval::identity(graph, link)).collect();
@@ -128,6 +144,7 @@ impl Viewport {
             }
         }
         self.asked = wanted;
+        self.saw_a_file_change |= self.streamer.saw_a_file_change();
         if let Some(result) = self.streamer.poll() {
             session.check_again();
             self.failure = result.as_ref().err().map(explain);
@@ -147,13 +164,23 @@ impl Viewport {
         }
     }
 
-    pub fn show(&mut self, ui: &mut egui::Ui, session: &mut Session) {
+    pub fn show(&mut self, ui: &mut egui::Ui, session: &mut Session, settings: &mut Settings) {
+        (self.resolution, self.shows_statistics) = (settings.preview_resolution, settings.shows_statistics);
+        self.quality = settings.quality.unwrap_or(Quality::suiting(&self.gpu));
         let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
         let (response, pixels) = (response.marked("viewport"), rect.size() * ui.ctx().pixels_per_point());
         let size = [pixels.x, pixels.y].map(|side| (side.round() as u32).max(1));
         let mut gaze = Gaze { camera: self.camera, flight: None, view: session.graph().view(), size };
+        self.has_pointer = response.contains_pointer();
+        self.section.is_on &= self.camera.mode == crate::graph::CameraMode::Top;
         if let Some(scene) = &self.scene {
-            steering::steer(&mut gaze, &mut self.pilot, scene, &response);
+            steering::steer(
+                &mut gaze,
+                &mut self.pilot,
+                scene,
+                &response,
+                self.section.is_on || tools::hint(session).is_some(),
+            );
         }
         self.camera = gaze.camera;
         self.streamer.look(&gaze);
@@ -173,8 +200,17 @@ impl Viewport {
         if is_loaded && is_final {
             landmarks::mark(ui.ctx(), format_args!("preview done"), rect);
         }
+        if let Some(scene) = self.scene.as_ref().filter(|_| self.failure.is_none() && gaze.flight.is_none()) {
+            let surface = tools::Surface { scene, lens: gaze.lens(scene), view: &gaze.view, response: &response };
+            if gaze.camera.mode == crate::graph::CameraMode::Top {
+                map::show(ui, &surface, &mut self.section);
+            }
+            if !self.section.is_on {
+                tools::show(ui, &surface, session);
+            }
+        }
         self.captions(ui, &response, session, &gaze);
-        self.toolbar(ui, rect, session, &gaze);
+        self.toolbar(ui, rect, session, settings, &gaze);
         let kind = session.previewed().and_then(|link| session.graph().node(&link.node).ok()?.kind().ok());
         if kind.is_some_and(|kind| kind.family == Family::Simulate) && self.failure.is_none() && gaze.flight.is_none() {
             let before = self.timeline.frame;
@@ -198,7 +234,7 @@ impl Viewport {
             (self.streamer.news(), ctx.input(|input| (input.time, input.pointer.any_down())));
         let unchanged =
             self.drawn.as_ref().filter(|drawn| drawn.gaze == *gaze && drawn.news == news && !drawn.is_fading);
-        let (moved_s, best) = (unchanged.map_or(now_s, |drawn| drawn.moved_s), self.preferences.quality.finish());
+        let (moved_s, best) = (unchanged.map_or(now_s, |drawn| drawn.moved_s), self.quality.finish());
         let is_still = is_loaded && !is_held && now_s - moved_s >= STILL_S && !self.timeline.is_playing();
         let finish = if is_still || !self.gpu.is_software { best } else { Finish::Quick };
         if unchanged.is_none_or(|drawn| drawn.finish != best && finish == best) {
@@ -212,7 +248,7 @@ impl Viewport {
                 finish,
             };
             let triangles = self.renderer.draw(scene, &selection, &shot, target)?;
-            if self.preferences.shows_statistics {
+            if self.shows_statistics {
                 self.gpu.finish()?;
             }
             self.statistics.record(start, triangles, &selection);

@@ -35,7 +35,8 @@ pub fn place_in(rect: Rect, point: Pos2) -> DVec2 {
     DVec2::new(share.x.into(), share.y.into())
 }
 
-pub fn steer(gaze: &mut Gaze, pilot: &mut Pilot, scene: &Scene, response: &Response) {
+/// While a tool `has_the_button`, the left one moves the camera only with Alt.
+pub fn steer(gaze: &mut Gaze, pilot: &mut Pilot, scene: &Scene, response: &Response, has_the_button: bool) {
     let ctx = &response.ctx;
     let has_keys =
         (response.contains_pointer() || response.dragged()) && response.enabled() && !ctx.wants_keyboard_input();
@@ -65,20 +66,25 @@ pub fn steer(gaze: &mut Gaze, pilot: &mut Pilot, scene: &Scene, response: &Respo
 
     let drag = DVec2::new(response.drag_delta().x.into(), response.drag_delta().y.into())
         / f64::from(response.rect.height().max(1.0));
+    let is_the_tools = has_the_button
+        && !input.modifiers.alt
+        && (response.dragged_by(PointerButton::Primary) || response.double_clicked());
     let zoom = if response.hovered() {
         f64::from(input.zoom_delta() * (input.smooth_scroll_delta.y * 0.003).exp())
     } else {
         1.0
     };
     let is_walking = is_steered && gaze.camera.mode == CameraMode::Free;
-    if drag == DVec2::ZERO && zoom == 1.0 && !is_walking && !response.double_clicked() {
+    if is_the_tools || drag == DVec2::ZERO && zoom == 1.0 && !is_walking && !response.double_clicked() {
         return;
     }
     let (lens, view) = (gaze.lens(scene), &gaze.view);
     let pointed_m = || scene.pick(&lens, place_in(response.rect, response.hover_pos()?), view);
     let mut camera = gaze.camera.placed(scene, view, response.rect.aspect_ratio().into());
     let [right, up, forward] = camera.axes();
-    let turns = response.dragged_by(PointerButton::Primary) && !input.modifiers.shift && camera.mode != CameraMode::Top;
+    let turns = (response.dragged_by(PointerButton::Primary) || response.dragged_by(PointerButton::Middle))
+        && !input.modifiers.shift
+        && camera.mode != CameraMode::Top;
     if camera.mode == CameraMode::Free {
         // The higher it is, the faster it goes.
         let reach_m =

@@ -1,0 +1,106 @@
+//! What a node or a group shows besides its name and its ports.
+
+use eframe::egui::{self, Color32, RichText, TextureHandle, Vec2};
+
+use crate::editor::session::Session;
+use crate::editor::thumbnails::{self, Thumbnails};
+use crate::editor::{landmarks, theme};
+
+/// The width inside a node's margins.
+pub const CARD_WIDTH: f32 = 128.0;
+const THUMBNAIL_SIDE: f32 = 56.0;
+
+#[derive(Clone)]
+pub struct Card {
+    name: String,
+    pub color: Color32,
+    picture: Option<TextureHandle>,
+    is_current: bool,
+    /// Beside the picture: the kind, the state and the time.
+    facts: [(String, Color32); 3],
+    /// Below it.
+    pub notes: Vec<(String, Color32)>,
+}
+
+impl std::fmt::Debug for Card {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+impl Card {
+    /// `nodes` is the item itself, or all that are in it.
+    pub fn of(item: &str, nodes: &[&str], session: &Session, thumbnails: &Thumbnails, computing: Option<&str>) -> Self {
+        let (graph, plain) = (session.graph(), Color32::from_gray(175));
+        let troubles: Vec<&str> = nodes.iter().flat_map(|node| session.troubles(Some(node))).collect();
+        let thumbnail = session.face_of(item).and_then(|link| thumbnails.of(&link.node));
+        let is_current = thumbnail.is_some_and(|(_, is_current)| is_current);
+        let is_bypassed = nodes.iter().all(|name| graph.node(name).is_ok_and(|node| node.is_bypassed));
+        let (state, state_color) = match () {
+            () if !troubles.is_empty() => ("failing", theme::PROBLEM),
+            () if is_bypassed => ("bypassed", theme::NOTICE),
+            () if computing.is_some_and(|node| nodes.contains(&node)) => ("computing", theme::NOTICE),
+            () if is_current => ("cached", theme::GOOD),
+            () => ("waiting", plain),
+        };
+        let ms: Option<f64> = nodes.iter().map(|node| thumbnails.of(node)?.0.ms).sum();
+        let time = ms.map(|ms| {
+            if ms < 1000.0 { format!("{ms:.*} ms", usize::from(ms < 10.0)) } else { format!("{:.1} s", ms / 1000.0) }
+        });
+        let (kind, color) = match graph.node(item) {
+            Ok(node) => (
+                node.kind_name.replace('_', " "),
+                node.kind().map_or(theme::BROKEN_NODE, |kind| theme::family(kind.family)),
+            ),
+            Err(_) => (format!("group of {}", nodes.len()), theme::GROUP),
+        };
+        Self {
+            name: item.to_owned(),
+            color: if !troubles.is_empty() {
+                theme::BROKEN_NODE
+            } else if is_bypassed {
+                Color32::from_gray(84)
+            } else {
+                color
+            },
+            picture: thumbnail.map(|(thumbnail, _)| thumbnail.texture.clone()),
+            is_current,
+            facts: [(kind, plain), (state.to_owned(), state_color), (time.unwrap_or_default(), plain)],
+            notes: troubles.iter().take(3).map(|&cause| (cause.to_owned(), theme::PROBLEM)).collect(),
+        }
+    }
+
+    pub fn show(&self, ui: &mut egui::Ui, zoom: f32) {
+        ui.set_width(CARD_WIDTH * zoom);
+        let (row, _) = ui.allocate_exact_size(Vec2::new(CARD_WIDTH, THUMBNAIL_SIDE) * zoom, egui::Sense::hover());
+        if ui.is_rect_visible(row) {
+            let room = egui::Rect::from_min_size(row.min, Vec2::splat(row.height()));
+            ui.painter().rect_filled(room, 3.0, theme::CANVAS);
+            if let Some(picture) = &self.picture {
+                thumbnails::paint(ui, picture, room, Color32::from_gray(if self.is_current { 255 } else { 150 }));
+                landmarks::mark(ui.ctx(), format_args!("thumbnail {}", self.name), room);
+            }
+            let mut at = room.right_top() + Vec2::new(6.0 * zoom, 0.0);
+            for (fact, color) in &self.facts {
+                let text = ui.painter().layout(
+                    fact.clone(),
+                    egui::FontId::proportional(11.0 * zoom),
+                    *color,
+                    row.right() - at.x + 8.0 * zoom,
+                );
+                landmarks::mark(
+                    ui.ctx(),
+                    format_args!("fact {}: {fact}", self.name),
+                    text.rect.translate(at.to_vec2()),
+                );
+                let height = text.size().y;
+                ui.painter().galley(at, text, *color);
+                at.y += height + zoom;
+            }
+        }
+        for (note, color) in &self.notes {
+            let label = ui.add(egui::Label::new(RichText::new(note).size(11.0 * zoom).color(*color)).wrap());
+            landmarks::mark(ui.ctx(), format_args!("note {}: {note}", self.name), label.rect);
+        }
+    }
+}

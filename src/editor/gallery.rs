@@ -1,0 +1,51 @@
+//! The examples, each with a picture.
+
+use eframe::egui::{self, Color32, Sense, Ui, vec2};
+
+use super::landmarks::Marked;
+use super::param_widgets::title;
+use super::thumbnails;
+use crate::graph::EXAMPLES;
+
+macro_rules! pictures {
+    ($($name:literal),+) => {
+        [$(include_bytes!(concat!("../../assets/gallery/", $name, ".jpg"))),+]
+    };
+}
+
+/// Each is `orogeny render example:NAME --size 480x270`.
+const PICTURES: [&[u8]; EXAMPLES.len()] = crate::graph::with_example_names!(pictures);
+
+/// Returns the name of the one clicked.
+pub fn show(ui: &mut Ui) -> Option<&'static str> {
+    let mut chosen = None;
+    egui::Grid::new("gallery").spacing([10.0, 10.0]).show(ui, |ui| {
+        for (index, ((name, text), picture)) in EXAMPLES.iter().zip(PICTURES).enumerate() {
+            ui.vertical(|ui| {
+                let (rect, response) = ui.allocate_exact_size(vec2(240.0, 135.0), Sense::click());
+                if let Some(texture) =
+                    thumbnails::decoded(ui.ctx(), egui::Id::new(("example", name)), || picture.to_vec())
+                {
+                    thumbnails::paint(
+                        ui,
+                        &texture,
+                        rect,
+                        Color32::from_gray(if response.hovered() { 255 } else { 225 }),
+                    );
+                }
+                ui.strong(title(name));
+                let summary = text.lines().next().unwrap_or_default().trim_start_matches("// ");
+                chosen = response
+                    .marked(&format!("example {name}"))
+                    .on_hover_text(summary)
+                    .clicked()
+                    .then_some(*name)
+                    .or(chosen);
+            });
+            if index % 3 == 2 {
+                ui.end_row();
+            }
+        }
+    });
+    chosen
+}

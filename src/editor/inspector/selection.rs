@@ -1,0 +1,228 @@
+//! The selected node, group or note.
+
+use eframe::egui::{self, Color32, Rect, RichText, Sense, Ui, pos2, vec2};
+
+use super::strokes;
+use crate::editor::actions::Action;
+use crate::editor::canvas::CanvasAction;
+use crate::editor::landmarks::Marked;
+use crate::editor::param_widgets::{self, Change, entered_text, focus_all, title};
+use crate::editor::session::Session;
+use crate::editor::theme;
+use crate::editor::thumbnails::{HISTOGRAM_BINS, Thumbnails};
+use crate::graph::{Entry, GraphNode};
+use crate::node::{Kind, ParamType};
+use crate::{Edit, Link, Value};
+
+pub fn show(ui: &mut Ui, session: &mut Session, thumbnails: &Thumbnails) -> Option<Action> {
+    if let Some(index) = session.selected_note {
+        note(ui, session, index);
+        return None;
+    }
+    let Some(item) = session.selected().map(str::to_owned) else {
+        ui.label("Select a node to see it and change it.");
+        list_troubles(ui, session, None);
+        return None;
+    };
+    let shown = ui.push_id(&item, |ui| match session.graph().node(&item).cloned() {
+        Ok(own) => node(ui, session, &own, thumbnails),
+        Err(_) => group(ui, session, &item, thumbnails),
+    });
+    shown.inner
+}
+
+fn list_troubles(ui: &mut Ui, session: &Session, node: Option<&str>) {
+    for trouble in session.troubles(node) {
+        ui.colored_label(theme::PROBLEM, trouble);
+    }
+}
+
+fn note(ui: &mut Ui, session: &mut Session, index: usize) {
+    let Some(mut note) = session.graph().notes.get(index).cloned() else { return };
+    ui.heading(if note.size.is_some() { "Frame" } else { "Note" });
+    let field = ui.add(egui::TextEdit::multiline(&mut note.text).desired_width(f32::INFINITY)).marked("note text");
+    if session.is_renaming {
+        focus_all(&field, &note.text);
+    }
+    if field.changed() {
+        session.change("Write a note", |graph| Ok(std::mem::replace(&mut graph.notes[index], note)));
+    }
+}
+
+/// `None` once the item has another name.
+fn name(ui: &mut Ui, session: &mut Session, item: &str) -> Option<()> {
+    let renamed = ui.horizontal(|ui| {
+        ui.label("Name");
+        entered_text(ui, "node name", item, ui.available_width() - 8.0, session.is_renaming)
+    });
+    let Some(to) = renamed.inner else { return Some(()) };
+    if session.edit([Edit::Rename { node: item.to_owned(), to: to.clone() }]) {
+        session.pinned.iter_mut().filter(|link| link.node == item).for_each(|link| link.node.clone_from(&to));
+        session.select(vec![to]);
+    }
+    None
+}
+
+fn group(ui: &mut Ui, session: &mut Session, item: &str, thumbnails: &Thumbnails) -> Option<Action> {
+    ui.heading("Group");
+    name(ui, session, item)?;
+    let buttons = ui.horizontal(|ui| {
+        let actions = [
+            ("Enter", Action::Canvas(CanvasAction::Enter)),
+            ("Ungroup", Action::Canvas(CanvasAction::Ungroup)),
+            ("Save to library", Action::SaveGroup),
+        ];
+        actions.into_iter().filter(|(label, _)| ui.button(*label).marked(&format!("group {label}")).clicked()).last()
+    });
+    histogram(ui, session, thumbnails);
+    let (mut action, mut last_node) = (buttons.inner.map(|(_, action)| action), String::new());
+    let exposed = session.graph().groups.get(item)?.exposed.clone();
+    if exposed.is_empty() {
+        ui.label("To show a parameter here, enter the group and tick it on its node.");
+    }
+    for Link { node, port: param } in exposed.iter().map(|entry| entry.as_str().into()) {
+        let Ok(node) = session.graph().node(&node).cloned() else { continue };
+        if std::mem::replace(&mut last_node, node.name.clone()) != node.name {
+            ui.separator();
+            ui.strong(&node.name);
+        }
+        let entry = node.params.iter().find(|entry| Some(&entry.name) == param.as_ref());
+        action =
+            action.or(entry.and_then(|entry| ui.push_id(&node.name, |ui| parameter(ui, session, &node, entry)).inner));
+    }
+    action
+}
+
+fn node(ui: &mut Ui, session: &mut Session, node: &GraphNode, thumbnails: &Thumbnails) -> Option<Action> {
+    let kind = node.kind().ok();
+    ui.horizontal(|ui| {
+        ui.heading(title(&node.kind_name));
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+            let mut is_bypassed = node.is_bypassed;
+            if ui
+                .checkbox(&mut is_bypassed, "Bypass")
+                .on_hover_text("Pass the first input on unchanged")
+                .marked("bypass")
+                .changed()
+            {
+                session.edit([Edit::Bypass { node: node.name.clone(), is_bypassed }]);
+            }
+        });
+    });
+    kind.inspect(|kind| {
+        _ = ui.label(RichText::new(kind.summary()).color(Color32::from_gray(165))).on_hover_text(&kind.help)
+    });
+    name(ui, session, &node.name)?;
+    kind.inspect(|kind| outputs(ui, session, node, kind));
+    histogram(ui, session, thumbnails);
+    list_troubles(ui, session, Some(&node.name));
+    ui.separator();
+    let mut action = None;
+    for entry in &node.params {
+        action = action.or(parameter(ui, session, node, entry));
+        let Some(scope) = session.scope.clone() else { continue };
+        let (path, exposed) = (format!("{}.{}", node.name, entry.name), &session.graph().groups.get(&scope)?.exposed);
+        let mut is_exposed = exposed.contains(&path);
+        if ui
+            .checkbox(&mut is_exposed, RichText::new(format!("Show on {scope}")).size(11.0))
+            .marked(&format!("expose {}", entry.name))
+            .changed()
+        {
+            session.change(&format!("Expose {path}"), |graph| {
+                let exposed = &mut graph.groups.entry(scope).or_default().exposed;
+                exposed.retain(|own| *own != path);
+                exposed.extend(is_exposed.then_some(path));
+                Ok(())
+            });
+        }
+    }
+    action
+}
+
+fn parameter(ui: &mut Ui, session: &mut Session, node: &GraphNode, entry: &Entry<Value>) -> Option<Action> {
+    let kind = node.kind().ok();
+    let change = match kind.and_then(|kind| kind.param(&entry.name).ok()) {
+        Some(param) => {
+            let shown = ui.push_id(param.name, |ui| match param.param_type {
+                ParamType::Strokes(tools) => strokes::show(ui, &mut session.brush, tools, &entry.value),
+                _ => param_widgets::show(ui, param, &entry.value),
+            });
+            shown.inner
+        }
+        None => {
+            ui.label(RichText::new(format!("{}: {}", entry.name, entry.value)).monospace());
+            (kind.is_some() && ui.button("Remove").marked(&format!("remove {}", entry.name)).clicked())
+                .then_some(Change::Reset)
+        }
+    };
+    let (node, param) = (node.name.clone(), entry.name.clone());
+    match change? {
+        Change::Set(value) => session.edit([Edit::Set { node, param, value }]),
+        Change::Reset => session.edit([Edit::Reset { node, param }]),
+        Change::Browse => return Some(Action::Browse { node, param }),
+    };
+    None
+}
+
+/// Picks the port to view, and offers to make it one of the graph's outputs.
+fn outputs(ui: &mut Ui, session: &mut Session, node: &GraphNode, kind: &Kind) {
+    let viewed = session.selected_port().unwrap_or_else(|| node.name.as_str().into());
+    let Ok((viewed_port, _)) = session.graph().port(&viewed) else { return };
+    if kind.outputs.len() > 1 {
+        ui.horizontal_wrapped(|ui| {
+            ui.spacing_mut().item_spacing.x = 3.0;
+            ui.label("View");
+            for (index, port) in kind.outputs.iter().enumerate() {
+                if ui.selectable_label(port == viewed_port, port.name).marked(&format!("view {}", port.name)).clicked()
+                {
+                    session.viewed_port =
+                        Some(Link { node: node.name.clone(), port: (index > 0).then(|| port.name.into()) });
+                    ui.ctx().request_repaint();
+                }
+            }
+        });
+    }
+    let name = viewed_port.name;
+    let mut is_output = session.graph().output(name).is_some_and(|link| session.graph().is_same_port(link, &viewed));
+    let tick = ui.checkbox(&mut is_output, format!("The graph's {name} output")).marked("is output");
+    if tick
+        .on_hover_text("Outputs are what a build writes. The height output is shown when no node is selected.")
+        .changed()
+    {
+        session.edit([Edit::SetOutput { name: name.to_owned(), link: is_output.then_some(viewed) }]);
+    }
+}
+
+/// Of the output being viewed. Its room is always taken, so that the sliders below never jump.
+fn histogram(ui: &mut Ui, session: &Session, thumbnails: &Thumbnails) {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 52.0), Sense::hover());
+    let (plot, painter) = (rect.with_max_y(rect.bottom() - 14.0), ui.painter());
+    painter.rect_filled(plot, 3.0, theme::CANVAS);
+    let Some((thumbnail, is_current)) = session.selected_port().and_then(|link| thumbnails.of(&link.to_string()))
+    else {
+        return;
+    };
+    let most = thumbnail.histogram.into_iter().max().unwrap_or(1) as f32;
+    for (bin, count) in thumbnail.histogram.into_iter().enumerate() {
+        let [left, right] = [bin, bin + 1].map(|edge| plot.left() + plot.width() * edge as f32 / HISTOGRAM_BINS as f32);
+        let bar = Rect::from_min_max(
+            pos2(left, plot.bottom() - (plot.height() - 2.0) * count as f32 / most),
+            pos2(right - 1.0, plot.bottom()),
+        );
+        painter.rect_filled(bar, 0.0, theme::ACCENT.gamma_multiply(if is_current { 1.0 } else { 0.5 }));
+    }
+    let ends =
+        thumbnail.range.map(|end| if thumbnail.is_terrain { format!("{end:.0} m") } else { format!("{end:.2}") });
+    for (text, anchor) in ends.iter().zip([egui::Align2::LEFT_BOTTOM, egui::Align2::RIGHT_BOTTOM]) {
+        painter.text(
+            anchor.pos_in_rect(&rect),
+            anchor,
+            text,
+            egui::FontId::proportional(11.0),
+            Color32::from_gray(175),
+        );
+    }
+    response
+        .marked(&format!("histogram {} to {}", ends[0], ends[1]))
+        .on_hover_text("How much of the world has each value");
+}

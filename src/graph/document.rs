@@ -16,7 +16,6 @@ struct State {
     /// Tells states apart without comparing graphs.
     revision: u64,
     /// What was done to reach it.
-    #[cfg_attr(not(feature = "editor"), expect(dead_code))]
     label: String,
 }
 

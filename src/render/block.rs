@@ -201,6 +201,7 @@ impl Block {
         Ok(())
     }
 
+    #[cfg(any(feature = "editor", test))]
     pub(super) fn bytes(&self) -> usize {
         let texel_bytes = if self.painting.lock().is_some() { 20 } else { 16 };
         let planes = if self.bake.cover_scale == 0.0 { 1 } else { 2 };

@@ -171,10 +171,10 @@ impl Renderer {
             buffer(device, &grid_indices(quads), BufferUsages::INDEX).slice(..),
             wgpu::IndexFormat::Uint32,
         );
-        for index in 0..patches.len() {
+        for (index, patch) in patches.iter().enumerate() {
             turn_to(&mut pass, index);
             pass.draw_indexed(0..6 * quads * quads, 0, 0..1);
-            triangles += (2 * quads * quads + 2 * quads * patches[index].skirts.count_ones()) as usize;
+            triangles += (2 * quads * quads + 2 * quads * patch.skirts.count_ones()) as usize;
         }
         pass.set_pipeline(skirts);
         for (index, patch) in patches.iter().enumerate().filter(|(_, patch)| patch.skirts != 0) {

@@ -57,6 +57,7 @@ pub(crate) struct Scene {
     /// The lowest and highest ground in the world square.
     pub range_m: [f32; 2],
     /// The same for the field that was asked for, which may be a mask.
+    #[cfg_attr(not(feature = "editor"), expect(dead_code))]
     pub field_range: [f32; 2],
     pub(super) preset: Preset,
     pub(super) extent: Extent,

@@ -48,7 +48,10 @@ impl Canvas {
         let (named, bounds) =
             (naming(&items), items.iter().map(|item| room_of(session.graph(), item)).reduce(Rect::union));
         let add_note = |session: &mut Session, label: &str, note: crate::graph::Note| {
-            session.change(label, |graph| Ok(graph.notes.push(note)));
+            session.change(label, |graph| {
+                graph.notes.push(note);
+                Ok(())
+            });
             (session.selection, session.selected_note, session.is_renaming) =
                 (Vec::new(), Some(session.graph().notes.len() - 1), true);
         };

@@ -34,6 +34,8 @@ register! {
         fault::Fault,
         rmp::Rmp,
         fourier::Fourier,
+        shape::Shape,
+        gradient::Gradient,
         import::Import,
         constant::Constant,
     }
@@ -45,6 +47,9 @@ register! {
         combine::Combine,
         spline_map::SplineMap,
         normalize::Normalize,
+        remap::Remap,
+        clamp::Clamp,
+        terrace::Terrace,
         blur::Blur,
         high_pass::HighPass,
     }
@@ -56,6 +61,13 @@ register! {
         sph::Sph,
         tectonics::Tectonics,
         particle_deposition::ParticleDeposition,
+    }
+    mask {
+        select_height::SelectHeight,
+        select_slope::SelectSlope,
+        select_aspect::SelectAspect,
+        curvature::Curvature,
+        occlusion::Occlusion,
     }
     water {
         flow::Flow,

@@ -1,5 +1,6 @@
 //! Methods that several nodes use.
 
+pub(crate) mod anchor;
 pub(crate) mod basis;
 pub(crate) mod brush;
 pub(crate) mod depth_mask;
@@ -14,5 +15,6 @@ pub(crate) mod polygon;
 pub(crate) mod rank_queue;
 pub(crate) mod runoff;
 pub(crate) mod stencil;
+pub(crate) mod survey;
 pub(crate) mod talus;
 pub(crate) mod world_grid;

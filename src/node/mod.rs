@@ -39,6 +39,7 @@ pub(crate) enum Family {
     Sketch,
     Filter,
     Simulate,
+    Mask,
     Water,
 }
 
@@ -49,6 +50,7 @@ impl Family {
             Self::Sketch => "sketch",
             Self::Filter => "filter",
             Self::Simulate => "simulate",
+            Self::Mask => "mask",
             Self::Water => "water",
         }
     }

@@ -119,6 +119,8 @@ impl Limits {
     /// For the size of features on the ground.
     pub const LENGTH: Self = within(0.01, 1e8).slider(100.0, 30_000.0).logarithmic();
     pub const POSITION: Self = within(-1e9, 1e9).slider(0.0, 16_000.0);
+    /// Clockwise from north.
+    pub const BEARING: Self = within(0.0, 360.0);
     pub const SHARE: Self = within(0.0, 1.0);
 
     pub const fn slider(self, min: f64, max: f64) -> Self {
@@ -224,6 +226,13 @@ pub(crate) struct FilePath(pub String);
 
 /// Two ends, in either order.
 pub(crate) struct Interval(pub [f64; 2]);
+
+impl Interval {
+    /// The lower end first.
+    pub fn ordered(&self) -> [f64; 2] {
+        [self.0[0].min(self.0[1]), self.0[0].max(self.0[1])]
+    }
+}
 
 /// East and south of the world's north-west corner.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,0 +1,83 @@
+use crate::nodes::prelude::*;
+
+params! {
+    /// Cuts slopes into steps: the benches of a canyon, or fields on a hillside.
+    pub(crate) struct Terrace {
+        /// The mean height of a step.
+        step_m: f64 = 160.0, within(0.01, 1e5).slider(2.0, 1000.0).logarithmic();
+        /// The share of each step that is tread. More makes the risers steeper.
+        tread: f64 = 0.55, within(0.0, 0.95);
+        /// How level the treads are.
+        strength: f64 = 0.8, Limits::SHARE;
+        /// How much the steps differ in height.
+        unevenness: f64 = 0.6, Limits::SHARE;
+        /// Picks other steps.
+        seed: Seed = Seed(0);
+    }
+}
+
+impl Node for Terrace {
+    fn info() -> Info {
+        let inputs = &[Input::HEIGHT, Input::MASK];
+        Info { name: "terrace", family: Family::Filter, version: 1, gpu: true, inputs, outputs: &[Output::HEIGHT] }
+    }
+
+    fn reach(&self) -> Reach {
+        Reach::Point
+    }
+
+    fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
+        let kernel = Steps {
+            step_m: self.step_m as f32,
+            tread: self.tread as f32,
+            strength: self.strength as f32,
+            stray: 0.45 * self.unevenness as f32,
+            seed: cx.seed(self.seed),
+        };
+        cx.run(kernel, grid.window, [&cx.pull(Input::HEIGHT, grid)?])
+    }
+}
+
+kernel! {
+    /// Level `k` lies within `stray` of `k` steps up.
+    struct Steps { step_m: f32, tread: f32, strength: f32, stray: f32, seed: u32 }
+    shader ["nodes/terrace.wgsl"], reads [height], writes 1
+}
+
+impl Kernel<1, 1> for Steps {
+    #[inline(always)]
+    fn row(&self, row: Row<'_>, [height]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+        let level = |index: f32| index + self.stray * math::signed_unit(math::hash(self.seed, index as i32, 0));
+        for (out, &height) in out.iter_mut().zip(height.under(row)) {
+            let steps = min(max(height / self.step_m, -4e6), 4e6);
+            let nearest = (steps + 0.5).floor();
+            let below = if steps < level(nearest) { nearest - 1.0 } else { nearest };
+            let (low, high) = (level(below), level(below + 1.0));
+            let share = (steps - low) / max(high - low, 0.01);
+            *out = height
+                + self.strength
+                    * self.step_m
+                    * (high - low)
+                    * (smooth_ramp(0.5 + (share - 0.5) / (1.0 - self.tread)) - share);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::suites::*;
+
+    #[test]
+    fn treads_lie_at_whole_steps_and_uneven_ones_never_turn_a_slope_over() {
+        let slope = Ground::new(161, |x, _| 0.1 * x - 800.0);
+        let even =
+            heights(&slope.through("terrace", r#""step": 100, "strength": 1, "unevenness": 0, "tread": 0.6"#), 161);
+        assert_close(
+            &[68, 72, 75, 78, 83, 91].map(|x| at(&even, x, 0)),
+            &[-100.0, -100.0, -50.0, 0.0, 0.0, 100.0],
+            1e-3,
+        );
+        let uneven = heights(&slope.through("terrace", r#""unevenness": 1"#), 161);
+        assert!(uneven.samples()[..161].is_sorted() && rms_between(uneven.samples(), &slope.samples) > 10.0);
+    }
+}

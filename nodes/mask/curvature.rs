@@ -1,0 +1,48 @@
+use crate::nodes::prelude::*;
+use crate::nodes::shared::survey;
+
+params! {
+    /// Masks of ridges and of hollows. The curvature output is the Laplacian of the height for each kilometre, and is
+    /// above zero in a hollow.
+    pub(crate) struct Curvature {
+        /// A ridge or a trough with this radius gives a mask of 1. More takes in gentler forms.
+        radius_m: f64 = 400.0, Limits::LENGTH.slider(20.0, 10_000.0);
+        /// The size of the smallest forms that count.
+        scale_m: f64 = 60.0, survey::SCALE;
+    }
+}
+
+impl Node for Curvature {
+    fn info() -> Info {
+        const OUTPUTS: &[Output] = &[Output::mask("ridges"), Output::mask("hollows"), Output::number("curvature")];
+        let inputs = &[Input::HEIGHT];
+        Info { name: "curvature", family: Family::Mask, version: 1, gpu: true, inputs, outputs: OUTPUTS }
+    }
+
+    fn reach(&self) -> Reach {
+        Reach::Local
+    }
+
+    fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
+        let [.., bend] = survey::derivatives(cx, grid, self.scale_m)?;
+        let full = 1.0 / self.radius_m as f32;
+        match cx.output {
+            2 => cx.remap(&bend, [0.0, 1.0], [0.0, 1000.0]),
+            side => cx.clamp(&cx.remap(&bend, [0.0, if side == 0 { -full } else { full }], [0.0, 1.0])?, [0.0, 1.0]),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::suites::*;
+
+    #[test]
+    fn a_paraboloid_has_twice_the_curvature_of_its_sections() {
+        let dome = Ground::new(129, |x, y| -((x - 8e3).powi(2) + (y - 8e3).powi(2)) / (2.0 * 4000.0));
+        let graph = dome.through("curvature", r#""scale": 250, "radius": 1000"#);
+        let values = ["out", "out.hollows", "out.curvature"]
+            .map(|link| at(&evaluate_port(cpu(), &graph, link, Request::new(129)), 70, 55));
+        assert_close(&values, &[0.5, 0.0, -0.5], 1e-3);
+    }
+}

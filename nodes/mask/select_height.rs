@@ -1,0 +1,61 @@
+use crate::node::Interval;
+use crate::nodes::prelude::*;
+
+params! {
+    /// A mask of the ground that lies between two heights.
+    pub(crate) struct SelectHeight {
+        /// The mask is a half at these heights, and 1 between them.
+        range_m: Interval = Interval([200.0, 9000.0]), Limits::HEIGHT;
+        /// The height over which each edge fades.
+        softness_m: f64 = 200.0, within(0.001, 1e6).slider(1.0, 1000.0).logarithmic();
+    }
+}
+
+impl Node for SelectHeight {
+    fn info() -> Info {
+        const OUTPUTS: &[Output] = &[Output::mask("mask")];
+        let inputs = &[Input::HEIGHT];
+        Info { name: "select_height", family: Family::Mask, version: 1, gpu: true, inputs, outputs: OUTPUTS }
+    }
+
+    fn reach(&self) -> Reach {
+        Reach::Point
+    }
+
+    fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
+        let [low_m, high_m] = self.range_m.ordered().map(|end| end as f32);
+        cx.run(
+            Band { low_m, high_m, softness_m: self.softness_m as f32 },
+            grid.window,
+            [&cx.pull(Input::HEIGHT, grid)?],
+        )
+    }
+}
+
+kernel! {
+    struct Band { low_m: f32, high_m: f32, softness_m: f32 }
+    shader ["nodes/select_height.wgsl"], reads [height], writes 1
+}
+
+impl Kernel<1, 1> for Band {
+    #[inline(always)]
+    fn row(&self, row: Row<'_>, [height]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+        for (out, height) in out.iter_mut().zip(height.under(row)) {
+            *out = smooth_ramp(0.5 + min(height - self.low_m, self.high_m - height) / self.softness_m);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::suites::*;
+
+    #[test]
+    fn it_is_a_half_at_each_end_in_either_order() {
+        let slope = Ground::new(17, |x, _| 0.1 * x);
+        for range in ["(400, 1000)", "(1000, 400)"] {
+            let field = heights(&slope.through("select_height", &format!(r#""range": {range}"#)), 17);
+            assert_eq!([3, 4, 5, 9, 10, 11].map(|x| at(&field, x, 3)), [0.0, 0.5, 1.0, 1.0, 0.5, 0.0]);
+        }
+    }
+}

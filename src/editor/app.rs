@@ -242,8 +242,10 @@ impl Editor {
             Action::SaveGroup => {
                 let group = session.selected().filter(|item| session.graph().groups.contains_key(*item));
                 let group = group.ok_or_else(|| Error::invalid("Select a group first"));
-                let kept =
-                    group.and_then(|name| self.folders.keep_group(name, &session.graph().excerpt(&[name.to_owned()])?));
+                let kept = group.and_then(|name| {
+                    self.folders
+                        .keep_group(name, &session.graph().lasting_excerpt(&[name.to_owned()], &self.folders.imports)?)
+                });
                 session.report(kept.map(|path| format!("Saved {}. The node search now offers it", path.display())));
             }
             Action::Export => self.export.open(&self.session, self.suggestion("")),

@@ -15,6 +15,8 @@ pub struct Folders {
     settings: PathBuf,
     pub library: PathBuf,
     pub recovery: PathBuf,
+    /// For the files of nodes that were copied out of a bundle.
+    pub imports: PathBuf,
 }
 
 impl Folders {
@@ -31,6 +33,7 @@ impl Folders {
             settings: folder.join("settings.json"),
             library: folder.join("groups"),
             recovery: folder.join("recovery"),
+            imports: folder.join("imports"),
         }
     }
 

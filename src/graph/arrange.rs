@@ -3,7 +3,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Edit, Entry, Graph, Group, Link};
+use super::{Edit, Entry, Graph, Group, Link, Note};
 use crate::{Error, Result};
 
 impl Graph {
@@ -18,6 +18,29 @@ impl Graph {
 
     pub(crate) fn place(&self, item: &str) -> Option<[f32; 2]> {
         self.groups.get(item).map(|group| group.at).or_else(|| Some(self.dag[*self.by_name.get(item)?].at))
+    }
+
+    /// About the corner and the size of an item on the canvas.
+    pub(crate) fn room(&self, item: &str) -> [glam::Vec2; 2] {
+        let size = self.by_name.get(item).map_or([160.0, 180.0], |&node| self.dag[node].room());
+        [self.place(item).unwrap_or_default().into(), size.into()]
+    }
+
+    /// The items whose middles lie in a frame.
+    pub(crate) fn framed(&self, note: &Note) -> Vec<String> {
+        let is_inside = |item: &&str| {
+            let [at, size] = self.room(item);
+            let offset = at + size / 2.0 - glam::Vec2::from(note.at);
+            note.size.is_some_and(|frame| offset.min_element() >= 0.0 && offset.cmple(frame.into()).all())
+        };
+        self.items(note.group.as_deref()).into_iter().filter(is_inside).map(str::to_owned).collect()
+    }
+
+    /// The corner and the size of a frame round these items, with room for its title.
+    pub(crate) fn frame_around(&self, items: &[String]) -> Option<([f32; 2], [f32; 2])> {
+        let corners = items.iter().map(|item| self.room(item)).map(|[at, size]| [at, at + size]);
+        let [low, high] = corners.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
+        Some(((low - glam::vec2(18.0, 40.0)).into(), (high - low + glam::vec2(36.0, 58.0)).into()))
     }
 
     /// The nodes that are these items or lie in them, in the order of the file.
@@ -88,11 +111,10 @@ impl Graph {
         let (scope, [inputs, outputs]) = (self.parent(first).map(str::to_owned), self.border(items));
         let mut exposed = Vec::new();
         for node in self.nodes_in(items).into_iter().filter_map(|name| self.node(name).ok()) {
-            let changed = node
-                .kind()
-                .map_or(&[][..], |kind| &kind.params)
-                .iter()
-                .filter(|param| node.param(param.name) != Some(&param.default));
+            let changed = node.kind().map_or(&[][..], |kind| &kind.params).iter().filter(|param| {
+                node.param(param.name) != Some(&param.default)
+                    && !matches!(param.param_type, crate::node::ParamType::Strokes(_))
+            });
             exposed.extend(changed.map(|param| format!("{}.{}", node.name, param.name)));
         }
         let places = items.iter().filter_map(|item| self.place(item));
@@ -169,7 +191,21 @@ impl Graph {
             .filter(|(name, _)| is_kept(name))
             .map(|(name, group)| (name.clone(), group.clone()))
             .collect();
-        excerpt.notes.retain(|note| note.group.as_deref().is_some_and(is_kept));
+        excerpt.outputs = self.outputs.iter().filter(|output| is_kept(&output.value.node)).cloned().collect();
+        // A frame comes along with all its nodes, and a note with all those of its canvas.
+        let scope = items.first().and_then(|item| self.parent(item));
+        excerpt.notes.retain_mut(|note| {
+            if note.group.as_deref() != scope {
+                return note.group.as_deref().is_some_and(is_kept);
+            }
+            let company = if note.size.is_some() {
+                self.framed(note)
+            } else {
+                self.items(scope).into_iter().map(str::to_owned).collect()
+            };
+            note.group = None;
+            !company.is_empty() && company.iter().all(|item| items.contains(item))
+        });
         excerpt.rewrite_paths(&mut |written| self.absolute_path(written));
         Ok(excerpt)
     }
@@ -189,13 +225,19 @@ impl Graph {
         let top: Vec<String> = other.items(None).into_iter().map(str::to_owned).collect();
         let corner = top.iter().filter_map(|item| other.place(item)).map(glam::Vec2::from).reduce(glam::Vec2::min);
         let corner = corner.ok_or_else(|| Error::invalid("there are no nodes to paste"))?;
-        other.shift(&top, (glam::Vec2::from(at) - corner).into())?;
+        let shift = glam::Vec2::from(at) - corner;
+        other.shift(&top, shift.into())?;
+        for note in other.notes.iter_mut().filter(|note| note.group.is_none()) {
+            (note.at, note.group) = ((glam::Vec2::from(note.at) + shift).into(), scope.map(str::to_owned));
+        }
+        other.outputs.retain(|output| self.output(&output.name).is_none());
         other.rewrite_paths(&mut |written| self.written_path(std::path::Path::new(written)));
         for node in other.nodes() {
             self.insert(super::GraphNode { loose_inputs: other.inputs(node), line: None, ..node.clone() })?;
         }
         self.wire_loose_inputs();
-        self.notes.extend(other.notes.into_iter().filter(|note| note.group.is_some()));
+        self.notes.extend(other.notes);
+        self.outputs.extend(other.outputs.into_iter().map(|output| Entry { line: None, ..output }));
         self.groups.extend(other.groups);
         self.adopt(scope, &top);
         Ok(top)
@@ -222,6 +264,20 @@ impl Graph {
         }
         outline.wire_loose_inputs();
         outline.lay_out(&outline.order.clone());
-        outline.nodes().try_for_each(|node| self.apply(Edit::Move { node: node.name.clone(), at: node.at }))
+        let framed: Vec<Vec<String>> = self.notes.iter().map(|note| self.framed(note)).collect();
+        outline.nodes().try_for_each(|node| self.apply(Edit::Move { node: node.name.clone(), at: node.at }))?;
+        // Frames follow their nodes, and the other notes stand in a row below.
+        let all: Vec<String> = outline.node_names().map(str::to_owned).collect();
+        let Some((mut next, size)) = self.frame_around(&all) else { return Ok(()) };
+        next[1] += size[1] + 10.0;
+        for (index, members) in framed.iter().enumerate() {
+            let (frame, note) = (self.frame_around(members), &mut self.notes[index]);
+            match frame {
+                _ if note.group.as_deref() != scope => {}
+                Some((at, size)) => (note.at, note.size) = (at, Some(size)),
+                None => (note.at, next[0]) = (next, next[0] + 20.0 + note.size.map_or(190.0, |size| size[0])),
+            }
+        }
+        Ok(())
     }
 }

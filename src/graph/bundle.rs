@@ -114,6 +114,27 @@ impl Graph {
         })
     }
 
+    /// An excerpt that outlives this graph: the bundle's files that it imports are copied to `folder`.
+    #[cfg(feature = "editor")]
+    pub(crate) fn lasting_excerpt(&self, items: &[String], folder: &Path) -> Result<Self> {
+        let (mut excerpt, mut failure) = (self.excerpt(items)?, Ok(()));
+        excerpt.rewrite_paths(&mut |written| {
+            let file = Path::new(written);
+            let copy = || -> io::Result<String> {
+                let own =
+                    folder.join(&blake3::Hasher::new().update_reader(File::open(file)?)?.finalize().to_hex()[..16]);
+                let copy = fs::create_dir_all(&own).map(|()| own.join(file.file_name().unwrap_or_default()))?;
+                fs::copy(file, &copy).map(|_| copy.display().to_string())
+            };
+            let is_bundled = self.written_path(file).starts_with(PREFIX) && file.is_file();
+            let copied = is_bundled
+                .then(copy)
+                .and_then(|copied| copied.map_err(|error| failure = Err(io_error(folder, &error))).ok());
+            copied.unwrap_or_else(|| written.to_owned())
+        });
+        failure.map(|()| excerpt)
+    }
+
     /// Copies the files of an open bundle into a new folder beside `path`, for a plain graph that is about to be saved
     /// there, and returns that folder.
     pub(super) fn unpack_beside(&self, path: &Path) -> Result<Option<PathBuf>> {

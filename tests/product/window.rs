@@ -32,6 +32,12 @@ struct Desktop {
 impl Desktop {
     fn start() -> Self {
         let folder = tempfile::tempdir().unwrap();
+        fs::create_dir_all(folder.path().join("config/orogeny")).unwrap();
+        fs::write(
+            folder.path().join("config/orogeny/settings.json"),
+            r#"{"quality": "Low", "preview_resolution": 513}"#,
+        )
+        .unwrap();
         let mut server = Command::new("Xvfb");
         server.args([
             "-displayfd",
@@ -67,7 +73,7 @@ impl Desktop {
         editor.env("WINIT_X11_SCALE_FACTOR", "1").env("OROGENY_LANDMARKS", self.path("landmarks.json"));
         self.editor = Some(Process(editor.spawn().unwrap()));
         self.find("preview done");
-        self.xdotool("search --onlyvisible --name Orogeny windowfocus");
+        self.xdotool("search --sync --onlyvisible --name Orogeny windowfocus");
     }
 
     /// The pause lets a slow frame see each event alone.

@@ -128,7 +128,24 @@ impl Canvas {
             }
         };
         if let Some(wire) = added.zip(end).and_then(|(item, end)| end.wire(session.graph(), &item)) {
-            session.edit([wire]);
+            // A terrain that is built on at its end stays the graph's height output.
+            let graph = session.graph();
+            let follows = if let Edit::Connect { from, node, .. } = &wire
+                && graph.redirect(from, from, "").len() == 1
+                && graph.output("height") == Some(from)
+            {
+                session.selected_port().filter(|link| {
+                    graph.port(link).is_ok_and(|(port, _)| port.is_terrain)
+                        && (link.node == *node || graph.parent(node).is_some())
+                })
+            } else {
+                None
+            };
+            session.edit(
+                [wire]
+                    .into_iter()
+                    .chain(follows.map(|link| Edit::SetOutput { name: "height".into(), link: Some(link) })),
+            );
         }
         ctx.request_repaint();
     }

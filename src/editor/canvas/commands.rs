@@ -92,7 +92,10 @@ impl Canvas {
             }
             (_, None) => session.message = Some(Err("Select some nodes first".into())),
             (action @ (Cut | Copy), _) => {
-                let copied = session.graph().excerpt(&items).map(|excerpt| ctx.copy_text(excerpt.to_ron()));
+                let copied = session
+                    .graph()
+                    .lasting_excerpt(&items, &folders.imports)
+                    .map(|excerpt| ctx.copy_text(excerpt.to_ron()));
                 if action == Cut && copied.is_ok() {
                     self.act(ctx, Delete, session, folders);
                 }
@@ -131,17 +134,12 @@ impl Canvas {
                 });
                 session.select(freed.map_or(items, |freed| freed.concat()));
             }
-            (Frame, Some(bounds)) => {
-                let room = Rect::from_min_max(bounds.min - vec2(20.0, 42.0), bounds.max + vec2(20.0, 14.0));
+            (Frame, _) => {
+                let (at, size) = session.graph().frame_around(&items).unwrap_or_default();
                 add_note(
                     session,
                     "Add a frame",
-                    crate::graph::Note {
-                        text: "Frame".into(),
-                        at: room.min.into(),
-                        size: Some(room.size().into()),
-                        group: scope,
-                    },
+                    crate::graph::Note { text: "Frame".into(), at, size: Some(size), group: scope },
                 );
             }
         }

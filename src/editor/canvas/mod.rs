@@ -40,8 +40,8 @@ pub struct Canvas {
 
 /// About the room that an item takes.
 fn room_of(graph: &Graph, item: &str) -> Rect {
-    let size = graph.node(item).map_or([160.0, 170.0], crate::graph::GraphNode::room);
-    Rect::from_min_size(graph.place(item).unwrap_or_default().into(), size.into())
+    let [at, size] = graph.room(item).map(<[f32; 2]>::from);
+    Rect::from_min_size(at.into(), size.into())
 }
 
 impl Canvas {

@@ -3,7 +3,7 @@
 use eframe::egui::emath::TSTransform;
 use eframe::egui::{Color32, FontId, Pos2, Rect, Sense, Ui, Vec2, vec2};
 
-use super::{Canvas, room_of};
+use super::Canvas;
 use crate::editor::landmarks::Marked;
 use crate::editor::session::Session;
 use crate::graph::Note;
@@ -26,12 +26,12 @@ pub fn paint(ui: &Ui, session: &Session, to_screen: TSTransform) -> Vec<(usize, 
         let [fill, ink] =
             if note.size.is_some() { [[52, 60, 76], [225, 230, 240]] } else { [[84, 76, 44], [245, 235, 200]] }
                 .map(|[r, g, b]| Color32::from_rgb(r, g, b));
-        let text = painter.layout(
-            note.text.clone(),
-            FontId::proportional((13.0 * zoom).round().max(2.0)),
-            ink,
-            whole.width() - 2.0 * padding.x,
-        );
+        let font = FontId::proportional((13.0 * zoom).round().max(2.0));
+        let mut text =
+            eframe::egui::text::LayoutJob::simple(note.text.clone(), font, ink, whole.width() - 2.0 * padding.x);
+        // A longer title would run under the frame's nodes.
+        text.wrap.max_rows = note.size.map_or(usize::MAX, |_| 1);
+        let text = painter.layout_job(text);
         let grip = Rect::from_min_size(whole.min, vec2(whole.width(), text.size().y + 2.0 * padding.y));
         if note.size.is_none() {
             whole = grip;
@@ -56,12 +56,7 @@ impl Canvas {
                 .interact(grip, ui.id().with(("note", index)), Sense::click_and_drag())
                 .marked(&format!("canvas note {}", note.text));
             if held.clicked() || held.drag_started() {
-                let graph = session.graph();
-                let inside = graph
-                    .items(session.scope.as_deref())
-                    .into_iter()
-                    .filter(|item| note.size.is_some() && room(&note).contains(room_of(graph, item).center()));
-                self.carried = inside.map(str::to_owned).collect();
+                self.carried = session.graph().framed(&note);
                 (session.selection, session.selected_note) = (Vec::new(), Some(index));
             }
             if held.dragged() {

@@ -40,7 +40,8 @@ fn list_troubles(ui: &mut Ui, session: &Session, node: Option<&str>) {
 fn note(ui: &mut Ui, session: &mut Session, index: usize) {
     let Some(mut note) = session.graph().notes.get(index).cloned() else { return };
     ui.heading(if note.size.is_some() { "Frame" } else { "Note" });
-    let field = ui.add(egui::TextEdit::multiline(&mut note.text).desired_width(f32::INFINITY)).marked("note text");
+    let field = if note.size.is_some() { egui::TextEdit::singleline } else { egui::TextEdit::multiline };
+    let field = ui.add(field(&mut note.text).desired_width(f32::INFINITY)).marked("note text");
     if session.is_renaming {
         focus_all(&field, &note.text);
     }
@@ -144,6 +145,10 @@ fn parameter(ui: &mut Ui, session: &mut Session, node: &GraphNode, entry: &Entry
     let change = match kind.and_then(|kind| kind.param(&entry.name).ok()) {
         Some(param) => {
             let shown = ui.push_id(param.name, |ui| match param.param_type {
+                ParamType::Strokes(_) if session.selected() != Some(&node.name) => {
+                    ui.label("To work on its strokes, enter the group.");
+                    None
+                }
                 ParamType::Strokes(tools) => strokes::show(ui, &mut session.brush, tools, &entry.value),
                 _ => param_widgets::show(ui, param, &entry.value),
             });

@@ -42,7 +42,7 @@ pub fn show(ui: &mut Ui, brush: &mut Brush, tools: &[&str], value: &Value) -> Op
     }
     ui.separator();
     if !brush.draws_splines() {
-        let label = egui::Button::new(format!("Clear {} strokes", strokes.len()));
+        let label = egui::Button::new(format!("Clear the strokes ({})", strokes.len()));
         return ui.add_enabled(!strokes.is_empty(), label).marked("clear strokes").clicked().then_some(Change::Reset);
     }
     let mut number = 0;

@@ -209,3 +209,20 @@ fn automatic_layout_parts_a_heap_and_brings_it_into_view() {
     driver.key(Modifiers::NONE, Key::Home);
     assert_eq!(driver.rect("node c"), c);
 }
+
+#[test]
+fn frames_and_the_output_follow_their_nodes_through_pasting_layout_and_building_on() {
+    let mut driver = Driver::row();
+    driver.select(&["soft", "tall"]);
+    driver.key(Modifiers::COMMAND, Key::J);
+    driver.enter("Finish");
+    driver.key(Modifiers::COMMAND, Key::A);
+    driver.send([Event::Copy]);
+    let mut other = Driver::new(Document::new(Graph::default()));
+    other.send([Event::Paste(driver.clipboard.clone())]);
+    other.key(Modifiers::NONE, Key::L);
+    assert!(other.graph().framed(&other.graph().notes[0]) == ["soft", "tall"] && other.heights() == driver.heights());
+    other.drag_between(other.rect("output tall").center(), other.rect("canvas").right_top() + vec2(-20.0, 20.0));
+    other.enter("terrace");
+    assert_eq!(other.graph().output("height"), Some(&"terrace".into()));
+}

@@ -214,3 +214,17 @@ fn an_export_runs_in_the_background_and_can_be_cancelled() {
     driver.wait_for("export failed");
     assert!(!path.exists() && driver.graph().world().seed == 9);
 }
+
+#[test]
+fn an_import_that_is_copied_out_of_a_bundle_outlives_its_window() {
+    let (ground, mut other) = (Ground::new(5, |x, _| x), Driver::new(Document::new(Graph::default())));
+    let bundle = other.home.path().join("land.orogeny");
+    Document::new(ground.alone()).save(&bundle).unwrap();
+    let mut source = Driver::at_home(Document::open(&bundle).unwrap(), Arc::clone(&other.home));
+    source.click("node out");
+    source.send([Event::Copy]);
+    let copied = std::mem::take(&mut source.clipboard);
+    drop((source, ground));
+    other.send([Event::Paste(copied)]);
+    assert_eq!(other.previewed().1, [0.0, 16e3]);
+}

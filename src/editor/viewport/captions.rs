@@ -63,7 +63,11 @@ impl Viewport {
         }
         let (corner, hint) = (
             rect.left_bottom() + vec2(8.0, -6.0),
-            super::tools::hint(session).unwrap_or(steering::hint(gaze.camera.mode)),
+            self.section
+                .is_on
+                .then_some("Drag a line to see the ground along it · right-drag to pan")
+                .or(super::tools::hint(session))
+                .unwrap_or(steering::hint(gaze.camera.mode)),
         );
         plate(
             ui,
@@ -89,8 +93,8 @@ impl Viewport {
             let before = session
                 .result()
                 .filter(|own| session.shows_before && own != link)
-                .map(|own| format!("Before {}: ", own.node));
-            write(&format!("{}{link} · {range}", before.unwrap_or_default()), FontId::proportional(13.0), plain);
+                .map(|own| format!("Before {} · ", own.node));
+            write(&format!("{}{link}: from {range}", before.unwrap_or_default()), FontId::proportional(13.0), plain);
             let bounded =
                 session.graph().upstream(&link.node).unwrap_or_default().into_iter().filter(|_| gaze.view.endless);
             for (node, limit) in bounded.filter_map(|node| Some((&node.name, node.instance()?.beyond_the_world()?))) {

@@ -38,7 +38,7 @@ impl Viewport {
             self.switch_to(mode, &gaze.view);
         }
         if ui.button("Reset view").on_hover_text("Show the whole world").marked("Reset view").clicked() {
-            let mode = if self.camera.mode == CameraMode::Top { CameraMode::Top } else { CameraMode::Orbit };
+            let mode = if self.camera.mode == CameraMode::Fly { CameraMode::Orbit } else { self.camera.mode };
             (self.camera, self.pilot) =
                 (Camera { mode, ..Camera::saved_in(&Graph::default().view()) }, Pilot::default());
         }

@@ -147,8 +147,10 @@ pub fn show(ui: &Ui, surface: &Surface<'_>, session: &mut Session) {
         .and_then(|at| surface.pointed_m(at));
     if let Some(at_m) = pointed_m {
         let ring = (0..=48).filter_map(|step| {
+            let on_ring_m =
+                at_m.xz() + DVec2::from_angle(f64::from(step) / 48.0 * std::f64::consts::TAU) * brush.radius_m;
             surface.on_screen(
-                at_m.xz() + DVec2::from_angle(f64::from(step) / 48.0 * std::f64::consts::TAU) * brush.radius_m,
+                surface.scene.end_m().map_or(on_ring_m, |end_m| on_ring_m.clamp(DVec2::ZERO, 0.9999 * end_m)),
             )
         });
         ui.painter_at(surface.response.rect).add(Shape::line(ring.collect(), (1.5, Color32::WHITE)));

@@ -40,7 +40,7 @@ impl Graph {
     pub(crate) fn frame_around(&self, items: &[String]) -> Option<([f32; 2], [f32; 2])> {
         let corners = items.iter().map(|item| self.room(item)).map(|[at, size]| [at, at + size]);
         let [low, high] = corners.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
-        Some(((low - glam::vec2(18.0, 40.0)).into(), (high - low + glam::vec2(36.0, 58.0)).into()))
+        Some(((low - glam::vec2(18.0, 40.0)).into(), (high - low + glam::vec2(36.0, 68.0)).into()))
     }
 
     /// The nodes that are these items or lie in them, in the order of the file.

@@ -142,7 +142,10 @@ impl Canvas {
         let rooms = rooms.chain(graph.notes.iter().filter(|note| note.group == session.scope).map(notes::room));
         let bounds =
             rooms.reduce(Rect::union).unwrap_or(Rect::from_min_size(Pos2::ZERO, Vec2::splat(160.0))).expand(12.0);
-        let zoom = self.set_zoom(ui, (size / bounds.size()).min_elem().clamp(0.2, 1.0));
+        let fitting = |bounds: Rect| (size / bounds.size()).min_elem().clamp(0.2, 1.0);
+        // The widget's rows of inputs do not shrink with the zoom, so small nodes are taller than their room.
+        let bounds = bounds.with_max_y(bounds.bottom() + 70.0 * (1.0 / fitting(bounds) - 1.0));
+        let zoom = self.set_zoom(ui, fitting(bounds));
         self.widget.pan_zoom.pan = size / 2.0 - bounds.center().to_vec2() * zoom;
     }
 

@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use super::anchor::anchor;
 use crate::node::{Stroke, Tool};
 use crate::nodes::prelude::*;
 
@@ -16,7 +17,7 @@ pub(crate) fn lay(
     for Stroke { tool, radius_m, points } in strokes {
         // In cells from a lattice point of its own, so that it stays precise far out.
         let cells = |point: &[f64; 3]| DVec2::new(point[0], point[1]) / grid.cell_m;
-        let origin = cells(&points[0]).round().clamp(DVec2::splat(-1e9), DVec2::splat(1e9));
+        let origin = anchor(grid, [points[0][0], points[0][1]]).0.as_dvec2();
         let radius = (radius_m / grid.cell_m).max(1.5);
         let (low, high) =
             points.iter().map(cells).fold((DVec2::MAX, DVec2::MIN), |(low, high), at| (low.min(at), high.max(at)));

@@ -3,6 +3,7 @@
 
 use glam::DVec2;
 
+use super::anchor::anchor;
 use super::fractal;
 use super::polygon::Polygon;
 use crate::nodes::prelude::*;
@@ -32,7 +33,7 @@ pub(crate) struct Edges {
 pub(crate) fn raise(compute: &Compute<'_>, grid: Grid, plateaus: &[Plateau], edges: &Edges) -> Result<Plane> {
     // Positions are taken from the anchor, so that a mountain far out is as precise as one near the origin.
     let ([origin, end], calm_m) = edges.anchor.unwrap_or(([DVec2::ZERO; 2], 0.0));
-    let origin_cell = (origin / grid.cell_m).round().clamp(DVec2::splat(-1e9), DVec2::splat(1e9));
+    let origin_cell = anchor(grid, origin.into()).0.as_dvec2();
     let centre = origin_cell * grid.cell_m;
     let mut table = Table::default();
     let mut boxes = Vec::new();

@@ -5,9 +5,9 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::time::{Duration, Instant};
 
 use eframe::egui;
-use eframe::egui::text::{CCursor, CCursorRange};
 
 use super::landmarks::Marked;
+use super::param_widgets::focus_on;
 use super::theme;
 
 /// rfd gives the same answer for a cancel and for a dialog that never opened. Nobody cancels this quickly.
@@ -80,15 +80,6 @@ impl Chooser {
         Answer::Chosen(path)
     }
 
-    /// Typing then replaces the suggested name, and keeps its folder.
-    fn select_name(&self, ctx: &egui::Context, field: egui::Id) {
-        let name = Path::new(&self.typed).file_name().unwrap_or_default().to_string_lossy().chars().count();
-        let [start, end] = [name, 0].map(|back| CCursor::new(self.typed.chars().count().saturating_sub(back)));
-        let mut state = egui::TextEdit::load_state(ctx, field).unwrap_or_default();
-        state.cursor.set_char_range(Some(CCursorRange::two(start, end)));
-        state.store(ctx, field);
-    }
-
     fn path_field(&mut self, ui: &mut egui::Ui) -> Answer {
         ui.label(format!("The path of a file (.{})", self.question.extensions.join(", .")));
         let folder = self.question.suggestion.parent().unwrap_or(Path::new(""));
@@ -97,8 +88,8 @@ impl Chooser {
         let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
         // A window's first frame only measures it.
         if !ui.is_sizing_pass() && std::mem::take(&mut self.is_new) {
-            field.request_focus();
-            self.select_name(ui.ctx(), field.id);
+            // Typing then replaces the suggested name, and keeps its folder.
+            focus_on(&field, &self.typed, &Path::new(&self.typed).file_name().unwrap_or_default().to_string_lossy());
         } else if is_entered {
             field.request_focus();
         }

@@ -125,11 +125,12 @@ pub fn dice(ui: &mut Ui, name: &str, before: f64) -> Option<f64> {
     is_pressed.then(|| (before + f64::from(1 + luck % 9999)) % 10_000.0)
 }
 
-/// Puts the cursor in a text field, with all its text selected.
-pub fn focus_all(field: &egui::Response, text: &str) {
+/// Puts the cursor in a text field that holds `text`, with `end`, the last part of that, selected.
+pub fn focus_on(field: &egui::Response, text: &str, end: &str) {
     use egui::text::{CCursor, CCursorRange};
     let mut state = egui::TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
-    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+    let [first, last] = [end.chars().count(), 0].map(|back| CCursor::new(text.chars().count().saturating_sub(back)));
+    state.cursor.set_char_range(Some(CCursorRange::two(first, last)));
     state.store(&field.ctx, field.id);
     field.request_focus();
 }
@@ -169,7 +170,7 @@ pub fn entered_text(ui: &mut Ui, name: &str, current: &str, width: f32, takes_fo
     let mut text = ui.data_mut(|data| data.remove_temp::<String>(id)).unwrap_or_else(|| current.to_owned());
     let response = ui.add(egui::TextEdit::singleline(&mut text).id(id.with("field")).desired_width(width)).marked(name);
     if takes_focus {
-        focus_all(&response, &text);
+        focus_on(&response, &text, &text);
     }
     if response.has_focus() {
         ui.data_mut(|data| data.insert_temp(id, text));

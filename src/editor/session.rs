@@ -112,9 +112,7 @@ impl Session {
         if !graph.groups.contains_key(item) {
             return Some(item.into());
         }
-        let link = Link::from(graph.border(&[item.to_owned()])[1].first()?.as_str());
-        let first = Link::from(link.node.as_str());
-        Some(if graph.is_same_port(&link, &first) { first } else { link })
+        Some(graph.shortened(graph.border(&[item.to_owned()])[1].first()?.as_str().into()))
     }
 
     pub fn selected_port(&self) -> Option<Link> {

@@ -4,7 +4,6 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use image::codecs::jpeg::JpegEncoder;
-use image::codecs::png::PngEncoder;
 use image::{ExtendedColorType, ImageEncoder};
 
 use super::video::Codec;
@@ -44,14 +43,10 @@ pub(crate) fn encode(
     pixels: &[u8],
     [width, height]: [u32; 2],
 ) -> io::Result<()> {
-    let written = match format {
-        PictureFormat::Png => PngEncoder::new(file).write_image(pixels, width, height, ExtendedColorType::Rgb8),
-        PictureFormat::Jpeg => JpegEncoder::new_with_quality(file, JPEG_QUALITY).write_image(
-            pixels,
-            width,
-            height,
-            ExtendedColorType::Rgb8,
-        ),
-    };
-    written.map_err(io::Error::other)
+    match format {
+        PictureFormat::Png => super::png::encode(file, pixels, [width, height], ExtendedColorType::Rgb8),
+        PictureFormat::Jpeg => JpegEncoder::new_with_quality(file, JPEG_QUALITY)
+            .write_image(pixels, width, height, ExtendedColorType::Rgb8)
+            .map_err(io::Error::other),
+    }
 }

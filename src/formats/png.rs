@@ -77,7 +77,12 @@ fn guess_packing(colours: impl Iterator<Item = [u8; 3]> + Clone) -> Packing {
     }
 }
 
-fn encode(file: &mut dyn Write, bytes: &[u8], [width, height]: [u32; 2], colour: ExtendedColorType) -> io::Result<()> {
+pub(super) fn encode(
+    file: &mut dyn Write,
+    bytes: &[u8],
+    [width, height]: [u32; 2],
+    colour: ExtendedColorType,
+) -> io::Result<()> {
     let encoder = PngEncoder::new_with_quality(file, CompressionType::Fast, FilterType::Adaptive);
     encoder.write_image(bytes, width, height, colour).map_err(|error| match error {
         image::ImageError::IoError(error) => error,

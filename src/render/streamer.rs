@@ -201,7 +201,7 @@ impl Worker {
         };
         // A simulation's frames follow one another, and would flicker the most.
         let hold = if subject.frame < FRAMES { GRACE } else { HOLD };
-        let coarse = subject.request(subject.graph.world().grid(BLOCK_CELLS as u32 + 1)?, monitor);
+        let coarse = subject.request(&subject.link, subject.graph.world().grid(BLOCK_CELLS as u32 + 1)?, monitor);
         if subject.frame == FRAMES && self.engine.awaits_the_world(&subject.graph, &subject.link, &coarse) {
             show(Subject { resolution: Some(BLOCK_CELLS as u32 + 1), ..subject.clone() }, Duration::ZERO)?;
             if self.shared.state.lock().waiting.is_some() {

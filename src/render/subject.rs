@@ -54,8 +54,10 @@ impl Subject {
         Self { graph, link, frame: FRAMES, resolution: None }
     }
 
-    pub(super) fn request(&self, grid: Grid, monitor: &Monitor) -> Request {
-        Request::new(self.resolution.unwrap_or(self.graph.build_resolution())).on(grid).monitor(monitor)
+    /// For one of its layers. Only the node that is shown is played; all others run to their end.
+    pub(super) fn request(&self, link: &Link, grid: Grid, monitor: &Monitor) -> Request {
+        let frame = if link.node == self.link.node { self.frame } else { FRAMES };
+        Request::new(self.resolution.unwrap_or(self.graph.build_resolution())).on(grid).frame(frame).monitor(monitor)
     }
 
     /// The water that goes with it: that of the graph, if this is its height output.
@@ -74,11 +76,12 @@ impl Subject {
         monitor: &Monitor,
     ) -> Result<(Layers, [f32; 2])> {
         // With the margin that the first block needs, which the cache then has.
-        let request = self.request(world.with(world.window.grown(margin)), monitor);
+        let padded = world.with(world.window.grown(margin));
         let range_of = |link: &Link| {
-            let frame = if link.node == self.link.node { self.frame } else { FRAMES };
             engine.range(
-                &engine.evaluate_resident(&self.graph, link, &request.clone().frame(frame))?.cropped(world.window),
+                &engine
+                    .evaluate_resident(&self.graph, link, &self.request(link, padded, monitor))?
+                    .cropped(world.window),
             )
         };
         let is_terrain = |link: &Link| -> Result<bool> {
@@ -101,9 +104,7 @@ impl Subject {
     }
 
     pub(super) fn sample(&self, engine: &Engine, layers: &Layers, grid: Grid, monitor: &Monitor) -> Result<Samples> {
-        let request = |link: &Link| {
-            self.request(grid, monitor).frame(if link.node == self.link.node { self.frame } else { FRAMES })
-        };
+        let request = |link: &Link| self.request(link, grid, monitor);
         let evaluate = |link: &Link| engine.evaluate_resident(&self.graph, link, &request(link));
         let level = || Ok(Plane::on_host(grid.window, vec![0.0; grid.window.area()]));
         let ground = layers.ground.as_ref().map_or_else(level, evaluate)?;

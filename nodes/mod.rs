@@ -36,6 +36,9 @@ register! {
         fourier::Fourier,
         shape::Shape,
         gradient::Gradient,
+        cellular::Cellular,
+        dunes::Dunes,
+        island::Island,
         import::Import,
         constant::Constant,
     }
@@ -50,8 +53,14 @@ register! {
         remap::Remap,
         clamp::Clamp,
         terrace::Terrace,
+        strata::Strata,
+        warp::Warp,
+        transform::Transform,
+        seamless::Seamless,
         blur::Blur,
         high_pass::HighPass,
+        smooth::Smooth,
+        spectral_filter::SpectralFilter,
     }
     simulate {
         erode::Erode,
@@ -62,17 +71,30 @@ register! {
         tectonics::Tectonics,
         particle_deposition::ParticleDeposition,
     }
+    nature {
+        snow::Snow,
+        coast::Coast,
+        scree::Scree,
+    }
+    water {
+        flow::Flow,
+        lakes::Lakes,
+        rivers::Rivers,
+    }
     mask {
         select_height::SelectHeight,
         select_slope::SelectSlope,
         select_aspect::SelectAspect,
         curvature::Curvature,
         occlusion::Occlusion,
+        distance::Distance,
+        biomes::Biomes,
     }
-    water {
-        flow::Flow,
-        lakes::Lakes,
-        rivers::Rivers,
+    color {
+        color_ramp::ColorRamp,
+        color_mix::ColorMix,
+        splat::Splat,
+        normal_map::NormalMap,
     }
 }
 
@@ -82,10 +104,6 @@ pub(crate) fn kinds() -> &'static [Kind] {
 }
 
 pub(crate) fn kind(name: &str) -> Result<&'static Kind, String> {
-    #[cfg(test)]
-    if let Some(kind) = crate::suites::test_kind(name) {
-        return Ok(kind);
-    }
     let names = || kinds().iter().map(|kind| kind.name);
     kinds().iter().find(|kind| kind.name == name).ok_or_else(|| crate::error::unknown("kind", name, names()))
 }

@@ -3,6 +3,8 @@ use crate::nodes::shared::gaussian;
 
 params! {
     /// Smooths the ground with a Gaussian filter.
+    ///
+    /// Method: A separable convolution, on a coarser level of the lattice when it is wide.
     pub(crate) struct Blur {
         /// The Gaussian's sigma. Features up to a few times this wide are smoothed away.
         radius_m: f64 = 150.0, within(0.0, 1e6).slider(5.0, 3000.0).logarithmic();

@@ -3,6 +3,8 @@ use crate::nodes::prelude::*;
 
 params! {
     /// Holds the ground between a floor and a ceiling, which makes plains and plateaus.
+    ///
+    /// Method: A clamp whose corners are rounded by parabolas.
     pub(crate) struct Clamp {
         /// The floor and the ceiling.
         range_m: Interval = Interval([-200.0, 500.0]), Limits::HEIGHT;

@@ -10,6 +10,8 @@ choice! {
 
 params! {
     /// Joins two fields, sample by sample. Where a mask is wired, it blends from a to the result.
+    ///
+    /// Method: Arithmetic on each sample, as in Marques (2016).
     pub(crate) struct Combine {
         /// What is done with a and b. Dividing by zero gives zero, and difference is the distance between them.
         mode: Mode = Mode::Add;

@@ -5,6 +5,8 @@ use crate::nodes::shared::gaussian;
 
 params! {
     /// Keeps the detail and drops the broad shapes, so that the detail can be added to other ground.
+    ///
+    /// Method: The input minus its Gaussian blur, as in Marques (2016).
     pub(crate) struct HighPass {
         /// The wavelength that parts the two. The result is the input minus its Gaussian blur of sigma cutoff / 2π.
         cutoff_m: f64 = 2000.0, within(0.0, 1e7).slider(50.0, 20_000.0).logarithmic();

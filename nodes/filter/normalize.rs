@@ -3,6 +3,8 @@ use crate::nodes::prelude::*;
 
 params! {
     /// Stretches the ground so that its lowest and highest points in the world have the heights you set.
+    ///
+    /// Method: A linear map from the range in the world, which is measured at up to 2049 samples.
     pub(crate) struct Normalize {
         /// The new heights of the lowest and the highest point. Flat ground goes to the first.
         range_m: Interval = Interval([0.0, 2000.0]), Limits::HEIGHT;

@@ -4,6 +4,8 @@ use crate::nodes::prelude::*;
 params! {
     /// Scales and shifts heights, so that one range of them becomes another. Unlike normalize it does not measure its
     /// input, so it holds in an endless world.
+    ///
+    /// Method: A linear map.
     pub(crate) struct Remap {
         /// Two heights of the input. Those beyond them are carried along. If they are equal, all becomes level.
         from_m: Interval = Interval([0.0, 1000.0]), Limits::HEIGHT;

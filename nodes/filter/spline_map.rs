@@ -8,6 +8,8 @@ choice! {
 
 params! {
     /// Maps heights through a curve: a weight for other detail, or a new profile for the ground itself.
+    ///
+    /// Method: The spline mapping of Marques (2016), through a monotone cubic Hermite curve.
     pub(crate) struct SplineMap {
         /// Points from 0 to 1 on both axes, joined by a monotone cubic (PCHIP). x spans the input's own range, and
         /// the curve is level beyond its first and last point.

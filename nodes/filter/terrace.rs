@@ -1,7 +1,10 @@
 use crate::nodes::prelude::*;
+use crate::nodes::shared::steps::Steps;
 
 params! {
     /// Cuts slopes into steps: the benches of a canyon, or fields on a hillside.
+    ///
+    /// Method: A smooth step between uneven levels.
     pub(crate) struct Terrace {
         /// The mean height of a step.
         step_m: f64 = 160.0, within(0.01, 1e5).slider(2.0, 1000.0).logarithmic();
@@ -34,32 +37,8 @@ impl Node for Terrace {
             stray: 0.45 * self.unevenness as f32,
             seed: cx.seed(self.seed),
         };
-        cx.run(kernel, grid.window, [&cx.pull(Input::HEIGHT, grid)?])
-    }
-}
-
-kernel! {
-    /// Level `k` lies within `stray` of `k` steps up.
-    struct Steps { step_m: f32, tread: f32, strength: f32, stray: f32, seed: u32 }
-    shader ["nodes/terrace.wgsl"], reads [height], writes 1
-}
-
-impl Kernel<1, 1> for Steps {
-    #[inline(always)]
-    fn row(&self, row: Row<'_>, [height]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
-        let level = |index: f32| index + self.stray * math::signed_unit(math::hash(self.seed, index as i32, 0));
-        for (out, &height) in out.iter_mut().zip(height.under(row)) {
-            let steps = min(max(height / self.step_m, -4e6), 4e6);
-            let nearest = (steps + 0.5).floor();
-            let below = if steps < level(nearest) { nearest - 1.0 } else { nearest };
-            let (low, high) = (level(below), level(below + 1.0));
-            let share = (steps - low) / max(high - low, 0.01);
-            *out = height
-                + self.strength
-                    * self.step_m
-                    * (high - low)
-                    * (smooth_ramp(0.5 + (share - 0.5) / (1.0 - self.tread)) - share);
-        }
+        let height = cx.pull(Input::HEIGHT, grid)?;
+        cx.run(kernel, grid.window, [&height, &height])
     }
 }
 

@@ -2,6 +2,8 @@ use crate::nodes::prelude::*;
 
 params! {
     /// One value everywhere: a level plain, or a number to add or multiply by.
+    ///
+    /// Method: A fill.
     pub(crate) struct Constant {
         /// The value.
         value_m: f64 = 1.0, Limits::HEIGHT;

@@ -6,6 +6,8 @@ use crate::nodes::prelude::*;
 
 params! {
     /// Rugged ground made by splitting squares and displacing their midpoints, again and again.
+    ///
+    /// Method: The diamond-square algorithm as in Fritz (2016), with each displacement a hash of its lattice point.
     pub(crate) struct DiamondSquare {
         /// The side of the first squares.
         feature_size_m: f64 = 4000.0, Limits::LENGTH;

@@ -7,6 +7,8 @@ use crate::nodes::shared::fractal;
 
 params! {
     /// Blocks and scarps, made by raising the ground on one side of a line and lowering the other, many times over.
+    ///
+    /// Method: The fault algorithm as in Fritz (2016).
     pub(crate) struct Fault {
         /// How many faults cross the world.
         count: u32 = 500, within(1.0, 4096.0).slider(1.0, 1000.0).logarithmic();

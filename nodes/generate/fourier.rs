@@ -6,6 +6,8 @@ use crate::nodes::prelude::*;
 params! {
     /// Filtered white noise, shaped in the frequency domain. It has no grain or grid, and repeats without a seam at
     /// the length of the world's longer side.
+    ///
+    /// Method: The Fourier filtering of Marques (2016), with each coefficient a hash of its frequency.
     pub(crate) struct Fourier {
         /// Each wave's height is scaled by its frequency to the power of minus this. More is smoother.
         beta: f64 = 2.1, within(1.0, 2.9);

@@ -3,9 +3,12 @@ use glam::DVec2;
 use crate::node::{Interval, Position};
 use crate::nodes::prelude::*;
 use crate::nodes::shared::anchor::anchor;
+use crate::nodes::shared::ramp::Ramp;
 
 params! {
     /// A slope from one point to another, for tilting a landscape or fading between two. It is level beyond them.
+    ///
+    /// Method: The distance along a line.
     pub(crate) struct Gradient {
         /// Where it starts.
         start_m: Position = Position([1000.0, 8000.0]);
@@ -42,23 +45,6 @@ impl Node for Gradient {
             easing: self.easing as f32,
         };
         cx.remap(&cx.run(kernel, grid.window, [])?, [0.0, 1.0], self.range_m.0.map(|end| end as f32))
-    }
-}
-
-kernel! {
-    /// From 0 to 1, and `first` at lattice point (`x`, `y`).
-    struct Ramp { x: i32, y: i32, per_column: f32, per_row: f32, first: f32, easing: f32 }
-    shader ["nodes/gradient.wgsl"], reads [], writes 1
-}
-
-impl Kernel<0, 1> for Ramp {
-    #[inline(always)]
-    fn row(&self, row: Row<'_>, []: [View<'_>; 0], [out]: [&mut [f32]; 1]) {
-        let start = self.first + (row.y - self.y) as f32 * self.per_row;
-        for (out, column) in out.iter_mut().zip(row.x - self.x..) {
-            let share = saturate(start + column as f32 * self.per_column);
-            *out = lerp(share, smooth_ramp(share), self.easing);
-        }
     }
 }
 

@@ -14,6 +14,8 @@ choice! {
 params! {
     /// A heightmap from a PNG or r32 file. Its first and last samples lie on the world's edges, and beyond them it
     /// is mirrored.
+    ///
+    /// Method: Catmull-Rom resampling, widened when it reduces.
     pub(crate) struct Import {
         /// The file, relative to the graph's own.
         path: FilePath = FilePath(String::new());

@@ -5,6 +5,9 @@ use crate::nodes::shared::fractal::{Fractal, FractalNoise};
 
 params! {
     /// Fractal noise: hills, ridges or billows without end, the usual start of a terrain.
+    ///
+    /// Method: Fractal sums of gradient or value noise, as in the noise synthesis of Marques (2016). OpenSimplex
+    /// follows the noise crate.
     pub(crate) struct Noise {
         /// The pattern of one octave.
         basis: Basis = Basis::Perlin;

@@ -16,6 +16,8 @@ choice! {
 params! {
     /// A mountain exactly where you want it, by Repeated Magnification and Probing: the ground is split into random
     /// polygons, those under the peak or ridge are raised, and that is done again and again.
+    ///
+    /// Method: Kamal and Uddin's RMP, with the Voronoi partition of Fritz (2016).
     pub(crate) struct Rmp {
         /// One summit, or a ridge between two points.
         shape: Shape = Shape::Peak;

@@ -1,7 +1,6 @@
 use crate::node::Position;
 use crate::nodes::prelude::*;
-use crate::nodes::shared::anchor::anchor;
-use crate::nodes::shared::fractal;
+use crate::nodes::shared::revolve::Outline;
 
 choice! {
     enum Form { Cone = "cone", Dome = "dome", Ridge = "ridge", Crater = "crater", Volcano = "volcano", Mesa = "mesa" }
@@ -9,6 +8,8 @@ choice! {
 
 params! {
     /// One simple landform, to build on or to erode.
+    ///
+    /// Method: A profile turned about a point or a segment, and bent by noise.
     pub(crate) struct Shape {
         /// Which landform.
         form: Form = Form::Volcano;
@@ -40,31 +41,17 @@ impl Node for Shape {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let (cell, offset_m) = anchor(grid, self.position_m.0);
-        let (along_east, along_north) = libm::sincosf(self.direction_deg.to_radians() as f32);
-        let kernel = Revolve {
-            x: cell.x,
-            y: cell.y,
-            offset_x_m: offset_m.x,
-            offset_y_m: offset_m.y,
-            cell_m: grid.cell_m as f32,
-            along_east,
-            along_north,
-            half_length_m: if self.form == Form::Ridge { 0.5 * self.length_m as f32 } else { 0.0 },
-            steps_per_m: STEPS as f32 / self.radius_m.max(2.0 * grid.cell_m) as f32,
-            steps: STEPS as f32,
+        let outline = Outline {
+            middle_m: self.position_m.0,
+            radius_m: self.radius_m,
+            length_m: if self.form == Form::Ridge { self.length_m } else { 0.0 },
+            direction_deg: self.direction_deg,
+            roughness: self.roughness,
+            seed: cx.seed(self.seed),
         };
-        let table = (0..=STEPS + 1)
-            .map(|step| self.height_m as f32 * self.form.profile(min(step as f32 / STEPS as f32, 1.0)))
-            .collect();
-        let [east, south] =
-            fractal::warp(cx, grid, cx.seed(self.seed), 0.9 * self.radius_m, 0.6 * self.roughness * self.radius_m)?;
-        cx.run_with(kernel, grid.window, [&east, &south], &table).map(|[plane]| plane)
+        outline.revolve(cx, grid, |out| self.height_m as f32 * self.form.profile(out))
     }
 }
-
-/// In the table of the profile.
-const STEPS: usize = 1000;
 
 impl Form {
     /// The share of the height, at a share of the radius.
@@ -81,31 +68,6 @@ impl Form {
             Self::Volcano if out < 0.1 => 0.82 + 18.0 * out * out,
             Self::Volcano => flank(0.1),
             Self::Mesa => 0.45 * smooth_ramp((0.56 - out) / 0.06) + 0.55 * flank(0.55),
-        }
-    }
-}
-
-kernel! {
-    /// Looks up the table by the distance from a segment, which has no length but in a ridge.
-    struct Revolve {
-        x: i32, y: i32, offset_x_m: f32, offset_y_m: f32, cell_m: f32, along_east: f32, along_north: f32,
-        half_length_m: f32, steps_per_m: f32, steps: f32,
-    }
-    shader ["nodes/shape.wgsl"], reads [east, south], writes 1
-}
-
-impl Kernel<2, 1> for Revolve {
-    #[inline(always)]
-    fn row(&self, row: Row<'_>, [east, south]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
-        let (profile, row_m) = (row.floats(), (row.y - self.y) as f32 * self.cell_m - self.offset_y_m);
-        for (((out, east), south), column) in
-            out.iter_mut().zip(east.under(row)).zip(south.under(row)).zip(row.x - self.x..)
-        {
-            let (x, y) = (column as f32 * self.cell_m - self.offset_x_m + east, row_m + south);
-            let along = max((x * self.along_east - y * self.along_north).abs() - self.half_length_m, 0.0);
-            let across = x * self.along_north + y * self.along_east;
-            let step = min((along * along + across * across).sqrt() * self.steps_per_m, self.steps);
-            *out = lerp(profile[step as usize], profile[step as usize + 1], step - (step as usize) as f32);
         }
     }
 }

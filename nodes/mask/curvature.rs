@@ -4,6 +4,8 @@ use crate::nodes::shared::survey;
 params! {
     /// Masks of ridges and of hollows. The curvature output is the Laplacian of the height for each kilometre, and is
     /// above zero in a hollow.
+    ///
+    /// Method: The Laplacian after a Gaussian blur.
     pub(crate) struct Curvature {
         /// A ridge or a trough with this radius gives a mask of 1. More takes in gentler forms.
         radius_m: f64 = 400.0, Limits::LENGTH.slider(20.0, 10_000.0);

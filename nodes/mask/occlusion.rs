@@ -1,8 +1,10 @@
 use crate::nodes::prelude::*;
-use crate::nodes::shared::survey;
+use crate::nodes::shared::horizon;
 
 params! {
     /// A mask of how much of the sky the surrounding ground hides: 0 on a summit or a plain, and most in a gorge.
+    ///
+    /// Method: The mean sine of the horizon in 16 directions.
     pub(crate) struct Occlusion {
         /// How far it looks for the horizon.
         radius_m: f64 = 500.0, Limits::LENGTH.slider(50.0, 5000.0);
@@ -23,51 +25,9 @@ impl Node for Occlusion {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let sight = |index: usize| {
-            let (sin, cos) = libm::sincos(std::f64::consts::TAU * (index / STEPS.len()) as f64 / DIRECTIONS as f64);
-            [cos, sin].map(|along| (along * f64::from(STEPS[index % STEPS.len()])).round() as i32)
-        };
-        let table: Table = (0..DIRECTIONS * STEPS.len()).flat_map(sight).collect();
-        let reach = STEPS[STEPS.len() - 1];
-        let [hidden] = survey::on_lattice(cx, grid, self.radius_m / f64::from(reach), |level| {
-            let kernel = Horizon {
-                directions: DIRECTIONS as i32,
-                steps: STEPS.len() as i32,
-                cell_m: level.cell_m as f32,
-                strength: self.strength as f32,
-            };
-            cx.run_with(kernel, level.window, [&cx.pull(Input::HEIGHT, level.padded(reach))?], &table)
-        })?;
+        let all_round: [f64; 16] = std::array::from_fn(|index| 22.5 * index as f64);
+        let hidden = horizon::mean_sine(cx, grid, self.radius_m, &all_round, self.strength)?;
         cx.clamp(&hidden, [0.0, 1.0])
-    }
-}
-
-const DIRECTIONS: usize = 16;
-/// In cells along each direction.
-const STEPS: [u32; 5] = [2, 4, 7, 11, 16];
-
-kernel! {
-    /// The mean sine of the horizon. The table holds the offsets, direction by direction.
-    struct Horizon { directions: i32, steps: i32, cell_m: f32, strength: f32 }
-    shader ["nodes/occlusion.wgsl"], reads [height], writes 1
-}
-
-impl Kernel<1, 1> for Horizon {
-    #[inline(always)]
-    fn row(&self, row: Row<'_>, [height]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
-        let (own, mut horizon) = (height.under(row), vec![0.0; row.len]);
-        out.fill(0.0);
-        for direction in bytemuck::cast_slice::<u32, [i32; 2]>(row.table).chunks(self.steps as usize) {
-            for &[dx, dy] in direction {
-                let per_m = 1.0 / (((dx * dx + dy * dy) as f32).sqrt() * self.cell_m);
-                for ((horizon, there), own) in horizon.iter_mut().zip(height.beside(row, dx, dy)).zip(own) {
-                    *horizon = max(*horizon, (there - own) * per_m);
-                }
-            }
-            for (out, slope) in out.iter_mut().zip(horizon.iter_mut().map(std::mem::take)) {
-                *out += slope / (1.0 + slope * slope).sqrt() * (self.strength / self.directions as f32);
-            }
-        }
     }
 }
 

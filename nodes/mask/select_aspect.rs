@@ -3,6 +3,8 @@ use crate::nodes::shared::survey;
 
 params! {
     /// A mask of the slopes that face one way, for snow in the shade or vines in the sun. Level ground faces no way.
+    ///
+    /// Method: Central differences after a Gaussian blur.
     pub(crate) struct SelectAspect {
         /// The way that they face, clockwise from north.
         direction_deg: f64 = 180.0, Limits::BEARING;

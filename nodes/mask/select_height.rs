@@ -3,6 +3,8 @@ use crate::nodes::prelude::*;
 
 params! {
     /// A mask of the ground that lies between two heights.
+    ///
+    /// Method: A smooth step at each end.
     pub(crate) struct SelectHeight {
         /// The mask is a half at these heights, and 1 between them.
         range_m: Interval = Interval([200.0, 9000.0]), Limits::HEIGHT;

@@ -3,6 +3,8 @@ use crate::nodes::shared::survey;
 
 params! {
     /// A mask of the ground whose slope lies between two angles: cliffs for rock, or flats for fields.
+    ///
+    /// Method: Central differences after a Gaussian blur.
     pub(crate) struct SelectSlope {
         /// The mask is a half at this slope. At 0 it takes in level ground.
         least_deg: f64 = 25.0, within(0.0, 90.0);

@@ -11,6 +11,7 @@ pub(crate) const SCALE: Limits = within(0.01, 1e6).slider(5.0, 2000.0).logarithm
 /// What `measure` makes on a lattice of `cell_m`, brought to `grid`. A far coarser grid gets a coarser lattice.
 pub(crate) fn on_lattice<const N: usize>(
     cx: &Context<'_>,
+    label: &str,
     grid: Grid,
     mut cell_m: f64,
     measure: impl Fn(Grid) -> Result<[Plane; N]>,
@@ -19,16 +20,21 @@ pub(crate) fn on_lattice<const N: usize>(
         cell_m *= 2.0;
     }
     let resampling = Resampling::from_lattice(cell_m, grid);
-    let planes = cx.stage("survey", Grid { cell_m, window: resampling.source_window() }, measure)?;
+    let planes = cx.stage(label, Grid { cell_m, window: resampling.source_window() }, measure)?;
     try_array(|index| resampling.apply(cx, &planes[index]))
 }
 
 /// The input's slope eastwards and southwards, and its Laplacian, after a blur of sigma `scale_m`.
 pub(crate) fn derivatives(cx: &Context<'_>, grid: Grid, scale_m: f64) -> Result<[Plane; 3]> {
-    on_lattice(cx, grid, scale_m / 2.0, |level| {
+    on_lattice(cx, "derivatives", grid, scale_m / 2.0, |level| {
         let smooth = gaussian::blurred(cx, Input::HEIGHT, level.with(level.window.grown(1)), scale_m)?;
-        cx.run_with(Differences { per_cell: 1.0 / level.cell_m as f32 }, level.window, [&smooth], &Table::default())
+        differences(cx, &smooth, level)
     })
+}
+
+/// The same for a plane that reaches a cell beyond `grid`, as it is.
+pub(crate) fn differences(compute: &Compute<'_>, height: &Plane, grid: Grid) -> Result<[Plane; 3]> {
+    compute.run_with(Differences { per_cell: 1.0 / grid.cell_m as f32 }, grid.window, [height], &Table::default())
 }
 
 kernel! {

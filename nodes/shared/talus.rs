@@ -18,33 +18,57 @@ kernel! {
         holding: f32,
         steepening: f32,
     }
-    shader ["nodes/thermal.wgsl"], reads [height, hardness], writes 1
+    shader ["lib/faces.wgsl", "nodes/thermal.wgsl"], reads [height, hardness], writes 1
+}
+
+/// Adds to `before` what enters each cell through its four faces. `inflow` takes the rise to the neighbour, the whole
+/// drop over a cell at the face, and the upper cell's `property`. The twin of shaders/lib/faces.wgsl.
+#[inline(always)]
+pub(crate) fn over_faces(
+    row: Row<'_>,
+    [height, property]: [View<'_>; 2],
+    before: &[f32],
+    out: &mut [f32],
+    inflow: impl Fn(f32, f32, f32) -> f32,
+) {
+    let [[nw, n, ne], [w, c, e], [sw, s, se]] = height.around(row);
+    let [[_, of_n, _], [of_w, own, of_e], [_, of_s, _]] = property.around(row);
+    let before = &before[..row.len];
+    for (i, out) in out[..row.len].iter_mut().enumerate() {
+        // `sideways` is four times the rise along the face.
+        macro_rules! through {
+            ($other:ident, $of_other:ident, $sideways:expr) => {{
+                let (rise, sideways) = ($other[i] - c[i], $sideways);
+                let steepness = max((rise * rise + sideways * sideways * 0.0625).sqrt(), 1e-20);
+                inflow(rise, steepness, if rise > 0.0 { $of_other[i] } else { own[i] })
+            }};
+        }
+        let (down, across) = (s[i] - n[i], e[i] - w[i]);
+        let level = through!(w, of_w, down + (sw[i] - nw[i])) + through!(e, of_e, down + (se[i] - ne[i]));
+        *out = before[i]
+            + (level + (through!(n, of_n, across + (ne[i] - nw[i])) + through!(s, of_s, across + (se[i] - sw[i]))));
+    }
 }
 
 impl Slide {
-    /// What enters a cell through one face: `rise` is to the neighbour, and `sideways` is four times the rise along
-    /// the face. The upper cell's hardness holds its material back.
+    /// The upper cell's hardness holds its material back.
     #[inline(always)]
-    fn inflow(&self, rise: f32, sideways: f32, own_hardness: f32, other_hardness: f32) -> f32 {
-        let steepness = (rise * rise + sideways * sideways * 0.0625).sqrt();
-        let hardness = saturate(if rise > 0.0 { other_hardness } else { own_hardness });
+    fn inflow(&self, rise: f32, steepness: f32, hardness: f32) -> f32 {
         let excess = max(steepness - self.talus_m * (1.0 + self.steepening * hardness), 0.0);
-        rise * (excess / max(steepness, 1e-20)) * (1.0 - self.holding * hardness)
+        self.rate * rise * (excess / steepness) * (1.0 - self.holding * hardness)
     }
 }
 
 impl Kernel<2, 1> for Slide {
     #[inline(always)]
     fn row(&self, row: Row<'_>, [height, hardness]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
-        let [[nw, n, ne], [w, c, e], [sw, s, se]] = height.around(row);
-        let [[_, hard_n, _], [hard_w, hard, hard_e], [_, hard_s, _]] = hardness.around(row);
-        for (i, out) in out[..row.len].iter_mut().enumerate() {
-            let (down, across) = (s[i] - n[i], e[i] - w[i]);
-            let west = self.inflow(w[i] - c[i], down + (sw[i] - nw[i]), hard[i], hard_w[i]);
-            let east = self.inflow(e[i] - c[i], down + (se[i] - ne[i]), hard[i], hard_e[i]);
-            let north = self.inflow(n[i] - c[i], across + (ne[i] - nw[i]), hard[i], hard_n[i]);
-            let south = self.inflow(s[i] - c[i], across + (se[i] - sw[i]), hard[i], hard_s[i]);
-            *out = c[i] + self.rate * ((west + east) + (north + south));
-        }
+        over_faces(
+            row,
+            [height, hardness],
+            height.under(row),
+            out,
+            #[inline(always)]
+            |rise, steepness, hardness| self.inflow(rise, steepness, saturate(hardness)),
+        );
     }
 }

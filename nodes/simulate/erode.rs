@@ -18,6 +18,8 @@ use crate::nodes::prelude::*;
 params! {
     /// Rivers, rain and rockfall: branching valleys, sharp ridges, gullied flanks and filled floors. The same valleys
     /// stand in the same places at every resolution.
+    ///
+    /// Method: The stream power law on a coarse grid, then routed and local erosion on ever finer ones.
     pub(crate) struct Erode {
         /// How deeply water cuts. At 0 the ground is left as it is.
         strength: f64 = 1.0, within(0.0, 4.0).slider(0.0, 2.0);

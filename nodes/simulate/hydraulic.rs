@@ -11,6 +11,8 @@ use crate::nodes::shared::world_grid::{WorldGrid, simulate, steps_in};
 params! {
     /// Rain that dissolves the ground and leaves it where the water dries up. It carves runnels, softens slopes and
     /// levels hollows.
+    ///
+    /// Method: Olsen's hydraulic erosion, as in Fritz (2016).
     pub(crate) struct Hydraulic {
         /// How many showers fall.
         iterations: u32 = 300, within(0.0, 5000.0).slider(0.0, 1200.0);

@@ -10,6 +10,8 @@ use crate::nodes::shared::world_grid::{WorldGrid, simulate, steps_in};
 
 params! {
     /// A volcano, built of grains that are dropped around a wandering vent and roll to rest.
+    ///
+    /// Method: Shankel's particle deposition, as in Murphy (2016).
     pub(crate) struct ParticleDeposition {
         /// Where the vent starts.
         position_m: Position = Position([8000.0, 8000.0]);

@@ -14,6 +14,8 @@ use crate::nodes::shared::world_grid::{WorldGrid, simulate, steps_in};
 params! {
     /// A storm of running water with momentum. Where it is fast it picks up sediment, and where it slows it drops
     /// it, which cuts channels and builds fans and deltas.
+    ///
+    /// Method: Mei's virtual pipes.
     pub(crate) struct ShallowWater {
         /// How many time steps are taken. Each is as long as the deepest water allows.
         iterations: u32 = 1200, within(0.0, 10_000.0).slider(0.0, 3000.0);

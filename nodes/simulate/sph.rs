@@ -15,6 +15,8 @@ use crate::nodes::shared::world_grid::{MOVED_OUTPUTS, WorldGrid, simulate, steps
 params! {
     /// Rain as drops of a real fluid, by smoothed-particle hydrodynamics. They gather into streams and pools, dissolve
     /// the ground they run over, and leave it where they evaporate.
+    ///
+    /// Method: Smoothed particle hydrodynamics, after Fritz (2016).
     pub(crate) struct Sph {
         /// How many drops fall on each cell.
         rain: f64 = 0.7, within(0.0, 4.0).slider(0.0, 1.5);

@@ -18,6 +18,8 @@ use crate::nodes::shared::world_grid::WorldGrid;
 params! {
     /// Plate tectonics. The world breaks into rigid plates that drift and collide: ranges rise where they press
     /// together, in proportion to the force, and rifts open where they part.
+    ///
+    /// Method: The plate tectonics of Fritz (2016), with rapier2d's rigid bodies.
     pub(crate) struct Tectonics {
         /// How many plates there are.
         plates: u32 = 7, within(2.0, 64.0).slider(2.0, 24.0);

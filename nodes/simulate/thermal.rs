@@ -4,6 +4,8 @@ use crate::nodes::shared::world_grid::{MOVED_OUTPUTS, moved_output};
 
 params! {
     /// Thermal erosion: rock breaks off steep ground and piles up below as scree. No material is made or lost.
+    ///
+    /// Method: The thermal erosion of Musgrave and of Olsen, as in Fritz (2016).
     pub(crate) struct Thermal {
         /// The steepest slope on which loose material stays put.
         talus_angle_deg: f64 = 30.0, within(0.0, 89.0).slider(10.0, 60.0);

@@ -4,6 +4,8 @@ use crate::nodes::shared::brush;
 
 params! {
     /// Ridges and valleys along splines, with a height at each point. Select it, and click on the terrain.
+    ///
+    /// Method: Catmull-Rom splines, kept in metres and drawn afresh on each grid.
     pub(crate) struct Draw {
         /// The splines. A ridge raises the ground to its heights, and a valley lowers it to them.
         splines: Strokes<true> = Strokes(Vec::new());

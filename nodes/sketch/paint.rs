@@ -4,6 +4,8 @@ use crate::nodes::shared::brush;
 
 params! {
     /// Raises, lowers, flattens and masks the ground where you brush it. Select it, and drag on the terrain.
+    ///
+    /// Method: Strokes are kept in metres, and drawn afresh on each grid.
     pub(crate) struct Paint {
         /// The strokes, in the order they were made.
         strokes: Strokes<false> = Strokes(Vec::new());

@@ -7,6 +7,8 @@ use crate::nodes::shared::world_grid::WorldGrid;
 params! {
     /// Where water gathers: the area that drains through each point, routed through pits to the world's edges. The
     /// flow mask runs on a log scale from one cell to the whole world, and area is in square kilometres.
+    ///
+    /// Method: A priority flood, and flow shared among all lower neighbours.
     pub(crate) struct Flow {
         /// The grid that water is routed on, of at most 2048 cells a side.
         cell_size_m: f64 = 31.25, WorldGrid::CELL_SIZE;

@@ -7,6 +7,8 @@ use crate::nodes::shared::world_grid::WorldGrid;
 params! {
     /// Fills every hollow to the level at which it spills. height is the ground with the lakes' surfaces on it, water
     /// is their depth, and bed is the ground beneath.
+    ///
+    /// Method: A priority flood.
     pub(crate) struct Lakes {
         /// Smaller lakes stay dry.
         least_area_km2: f64 = 0.05, within(0.0, 1e6).slider(0.001, 10.0).logarithmic();

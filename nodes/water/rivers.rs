@@ -8,6 +8,8 @@ use crate::nodes::shared::world_grid::WorldGrid;
 params! {
     /// Cuts river beds that widen downstream and never run uphill, through any ridge that is in their way. height is
     /// the bed, and water the depth above it.
+    ///
+    /// Method: Courses traced along a priority flood.
     pub(crate) struct Rivers {
         /// The area that must drain to a point for a river to start there. Less gives more rivers.
         source_area_km2: f64 = 2.5, within(1e-6, 1e9).slider(0.1, 30.0).logarithmic();

@@ -8,6 +8,9 @@
 @group(2) @binding(2) var parent_shape: texture_2d<f32>;
 @group(2) @binding(3) var parent_light: texture_2d<f32>;
 @group(2) @binding(4) var<storage> vertices: array<vec4f>;
+// The graph's own colour in sRGB, and its trees.
+@group(2) @binding(5) var own_tint: texture_2d<f32>;
+@group(2) @binding(6) var parent_tint: texture_2d<f32>;
 
 struct Ground {
     @builtin(position) clip: vec4f,
@@ -85,6 +88,11 @@ fn texels(cell: vec2f, morph: f32) -> Texels {
         light = mix(light, textureSampleLevel(parent_light, smoothly, in_parent, 0.0), morph);
     }
     return Texels(shape, light);
+}
+
+fn tint_at(cell: vec2f, morph: f32) -> vec4f {
+    let parent = textureSampleLevel(parent_tint, smoothly, texel_at(0.5 * cell + part.corner_in_parent), 0.0);
+    return mix(textureSampleLevel(own_tint, smoothly, texel_at(cell), 0.0), parent, morph);
 }
 
 fn upward(slope: vec2f) -> vec3f {

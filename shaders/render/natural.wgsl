@@ -1,4 +1,4 @@
-// Sand, grass, woods, rock and snow, by height and slope, and the water on them.
+// Sand, grass, woods, rock and snow, by height and slope, or else the graph's own colour; and the water on them.
 
 // 0 at the tree line and 1 at the snow line. Both wander, and lie higher on slopes that face the sun at noon.
 fn climate(height_m: f32, slope: vec2f, broad: vec4f, middle: vec4f) -> f32 {
@@ -6,10 +6,11 @@ fn climate(height_m: f32, slope: vec2f, broad: vec4f, middle: vec4f) -> f32 {
 }
 
 // The share of the ground that trees stand on.
-fn woods(height_m: f32, zone: f32, steepness: f32, light: vec4f, broad: vec4f, middle: vec4f) -> f32 {
+fn woods(height_m: f32, zone: f32, steepness: f32, light: vec4f, broad: vec4f, middle: vec4f, mask: f32) -> f32 {
     let liking = 0.85 * broad.w + 0.16 * middle.w + 0.1 * middle.y + 1.3 * min(steepness, 0.36) + 0.35 * light.y + 2.0 * frame.trees - 1.38;
     let room = min(min(liking * 7.0, -zone * 4.0 + 0.8 * light.y + 0.3 * middle.y), min((0.95 - steepness) * 6.0, (height_m - frame.sea_level_m - 7.0) * 0.2));
-    return saturate(room) * saturate(1.0 - 8.0 * light.z * frame.cover_is_water) * saturate(frame.trees * 50.0);
+    let planted = mask * saturate((height_m - frame.sea_level_m - 1.0) * 0.5);
+    return mix(saturate(room), planted, frame.has_trees) * saturate(1.0 - 8.0 * light.z * frame.cover_is_water) * saturate(frame.trees * 50.0);
 }
 
 // Stone from three sides, so that it does not stretch on cliffs: a push on the normal, and a tint.
@@ -30,7 +31,7 @@ struct Land {
     foam: f32,
 }
 
-fn land(at: vec3f, height_m: f32, baked: Texels, footprint_m: f32) -> Land {
+fn land(at: vec3f, height_m: f32, baked: Texels, tint: vec4f, footprint_m: f32) -> Land {
     let light = baked.light;
     let steepness = length(baked.shape.xy);
     let hollow = clamp(2.0 * baked.shape.w, -1.0, 1.0);
@@ -59,8 +60,10 @@ fn land(at: vec3f, height_m: f32, baked: Texels, footprint_m: f32) -> Land {
     var color = mix(vec3f(0.052, 0.088, 0.024), vec3f(0.125, 0.13, 0.045), dryness);
     color = mix(color, mix(vec3f(0.095, 0.11, 0.038), vec3f(0.19, 0.155, 0.075), dryness), smoothstep(-0.2, 0.45, zone));
     color *= 1.0 + 0.22 * near.y + 0.2 * near.z + 0.1 * middle.z;
-    let wooded = woods(height_m, zone, steepness, light, broad, middle);
-    color = mix(color, vec3f(0.021, 0.042, 0.017) * (1.0 + 0.75 * middle.z + 0.5 * near.w + 0.3 * broad.y), smoothstep(0.0, 0.8, wooded + 0.8 * wooded * middle.z));
+    let wooded = woods(height_m, zone, steepness, light, broad, middle, tint.a);
+    let canopy = vec3f(0.021, 0.042, 0.017) * (1.0 + 0.75 * middle.z + 0.5 * near.w + 0.3 * broad.y);
+    let under_trees = smoothstep(0.0, 0.8, wooded + 0.8 * wooded * middle.z);
+    color = mix(color, canopy, under_trees);
 
     let scree = smoothstep(0.5, 0.85, zone + 0.5 * min(steepness, 0.6) - 0.2 + 0.12 * near.w + 0.1 * hollow);
     color = mix(color, vec3f(0.17, 0.16, 0.148) * (1.0 + 0.2 * near.x + 0.15 * middle.y), scree);
@@ -75,7 +78,14 @@ fn land(at: vec3f, height_m: f32, baked: Texels, footprint_m: f32) -> Land {
     let holds = mix(0.55, 1.05, saturate(zone - 0.9)) + 0.25 * hollow + 0.3 * light.y - 0.2 * crags.w;
     let snow = smoothstep(0.95, 1.03, zone + 0.06 * hollow + clamp(0.4 * light.y, -0.06, 0.22) + 0.04 * near.w) * (1.0 - smoothstep(0.0, 0.1, steepness - holds));
     color = mix(color, vec3f(0.72, 0.75, 0.8) * (1.0 + 0.03 * near.x), snow);
-    normal = normalize(normal - crags.xyz * mix(0.1 + 0.12 * scree + 0.25 * wooded, 0.8, bare) * (1.0 - 0.85 * snow));
+    // The graph's colour gets the same grain, which is finer than its samples. White is taken for snow.
+    let white = smoothstep(0.7, 0.9, tint.b);
+    let cliff = smoothstep(0.65, 1.1, steepness + 0.2 * crags.w) * (1.0 - white);
+    let grain = mix(0.13 * near.y + 0.1 * near.z + 0.06 * middle.z, 0.4 * crags.w, cliff) * (1.0 - 0.8 * white);
+    let own_color = pow(tint.rgb, vec3f(2.2)) * mix(0.56, 0.8, white) * max(1.0 + grain, 0.3);
+    color = mix(color, mix(own_color, canopy, under_trees), frame.has_color);
+    let roughness = mix(0.1 + 0.12 * scree + 0.25 * wooded, 0.8, bare) * (1.0 - 0.85 * snow);
+    normal = normalize(normal - crags.xyz * mix(roughness, mix(0.06 + 0.25 * wooded, 0.7, cliff), frame.has_color));
 
     let lit = mix(color * illumination(normal, light), vec3f(2.0, 0.16, 0.03), smoothstep(0.05, 0.5, light.z) * frame.cover_is_marks);
     // The sea deepens towards the edge of a world that ends, where it meets the open sea.
@@ -94,7 +104,7 @@ fn toward_eye(at: vec3f) -> vec3f {
 fn shade_natural(ground: Ground) -> @location(0) vec4f {
     let footprint_m = footprint(ground.at);
     let baked = texels(ground.place.xy, ground.place.z);
-    let own = land(ground.at, ground.place.w + baked.shape.z, baked, footprint_m);
+    let own = land(ground.at, ground.place.w + baked.shape.z, baked, tint_at(ground.place.xy, ground.place.z), footprint_m);
     var lit = own.lit;
     if own.depth_m > 0.0 {
         // Light falls on the surface, which the bed's own hills do not shade.

@@ -19,7 +19,7 @@ fn paint(@builtin(global_invocation_id) id: vec3u) {
     let quad = quad_under(cell);
     let corners_m = vec4f(vertices[quad.indices.x].x, vertices[quad.indices.y].x, vertices[quad.indices.z].x, vertices[quad.indices.w].x);
     let height_m = dot(corners_m, quad.weights) + baked.shape.z;
-    let own = land(vec3f(cell.x * part.cell_m, height_m, cell.y * part.cell_m), height_m, baked, part.cell_m);
+    let own = land(vec3f(cell.x * part.cell_m, height_m, cell.y * part.cell_m), height_m, baked, textureSampleLevel(own_tint, smoothly, texel_at(cell), 0.0), part.cell_m);
     textureStore(canvas, id.xy, vec4f(sqrt(own.lit / BRIGHTEST), 0.5 + 0.5 * sign(own.depth_m) * sqrt(abs(own.depth_m) / DEEPEST_M)));
 }
 

@@ -14,6 +14,7 @@ struct Draw {
 @group(3) @binding(0) var site_shape: texture_2d<f32>;
 @group(3) @binding(1) var site_light: texture_2d<f32>;
 @group(3) @binding(4) var<storage> site_vertices: array<vec4f>;
+@group(3) @binding(5) var site_tint: texture_2d<f32>;
 
 fn random(cell: vec2i, draw: u32) -> vec4f {
     var bits = (u32(cell.x) * 0x9e3779b1u) ^ (u32(cell.y) * 0x85ebca6bu) ^ (draw * 0xc2b2ae35u);
@@ -67,7 +68,8 @@ fn plant(@builtin(global_invocation_id) id: vec3u) {
     let broad = pattern(0, flat, 1e-3);
     let middle = pattern(1, flat + 70.0 * broad.ww, 1e-3);
     let zone = climate(site_m, shape.xy, broad, middle);
-    let density = woods(site_m, zone, length(shape.xy), textureSampleLevel(site_light, smoothly, texel_at(in_site), 0.0), broad, middle);
+    let tint = textureSampleLevel(site_tint, smoothly, texel_at(in_site), 0.0);
+    let density = woods(site_m, zone, length(shape.xy), textureSampleLevel(site_light, smoothly, texel_at(in_site), 0.0), broad, middle, tint.a);
     if density <= 0.02 + 1.05 * luck.z {
         return;
     }
@@ -78,10 +80,12 @@ fn plant(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let traits = random(part.first_tree + square, 1u);
-    let is_broadleaf = traits.x < -0.55 * zone - 0.2 + 0.5 * broad.y;
+    // On ground that the graph colours like sand or red rock, they are grey-green scrub.
+    let arid = smoothstep(0.07, 0.14, tint.r - tint.g) * frame.has_color;
+    let is_broadleaf = traits.x < -0.55 * zone - 0.2 + 0.5 * broad.y || arid > 0.5;
     // Far away they shrink into the colour of the woods.
-    let size_m = (13.0 + 12.0 * luck.w) * mix(0.55, 1.0, saturate(-3.0 * zone)) * (1.0 - smoothstep(0.55, 1.0, farness));
-    let foliage = select(vec3f(0.021, 0.042, 0.019), vec3f(0.04, 0.07, 0.018), is_broadleaf) * (0.75 + 0.6 * traits.z) * vec3f(1.0 + 0.5 * traits.w, 1.0, 1.0);
+    let size_m = (13.0 + 12.0 * luck.w) * mix(0.55, 1.0, saturate(-3.0 * zone)) * mix(1.0, 0.4, arid) * (1.0 - smoothstep(0.55, 1.0, farness));
+    let foliage = mix(select(vec3f(0.021, 0.042, 0.019), vec3f(0.04, 0.07, 0.018), is_broadleaf), vec3f(0.07, 0.08, 0.04), arid) * (0.75 + 0.6 * traits.z) * vec3f(1.0 + 0.5 * traits.w, 1.0, 1.0);
     let light = texels(cell, morph).light;
     let air = fog(foot);
     trees[list * NEAR_TREES + place] = mat4x4f(

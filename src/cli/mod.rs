@@ -49,9 +49,9 @@ enum Command {
         /// Print JSON
         #[arg(long)]
         json: bool,
-        /// Print Markdown, as in docs/nodes.md
-        #[arg(long, conflicts_with = "json")]
-        markdown: bool,
+        /// Write the manual's pages, one for each family, into this folder
+        #[arg(long, value_name = "DIR", conflicts_with_all = ["json", "kind"], hide = true)]
+        pages: Option<PathBuf>,
     },
     /// List the examples, or print one
     Examples {
@@ -69,9 +69,8 @@ pub fn run_command_line() -> ExitCode {
         Some(Command::Build(build)) => build.run(),
         Some(Command::Render(render)) => render.run(),
         Some(Command::Check { source }) => check(&source),
-        Some(Command::Nodes { kind, json, markdown }) => {
-            reference::describe(kind.as_deref(), json, markdown).and_then(print)
-        }
+        Some(Command::Nodes { pages: Some(folder), .. }) => reference::write_pages(&folder),
+        Some(Command::Nodes { kind, json, .. }) => reference::describe(kind.as_deref(), json).and_then(print),
         Some(Command::Examples { name: None }) => print(EXAMPLES.iter().map(|(name, _)| format!("{name}\n")).collect()),
         Some(Command::Examples { name: Some(name) }) => {
             example_text(name.trim_start_matches("example:")).and_then(|text| print(text.to_owned()))

@@ -2,17 +2,17 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::node::{Kind, Param, ParamType, Value};
+use crate::node::{Gradient, Kind, Param, ParamType, Value};
 use crate::{Error, Result, nodes};
 
-pub(super) fn describe(kind: Option<&str>, as_json: bool, as_markdown: bool) -> Result<String> {
+pub(super) fn describe(kind: Option<&str>, as_json: bool) -> Result<String> {
     let kinds = match kind {
         Some(name) => std::slice::from_ref(nodes::kind(name).map_err(Error::Invalid)?),
         None => nodes::kinds(),
     };
     Ok(match kind {
         _ if as_json => format!("{:#}\n", Json::from_iter(kinds.iter().map(kind_json))),
-        _ if as_markdown => markdown(kinds),
+
         Some(_) => kinds.iter().map(in_full).collect(),
         None => kinds
             .iter()
@@ -51,7 +51,7 @@ fn kind_json(kind: &Kind) -> Json {
         .map(|port| json!({"name": port.name, "type": port.port_type.name(), "optional": port.optional}));
     let outputs = kind.outputs.iter().map(|port| json!({"name": port.name, "type": port.port_type.name()}));
     json!({
-        "kind": kind.name, "family": kind.family.name(), "help": kind.help, "gpu": kind.gpu,
+        "kind": kind.name, "family": kind.family.name(), "help": kind.help, "method": kind.method, "gpu": kind.gpu,
         "inputs": Json::from_iter(inputs), "outputs": Json::from_iter(outputs),
         "params": Json::from_iter(kind.params.iter().map(param)),
     })
@@ -72,6 +72,9 @@ fn allowed(param: &Param) -> String {
     match (choices(param), param.limits) {
         (Some(choices), _) => choices.join(", "),
         (None, Some(limits)) => format!("{} to {}{unit}", limits.hard[0], limits.hard[1]),
+        (None, None) if param.param_type == ParamType::Gradient => {
+            format!("stops, or {}", Gradient::presets().iter().map(|preset| &*preset.0).collect::<Vec<_>>().join(", "))
+        }
         (None, None) => param.param_type.name().to_owned(),
     }
 }
@@ -81,32 +84,80 @@ fn in_full(kind: &Kind) -> String {
     let param =
         |param: &Param| format!("\n{} = {}  [{}]\n    {}\n", param.name, param.default, allowed(param), param.help);
     let params: String = kind.params.iter().map(param).collect();
-    format!("{} ({})\n{}\n\ninputs: {inputs}\noutputs: {outputs}\n{params}", kind.name, kind.family.name(), kind.help)
+    format!(
+        "{} ({})\n{}\n\nmethod: {}\ninputs: {inputs}\noutputs: {outputs}\n{params}",
+        kind.name,
+        kind.family.name(),
+        kind.help,
+        kind.method
+    )
 }
 
-fn markdown(kinds: &[Kind]) -> String {
-    let mut page = String::from(
-        "# Nodes\n\nMade by `orogeny nodes --markdown` from the nodes' own declarations.\n\n\
-         Heights are metres and masks run from 0 to 1; either can be wired where the other is expected. An input called\n\
-         `mask` confines a node's effect: its first output is its first input where the mask is 0, and the full result\n\
-         where it is 1.\n",
-    );
-    for kind in kinds {
-        let [inputs, outputs] = ports(kind, "`");
-        page += &format!("\n## {}\n\n{}\n\nInputs: {inputs}. Outputs: {outputs}.\n\n", kind.name, kind.help);
-        page += "| Parameter | Default | Values | Meaning |\n|---|---|---|---|\n";
-        for param in &kind.params {
-            page += &format!("| `{}` | `{}` | {} | {} |\n", param.name, param.default, allowed(param), param.help);
-        }
+const INTRODUCTION: &str = "# Nodes
+
+These pages are made from the nodes' own declarations by `scripts/reference`.
+
+Heights are metres and masks run from 0 to 1; either can be wired where the other is expected. A colour is red, green,
+blue and alpha. An input called `mask` confines a node's effect: its first output is its first input where the mask is
+0, and the full result where it is 1. In the pictures, a mask runs from dark at 0 to yellow at 1.
+
+Three theses of 2016 are cited by author: Fritz, *Procedural Generation of Mountain Ranges Based on Geology*; Murphy,
+*Real-Time Fractal Landscapes Fly Over*; and Marques, *A Web Based Terrain Modeller using Fractals and CAD*.
+
+| Family | Kinds |
+|---|---|
+";
+
+fn section(kind: &Kind) -> String {
+    let ([inputs, outputs], Kind { help, method, .. }, name) = (ports(kind, "`"), kind, kind.name);
+    let row =
+        |param: &Param| format!("| `{}` | `{}` | {} | {} |\n", param.name, param.default, allowed(param), param.help);
+    format!(
+        "\n## {name}\n\n![{name}](pictures/{name}.jpg)\n\n{help}\n\nMethod: {method}\n\nInputs: {inputs}. Outputs: {outputs}.\n\n\
+         | Parameter | Default | Values | Meaning |\n|---|---|---|---|\n{}",
+        kind.params.iter().map(row).collect::<String>()
+    )
+}
+
+/// File names and texts.
+fn pages() -> Vec<(String, String)> {
+    let (mut index, mut pages) = (INTRODUCTION.to_owned(), Vec::new());
+    for kinds in nodes::kinds().chunk_by(|a, b| a.family == b.family) {
+        let family = kinds[0].family.name();
+        let links: Vec<String> = kinds.iter().map(|kind| format!("[{0}]({family}.md#{0})", kind.name)).collect();
+        index += &format!("| [{family}]({family}.md) | {} |\n", links.join(", "));
+        pages.push((
+            format!("{family}.md"),
+            format!("# [Nodes](README.md): {family}\n{}", kinds.iter().map(section).collect::<String>()),
+        ));
     }
-    page
+    pages.push(("README.md".into(), index));
+    pages
+}
+
+pub(super) fn write_pages(folder: &std::path::Path) -> Result<()> {
+    pages().iter().try_for_each(|(name, text)| {
+        crate::formats::write_atomically(&folder.join(name), |file| file.write_all(text.as_bytes()))
+    })
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
-    fn the_manual_has_the_current_reference() {
-        let current = super::describe(None, false, true).unwrap();
-        assert!(current == include_str!("../../docs/nodes.md"), "run: orogeny nodes --markdown > docs/nodes.md");
+    fn the_manual_is_current_and_has_a_picture_of_every_kind() {
+        let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/nodes");
+        for (name, text) in super::pages() {
+            assert!(
+                std::fs::read_to_string(folder.join(&name)).is_ok_and(|kept| kept == text),
+                "{name} is stale: run scripts/reference"
+            );
+        }
+        for kind in crate::nodes::kinds() {
+            assert!(
+                folder.join(format!("pictures/{}.jpg", kind.name)).is_file(),
+                "run: scripts/reference {}",
+                kind.name
+            );
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The Gaussian filter, as two passes of a symmetric convolution.
+//! Separable filters, as two passes of a symmetric convolution.
 
 use super::{Compute, Kernel, Plane, Row, Table, View, kernel};
 use crate::Result;
@@ -30,7 +30,7 @@ impl Kernel<1, 1> for Convolve {
 }
 
 /// The weights at 1, 2, ... cells from the centre.
-fn gaussian_weights(sigma_cells: f64) -> Vec<f64> {
+pub(crate) fn gaussian_weights(sigma_cells: f64) -> Vec<f64> {
     let variance = sigma_cells * sigma_cells;
     // A sampled bell this narrow has too little variance; three taps can have exactly enough.
     if variance <= 1.0 / 3.0 {
@@ -49,7 +49,12 @@ impl Compute<'_> {
     }
 
     pub fn gaussian(&self, source: &Plane, window: Window, sigma_cells: f64) -> Result<Plane> {
-        let weights: Table = gaussian_weights(sigma_cells).into_iter().map(|weight| weight as f32).collect();
+        self.convolve(source, window, &gaussian_weights(sigma_cells))
+    }
+
+    /// `weights` are those at 1, 2, ... cells from the centre.
+    pub fn convolve(&self, source: &Plane, window: Window, weights: &[f64]) -> Result<Plane> {
+        let weights: Table = weights.iter().map(|&weight| weight as f32).collect();
         let radius = weights.words().len() as i32;
         let [down] =
             self.run_with(Convolve { dx: 0, dy: 1, radius }, window.grown_by(radius, 0), [source], &weights)?;

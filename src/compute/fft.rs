@@ -1,4 +1,4 @@
-//! The inverse Fourier transform of a real, square, periodic surface: rustfft on the CPU, Stockham's on the GPU.
+//! Fourier transforms of square, periodic surfaces: rustfft on the CPU, Stockham's on the GPU.
 
 use std::f64::consts::TAU;
 
@@ -18,7 +18,7 @@ const BAND_ROWS: usize = 16;
 
 kernel! {
     /// One radix-2 pass along the rows, joining transforms of length `span`. The table holds the roots of unity.
-    struct Stockham { size: i32, span: i32, transposes: u32 }
+    struct Stockham { size: i32, span: i32, transposed_rows: i32 }
     shader ["lib/stockham.wgsl"], reads [real, imaginary], writes 2
 }
 
@@ -32,24 +32,56 @@ pub(crate) fn spectrum_window(size: u32) -> Window {
 /// The size is a power of two, and at least 16.
 pub(crate) fn synthesize(compute: &Compute<'_>, spectrum: [Plane; 2]) -> Result<Plane> {
     match compute.gpu {
-        Some(gpu) => with_stockham(compute, gpu, spectrum),
+        Some(gpu) => with_stockham(compute, gpu, spectrum).map(|[real, _]| real),
         None => with_rustfft(compute, spectrum),
     }
 }
 
-fn with_stockham(compute: &Compute<'_>, gpu: &Gpu, mut planes: [Plane; 2]) -> Result<Plane> {
-    let size = planes[0].window().width;
+/// The cosine transform of a real square that is its own mirror image along both axes, transposed. Doing it twice
+/// multiplies by the number of samples. It gives the same bytes on every processor.
+pub(crate) fn transform_even(compute: &Compute<'_>, samples: &Plane) -> Result<Plane> {
+    let (window, size) = (samples.window(), samples.window().width as usize);
+    if let Some(gpu) = compute.gpu {
+        return with_stockham(compute, gpu, [samples.clone(), compute.fill(window, 0.0)?]).map(|[real, _]| real);
+    }
+    let (fft, mut values) = (FftPlannerScalar::new().plan_fft_inverse(size), samples.to_vec()?);
+    // Each row's transform is real too, so two rows share one as its real and imaginary parts.
+    let transform_rows = |values: &mut [f32]| {
+        compute.cpu.for_each(values.chunks_mut(2 * size).collect(), &|rows| {
+            let (upper, lower) = rows.split_at_mut(size);
+            let mut pair: Vec<Complex32> = upper.iter().zip(&*lower).map(|(&re, &im)| Complex32::new(re, im)).collect();
+            fft.process(&mut pair);
+            upper
+                .iter_mut()
+                .zip(lower)
+                .zip(pair)
+                .for_each(|((upper, lower), value)| (*upper, *lower) = (value.re, value.im));
+        });
+    };
+    transform_rows(&mut values);
+    compute.check_cancelled()?;
+    (0..size).for_each(|y| (0..y).for_each(|x| values.swap(y * size + x, x * size + y)));
+    transform_rows(&mut values);
+    Ok(Plane::on_host(window, values))
+}
+
+/// Rows that `planes` lack of a square are zero.
+fn with_stockham(compute: &Compute<'_>, gpu: &Gpu, mut planes: [Plane; 2]) -> Result<[Plane; 2]> {
+    let Window { width: size, height: rows, .. } = planes[0].window();
     let angles = (0..size / 2).map(|step| TAU * f64::from(step) / f64::from(size));
     let roots: Table = angles.flat_map(|angle| [libm::cos(angle) as f32, libm::sin(angle) as f32]).collect();
-    for (window, second_axis) in [(spectrum_window(size), false), (Window::new(0, 0, size, size), true)] {
+    for (window, second_axis) in [(Window::new(0, 0, size, rows), false), (Window::new(0, 0, size, size), true)] {
         for pass in 0..size.ilog2() {
             compute.check_cancelled()?;
-            let kernel = Stockham { size: size as i32, span: 1 << pass, transposes: (second_axis && pass == 0).into() };
+            let kernel = Stockham {
+                size: size as i32,
+                span: 1 << pass,
+                transposed_rows: if second_axis && pass == 0 { rows as i32 } else { 0 },
+            };
             planes = gpu.run(kernel, window, planes.each_ref(), &roots)?;
         }
     }
-    let [real, _] = planes;
-    Ok(real)
+    Ok(planes)
 }
 
 fn with_rustfft(compute: &Compute<'_>, [real, imaginary]: [Plane; 2]) -> Result<Plane> {

@@ -19,6 +19,7 @@ mod shader;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(crate) use adapter::Adapter;
+pub(crate) use convolve::gaussian_weights;
 pub(crate) use cpu::Cpu;
 pub(crate) use gpu::Gpu;
 pub(crate) use host_buffer::{HostBuffer, zeroed};

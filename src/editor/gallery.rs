@@ -22,7 +22,7 @@ pub fn show(ui: &mut Ui) -> Option<&'static str> {
     egui::Grid::new("gallery").spacing([10.0, 10.0]).show(ui, |ui| {
         for (index, ((name, text), picture)) in EXAMPLES.iter().zip(PICTURES).enumerate() {
             ui.vertical(|ui| {
-                let (rect, response) = ui.allocate_exact_size(vec2(240.0, 135.0), Sense::click());
+                let (rect, response) = ui.allocate_exact_size(vec2(224.0, 126.0), Sense::click());
                 if let Some(texture) =
                     thumbnails::decoded(ui.ctx(), egui::Id::new(("example", name)), || picture.to_vec())
                 {
@@ -42,7 +42,7 @@ pub fn show(ui: &mut Ui) -> Option<&'static str> {
                     .then_some(*name)
                     .or(chosen);
             });
-            if index % 3 == 2 {
+            if index % 4 == 3 {
                 ui.end_row();
             }
         }

@@ -11,6 +11,7 @@ mod dialogs;
 mod export_dialog;
 mod files;
 mod gallery;
+mod gradient_editor;
 mod inspector;
 mod landmarks;
 mod param_widgets;

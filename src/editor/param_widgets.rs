@@ -4,9 +4,9 @@ use std::cell::Cell;
 
 use eframe::egui::{self, DragValue, Slider, Ui};
 
-use super::curve_editor;
 use super::landmarks::Marked;
-use crate::node::{Limits, Param, ParamType, Value};
+use super::{curve_editor, gradient_editor};
+use crate::node::{Color, Gradient, Limits, Param, ParamType, ParamValue, Value};
 
 pub const NUMBER_WIDTH: f32 = 78.0;
 
@@ -61,6 +61,10 @@ pub fn show(ui: &mut Ui, param: &Param, value: &Value) -> Option<Change> {
             set(pair(ui, param.name, ["east ", "south "], value.pair()?, param.limits?).map(Value::from))
         }
         ParamType::Curve => set(curve_editor::show(ui, value.pairs()?).map(|points| points.as_slice().into())),
+        ParamType::Color => {
+            set(gradient_editor::color(ui, param.name, Color::from_value(value)?).map(|color| color.to_value()))
+        }
+        ParamType::Gradient => set(gradient_editor::show(ui, &Gradient::from_value(value)?).map(|own| own.to_value())),
         ParamType::Switch | ParamType::Strokes(_) => None,
         ParamType::Path => path(ui, param.name, value.text()?),
     })

@@ -35,6 +35,8 @@ pub fn family(family: Family) -> Color32 {
         Family::Sketch => Color32::from_rgb(136, 72, 104),
         Family::Filter => Color32::from_rgb(58, 88, 134),
         Family::Simulate => Color32::from_rgb(140, 96, 44),
+        Family::Nature => Color32::from_rgb(104, 112, 44),
+        Family::Color => Color32::from_rgb(132, 66, 138),
         Family::Mask => Color32::from_rgb(92, 100, 118),
         Family::Water => Color32::from_rgb(36, 112, 128),
     }

@@ -162,10 +162,10 @@ fn make(
     let request = Request::new(graph.build_resolution()).on(graph.world().grid(SAMPLES)?).monitor(monitor);
     let field = engine.evaluate(graph, link, &request)?.field;
     let range @ [low, high] = field.range();
-    let is_terrain = graph.port(link)?.0.is_terrain && !crate::render::looks_like_mask(range);
+    let is_terrain = graph.port(link)?.0.is_terrain() && !crate::render::looks_like_mask(range);
     let share = |sample: f32| (sample - low) / (high - low).max(1e-20);
     let mut histogram = [0; HISTOGRAM_BINS];
-    for &sample in field.samples() {
+    for &sample in field.samples().iter().take(3 * field.grid().window.area()) {
         histogram[((share(sample) * HISTOGRAM_BINS as f32) as usize).min(HISTOGRAM_BINS - 1)] += 1;
     }
     let image = Arc::new(shaded(&field, is_terrain, share));
@@ -173,7 +173,7 @@ fn make(
     Ok(Thumbnail { identity, image, texture, range, is_terrain, histogram, ms: engine.slowest_ms(graph, link) })
 }
 
-/// A relief lit from the north-west and tinted by height, or a mask in grey.
+/// A relief lit from the north-west and tinted by height, a mask in grey, or a colour as it is.
 fn shaded(field: &Field, is_terrain: bool, share: impl Fn(f32) -> f32) -> ColorImage {
     const TINTS: [[f32; 3]; 4] = [[78.0, 122.0, 74.0], [164.0, 168.0, 104.0], [164.0, 134.0, 108.0], [240.0; 3]];
     let size @ [width, height] = [field.grid().window.width, field.grid().window.height].map(|side| side as usize);
@@ -181,7 +181,14 @@ fn shaded(field: &Field, is_terrain: bool, share: impl Fn(f32) -> f32) -> ColorI
     let pixel = |(x, y): (usize, usize)| {
         let (step, rise) = (3.0 * at(x, y).min(0.999), at(x + 1, y + 1) - at(x.saturating_sub(1), y.saturating_sub(1)));
         let tint = Vec3::from(TINTS[step as usize]).lerp(TINTS[step as usize + 1].into(), step.fract());
-        let color = if is_terrain { tint * (0.85 + 0.55 * (7.0 * rise).tanh()) } else { Vec3::splat(255.0 * at(x, y)) };
+        let channel = |channel: usize| 255.0 * field.samples()[(channel * height + y) * width + x];
+        let color = if field.channels() > 1 {
+            Vec3::from([0, 1, 2].map(channel))
+        } else if is_terrain {
+            tint * (0.85 + 0.55 * (7.0 * rise).tanh())
+        } else {
+            Vec3::splat(255.0 * at(x, y))
+        };
         Color32::from_rgb(color.x as u8, color.y as u8, color.z as u8)
     };
     ColorImage { size, pixels: (0..width * height).map(|index| pixel((index % width, index / width))).collect() }

@@ -18,11 +18,11 @@ use self::cache::Cache;
 use self::files::FileHashes;
 use self::plan::Plan;
 use self::run::Run;
-use crate::compute::{Adapter, Compute, Cpu, Gpu, Plane, zeroed};
+use crate::Result;
+use crate::compute::{Adapter, Compute, Cpu, Gpu, Plane, try_array, zeroed};
 use crate::field::{Field, Grid, Window};
 use crate::graph::{Graph, Link};
 use crate::node::{FRAMES, Overlay};
-use crate::{Error, Result};
 
 /// Where nodes are computed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -216,14 +216,18 @@ impl Engine {
         Ok(Evaluation { field: Field::new(grid, whole.unwrap_or_else(|| Arc::new(joined))), nodes: run.reports() })
     }
 
-    /// Like [`Self::evaluate`] for a grid that fits in one buffer, but the result is left where it was computed.
-    pub(crate) fn evaluate_resident(&self, graph: &Graph, output: &Link, request: &Request) -> Result<Plane> {
+    /// Like [`Self::evaluate`] for a grid that fits in one buffer, but the first `N` planes are left where they were
+    /// computed.
+    pub(crate) fn evaluate_resident<const N: usize>(
+        &self,
+        graph: &Graph,
+        output: &Link,
+        request: &Request,
+    ) -> Result<[Plane; N]> {
         let (grid, plan) = (request.grid(graph)?, Plan::new(graph, output, Some(&self.files))?);
-        if plan.planes > 1 {
-            return Err(Error::Invalid(format!("\"{output}\" is a color, which cannot be shown as terrain")));
-        }
         request.monitor.begin_part(1.0);
-        Run::new(self, &plan, request).finite(plan.root, grid)
+        let run = Run::new(self, &plan, request);
+        try_array(|channel| run.finite(plan.root.channel(channel.min(plan.planes - 1)), grid))
     }
 
     /// What the node paints on its first output.

@@ -42,7 +42,7 @@ pub(super) struct Step {
 
 impl Step {
     pub fn source(&self, input: Input) -> Option<Source> {
-        self.inputs.iter().find_map(|&(name, source)| (name == input.name).then_some(source))
+        self.inputs.iter().find_map(|&(name, source)| (name == input.name).then(|| source.channel(input.channel)))
     }
 }
 

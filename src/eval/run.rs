@@ -213,8 +213,12 @@ impl<'a> Run<'a> {
         let (compute, cx) = (setting.compute, self.context(&host, source));
         let evaluate = || {
             let mut plane = step.node.evaluate(&cx, grid)?;
-            if source.plane == 0 && cx.is_wired(Input::MASK) {
-                plane = cx.blend(&cx.pull_or(step.kind.inputs[0], grid, 0.0)?, &plane, &cx.pull(Input::MASK, grid)?)?;
+            if source.plane < step.kind.outputs[0].port_type.planes() && cx.is_wired(Input::MASK) {
+                plane = cx.blend(
+                    &cx.pull_or(step.kind.inputs[0].channel(source.plane), grid, 0.0)?,
+                    &plane,
+                    &cx.pull(Input::MASK, grid)?,
+                )?;
             }
             assert_eq!(plane.window(), grid.window, "{} answered on another window", step.kind.name);
             let plane = compute.resident(&plane)?;

@@ -140,20 +140,21 @@ fn a_cancelled_evaluation_stops_and_leaves_the_cache_sound() {
         monitor.cancel();
         work.join().unwrap()
     });
-    assert_eq!(result.unwrap_err(), Error::Cancelled);
+    assert_eq!(result.unwrap_err(), crate::Error::Cancelled);
     assert!(monitor.fraction() < 1.0);
     assert_eq!(evaluate(&engine, &slow, Request::new(513)), heights(&slow, 513));
 }
 
 #[test]
 fn colours_and_later_outputs_have_their_own_planes() {
-    let graph = single("test_swatch", "");
+    let graph =
+        graph(r#""in": (kind: "constant", params: {"value": 0.25}), "out": (kind: "splat", inputs: {"green": "in"})"#);
     let colour = heights(&graph, 2);
     assert_eq!(
         (colour.channels(), colour.samples().chunks(4).map(|plane| plane[3]).collect()),
-        (4, vec![0.0, 1.0, 2.0, 3.0])
+        (4, vec![0.75, 0.25, 0.0, 0.0])
     );
-    assert_eq!(evaluate_port(cpu(), &graph, "out.mask", Request::new(2)).samples(), [4.0; 4]);
+    assert_eq!(evaluate_port(cpu(), &graph, "out.green", Request::new(2)).samples(), [0.25; 4]);
 }
 
 #[test]

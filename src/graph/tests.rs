@@ -19,7 +19,7 @@ fn problems(text: &str) -> Vec<String> {
 #[test]
 fn refused_edits_give_the_reason_and_change_nothing() {
     let mut document = Document::open("example:base_and_detail").unwrap();
-    document.apply(Edit::Add { node: "tint".into(), kind: "test_swatch".into(), at: [0.0; 2] }).unwrap();
+    document.apply(Edit::Add { node: "tint".into(), kind: "color_ramp".into(), at: [0.0; 2] }).unwrap();
     let before = document.graph().clone();
     for (edit, reason) in [
         (connect("result", "detail", "height"), r#"a cycle: "result" cannot feed "detail""#),

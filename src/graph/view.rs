@@ -45,7 +45,7 @@ params! {
         pub sea: bool = false;
         /// The height of the sea.
         pub sea_level_m: f64 = 0.0, Limits::HEIGHT.slider(-1000.0, 3000.0);
-        /// How much of the land below the tree line is wooded.
+        /// How much of the land below the tree line is wooded. A graph's trees output takes its place, unless this is 0.
         pub trees: f64 = 0.6, Limits::SHARE;
         /// The height at which woods end. At 0 it suits the terrain.
         pub tree_line_m: f64 = 0.0, Limits::HEIGHT.slider(0.0, 5000.0);

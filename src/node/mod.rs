@@ -1,6 +1,7 @@
 //! What a node is: its ports, parameters and reach, and the context it evaluates in.
 
 mod bypass;
+mod colors;
 mod context;
 mod param;
 mod port;
@@ -8,10 +9,11 @@ mod strokes;
 mod value;
 
 pub(crate) use bypass::Bypass;
+pub(crate) use colors::{Color, Gradient};
 pub(crate) use context::{Context, Host, Memo, MemoScope, Shared};
 pub(crate) use param::{Curve, FilePath, Interval, Limits, Param, ParamType, ParamValue, Params, Position, Seed};
 pub(crate) use param::{choice, find_param, params, within};
-pub(crate) use port::{Input, Output, PortType};
+pub(crate) use port::{Input, Meaning, Output, PortType};
 pub(crate) use strokes::{Stroke, Strokes, Tool};
 pub use value::Value;
 
@@ -27,7 +29,6 @@ pub(crate) enum Reach {
     /// The grid and a margin.
     Local,
     /// Windows and levels worked out from the parameters.
-    #[expect(dead_code, reason = "no kind needs it so far")]
     Mapped,
     /// The whole world, on a bounded grid. Only these nodes may depend on the world's resolution.
     World,
@@ -39,8 +40,10 @@ pub(crate) enum Family {
     Sketch,
     Filter,
     Simulate,
-    Mask,
+    Nature,
     Water,
+    Mask,
+    Color,
 }
 
 impl Family {
@@ -50,7 +53,9 @@ impl Family {
             Self::Sketch => "sketch",
             Self::Filter => "filter",
             Self::Simulate => "simulate",
+            Self::Nature => "nature",
             Self::Mask => "mask",
+            Self::Color => "color",
             Self::Water => "water",
         }
     }
@@ -119,6 +124,8 @@ pub(crate) enum Paint {
 pub(crate) struct Kind {
     info: Info,
     pub help: String,
+    /// How it works, and whose method that is: what follows "Method:" in its doc comment.
+    pub method: String,
     pub params: Vec<Param>,
     /// Takes one accepted value for each parameter, in order.
     pub instantiate: fn(&[Value]) -> Option<Box<dyn Node>>,
@@ -126,12 +133,24 @@ pub(crate) struct Kind {
 
 impl Kind {
     pub fn of<N: Node + Params + 'static>() -> Self {
+        let text = param::join_help(N::HELP);
+        let (help, method) = text.split_once(" Method: ").unwrap_or((&text, ""));
         Self {
             info: N::info(),
-            help: param::join_help(N::HELP),
+            help: help.to_owned(),
+            method: method.to_owned(),
             params: N::declared(),
             instantiate: |values| Some(Box::new(N::from_values(values)?)),
         }
+    }
+
+    /// The plane of the first input that output plane `plane` is a changed copy of, if it is one.
+    pub fn origin_of(&self, plane: usize) -> Option<Input> {
+        let mut planes =
+            self.outputs.iter().flat_map(|output| (0..output.port_type.planes()).map(move |channel| (output, channel)));
+        let ((output, channel), input) = (planes.nth(plane)?, self.inputs.first()?);
+        let is_copy = output.is_terrain() || output.port_type == PortType::Color && input.port_type == PortType::Color;
+        is_copy.then_some(input.channel(channel))
     }
 
     /// The first sentence of the help.

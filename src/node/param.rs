@@ -1,6 +1,6 @@
 //! Typed parameters. One declaration feeds the kernel, the inspector, validation and the reference.
 
-use super::Value;
+use super::{Color, Gradient, Value};
 use crate::error::unknown;
 
 /// Declares a node's parameters as a struct: `name: Type = default, limits;`.
@@ -57,7 +57,8 @@ macro_rules! choice {
 pub(crate) use choice;
 
 /// Field-name suffixes and the units they stand for.
-const UNITS: [(&str, &str); 5] = [("_m_per_s", "m/s"), ("_m", "m"), ("_deg", "degrees"), ("_s", "s"), ("_km2", "km²")];
+const UNITS: [(&str, &str); 6] =
+    [("_m_per_s", "m/s"), ("_m", "m"), ("_deg", "degrees"), ("_s", "s"), ("_km2", "km²"), ("_celsius", "°C")];
 
 const MAX_CURVE_POINTS: usize = 256;
 
@@ -79,6 +80,8 @@ pub(crate) enum ParamType {
     Range,
     Position,
     Curve,
+    Color,
+    Gradient,
     /// Made with these tools.
     Strokes(&'static [&'static str]),
 }
@@ -94,6 +97,8 @@ impl ParamType {
             Self::Range => "range",
             Self::Position => "position",
             Self::Curve => "curve",
+            Self::Color => "color",
+            Self::Gradient => "gradient",
             Self::Strokes(_) => "strokes",
         }
     }
@@ -190,6 +195,10 @@ impl Param {
                 Ok([bounded(first)?, bounded(second)?].into())
             }
             ParamType::Strokes(tools) => super::Stroke::accept(value, tools),
+            ParamType::Color => Color::from_value(value)
+                .map(|color| color.to_value())
+                .ok_or_else(|| expected("a colour such as \"#8a7b5c\"")),
+            ParamType::Gradient => Gradient::accept(value),
             ParamType::Curve => {
                 let points = value.pairs().ok_or_else(|| expected("a list such as [(0.0, 0.0), (1.0, 1.0)]"))?;
                 if !(2..=MAX_CURVE_POINTS).contains(&points.len()) {

@@ -33,6 +33,8 @@ pub(crate) struct Input {
     pub name: &'static str,
     pub port_type: PortType,
     pub optional: bool,
+    /// Which plane of a colour is pulled.
+    pub channel: usize,
 }
 
 impl Input {
@@ -46,38 +48,63 @@ impl Input {
     pub const MASK: Self = Self::optional_mask("mask");
 
     pub const fn required(name: &'static str, port_type: PortType) -> Self {
-        Self { name, port_type, optional: false }
+        Self { name, port_type, optional: false, channel: 0 }
     }
 
     pub const fn optional_mask(name: &'static str) -> Self {
-        Self { name, port_type: PortType::Mask, optional: true }
+        Self { name, port_type: PortType::Mask, optional: true, channel: 0 }
     }
+
+    pub const fn channel(self, channel: usize) -> Self {
+        Self { channel, ..self }
+    }
+}
+
+/// What an output's samples stand for, which decides how they are shown and written.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Meaning {
+    Terrain,
+    /// A number about the ground, which the viewport paints on it.
+    Measure,
+    /// sRGB, with alpha.
+    Paint,
+    /// A unit vector in the first three channels.
+    Normal,
+    /// Four shares that sum to 1.
+    Weights,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Output {
     pub name: &'static str,
     pub port_type: PortType,
-    /// It is ground, and not a measure of the ground that the viewport should paint on it.
-    pub is_terrain: bool,
+    pub meaning: Meaning,
 }
 
 impl Output {
     pub const HEIGHT: Self = Self::terrain("height");
-
     /// The depth of water above the ground.
     pub const WATER: Self = Self::number("water");
+    pub const COLOR: Self = Self::color("color", Meaning::Paint);
 
     pub const fn terrain(name: &'static str) -> Self {
-        Self { name, port_type: PortType::Height, is_terrain: true }
+        Self { name, port_type: PortType::Height, meaning: Meaning::Terrain }
     }
 
     /// Of any size, so not a mask.
     pub const fn number(name: &'static str) -> Self {
-        Self { name, port_type: PortType::Height, is_terrain: false }
+        Self { name, port_type: PortType::Height, meaning: Meaning::Measure }
     }
 
     pub const fn mask(name: &'static str) -> Self {
-        Self { name, port_type: PortType::Mask, is_terrain: false }
+        Self { name, port_type: PortType::Mask, meaning: Meaning::Measure }
+    }
+
+    pub const fn color(name: &'static str, meaning: Meaning) -> Self {
+        Self { name, port_type: PortType::Color, meaning }
+    }
+
+    pub fn is_terrain(&self) -> bool {
+        self.meaning == Meaning::Terrain
     }
 }

@@ -105,6 +105,8 @@ pub(crate) struct Block {
     pub(super) bindings: wgpu::BindGroup,
     pub(super) painting: Mutex<Option<Arc<Painting>>>,
     baked: Baked,
+    /// The graph's own colour and trees.
+    tint: Option<wgpu::TextureView>,
     bake: Bake,
     /// The ground and its cover, on the device. They are kept for when the sun moves.
     planes: [Plane; 2],
@@ -115,14 +117,18 @@ pub(crate) struct Block {
 }
 
 impl Block {
-    pub(super) fn new(renderer: &Renderer, preset: &Preset, site: Site, samples: Samples) -> Result<Self> {
+    pub(super) fn new(
+        renderer: &Renderer,
+        preset: &Preset,
+        site: Site,
+        samples: Samples,
+        tint: Option<wgpu::TextureView>,
+    ) -> Result<Self> {
         let (gpu, first) = (&renderer.gpu, site.key.first_cell());
         let ground = gpu.upload(&samples.ground)?;
         let (cover, cover_scale) = samples.cover.unwrap_or((samples.ground.clone(), 0.0));
         let planes = [ground.clone(), if cover_scale == 0.0 { ground } else { gpu.upload(&cover)? }];
-        let [height_index, cover_index] = planes.each_ref().map(|plane| {
-            IVec2::new(plane.stored_window().index(first.x, first.y) as i32, plane.stored_window().width as i32)
-        });
+        let [height_index, cover_index] = planes.each_ref().map(|plane| super::tint::first_and_row(plane, first));
         let in_cells = |metres: DVec2| (metres / site.cell_m - first.as_dvec2()).as_vec2();
         let [least, most] =
             site.end_m.map_or([Vec2::splat(-1e9), Vec2::splat(1e9)], |end_m| [DVec2::ZERO, end_m].map(in_cells));
@@ -145,7 +151,13 @@ impl Block {
         let baked = Baked::blank(gpu.device(), BLOCK_CELLS, preset.stride);
         let parent = site.parent.as_ref().map_or(&baked, |parent| &parent.baked);
         let textures = [&baked.shape, &baked.light, &parent.shape, &parent.light].map(TextureView);
-        let resources = textures.into_iter().chain([baked.vertices.as_entire_binding()]);
+        let own_tint = tint.as_ref().unwrap_or(&renderer.no_parent.light);
+        let parent_tint = site.parent.as_ref().and_then(|parent| parent.tint.as_ref()).unwrap_or(own_tint);
+        let resources = textures.into_iter().chain([
+            baked.vertices.as_entire_binding(),
+            TextureView(own_tint),
+            TextureView(parent_tint),
+        ]);
         let bindings = bind(gpu.device(), &renderer.pipelines.block_layout, resources);
         let (painting, lit_from_deg, on_host) = Default::default();
         Ok(Self {
@@ -153,6 +165,7 @@ impl Block {
             bindings,
             painting,
             baked,
+            tint,
             bake,
             planes,
             lit_from_deg,
@@ -203,7 +216,7 @@ impl Block {
 
     #[cfg(any(feature = "editor", test))]
     pub(super) fn bytes(&self) -> usize {
-        let texel_bytes = if self.painting.lock().is_some() { 20 } else { 16 };
+        let texel_bytes = 16 + 4 * (usize::from(self.painting.lock().is_some()) + usize::from(self.tint.is_some()));
         let planes = if self.bake.cover_scale == 0.0 { 1 } else { 2 };
         planes * self.planes[0].bytes()
             + texel_bytes * self.site.key.window().area()

@@ -66,6 +66,9 @@ uniforms! {
         cover_is_marks: f32,
         /// The water is the graph's own, and not a film of rain.
         has_banks: f32,
+        /// The graph has a color output, and a trees output.
+        has_color: f32,
+        has_trees: f32,
         time_s: f32,
         stride: i32,
         shading: i32,
@@ -132,7 +135,10 @@ impl Frame {
             let place = DVec2::new(eye_m.xz().dot(turn), eye_m.xz().dot(turn.perp())).fract_gl();
             glam::DVec4::new(turn.x, turn.y, place.x, place.y).as_vec4()
         };
-        let has_trees = is_natural && view.trees > 0.0;
+        let (has_color, has_own_trees) = (scene.layers.color.is_some(), scene.layers.trees.is_some());
+        // Woods of the viewport's own choosing would not suit the graph's colours.
+        let trees = if has_color && !has_own_trees { 0.0 } else { view.trees };
+        let has_trees = is_natural && trees > 0.0;
         let tree_range_m = (TREE_HEIGHT_M * lens.focal_px / scene.preset.least_tree_px).min(MOST_TREE_RANGE_M);
         Self {
             to_clip,
@@ -153,7 +159,9 @@ impl Frame {
             wall_m: wall_m(scene),
             tree_line_m: snow_line_m - belt_m,
             belt_m,
-            trees: view.trees as f32,
+            trees: trees as f32,
+            has_color: has_color.into(),
+            has_trees: has_own_trees.into(),
             tree_range_m: if has_trees { tree_range_m as f32 } else { 0.0 },
             contour_m: round_step(f64::from(high_m - low_m).max(1e-3) / 40.0) as f32,
             cover_is_water: (scene.paint == Some(Paint::Water)).into(),
@@ -230,7 +238,7 @@ impl Part {
         let distance_m = if shot.lens.is_map { frame.fixed_distance_m.into() } else { patch.distance_m };
         let may_have_trees = distance_m < frame.tree_range_m.into()
             && site.range_m[1] > frame.sea_level_m
-            && site.range_m[0] < frame.tree_line_m + 0.7 * frame.belt_m;
+            && (scene.layers.trees.is_some() || site.range_m[0] < frame.tree_line_m + 0.7 * frame.belt_m);
         let is_fine = |block: &&Block| {
             block.site.cell_m < TREE_SITE_CELL_M
                 || block.site.key.level == scene.finest_level && cell_m < 4.0 * TREE_SITE_CELL_M

@@ -21,6 +21,7 @@ mod scene;
 mod streamer;
 mod subject;
 mod target;
+mod tint;
 mod uniforms;
 
 use std::sync::{Arc, OnceLock};

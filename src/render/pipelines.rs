@@ -59,6 +59,7 @@ pub(super) struct Drawing {
 
 pub(super) struct Pipelines {
     pub bake_layout: wgpu::BindGroupLayout,
+    pub tint_layout: wgpu::BindGroupLayout,
     pub frame_layout: wgpu::BindGroupLayout,
     pub part_layout: wgpu::BindGroupLayout,
     pub planting_layout: wgpu::BindGroupLayout,
@@ -67,6 +68,7 @@ pub(super) struct Pipelines {
     pub block_layout: wgpu::BindGroupLayout,
     pub bake_vertices: wgpu::ComputePipeline,
     pub bake_textures: wgpu::ComputePipeline,
+    pub bake_tint: wgpu::ComputePipeline,
     pub smoothly: wgpu::Sampler,
     pub repeating: wgpu::Sampler,
     drawings: [OnceLock<Drawing>; 2],
@@ -175,6 +177,8 @@ impl Pipelines {
         let bake_types = [UNIFORM, STORAGE, STORAGE, STORAGE, TEXTURE, SAMPLER, filled, written, written];
         let bake_layout = group_layout(device, ShaderStages::COMPUTE, &bake_types);
         let bake = Program { device, module: &compile(device, &bake_wgsl()), groups: &[&bake_layout] };
+        let tint_layout =
+            group_layout(device, ShaderStages::COMPUTE, &[UNIFORM, STORAGE, STORAGE, STORAGE, STORAGE, canvas]);
         let drawn = |types: &[BindingType]| group_layout(device, ShaderStages::all(), types);
         let sampler = |mode, mipmap_filter| {
             device.create_sampler(&wgpu::SamplerDescriptor {
@@ -189,13 +193,16 @@ impl Pipelines {
         Self {
             bake_vertices: bake.computing("bake_vertices"),
             bake_textures: bake.computing("bake_textures"),
+            bake_tint: Program { device, module: &compile(device, super::tint::TINT_WGSL), groups: &[&tint_layout] }
+                .computing("bake_tint"),
             bake_layout,
+            tint_layout,
             frame_layout: drawn(&[UNIFORM, TEXTURE, TEXTURE, SAMPLER, SAMPLER]),
             part_layout: drawn(&[part]),
             planting_layout: group_layout(device, ShaderStages::COMPUTE, &[part, filled, filled]),
             painting_layout: group_layout(device, ShaderStages::COMPUTE, &[UNIFORM, canvas]),
             painted_layout: drawn(&[TEXTURE, TEXTURE]),
-            block_layout: drawn(&[TEXTURE, TEXTURE, TEXTURE, TEXTURE, STORAGE]),
+            block_layout: drawn(&[TEXTURE, TEXTURE, TEXTURE, TEXTURE, STORAGE, TEXTURE, TEXTURE]),
             smoothly: sampler(wgpu::AddressMode::ClampToEdge, wgpu::FilterMode::Nearest),
             repeating: sampler(wgpu::AddressMode::Repeat, wgpu::FilterMode::Linear),
             drawings: Default::default(),

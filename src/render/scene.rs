@@ -159,7 +159,9 @@ impl Scene {
             has_deep_cover,
             arrived,
         };
-        let block = Block::new(&self.renderer, &self.preset, site, samples)?;
+        let tint = self.subject.tint(&self.engine, &self.layers, &samples.ground, grid.with(key.window()), monitor)?;
+        let tint = tint.map(|planes| super::tint::bake(&self.renderer, &planes)).transpose()?;
+        let block = Block::new(&self.renderer, &self.preset, site, samples, tint)?;
         block.light(&self.renderer, view.sun_azimuth_deg)?;
         // A frame must never find a queue of bakes ahead of it.
         self.renderer.gpu.finish()?;

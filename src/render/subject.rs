@@ -35,6 +35,8 @@ pub(super) struct Layers {
     /// Without one, the ground is level.
     ground: Option<Link>,
     pub cover: Cover,
+    pub color: Option<Link>,
+    pub trees: Option<Link>,
 }
 
 pub(super) struct Samples {
@@ -60,10 +62,24 @@ impl Subject {
         Request::new(self.resolution.unwrap_or(self.graph.build_resolution())).on(grid).frame(frame).monitor(monitor)
     }
 
-    /// The water that goes with it: that of the graph, if this is its height output.
+    /// The water that goes with it.
     pub fn water(&self) -> Option<&Link> {
-        let is_height = self.graph.output("height").is_some_and(|height| self.graph.is_same_port(height, &self.link));
-        self.graph.output("water").filter(|_| is_height && self.frame == FRAMES)
+        self.companion("water")
+    }
+
+    /// The graph's output of this name, if what is shown is its height output or a colour on that.
+    pub fn companion(&self, name: &str) -> Option<&Link> {
+        let is_height = self
+            .graph
+            .output("height")
+            .is_some_and(|height| self.is_color(&self.link) || self.graph.is_same_port(height, &self.link));
+        self.graph
+            .output(name)
+            .filter(|link| is_height && self.frame == FRAMES && self.is_color(link) == (name == "color"))
+    }
+
+    fn is_color(&self, link: &Link) -> bool {
+        self.graph.port(link).is_ok_and(|(port, _)| port.port_type == PortType::Color)
     }
 
     /// The layers, and the lowest and highest value of the field asked for. A field that is no terrain is draped over
@@ -78,34 +94,45 @@ impl Subject {
         // With the margin that the first block needs, which the cache then has.
         let padded = world.with(world.window.grown(margin));
         let range_of = |link: &Link| {
-            engine.range(
-                &engine
-                    .evaluate_resident(&self.graph, link, &self.request(link, padded, monitor))?
-                    .cropped(world.window),
-            )
+            let [plane] = engine.evaluate_resident(&self.graph, link, &self.request(link, padded, monitor))?;
+            engine.range(&plane.cropped(world.window))
         };
         let is_terrain = |link: &Link| -> Result<bool> {
-            Ok(self.graph.port(link)?.0.is_terrain && !looks_like_mask(range_of(link)?))
+            Ok(self.graph.port(link)?.0.is_terrain() && !looks_like_mask(range_of(link)?))
         };
         let range = range_of(&self.link)?;
+        let shown_color = self.is_color(&self.link).then(|| self.link.clone());
+        let dressed = |ground: Option<Link>| Layers {
+            ground,
+            cover: self.water().cloned().map_or(Cover::Overlay, Cover::Water),
+            color: shown_color.clone().or_else(|| self.companion("color").cloned()),
+            trees: self.companion("trees").cloned(),
+        };
         if is_terrain(&self.link)? {
-            let cover = self.water().cloned().map_or(Cover::Overlay, Cover::Water);
-            return Ok((Layers { ground: Some(self.link.clone()), cover }, range));
+            return Ok((dressed(Some(self.link.clone())), range));
         }
-        let mut ground = Some(Link::from(self.link.node.as_str()));
+        let mut ground = Some(
+            self.companion("height")
+                .filter(|_| shown_color.is_some())
+                .cloned()
+                .unwrap_or(self.link.node.as_str().into()),
+        );
         while let Some(link) = &ground
             && !is_terrain(link)?
         {
             let source = self.graph.inputs(self.graph.node(&link.node)?).into_iter().next().map(|input| input.value);
             ground = if link.port.is_some() { Some(link.node.as_str().into()) } else { source };
         }
+        if shown_color.is_some() {
+            return Ok((dressed(ground), range));
+        }
         let top = if self.graph.port(&self.link)?.0.port_type == PortType::Mask { 1.0 } else { range[1].max(1.0) };
-        Ok((Layers { ground, cover: Cover::Draped(top) }, range))
+        Ok((Layers { ground, cover: Cover::Draped(top), color: None, trees: None }, range))
     }
 
     pub(super) fn sample(&self, engine: &Engine, layers: &Layers, grid: Grid, monitor: &Monitor) -> Result<Samples> {
         let request = |link: &Link| self.request(link, grid, monitor);
-        let evaluate = |link: &Link| engine.evaluate_resident(&self.graph, link, &request(link));
+        let evaluate = |link: &Link| engine.evaluate_resident(&self.graph, link, &request(link)).map(|[plane]| plane);
         let level = || Ok(Plane::on_host(grid.window, vec![0.0; grid.window.area()]));
         let ground = layers.ground.as_ref().map_or_else(level, evaluate)?;
         let (cover, paint) = match &layers.cover {
@@ -119,5 +146,25 @@ impl Subject {
                 .unzip(),
         };
         Ok(Samples { ground, cover, paint })
+    }
+
+    /// Red, green, blue and the trees' mask, if the graph gives any of them. The ground stands in for those it lacks.
+    pub(super) fn tint(
+        &self,
+        engine: &Engine,
+        layers: &Layers,
+        ground: &Plane,
+        grid: Grid,
+        monitor: &Monitor,
+    ) -> Result<Option<[Plane; 4]>> {
+        let mut planes = [(); 4].map(|()| ground.cropped(grid.window));
+        if let Some(link) = &layers.color {
+            [planes[0], planes[1], planes[2]] =
+                engine.evaluate_resident(&self.graph, link, &self.request(link, grid, monitor))?;
+        }
+        if let Some(link) = &layers.trees {
+            [planes[3]] = engine.evaluate_resident(&self.graph, link, &self.request(link, grid, monitor))?;
+        }
+        Ok((layers.color.is_some() || layers.trees.is_some()).then_some(planes))
     }
 }

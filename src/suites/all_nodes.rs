@@ -19,7 +19,9 @@ impl Case {
         let file = Ground::new(300, |x, y| 500.0 * (x / 900.0).sin() * (y / 1300.0).cos() + 0.05 * x);
         let sources = graph(
             r#""first": (kind: "noise"), "second": (kind: "noise", params: {"fractal": "billow", "seed": 1}),
-            "weight": (kind: "noise", params: {"fractal": "ridged", "amplitude": 1, "octaves": 3, "seed": 2})"#,
+            "weight": (kind: "noise", params: {"fractal": "ridged", "amplitude": 1, "octaves": 3, "seed": 2}),
+            "tint": (kind: "color_ramp", inputs: {"height": "first"}),
+            "stain": (kind: "color_ramp", params: {"gradient": "canyon"}, inputs: {"height": "weight"})"#,
         );
         let mut document = Document::new(sources);
         document.apply(Edit::Add { node: "out".into(), kind: kind.name.into(), at: [0.0; 2] }).unwrap();
@@ -28,6 +30,11 @@ impl Case {
         for (input, source) in
             kind.inputs.iter().filter(|input| !input.optional).zip(["first", "second"].iter().cycle())
         {
+            let source = match input.port_type {
+                PortType::Height => source,
+                PortType::Mask => "weight",
+                PortType::Color => "tint",
+            };
             case.wire(source, input.name);
         }
         for param in kind.params.iter().filter(|param| param.param_type == ParamType::Path) {
@@ -89,7 +96,9 @@ impl Case {
 
     fn with_masks(mut self) -> Self {
         self.title += " with its masks";
-        self.kind.inputs.iter().filter(|input| input.optional).for_each(|input| self.wire("weight", input.name));
+        for input in self.kind.inputs.iter().filter(|input| input.optional) {
+            self.wire(if input.port_type == PortType::Color { "stain" } else { "weight" }, input.name);
+        }
         self
     }
 
@@ -333,7 +342,7 @@ fn every_simulation_reports_progress_and_can_be_cancelled_part_way() {
 #[test]
 fn declarations_are_complete() {
     for kind in nodes::kinds() {
-        assert!(kind.help.ends_with('.') && !kind.outputs.is_empty(), "{}", kind.name);
+        assert!(kind.help.ends_with('.') && kind.method.ends_with('.') && !kind.outputs.is_empty(), "{}", kind.name);
         assert_eq!(nodes::kinds().iter().filter(|other| other.name == kind.name).count(), 1);
         if kind.family != Family::Generate && kind.outputs[0] == Output::HEIGHT {
             assert!(kind.input("mask").is_ok_and(|mask| mask.optional), "{}", kind.name);
@@ -342,7 +351,12 @@ fn declarations_are_complete() {
             assert_eq!(param.accept(&param.default).as_ref(), Ok(&param.default), "{}.{}", kind.name, param.name);
             let is_number = !matches!(
                 param.param_type,
-                ParamType::Choice(_) | ParamType::Path | ParamType::Switch | ParamType::Strokes(_)
+                ParamType::Choice(_)
+                    | ParamType::Path
+                    | ParamType::Switch
+                    | ParamType::Strokes(_)
+                    | ParamType::Color
+                    | ParamType::Gradient
             );
             let slider_fits = param.limits.is_some_and(|l| l.hard[0] <= l.slider[0] && l.slider[1] <= l.hard[1]);
             assert!(param.help.ends_with('.') && slider_fits == is_number, "{}.{}", kind.name, param.name);

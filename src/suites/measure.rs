@@ -37,12 +37,20 @@ pub fn rms_step(field: &Field, rows: usize) -> f64 {
 }
 
 pub fn every_nth(field: &Field, step: usize) -> Vec<f32> {
-    field.samples().chunks(width(field)).step_by(step).flat_map(|row| row.iter().step_by(step).copied()).collect()
+    field
+        .samples()
+        .chunks(field.grid().window.area())
+        .flat_map(|channel| channel.chunks(width(field)).step_by(step))
+        .flat_map(|row| row.iter().step_by(step).copied())
+        .collect()
 }
 
 pub fn crop(field: &Field, window: Window) -> Vec<f32> {
-    let row = |y| &field.samples()[field.grid().window.index(window.x, y)..][..window.width as usize];
-    (window.y..window.bottom()).flat_map(row).copied().collect()
+    let own = field.grid().window;
+    let rows = field.samples().chunks(own.area()).flat_map(|channel| {
+        (window.y..window.bottom()).map(move |y| &channel[own.index(window.x, y)..][..window.width as usize])
+    });
+    rows.flatten().copied().collect()
 }
 
 pub fn bits(samples: &[f32]) -> Vec<u32> {

@@ -8,9 +8,9 @@ use std::sync::{Arc, LazyLock};
 
 pub(crate) use measure::*;
 
-use crate::compute::{Cpu, Gpu, Plane};
-use crate::node::{Context, Family, Info, Kind, Node, Output, PortType, Reach, params};
-pub(crate) use crate::{Engine, Field, Graph, Grid, Request, Window};
+use crate::compute::{Cpu, Gpu};
+use crate::node::{Family, Kind, Output, PortType};
+pub(crate) use crate::{Engine, Field, Graph, Request, Window};
 
 pub fn fresh_cpu(cache_bytes: usize) -> Engine {
     Engine::assemble(Cpu::new(None).unwrap(), None, cache_bytes)
@@ -91,33 +91,4 @@ impl Ground {
     pub fn through(&self, kind: &str, params: &str) -> Graph {
         chain(&[("import", &self.params()), (kind, params)])
     }
-}
-
-params! {
-    /// A colour and then a mask, each plane filled with its own number. No shipped node has a colour yet.
-    pub(crate) struct Swatch {
-        /// Added to every plane.
-        offset: f64 = 0.0;
-    }
-}
-
-impl Node for Swatch {
-    fn info() -> Info {
-        const OUTPUTS: &[Output] =
-            &[Output { name: "color", port_type: PortType::Color, is_terrain: false }, Output::mask("mask")];
-        Info { name: "test_swatch", family: Family::Generate, version: 1, gpu: true, inputs: &[], outputs: OUTPUTS }
-    }
-
-    fn reach(&self) -> Reach {
-        Reach::Point
-    }
-
-    fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> crate::Result<Plane> {
-        cx.fill(grid.window, cx.output as f32 + self.offset as f32)
-    }
-}
-
-pub fn test_kind(name: &str) -> Option<&'static Kind> {
-    static SWATCH: LazyLock<Kind> = LazyLock::new(Kind::of::<Swatch>);
-    (name == SWATCH.name).then(|| &*SWATCH)
 }

@@ -135,7 +135,7 @@ impl Canvas {
                 && graph.output("height") == Some(from)
             {
                 session.selected_port().filter(|link| {
-                    graph.port(link).is_ok_and(|(port, _)| port.is_terrain)
+                    graph.port(link).is_ok_and(|(port, _)| port.is_terrain())
                         && (link.node == *node || graph.parent(node).is_some())
                 })
             } else {

@@ -187,14 +187,25 @@ fn outputs(ui: &mut Ui, session: &mut Session, node: &GraphNode, kind: &Kind) {
             }
         });
     }
-    let name = viewed_port.name;
-    let mut is_output = session.graph().output(name).is_some_and(|link| session.graph().is_same_port(link, &viewed));
-    let tick = ui.checkbox(&mut is_output, format!("The graph's {name} output")).marked("is output");
-    if tick
-        .on_hover_text("Outputs are what a build writes. The height output is shown when no node is selected.")
-        .changed()
-    {
-        session.edit([Edit::SetOutput { name: name.to_owned(), link: is_output.then_some(viewed) }]);
+    // The names that it could be an output under, and those that it is.
+    let own_names = session.graph().outputs().filter(|(_, link)| session.graph().is_same_port(link, &viewed));
+    let mut names = vec![if viewed_port.name == "mask" { node.name.clone() } else { viewed_port.name.to_owned() }];
+    names.extend(viewed_port.is_terrain().then(|| "height".to_owned()));
+    names.extend((viewed_port.port_type == crate::node::PortType::Mask).then(|| "trees".to_owned()));
+    names.extend(own_names.map(|(name, _)| name.to_owned()));
+    for (index, name) in names.iter().enumerate().filter(|(index, name)| !names[..*index].contains(name)) {
+        let mut is_output =
+            session.graph().output(name).is_some_and(|link| session.graph().is_same_port(link, &viewed));
+        let landmark = if index == 0 { "is output".to_owned() } else { format!("is {name} output") };
+        let tick = ui.checkbox(&mut is_output, format!("The graph's {name} output")).marked(&landmark);
+        if tick
+            .on_hover_text(
+                "Outputs are what a build writes. The viewport shows height, color, water and trees together.",
+            )
+            .changed()
+        {
+            session.edit([Edit::SetOutput { name: name.clone(), link: is_output.then(|| viewed.clone()) }]);
+        }
     }
 }
 

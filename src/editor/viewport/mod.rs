@@ -134,8 +134,11 @@ impl Viewport {
             link.map(|link| Asked(session.document.revision(), link, self.timeline.frame, resolution, quality));
         if let Some(subject) = (wanted != self.asked).then(|| self.subject(session)).flatten() {
             let Subject { graph, link, frame, .. } = &subject;
-            let contents: Vec<_> =
-                [link].into_iter().chain(subject.water()).map(|link| crate::eval::identity(graph, link)).collect();
+            let contents: Vec<_> = [link]
+                .into_iter()
+                .chain(["height", "water", "color", "trees"].into_iter().filter_map(|name| subject.companion(name)))
+                .map(|link| crate::eval::identity(graph, link))
+                .collect();
             let extent = Extent::of(&graph.view(), graph.world().longer_side_m());
             let identity =
                 format!("{:?}", (contents, link, frame, resolution, graph.build_resolution(), quality, extent));

@@ -1,0 +1,102 @@
+use crate::node::{Meaning, PortType};
+use crate::nodes::prelude::*;
+
+choice! {
+    enum Mode { Layers = "layers", Shares = "shares" }
+}
+
+params! {
+    /// Packs masks into a splat map: four weights that sum to 1, for an engine's terrain layers. Red is the base
+    /// layer, and takes what the others leave. Each weight is also an output of its own.
+    ///
+    /// Method: Texture splatting as in Fritz (2016), with masks in place of fixed thresholds.
+    pub(crate) struct Splat {
+        /// layers paints green, blue and alpha over one another. shares scales them down together where they sum to
+        /// more than 1.
+        mode: Mode = Mode::Layers;
+    }
+}
+
+const LAYERS: [Input; 3] =
+    [Input::required("green", PortType::Mask), Input::optional_mask("blue"), Input::optional_mask("alpha")];
+
+impl Node for Splat {
+    fn info() -> Info {
+        const OUTPUTS: &[Output] = &[
+            Output::color("splat", Meaning::Weights),
+            Output::mask("red"),
+            Output::mask("green"),
+            Output::mask("blue"),
+            Output::mask("alpha"),
+        ];
+        let inputs = &LAYERS;
+        Info { name: "splat", family: Family::Color, version: 1, gpu: true, inputs, outputs: OUTPUTS }
+    }
+
+    fn reach(&self) -> Reach {
+        Reach::Point
+    }
+
+    fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
+        let [green, blue, alpha] = LAYERS.map(|layer| cx.pull_or(layer, grid, 0.0));
+        let kernel = Weight { channel: cx.output as u32 % 4, is_layered: (self.mode == Mode::Layers).into() };
+        cx.run(kernel, grid.window, [&green?, &blue?, &alpha?])
+    }
+}
+
+kernel! {
+    struct Weight { channel: u32, is_layered: u32 }
+    shader ["nodes/splat.wgsl"], reads [green, blue, alpha], writes 1
+}
+
+impl Kernel<3, 1> for Weight {
+    #[inline(always)]
+    fn row(&self, row: Row<'_>, [green, blue, alpha]: [View<'_>; 3], [out]: [&mut [f32]; 1]) {
+        for (((out, &green), &blue), &alpha) in
+            out.iter_mut().zip(green.under(row)).zip(blue.under(row)).zip(alpha.under(row))
+        {
+            let (green, blue, alpha) = (saturate(green), saturate(blue), saturate(alpha));
+            let total = max(green + blue + alpha, 1.0);
+            let [green, blue, alpha] = if self.is_layered == 1 {
+                [green * (1.0 - blue) * (1.0 - alpha), blue * (1.0 - alpha), alpha]
+            } else {
+                [green / total, blue / total, alpha / total]
+            };
+            *out = match self.channel {
+                0 => max(1.0 - (green + blue + alpha), 0.0),
+                1 => green,
+                2 => blue,
+                _ => alpha,
+            };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::suites::*;
+
+    #[test]
+    fn the_weights_sum_to_one_whatever_is_wired() {
+        for (mode, corner) in [("layers", [0.0, 0.25, 0.25, 0.5]), ("shares", [0.0, 0.5, 0.25, 0.25])] {
+            let splat = |[green, blue, alpha]: [&str; 3]| {
+                heights(
+                    &graph(&format!(
+                        r#""wild": (kind: "noise", params: {{"amplitude": 4}}), "tame": (kind: "noise", params: {{"amplitude": 1, "seed": 1}}),
+                    "half": (kind: "constant", params: {{"value": 0.5}}), "one": (kind: "constant"),
+                    "out": (kind: "splat", params: {{"mode": "{mode}"}}, inputs: {{"green": "{green}", "blue": "{blue}", "alpha": "{alpha}"}})"#
+                    )),
+                    32,
+                )
+            };
+            let weights =
+                |field: &Field, index: usize| [0, 1, 2, 3].map(|channel| field.samples()[1024 * channel + index]);
+            let field = splat(["wild", "half", "tame"]);
+            assert!(
+                field.range()[0] >= 0.0
+                    && (0..1024).all(|i| (weights(&field, i).iter().sum::<f32>() - 1.0).abs() < 1e-6)
+            );
+            assert_eq!(weights(&splat(["one", "half", "half"]), 0), corner);
+        }
+    }
+}

@@ -1,0 +1,62 @@
+use glam::{DMat2, DVec2};
+
+use crate::node::Position;
+use crate::nodes::prelude::*;
+use crate::nodes::shared::gather::Mapping;
+
+params! {
+    /// Turns and scales the ground about a pivot, and then moves it. Heights stay as they are.
+    ///
+    /// Method: The input is computed on a lattice of the scaled cell, so it keeps its detail, and interpolated.
+    pub(crate) struct Transform {
+        /// How far it moves east and south.
+        offset_m: Position = Position([0.0, 0.0]);
+        /// How far it turns, clockwise as seen from above.
+        angle_deg: f64 = 0.0, within(-360.0, 360.0).slider(-180.0, 180.0);
+        /// How many times as wide it becomes.
+        scale: f64 = 1.0, within(0.001, 1000.0).slider(0.1, 10.0).logarithmic();
+        /// The point that it turns and grows about.
+        pivot_m: Position = Position([8000.0, 8000.0]);
+    }
+}
+
+impl Node for Transform {
+    fn info() -> Info {
+        let inputs = &[Input::HEIGHT, Input::MASK];
+        Info { name: "transform", family: Family::Filter, version: 1, gpu: true, inputs, outputs: &[Output::HEIGHT] }
+    }
+
+    fn reach(&self) -> Reach {
+        Reach::Mapped
+    }
+
+    #[cfg(feature = "editor")]
+    fn stands_on_the_ground(&self, position: &str) -> bool {
+        position == "pivot"
+    }
+
+    fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
+        let (sin, cos) = libm::sincos(self.angle_deg.to_radians());
+        let (turn, pivot_m) = (DMat2::from_cols_array(&[cos, -sin, sin, cos]), DVec2::from(self.pivot_m.0));
+        let shift = (pivot_m * self.scale - turn * (pivot_m + DVec2::from(self.offset_m.0))) / grid.cell_m;
+        let still = cx.fill(grid.window, 0.0)?;
+        Mapping { source_cell_m: grid.cell_m / self.scale, turn, shift }.gather(cx, grid.window, [&still, &still])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::suites::*;
+
+    #[test]
+    fn a_cone_lands_where_it_is_sent_at_its_new_width() {
+        let cone = |params: &str| format!(r#""form": "cone", "roughness": 0, {params}"#);
+        let params = r#""angle": 90, "scale": 2, "offset": (-1000, 330)"#;
+        let moved = chain(&[("shape", &cone(r#""position": (10000, 8000), "radius": 1500"#)), ("transform", params)]);
+        let expected = heights(&single("shape", &cone(r#""position": (7000, 12330), "radius": 3000"#)), 200);
+        for engine in [cpu(), gpu()] {
+            assert!(rms_difference(&evaluate(engine, &moved, Request::new(200)), &expected) < 0.7);
+        }
+        assert_eq!(heights(&chain(&[("noise", ""), ("transform", "")]), 65), heights(&single("noise", ""), 65));
+    }
+}

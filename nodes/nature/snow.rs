@@ -1,0 +1,113 @@
+use crate::nodes::prelude::*;
+use crate::nodes::shared::{loose, survey};
+
+params! {
+    /// Snow that settles everywhere, slides off steep faces into gullies, and melts on low and sunny ground. cover
+    /// is its mask, and depth is in metres.
+    ///
+    /// Method: A loose layer slides at the talus angle, and then loses a depth that grows with warmth.
+    pub(crate) struct Snow {
+        /// How much falls.
+        depth_m: f64 = 6.0, within(0.001, 1e4).slider(0.2, 40.0).logarithmic();
+        /// The height below which all that fell on level ground has melted.
+        snow_line_m: f64 = 100.0, Limits::HEIGHT;
+        /// How far above the snow line some of it melts.
+        melt_zone_m: f64 = 300.0, within(0.01, 1e6).slider(10.0, 1500.0).logarithmic();
+        /// Where the sun stands at noon, clockwise from north.
+        sun_deg: f64 = 180.0, Limits::BEARING;
+        /// How much higher the snow line lies on a steep sunny slope, and lower on a shaded one.
+        sun_lift_m: f64 = 400.0, Limits::RELIEF.slider(0.0, 1500.0);
+        /// The steepest slope that it stays on.
+        rest_angle_deg: f64 = 38.0, within(0.0, 89.0).slider(15.0, 70.0);
+        /// About how far it slides, up to 40 cells.
+        reach_m: f64 = 200.0, loose::REACH;
+        /// The scale that it works at.
+        cell_size_m: f64 = 31.25, loose::CELL_SIZE;
+    }
+}
+
+impl Node for Snow {
+    fn info() -> Info {
+        const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::mask("cover"), Output::number("depth")];
+        let inputs = &[Input::HEIGHT, Input::MASK];
+        Info { name: "snow", family: Family::Nature, version: 1, gpu: true, inputs, outputs: OUTPUTS }
+    }
+
+    fn reach(&self) -> Reach {
+        Reach::Local
+    }
+
+    fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
+        let [lying] = survey::on_lattice(cx, "snow", grid, self.cell_size_m, |level| {
+            let sweeps = loose::sweeps(level, self.reach_m);
+            let rock = cx.pull(Input::HEIGHT, level.padded(sweeps + 1))?;
+            let fallen = cx.fill(rock.window(), self.depth_m as f32)?;
+            let [east, south, _] = survey::differences(cx, &rock, level)?;
+            let slid = loose::settled(cx, level, [rock.clone(), fallen], self.rest_angle_deg, sweeps)?;
+            let (sun_east, sun_north) = libm::sincosf(self.sun_deg.to_radians() as f32);
+            let melt = Melt {
+                top_m: (self.snow_line_m + self.melt_zone_m) as f32,
+                per_m: (self.depth_m / self.melt_zone_m) as f32,
+                lift_east_m: self.sun_lift_m as f32 * sun_east,
+                lift_north_m: self.sun_lift_m as f32 * sun_north,
+                most_m: 4.0 * self.depth_m as f32,
+            };
+            cx.run_with(melt, level.window, [&slid, &rock, &east, &south], &Table::default())
+        })?;
+        if cx.output == 1 {
+            return cx.clamp(
+                &cx.remap(&lying, [0.15, 0.4].map(|share| share * self.depth_m as f32), [0.0, 1.0])?,
+                [0.0, 1.0],
+            );
+        }
+        let depth = cx.clamp(&lying, [0.0, f32::MAX])?;
+        if cx.output == 0 { cx.add_scaled(&depth, 1.0, &cx.pull(Input::HEIGHT, grid)?) } else { Ok(depth) }
+    }
+}
+
+kernel! {
+    /// The depth that is left. It goes below zero, so that the snow's edge can be interpolated.
+    struct Melt { top_m: f32, per_m: f32, lift_east_m: f32, lift_north_m: f32, most_m: f32 }
+    shader ["nodes/snow.wgsl"], reads [depth, rock, east, south], writes 1
+}
+
+impl Kernel<4, 1> for Melt {
+    #[inline(always)]
+    fn row(&self, row: Row<'_>, inputs: [View<'_>; 4], [out]: [&mut [f32]; 1]) {
+        let [depth, rock, east, south] = inputs.map(|input| input.under(row));
+        for (i, out) in out[..row.len].iter_mut().enumerate() {
+            let lift_m = (south[i] * self.lift_north_m - east[i] * self.lift_east_m)
+                / (1.0 + east[i] * east[i] + south[i] * south[i]).sqrt();
+            *out = max(depth[i] - self.per_m * max(self.top_m + lift_m - rock[i], 0.0), -self.most_m);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::suites::*;
+
+    fn depth(ground: &Ground, params: &str) -> Field {
+        evaluate_port(
+            cpu(),
+            &ground.through("snow", &format!(r#""cell_size": 125, {params}"#)),
+            "out.depth",
+            Request::new(129),
+        )
+    }
+
+    #[test]
+    fn in_the_cold_it_slides_off_a_steep_cone_and_none_is_lost() {
+        let cone = Ground::new(129, |x, y| (3000.0 - 1.5 * (x - 8e3).hypot(y - 8e3)).max(0.0));
+        let snow = depth(&cone, r#""snow_line": -9000, "reach": 4000"#);
+        assert!((mean(&snow) - 6.0).abs() < 1e-3 && at(&snow, 68, 64) < 0.1 && snow.range()[1] > 20.0);
+    }
+
+    #[test]
+    fn the_snow_line_lies_higher_on_the_sunny_side() {
+        let ridge = Ground::new(129, |_, y| 2000.0 - 0.25 * (y - 8e3).abs());
+        let snow = depth(&ridge, r#""snow_line": 1000, "melt_zone": 500, "sun_lift": 400"#);
+        // Both lie at 1250 m, half way through the melt zone, on slopes whose sine is 0.2425.
+        assert_close(&[at(&snow, 9, 40), at(&snow, 9, 88)], &[3.0 + 1.164, 3.0 - 1.164], 0.01);
+    }
+}

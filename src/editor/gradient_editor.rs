@@ -1,0 +1,123 @@
+//! A gradient: drag its stops, press elsewhere to add one, right-click to remove one, or pick a preset.
+
+use eframe::egui::{self, Color32, Rect, Sense, Stroke, Ui, pos2, vec2};
+
+use super::landmarks::{self, Marked};
+use super::param_widgets::entered_text;
+use super::theme;
+use crate::node::{Color, Gradient, ParamValue};
+
+const GRAB_RADIUS: f32 = 8.0;
+
+fn shown(Color([red, green, blue, _]): Color) -> Color32 {
+    Color32::from_rgb(red, green, blue)
+}
+
+/// A swatch that opens a picker, and the colour's code. Returns the colour if it was changed.
+pub fn color(ui: &mut Ui, name: &str, before: Color) -> Option<Color> {
+    let row = ui.horizontal(|ui| {
+        let [red, green, blue, alpha] = before.0;
+        let mut picked = [red, green, blue];
+        ui.color_edit_button_srgb(&mut picked).marked(&format!("swatch {name}"));
+        let typed =
+            entered_text(ui, &format!("code {name}"), before.to_value().text().unwrap_or_default(), 80.0, false);
+        let typed = typed
+            .and_then(|code| Color::from_value(&format!("#{}", code.trim().trim_start_matches('#')).as_str().into()));
+        typed.unwrap_or(Color([picked[0], picked[1], picked[2], alpha]))
+    });
+    Some(row.inner).filter(|color| *color != before)
+}
+
+/// The gradient, if it was changed.
+pub fn show(ui: &mut Ui, before: &Gradient) -> Option<Gradient> {
+    let mut gradient = presets(ui, before).unwrap_or_else(|| before.clone());
+    let (frame, response) = ui.allocate_exact_size(vec2(ui.available_width(), 46.0), Sense::click_and_drag());
+    let bar = Rect::from_min_max(frame.min + vec2(6.0, 0.0), frame.max - vec2(6.0, 14.0));
+    landmarks::mark(ui.ctx(), format_args!("gradient"), bar);
+    let x_of = |at: f64| bar.left() + bar.width() * at as f32;
+    let place = |x: f32| (f64::from(((x - bar.left()) / bar.width()).clamp(0.0, 1.0)) * 1e3).round() / 1e3;
+    let nearest = |gradient: &Gradient, x: f32| {
+        let distances = gradient.0.iter().map(|stop| (x_of(stop.0) - x).abs()).enumerate();
+        distances.filter(|near| near.1 < GRAB_RADIUS).min_by(|a, b| a.1.total_cmp(&b.1)).map(|near| near.0)
+    };
+    let mut chosen: usize = ui.data(|data| data.get_temp(response.id)).unwrap_or(0).min(gradient.0.len() - 1);
+    if let Some(pointer) = response.interact_pointer_pos() {
+        if response.drag_started_by(egui::PointerButton::Primary) || response.clicked() {
+            let x = ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer).x;
+            chosen = nearest(&gradient, x).unwrap_or_else(|| insert(&mut gradient, place(x)));
+        }
+        if response.dragged_by(egui::PointerButton::Primary) {
+            let least = chosen.checked_sub(1).map_or(0.0, |before| gradient.0[before].0);
+            gradient.0[chosen].0 =
+                place(pointer.x).clamp(least, gradient.0.get(chosen + 1).map_or(1.0, |after| after.0));
+        }
+        if let Some(index) =
+            nearest(&gradient, pointer.x).filter(|_| response.secondary_clicked() && gradient.0.len() > 1)
+        {
+            gradient.0.remove(index);
+            chosen = index.saturating_sub(1);
+        }
+    }
+    ui.data_mut(|data| data.insert_temp(response.id, chosen));
+
+    paint(ui, bar, &gradient);
+    for (index, &(at, color)) in gradient.0.iter().enumerate() {
+        let tip = pos2(x_of(at), bar.bottom() - 2.0);
+        let outline = if index == chosen {
+            Stroke::new(2.0_f32, theme::NOTICE)
+        } else {
+            Stroke::new(1.0_f32, Color32::from_gray(200))
+        };
+        let corners = [(0.0, 0.0), (5.0, 6.0), (5.0, 14.0), (-5.0, 14.0), (-5.0, 6.0)].map(|(x, y)| tip + vec2(x, y));
+        ui.painter().add(egui::Shape::convex_polygon(corners.into(), shown(color), outline));
+    }
+    ui.horizontal(|ui| {
+        let stop = &mut gradient.0[chosen];
+        stop.1 = color(ui, "stop", stop.1).unwrap_or(stop.1);
+        ui.weak(format!("at {:.3}", stop.0));
+    });
+    ui.label(egui::RichText::new("Click to add a stop; right-click to remove one").size(11.0).weak());
+    (gradient != *before).then_some(gradient)
+}
+
+fn presets(ui: &mut Ui, current: &Gradient) -> Option<Gradient> {
+    let name = Gradient::presets().iter().find(|preset| preset.1 == *current).map_or("custom", |preset| &preset.0);
+    let list = egui::ComboBox::from_id_salt("presets")
+        .selected_text(name)
+        .width(ui.available_width())
+        .height(400.0)
+        .show_ui(ui, |ui| {
+            let is_clicked = |(own_name, gradient): &&(String, Gradient)| {
+                let row = ui.selectable_label(own_name == name, own_name).marked(&format!("preset {own_name}"));
+                paint(ui, row.rect.with_min_x(row.rect.left() + 80.0).shrink(2.0), gradient);
+                row.clicked()
+            };
+            Gradient::presets().iter().filter(is_clicked).last().map(|preset| preset.1.clone())
+        });
+    list.response.marked("presets");
+    list.inner.flatten()
+}
+
+fn paint(ui: &Ui, bar: Rect, Gradient(stops): &Gradient) {
+    let mut mesh = egui::Mesh::default();
+    let ends = [(0.0, stops[0].1), (1.0, stops[stops.len() - 1].1)];
+    for (&(at, color), index) in ends[..1].iter().chain(stops).chain(&ends[1..]).zip(0..) {
+        [bar.top(), bar.bottom()]
+            .into_iter()
+            .for_each(|y| mesh.colored_vertex(pos2(bar.left() + bar.width() * at as f32, y), shown(color)));
+        (0..2)
+            .filter(|_| index > 0)
+            .for_each(|half| mesh.add_triangle(2 * index - 2 + half, 2 * index - 1 + half, 2 * index + half));
+    }
+    ui.painter().add(mesh);
+}
+
+/// Adds a stop of the colour that is there already, and returns its index.
+fn insert(Gradient(stops): &mut Gradient, at: f64) -> usize {
+    let index = stops.partition_point(|stop| stop.0 < at);
+    let [(start, from), (end, to)] = [stops[index.saturating_sub(1)], stops[index.min(stops.len() - 1)]];
+    let share = ((at - start) / (end - start).max(1e-9)).clamp(0.0, 1.0) as f32;
+    let level = |channel: usize| (255.0 * egui::lerp(from.channel(channel)..=to.channel(channel), share)).round() as u8;
+    stops.insert(index, (at, Color(std::array::from_fn(level))));
+    index
+}

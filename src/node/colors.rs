@@ -1,0 +1,123 @@
+//! Colours and gradients as parameters.
+
+use std::sync::LazyLock;
+
+use super::{ParamType, ParamValue, Value};
+use crate::error::unknown;
+
+const MOST_STOPS: usize = 64;
+
+/// sRGB and alpha, written `"#rrggbb"` or `"#rrggbbaa"`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Color(pub [u8; 4]);
+
+impl Color {
+    pub fn channel(self, channel: usize) -> f32 {
+        f32::from(self.0[channel]) / 255.0
+    }
+}
+
+impl ParamValue for Color {
+    const TYPE: ParamType = ParamType::Color;
+
+    fn to_value(&self) -> Value {
+        let hex = format!("#{:08x}", u32::from_be_bytes(self.0));
+        hex[..if self.0[3] == u8::MAX { 7 } else { 9 }].into()
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        let digits =
+            value.text()?.strip_prefix('#').filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()))?;
+        let number = u32::from_str_radix(digits, 16).ok()?;
+        match digits.len() {
+            6 => Some(Self((number << 8 | 0xff).to_be_bytes())),
+            8 => Some(Self(number.to_be_bytes())),
+            _ => None,
+        }
+    }
+}
+
+/// Colours at places from 0 to 1, in order. Written `[(0.0, "#rrggbb"), ...]`, or as the name of a preset.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Gradient(pub Vec<(f64, Color)>);
+
+impl ParamValue for Gradient {
+    const TYPE: ParamType = ParamType::Gradient;
+
+    fn to_value(&self) -> Value {
+        Value::List(self.0.iter().map(|(at, color)| Value::Tuple(vec![(*at).into(), color.to_value()])).collect())
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        let stop = |stop: &Value| {
+            let [at, color] = stop.items()? else { return None };
+            Some((at.number()?, Color::from_value(color)?))
+        };
+        value.items()?.iter().map(stop).collect::<Option<_>>().map(Self)
+    }
+}
+
+impl Gradient {
+    /// The first is the default.
+    pub fn presets() -> &'static [(String, Self)] {
+        static PRESETS: LazyLock<Vec<(String, Gradient)>> = LazyLock::new(|| {
+            let preset = |entry: &Value| {
+                let [name, stops] = entry.items()? else { return None };
+                Some((name.text()?.to_owned(), Gradient::from_value(stops)?))
+            };
+            Value::parse(include_str!("../../assets/ramps.ron"))
+                .items()
+                .unwrap_or_default()
+                .iter()
+                .map_while(preset)
+                .collect()
+        });
+        &PRESETS
+    }
+
+    /// A preset's name becomes its stops, so that a changed preset never alters a saved graph.
+    pub(super) fn accept(value: &Value) -> Result<Value, String> {
+        if let Value::Text(name) | Value::Raw(name) = value
+            && !name.starts_with('[')
+        {
+            let preset = Self::presets().iter().find(|preset| preset.0 == *name).map(|preset| preset.1.to_value());
+            return preset
+                .ok_or_else(|| unknown("gradient", name, Self::presets().iter().map(|preset| preset.0.as_str())));
+        }
+        let form = "a gradient must be a preset's name, or a list such as [(0.0, \"#203040\"), (1.0, \"#ffffff\")]";
+        let gradient = Self::from_value(value).ok_or(form)?;
+        let places = || gradient.0.iter().map(|stop| stop.0);
+        if !(1..=MOST_STOPS).contains(&gradient.0.len()) {
+            return Err(format!("a gradient needs 1 to {MOST_STOPS} stops, not {}", gradient.0.len()));
+        }
+        if !places().all(|at| (0.0..=1.0).contains(&at)) || !places().is_sorted() {
+            return Err("a gradient's stops must lie from 0 to 1, in rising order".into());
+        }
+        Ok(gradient.to_value())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_preset_is_read_and_sound() {
+        assert_eq!(Gradient::presets().len(), include_str!("../../assets/ramps.ron").matches("])").count());
+        for (name, gradient) in Gradient::presets() {
+            assert_eq!(Gradient::accept(&gradient.to_value()), Gradient::accept(&name.as_str().into()));
+        }
+    }
+
+    #[test]
+    fn a_bad_gradient_is_told_why() {
+        for (text, cause) in [
+            (r#""dessert""#, "did you mean \"desert\""),
+            ("[]", "1 to 64 stops"),
+            (r##"[(0.5, "#000000"), (0.2, "#ffffff")]"##, "rising order"),
+            (r##"[(0.5, "#+12345")]"##, "a list such as"),
+        ] {
+            assert!(Gradient::accept(&Value::parse(text)).unwrap_err().contains(cause), "{text}");
+        }
+    }
+}

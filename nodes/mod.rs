@@ -11,7 +11,7 @@ mod prelude {
     pub(crate) use crate::Result;
     pub(crate) use crate::compute::math::{self, lerp, max, min, saturate, smooth_ramp};
     pub(crate) use crate::compute::{Compute, Kernel, Plane, Resampling, Row, Table, View, kernel};
-    pub(crate) use crate::field::{Grid, Window};
+    pub(crate) use crate::field::{Grid, Window, World};
     pub(crate) use crate::node::{
         Context, FRAMES, Family, Info, Input, Limits, Memo, MemoScope, Node, Output, Overlay, Paint, Reach, Seed,
     };

@@ -5,7 +5,7 @@
 # shellcheck disable=SC2034  # read by the scripts that source this
 RUN_PACKAGES=(build-essential mesa-vulkan-drivers libvulkan1 libxkbcommon-x11-0 libx11-xcb1 libxcursor1 libxi6 libxrandr2 ffmpeg)
 # shellcheck disable=SC2034
-TEST_PACKAGES=(xvfb xauth xdotool)
+TEST_PACKAGES=(xvfb xauth xdotool gdal-bin assimp-utils)
 
 require_rust() {
     command -v cargo >/dev/null || PATH="$PATH:${CARGO_HOME:-$HOME/.cargo}/bin"

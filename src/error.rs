@@ -36,7 +36,7 @@ pub enum Error {
         cause: String,
     },
     /// A buffer does not fit in memory, or in what the adapter can bind.
-    #[error("a buffer of {} MiB is more than this machine can hold; lower the resolution", bytes >> 20)]
+    #[error("there is no room for a buffer of {} MiB; lower the resolution, or allow more memory", bytes.div_ceil(1 << 20))]
     TooLarge {
         /// The size asked for.
         bytes: u64,

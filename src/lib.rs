@@ -49,6 +49,8 @@ mod cli;
 #[cfg(test)]
 mod suites;
 
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use error::{Error, Problem, Result};

@@ -39,9 +39,12 @@ impl Node for SpectralFilter {
         Reach::World
     }
 
+    fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
+        220 * u64::from(self.cells(world)).pow(2)
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let (side_m, cells_in_cutoff) = (cx.world.longer_side_m(), if self.mode == Mode::Power { 64.0 } else { 12.0 });
-        let cells = ((cells_in_cutoff * side_m / self.cutoff_m) as u32).clamp(16, 1024).next_power_of_two();
+        let (side_m, cells) = (cx.world.longer_side_m(), self.cells(cx.world));
         let level = Grid { cell_m: side_m / f64::from(cells), window: Window::new(0, 0, cells + 1, cells + 1) };
         let gain = |step: u32| {
             self.gain(
@@ -77,6 +80,12 @@ impl Node for SpectralFilter {
 const STEPS_A_CYCLE: u32 = 16;
 
 impl SpectralFilter {
+    /// Along the world's longer side.
+    fn cells(&self, world: World) -> u32 {
+        let cells_in_cutoff = if self.mode == Mode::Power { 64.0 } else { 12.0 };
+        ((cells_in_cutoff * world.longer_side_m() / self.cutoff_m) as u32).clamp(16, 1024).next_power_of_two()
+    }
+
     /// `frequency` is in cycles a cutoff.
     fn gain(&self, frequency: f64) -> f64 {
         let bell = libm::exp(-0.5 * frequency * frequency);

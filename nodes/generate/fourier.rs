@@ -42,6 +42,10 @@ impl Node for Fourier {
         Some("repeats outside the world square")
     }
 
+    fn world_bytes(&self, _: World, resolution: u32) -> u64 {
+        18 * u64::from((resolution - 1).clamp(SIZES[0], SIZES[1]).next_power_of_two()).pow(2)
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let cells = cx.world.longer_side_m() / grid.cell_m;
         let size = (cells.round() as u32).clamp(SIZES[0], SIZES[1]).next_power_of_two();

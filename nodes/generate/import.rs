@@ -1,9 +1,10 @@
+mod source;
+mod voids;
+
 use std::path::Path;
 
-use crate::Error;
-use crate::compute::{Axis, Edge};
-use crate::formats::png::Packing;
-use crate::formats::{Format, png, r32};
+use self::source::Source;
+use crate::formats::{FOOT_M, Heightmap, Packing, ReadOptions, Units};
 use crate::node::{FilePath, Interval};
 use crate::nodes::prelude::*;
 
@@ -11,47 +12,36 @@ choice! {
     enum Encoding { Auto = "auto", Grey = "grey", Terrarium = "terrarium", Mapbox = "mapbox" }
 }
 
+choice! {
+    enum Unit { Auto = "auto", Metres = "metres", Feet = "feet", Range = "range" }
+}
+
 params! {
-    /// A heightmap from a PNG or r32 file. Its first and last samples lie on the world's edges, and beyond them it
-    /// is mirrored.
+    /// A heightmap or an elevation model from a file. Its first and last samples lie on the world's edges, and beyond
+    /// them it is mirrored. Where it has no data it is filled, and voids is the mask of that.
     ///
-    /// Method: Catmull-Rom resampling, widened when it reduces.
+    /// Method: Catmull-Rom resampling, widened when it reduces. Voids are relaxed to a membrane, from coarse to fine.
     pub(crate) struct Import {
         /// The file, relative to the graph's own.
         path: FilePath = FilePath(String::new());
         /// The heights of black and white, where the file has no units.
         range_m: Interval = Interval([0.0, 2000.0]), Limits::HEIGHT;
+        /// What the file's numbers are. auto goes by the file. range makes them shades, from 0 to 1 if they are floats.
+        unit: Unit = Unit::Auto;
         /// How a PNG's colours stand for heights. auto recognises Terrarium and Mapbox tiles, and takes anything
         /// else as grey.
         encoding: Encoding = Encoding::Auto;
-        /// The channel to read as grey, from 1.
+        /// The band or channel to read, from 1.
         band: u32 = 1, within(1.0, 65_535.0).slider(1.0, 4.0);
-        /// The samples in a row of an r32 file. 0 means that the file is square.
-        width: u32 = 0, within(0.0, 1e6).slider(0.0, 8193.0);
-    }
-}
-
-struct Decoded {
-    samples: Plane,
-    white: Option<f32>,
-}
-
-impl Memo for Decoded {
-    fn bytes(&self) -> usize {
-        self.samples.bytes()
+        /// The samples in a row of an r16, raw or r32 file. 0 means that the file is square.
+        width: u32 = 0, within(0.0, 2e6).slider(0.0, 8193.0);
     }
 }
 
 impl Node for Import {
     fn info() -> Info {
-        Info {
-            name: "import",
-            family: Family::Generate,
-            version: 1,
-            gpu: true,
-            inputs: &[],
-            outputs: &[Output::HEIGHT],
-        }
+        const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::mask("voids")];
+        Info { name: "import", family: Family::Generate, version: 1, gpu: true, inputs: &[], outputs: OUTPUTS }
     }
 
     fn reach(&self) -> Reach {
@@ -63,37 +53,67 @@ impl Node for Import {
         Some("is mirrored outside the world square")
     }
 
+    fn world_bytes(&self, _: World, _resolution: u32) -> u64 {
+        self.open().map_or(0, |file| source::peak_bytes(&file))
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let label = format!("{:?} {} {}", self.encoding, self.band, self.width);
-        let file = cx.once(MemoScope::Files, &label, || self.decode(cx))?;
-        let Window { width, height, .. } = file.samples.window();
-        let axes = [(width, cx.world.size_m[0]), (height, cx.world.size_m[1])]
-            .map(|(len, side_m)| Axis { scale: grid.cell_m * f64::from(len - 1) / side_m, edge: Edge::Mirror(len) });
-        let samples = Resampling::new(grid.window, axes).apply(cx, &file.samples)?;
-        match file.white {
-            Some(white) => cx.remap(&samples, [0.0, white], self.range_m.0.map(|end| end as f32)),
-            None => Ok(samples),
+        let source = cx.once_for_files(&format!("{:?}", self.options()), || {
+            let source = Source::read(cx, self.open()?, Path::new(&self.path.0))?;
+            cx.check_unchanged(&self.path).map(|()| source)
+        })?;
+        let samples = source.resample(cx, cx.output, grid)?;
+        if source.is_read_by_window() {
+            cx.check_unchanged(&self.path)?;
+        }
+        let units = match (self.unit, source.units) {
+            (Unit::Metres, _) => Units::Length(1.0),
+            (Unit::Feet, _) => Units::Length(FOOT_M),
+            (Unit::Range, Units::Length(_)) => Units::Levels(1.0),
+            (_, own) => own,
+        };
+        cx.remark(source.remarks.iter().cloned().chain(self.remark_on(units, source.range)).collect());
+        match units {
+            _ if cx.output == 1 => cx.clamp(&samples, [0.0, 1.0]),
+            Units::Length(1.0) => Ok(samples),
+            Units::Length(unit_m) => cx.remap(&samples, [0.0, 1.0], [0.0, unit_m as f32]),
+            Units::Levels(white) => cx.remap(&samples, [0.0, white], self.range_m.0.map(|end| end as f32)),
         }
     }
 }
 
 impl Import {
-    fn decode(&self, cx: &Context<'_>) -> Result<Decoded> {
-        let path = Path::new(&self.path.0);
+    fn options(&self) -> ReadOptions {
         let packing = match self.encoding {
             Encoding::Auto => None,
             Encoding::Grey => Some(Packing::Grey),
             Encoding::Terrarium => Some(Packing::Terrarium),
             Encoding::Mapbox => Some(Packing::Mapbox),
         };
-        let raster = match Format::of(path)? {
-            Format::Png => png::decode(&cx.read_file(&self.path)?, packing, self.band),
-            Format::R32 if self.band > 1 => Err(format!("there is no band {}: an r32 file has one", self.band)),
-            Format::R32 => r32::decode(&cx.read_file(&self.path)?, (self.width > 0).then_some(self.width)),
-        };
-        let raster = raster.map_err(|cause| Error::file(path, cause))?;
-        let samples = Plane::on_host(Window::new(0, 0, raster.width, raster.height), raster.samples);
-        Ok(Decoded { samples, white: raster.white })
+        ReadOptions { packing, band: self.band, width: (self.width > 0).then_some(self.width) }
+    }
+
+    fn open(&self) -> Result<Heightmap> {
+        Heightmap::open(Path::new(&self.path.0), self.options())
+    }
+
+    fn remark_on(&self, units: Units, range: [f32; 2]) -> Option<String> {
+        let [black_m, white_m] = self.range_m.0;
+        match units {
+            Units::Levels(255.0) => Some(format!(
+                "it has 8 bits, which makes steps of {:.1} m in its \"range\"; smooth in keep_edges mode removes them",
+                (white_m - black_m).abs() / 255.0
+            )),
+            Units::Levels(_) if self.range_m.0 == [0.0, 2000.0] => {
+                Some("it has no units; set \"range\" to the heights of black and white".into())
+            }
+            Units::Length(_)
+                if self.unit == Unit::Auto && range[0] >= 0.0 && range[1] <= 1.0 && range[0] < range[1] =>
+            {
+                Some("its values lie within 0 to 1; if they are not metres, set \"unit\" to range".into())
+            }
+            _ => None,
+        }
     }
 }
 
@@ -127,5 +147,33 @@ mod tests {
             let field = heights(&single("import", &format!(r#""path": {path:?}, "range": (-100, 400)"#)), 2);
             assert_close(field.samples(), &[-100.0, 0.0, 400.0, -100.0], 1e-4);
         }
+    }
+
+    #[test]
+    fn a_void_in_a_plane_is_filled_with_that_plane_in_small_files_and_large() {
+        let (plane, is_void) =
+            (|x: f64, y: f64| 0.05 * x - 0.02 * y, |x: f64, y: f64| (x - 5e3).hypot(y - 9e3) < 900.0);
+        for side in [257, 2305] {
+            let holed = Ground::new(side, |x, y| if is_void(x, y) { f64::NAN } else { plane(x, y) });
+            let (graph, engine) = (holed.alone(), fresh_cpu(1 << 27));
+            let [heights, voids] =
+                ["out", "out.voids"].map(|link| evaluate_port(&engine, &graph, link, Request::new(side as u32)));
+            assert_close(heights.samples(), &Ground::new(side, plane).samples, 1.5);
+            assert!(heights.samples().iter().zip(&holed.samples).all(|(filled, own)| own.is_nan() || filled == own));
+            assert_eq!(voids.samples(), Ground::new(side, |x, y| is_void(x, y).into()).samples);
+            let part = Window::new(side as i32 * 5 / 16, side as i32 * 8 / 16, 30, 30);
+            assert_eq!(evaluate(cpu(), &graph, Request::new(side as u32).window(part)).samples(), crop(&heights, part));
+            let coarse = evaluate(&engine, &graph, Request::new(33));
+            assert!((f64::from(at(&coarse, 20, 9)) - plane(10e3, 4.5e3)).abs() < 0.3);
+        }
+    }
+
+    #[test]
+    fn reducing_leaves_no_alias_and_enlarging_no_crease() {
+        let ripples = Ground::new(1001, |x, _| 100.0 * (x * std::f64::consts::TAU / 64.0).cos());
+        assert!(relief(&heights(&ripples.alone(), 48)) < 2.0);
+        let bowl = |x: f64, _| (x / 1000.0).powi(2);
+        let enlarged = heights(&Ground::new(17, bowl).alone(), 161);
+        assert_close(&enlarged.samples()[10..150], &Ground::new(161, bowl).samples[10..150], 1e-3);
     }
 }

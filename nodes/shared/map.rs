@@ -4,13 +4,22 @@ use std::ops::{Deref, DerefMut};
 
 use crate::nodes::prelude::*;
 
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Map {
     pub window: Window,
     values: Vec<f32>,
 }
 
 impl Map {
+    pub fn new(window: Window, values: Vec<f32>) -> Self {
+        assert_eq!(values.len(), window.area(), "the values must fill the window");
+        Self { window, values }
+    }
+
+    pub fn into_plane(self) -> Plane {
+        Plane::on_host(self.window, self.values)
+    }
+
     pub fn filled(window: Window, value: f32) -> Self {
         Self { window, values: vec![value; window.area()] }
     }

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 /// Its corners turn the way that leads from the x axis to the y axis.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Polygon(pub Vec<DVec2>);
 
 impl Polygon {

@@ -11,7 +11,7 @@ pub(crate) const OUTPUTS: &[Output] = &[MOVED_OUTPUTS[0], MOVED_OUTPUTS[1], MOVE
 pub(crate) const MOST_CELLS: u32 = 2048;
 
 /// Depths in metres, on the world's grid and a rim around it. What reaches the rim has left the world.
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Runoff {
     pub first_ground: Plane,
     pub ground: Plane,

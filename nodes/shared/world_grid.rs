@@ -24,8 +24,17 @@ impl WorldGrid {
 
     /// With cells as near to `cell_size_m` as fit the world, and at most `most_cells` along a side.
     pub fn new(cx: &Context<'_>, cell_size_m: f64, most_cells: u32) -> Result<Self> {
-        let resolution = ((cx.world.longer_side_m() / cell_size_m).round() as u32).clamp(4, most_cells) + 1;
-        Ok(Self { grid: cx.world.grid(resolution)?, resolution })
+        Self::over(cx.world, cell_size_m, most_cells)
+    }
+
+    fn over(world: World, cell_size_m: f64, most_cells: u32) -> Result<Self> {
+        let resolution = ((world.longer_side_m() / cell_size_m).round() as u32).clamp(4, most_cells) + 1;
+        Ok(Self { grid: world.grid(resolution)?, resolution })
+    }
+
+    /// Of such a grid, for [`Node::world_bytes`].
+    pub fn samples(world: World, cell_size_m: f64, most_cells: u32) -> u64 {
+        Self::over(world, cell_size_m, most_cells).map_or(0, |own| own.grid.window.area() as u64)
     }
 
     /// An input that is not wired is `default` everywhere.
@@ -81,7 +90,7 @@ pub(crate) fn check_bounded(map: &Map, input: Input) -> Result<()> {
 }
 
 /// A simulation's state at the frame asked for. `advance` runs it through the frame of that number, from 0.
-pub(crate) fn simulate<S: Memo + Clone>(
+pub(crate) fn simulate<S: Memo + Clone + serde::Serialize + serde::de::DeserializeOwned>(
     cx: &Context<'_>,
     start: impl Fn() -> Result<S>,
     advance: impl Fn(&mut S, u32) -> Result<()>,

@@ -57,6 +57,10 @@ impl Node for Erode {
         Some("routes rivers only inside the world square; beyond it, it cuts only gullies")
     }
 
+    fn world_bytes(&self, _: World, _resolution: u32) -> u64 {
+        ladder::ROUTED_BYTES
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let ladder = Ladder::new(self, cx);
         match cx.output {

@@ -43,6 +43,10 @@ impl Node for Hydraulic {
         Reach::World
     }
 
+    fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
+        80 * WorldGrid::samples(world, self.cell_size_m, runoff::MOST_CELLS)
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let (world, state) = self.run(cx)?;
         state.output(cx, &world, grid)

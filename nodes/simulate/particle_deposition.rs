@@ -55,7 +55,7 @@ const ROLLS: [[i32; 2]; 16] = [
 /// The vent moves straight between this many places.
 const VENT_STOPS: f64 = 12.0;
 
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 struct Heap {
     /// The ground with the grains on it. It has a rim two cells wide, where a grain leaves the world.
     surface: Map,
@@ -77,6 +77,10 @@ impl Node for ParticleDeposition {
 
     fn reach(&self) -> Reach {
         Reach::World
+    }
+
+    fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
+        40 * WorldGrid::samples(world, self.cell_size_m, 1024)
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {

@@ -46,7 +46,7 @@ const COURANT: [f32; 2] = [0.45, 0.6];
 /// Finding the deepest water makes the GPU wait, so it is done once in this many steps.
 const STEPS_PER_CHECK: usize = 8;
 
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 struct Storm {
     runoff: Runoff,
     /// West, east, north and south, in metres of the cell's depth a second.
@@ -75,6 +75,10 @@ impl Node for ShallowWater {
 
     fn reach(&self) -> Reach {
         Reach::World
+    }
+
+    fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
+        100 * WorldGrid::samples(world, self.cell_size_m, runoff::MOST_CELLS)
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {

@@ -38,7 +38,7 @@ params! {
 /// The share of its speed along the ground that a drop keeps in each step that it touches it.
 const SLIDING: f32 = 0.94;
 
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 struct Shower {
     first_ground: Map,
     /// Kept apart from the ground, where small amounts would be rounded away.
@@ -62,6 +62,10 @@ impl Node for Sph {
 
     fn reach(&self) -> Reach {
         Reach::World
+    }
+
+    fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
+        80 * WorldGrid::samples(world, self.cell_size_m, 1024)
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {

@@ -56,6 +56,10 @@ impl Node for Tectonics {
         Reach::World
     }
 
+    fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
+        60 * WorldGrid::samples(world, 0.0, CELLS)
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let crust = Crust::new(self, cx)?;
         match cx.output {

@@ -32,6 +32,10 @@ impl Node for Flow {
         Reach::World
     }
 
+    fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
+        70 * WorldGrid::samples(world, self.cell_size_m, MOST_CELLS)
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let world = WorldGrid::new(cx, self.cell_size_m, MOST_CELLS)?;
         let (window, cell_km2) = (world.grid.window, (world.grid.cell_m * world.grid.cell_m / 1e6) as f32);

@@ -37,6 +37,10 @@ impl Node for Lakes {
         Reach::World
     }
 
+    fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
+        50 * WorldGrid::samples(world, self.cell_size_m, MOST_CELLS)
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         match cx.output {
             0 => cx.add_scaled(&cx.pull(Input::HEIGHT, grid)?, 1.0, &self.depth(cx, grid)?),

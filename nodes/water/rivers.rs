@@ -36,6 +36,10 @@ impl Node for Rivers {
         Reach::World
     }
 
+    fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
+        70 * WorldGrid::samples(world, self.cell_size_m, MOST_CELLS)
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         if cx.output == 0 { self.carved(cx, grid).map(|[bed, _]| bed) } else { self.water(cx, grid) }
     }

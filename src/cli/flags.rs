@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
+use crate::export::Memory;
 use crate::node::{ParamType, Value};
 use crate::{Backend, Document, Edit, EngineOptions, Error, Graph, Link, MAX_RESOLUTION, Result, World};
 
@@ -12,18 +13,27 @@ use crate::{Backend, Document, Edit, EngineOptions, Error, Graph, Link, MAX_RESO
 pub(super) struct EngineFlags {
     /// Where nodes are computed; auto takes a hardware GPU if there is one, and gpu also accepts a software adapter
     #[arg(long, default_value = "auto", value_parser = backend_parser())]
-    backend: Backend,
+    pub backend: Backend,
     /// CPU threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
-    /// The most that cached results may take
-    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = parse_bytes)]
-    memory: usize,
+    pub threads: Option<u16>,
+    /// The most memory that a build may take, such as 512MiB; the editor and render cache up to half of it [default: half the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = parse_bytes)]
+    pub memory: Option<u64>,
 }
 
 impl EngineFlags {
     pub fn options(&self) -> EngineOptions {
-        EngineOptions { backend: self.backend, threads: self.threads.map(usize::from), cache_bytes: self.memory }
+        let cache_bytes = self.memory.unwrap_or_else(|| Memory::usual_bytes().min(4 << 30)) / 2;
+        EngineOptions {
+            backend: self.backend,
+            threads: self.threads.map(usize::from),
+            cache_bytes: cache_bytes.try_into().unwrap_or(usize::MAX),
+        }
+    }
+
+    pub fn memory(&self) -> Memory {
+        Memory { bytes: self.memory.unwrap_or_else(Memory::usual_bytes), is_for_the_process: true }
     }
 }
 
@@ -64,13 +74,13 @@ impl GraphFlags {
         Ok(document.graph().clone())
     }
 
-    pub fn names_a_node(&self) -> bool {
-        self.node.is_some()
+    pub fn node(&self) -> Option<Link> {
+        self.node.as_deref().map(Link::from)
     }
 
     /// What `--node` names, or else the height output.
     pub fn link(&self, graph: &Graph) -> Result<Link> {
-        let link = self.node.as_deref().map(Link::from).or_else(|| graph.output("height").cloned());
+        let link = self.node().or_else(|| graph.output("height").cloned());
         link.ok_or_else(|| {
             Error::file(&self.source, "it has no \"height\" output; add one, or name a node with --node")
         })
@@ -108,7 +118,7 @@ fn backend_parser() -> impl TypedValueParser<Value = Backend> {
     PossibleValuesParser::new(ALL.map(Backend::name)).map(by_name)
 }
 
-fn parse_bytes(text: &str) -> Result<usize, String> {
+fn parse_bytes(text: &str) -> Result<u64, String> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let unit = unit.to_lowercase();
     let factor = [("k", 1), ("m", 2), ("g", 3), ("t", 4)].into_iter().find_map(|(prefix, power)| {
@@ -122,26 +132,11 @@ fn parse_bytes(text: &str) -> Result<usize, String> {
     let bytes = number.trim().parse::<f64>().ok().zip(factor).map(|(number, factor)| number * factor);
     bytes
         .filter(|bytes| *bytes >= 0.0)
-        .map(|bytes| bytes as usize)
+        .map(|bytes| bytes as u64)
         .ok_or_else(|| "write a size such as 512MiB or 2GiB".into())
 }
 
-pub(super) fn parse_range(text: &str) -> Result<[f64; 2], String> {
-    let ends = text.split_once(',').and_then(|(low, high)| Some([low.trim().parse().ok()?, high.trim().parse().ok()?]));
-    let range = ends.ok_or("write it as MIN,MAX in metres, such as 0,2500")?;
-    crate::export::check_range(range).map(|()| range).map_err(|error| error.to_string())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::parse_bytes;
-
-    #[test]
-    fn sizes_take_binary_and_decimal_units() {
-        assert_eq!(
-            ["512MiB", "1.5 GiB", "2MB", "4g", "99"].map(|text| parse_bytes(text).unwrap()),
-            [512 << 20, 3 << 29, 2_000_000, 4 << 30, 99]
-        );
-        assert!(["", "lots", "-1MiB", "3 furlongs", "NaN"].iter().all(|text| parse_bytes(text).is_err()));
-    }
+pub(super) fn parse_pair<T: std::str::FromStr>(text: &str, separators: &[char]) -> Option<[T; 2]> {
+    let (first, second) = text.split_once(separators)?;
+    Some([first.trim().parse().ok()?, second.trim().parse().ok()?])
 }

@@ -1,7 +1,9 @@
 //! The command line. Results go to standard output, and progress and messages to standard error.
 
 mod build;
+mod farm;
 mod flags;
+mod output_flags;
 mod progress;
 mod reference;
 mod render;
@@ -16,9 +18,12 @@ use self::flags::EngineFlags;
 use crate::graph::{EXAMPLES, Graph, example_text};
 use crate::{Error, Result};
 
+/// The exit code that shells give a program ended by Ctrl-C.
+const INTERRUPTED: u8 = 130;
+
 /// A node-graph terrain editor. Without a command, it opens the editor.
 ///
-/// SOURCE is a graph (.ron), a bundle (.orogeny), a heightmap (.png or .r32) or example:NAME.
+/// SOURCE is a graph (.ron), a bundle (.orogeny), a heightmap or elevation file, or example:NAME.
 #[derive(Parser)]
 #[command(name = "orogeny", version, args_conflicts_with_subcommands = true)]
 struct Call {
@@ -35,6 +40,8 @@ struct Call {
 enum Command {
     /// Write a heightmap, or every output of a graph
     Build(build::Build),
+    /// Run a tiled build on Slurm
+    Farm(farm::Farm),
     /// Draw a picture of the terrain, with no window
     Render(render::Render),
     /// List every problem in a graph, without evaluating it
@@ -67,6 +74,7 @@ pub fn run_command_line() -> ExitCode {
     let result = match command {
         None => open_editor(&source, &engine),
         Some(Command::Build(build)) => build.run(),
+        Some(Command::Farm(farm)) => farm.run(),
         Some(Command::Render(render)) => render.run(),
         Some(Command::Check { source }) => check(&source),
         Some(Command::Nodes { pages: Some(folder), .. }) => reference::write_pages(&folder),
@@ -78,6 +86,10 @@ pub fn run_command_line() -> ExitCode {
     };
     let Err(error) = result else { return ExitCode::SUCCESS };
     match error {
+        Error::Cancelled => {
+            say("interrupted");
+            return ExitCode::from(INTERRUPTED);
+        }
         Error::Graph(problems) => problems.iter().for_each(|problem| say(&format!("error: {problem}"))),
         error => say(&format!("error: {error}")),
     }

@@ -10,9 +10,20 @@ use crate::Monitor;
 const QUIET_TIME: Duration = Duration::from_millis(400);
 const REFRESH_TIME: Duration = Duration::from_millis(100);
 
+/// A monitor that Ctrl-C cancels, so that unfinished files are removed. A second Ctrl-C ends the program at once.
+pub(super) fn stopped_by_signals() -> Monitor {
+    let monitor = Monitor::default();
+    let watched = monitor.clone();
+    // Without a handler the signal still ends the program, and only a temporary file is left.
+    _ = ctrlc::set_handler(move || {
+        if watched.check_cancelled().is_ok() { watched.cancel() } else { std::process::exit(super::INTERRUPTED.into()) }
+    });
+    monitor
+}
+
 /// Runs `work` with a monitor whose progress is shown, if standard error is a terminal.
 pub(super) fn with_progress<T>(work: impl FnOnce(&Monitor) -> T) -> T {
-    let monitor = &Monitor::default();
+    let monitor = &stopped_by_signals();
     let (running, ended) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {

@@ -50,9 +50,9 @@ fn camera_parser() -> impl TypedValueParser<Value = CameraMode> {
 }
 
 fn parse_size(text: &str) -> Result<[u32; 2], String> {
-    let size =
-        text.split_once(['x', 'X']).and_then(|(width, height)| Some([width.parse().ok()?, height.parse().ok()?]));
-    size.filter(|size| !size.contains(&0)).ok_or_else(|| "write it as WIDTHxHEIGHT, such as 1920x1080".into())
+    super::flags::parse_pair(text, &['x', 'X'])
+        .filter(|size| !size.contains(&0))
+        .ok_or_else(|| "write it as WIDTHxHEIGHT, such as 1920x1080".into())
 }
 
 fn parse_setting(text: &str) -> Result<Edit, String> {

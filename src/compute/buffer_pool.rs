@@ -2,15 +2,17 @@
 
 use std::ops::Deref;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use parking_lot::Mutex;
 
 use super::HostBuffer;
+use super::budget::{Lease, spare_bytes};
 use crate::{Error, Result};
 
-const SPARE_BYTES: u64 = 128 << 20;
+const SPARE_BYTES: usize = 128 << 20;
 const SPARE_BUFFERS: usize = 64;
 
 /// A device, its queue and its spare buffers. The queue runs in order, so a buffer may be reused as soon as the last
@@ -20,6 +22,7 @@ pub(super) struct BufferPool {
     pub queue: Arc<wgpu::Queue>,
     spares: Mutex<Vec<wgpu::Buffer>>,
     fault: Arc<Mutex<Option<String>>>,
+    is_lost: Arc<AtomicBool>,
 }
 
 impl BufferPool {
@@ -30,11 +33,17 @@ impl BufferPool {
         device.on_uncaptured_error(Box::new(move |error| {
             reported.lock().get_or_insert_with(|| error.to_string());
         }));
-        Arc::new(Self { device, queue, spares: Mutex::default(), fault })
+        let is_lost = Arc::new(AtomicBool::new(false));
+        let flag = Arc::clone(&is_lost);
+        device.set_device_lost_callback(move |_, _| flag.store(true, Ordering::Relaxed));
+        Arc::new(Self { device, queue, spares: Mutex::default(), fault, is_lost })
     }
 
     /// Reports, once, the first error the device has raised.
     pub fn check(&self) -> Result<()> {
+        if self.is_lost.load(Ordering::Relaxed) {
+            return Err(Error::Gpu("the device was lost".into()));
+        }
         let Some(fault) = self.fault.lock().take() else { return Ok(()) };
         // A spare may be the very buffer that could not be created.
         self.spares.lock().clear();
@@ -42,6 +51,7 @@ impl BufferPool {
     }
 
     pub fn take(self: &Arc<Self>, bytes: u64) -> Result<DeviceBuffer> {
+        let _lease = Lease::take(bytes as usize)?;
         let mut spares = self.spares.lock();
         let fitting = spares.iter().rposition(|spare| (bytes..=bytes + bytes / 4).contains(&spare.size()));
         let spare = fitting.map(|index| spares.remove(index));
@@ -51,7 +61,7 @@ impl BufferPool {
             self.create(bytes, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST)
         });
         self.check()?;
-        Ok(DeviceBuffer { buffer: Some(buffer), pool: Arc::clone(self) })
+        Ok(DeviceBuffer { buffer: Some(buffer), pool: Arc::clone(self), _lease })
     }
 
     fn create(&self, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
@@ -96,6 +106,7 @@ pub(super) struct DeviceBuffer {
     /// Empty only while it is dropped.
     buffer: Option<wgpu::Buffer>,
     pool: Arc<BufferPool>,
+    _lease: Lease,
 }
 
 impl DeviceBuffer {
@@ -124,7 +135,9 @@ impl Drop for DeviceBuffer {
     fn drop(&mut self) {
         let mut spares = self.pool.spares.lock();
         spares.extend(self.buffer.take());
-        while spares.len() > SPARE_BUFFERS || spares.iter().map(wgpu::Buffer::size).sum::<u64>() > SPARE_BYTES {
+        while spares.len() > SPARE_BUFFERS
+            || spares.iter().map(wgpu::Buffer::size).sum::<u64>() > spare_bytes(SPARE_BYTES) as u64
+        {
             spares.remove(0);
         }
     }

@@ -32,6 +32,10 @@ impl Cpu {
         Ok(Self { pool: pool.map_err(|error| Error::Invalid(format!("cannot start threads: {error}")))?, level })
     }
 
+    pub fn threads(&self) -> usize {
+        self.pool.current_num_threads()
+    }
+
     /// Runs `work` so that its parallel iterators use this back end's threads.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         self.pool.install(work)

@@ -59,6 +59,11 @@ impl Gpu {
         &self.pool.device
     }
 
+    /// Fails if the device is lost, or has refused something.
+    pub fn check(&self) -> Result<()> {
+        self.pool.check()
+    }
+
     pub fn queue(&self) -> &wgpu::Queue {
         &self.pool.queue
     }

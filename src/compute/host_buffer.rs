@@ -5,6 +5,7 @@ use std::ops::{Deref, DerefMut};
 
 use parking_lot::Mutex;
 
+use super::budget::{Lease, spare_bytes};
 use crate::{Error, Result};
 
 const SPARE_BYTES: usize = 96 << 20;
@@ -17,11 +18,15 @@ pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
     bytemuck::try_zeroed_vec(len).map_err(|()| Error::TooLarge { bytes: len.saturating_mul(size_of::<T>()) as u64 })
 }
 
-pub(crate) struct HostBuffer(Vec<f32>);
+pub(crate) struct HostBuffer {
+    samples: Vec<f32>,
+    _lease: Lease,
+}
 
 impl HostBuffer {
     /// `len` samples of any value. The caller writes every one.
     pub fn new(len: usize) -> Result<Self> {
+        let _lease = Lease::take(len.saturating_mul(size_of::<f32>()))?;
         let mut spares = SPARES.lock();
         let fitting = spares.iter().rposition(|spare| (len..=len + len / 4).contains(&spare.capacity()));
         let spare = fitting.map(|index| spares.remove(index));
@@ -29,32 +34,33 @@ impl HostBuffer {
         match spare {
             Some(mut samples) => {
                 samples.resize(len, 0.0);
-                Ok(Self(samples))
+                Ok(Self { samples, _lease })
             }
-            None => zeroed(len).map(Self),
+            None => zeroed(len).map(|samples| Self { samples, _lease }),
         }
     }
 
     pub fn bytes(&self) -> usize {
-        self.0.capacity() * size_of::<f32>()
+        self.samples.capacity() * size_of::<f32>()
     }
 }
 
 impl From<Vec<f32>> for HostBuffer {
     fn from(samples: Vec<f32>) -> Self {
-        Self(samples)
+        Self { _lease: Lease::record(size_of_val(&samples[..])), samples }
     }
 }
 
 impl Drop for HostBuffer {
     fn drop(&mut self) {
-        if self.bytes() > SPARE_BYTES {
+        let most_bytes = spare_bytes(SPARE_BYTES);
+        if self.bytes() > most_bytes {
             return;
         }
         let mut spares = SPARES.lock();
-        spares.push(std::mem::take(&mut self.0));
+        spares.push(std::mem::take(&mut self.samples));
         let bytes = |spares: &[Vec<f32>]| spares.iter().map(Vec::capacity).sum::<usize>() * size_of::<f32>();
-        while spares.len() > SPARE_BUFFERS || bytes(&spares) > SPARE_BYTES {
+        while spares.len() > SPARE_BUFFERS || bytes(&spares) > most_bytes {
             spares.remove(0);
         }
     }
@@ -64,12 +70,12 @@ impl Deref for HostBuffer {
     type Target = [f32];
 
     fn deref(&self) -> &[f32] {
-        &self.0
+        &self.samples
     }
 }
 
 impl DerefMut for HostBuffer {
     fn deref_mut(&mut self) -> &mut [f32] {
-        &mut self.0
+        &mut self.samples
     }
 }

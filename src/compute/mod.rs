@@ -3,6 +3,7 @@
 
 mod adapter;
 mod arithmetic;
+pub(crate) mod budget;
 mod buffer_pool;
 mod convolve;
 mod cpu;

@@ -119,3 +119,19 @@ impl Plane {
         Ok(samples)
     }
 }
+
+impl serde::Serialize for Plane {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (self.window, &self.shared().map_err(serde::ser::Error::custom)?[..]).serialize(serializer)
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Plane {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (window, samples) = <(Window, Vec<f32>)>::deserialize(deserializer)?;
+        let is_whole = samples.len() == window.area();
+        is_whole
+            .then(|| Self::on_host(window, samples))
+            .ok_or_else(|| serde::de::Error::custom("the samples do not fill the window"))
+    }
+}

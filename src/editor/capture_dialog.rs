@@ -104,6 +104,6 @@ impl CaptureDialog {
                 "The camera circles its target once. Pick the fly camera to film a flight."
             });
         }
-        file_row(ui, "capture path", &mut self.path)
+        file_row(ui, "File", "capture path", &mut self.path)
     }
 }

@@ -1,4 +1,4 @@
-//! The Export window.
+//! The Export window. Its settings are the graph's own, so the command line builds the same files.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -8,14 +8,24 @@ use eframe::egui::{self, Ui};
 use super::actions::Action;
 use super::chooser::typed_path;
 use super::landmarks::Marked;
-use super::param_widgets::{self, number_box};
+use super::param_widgets::{self, Change, number_box};
 use super::session::Session;
 use super::task::{Task, file_row, format_row};
 use super::theme;
-use crate::export::{check_destination, check_range, range_for};
+use crate::export::{Build, Destination, Layout, Memory};
 use crate::formats::Format;
-use crate::node::Limits;
-use crate::{Edit, Engine, Error, Graph, Link, MAX_RESOLUTION, Monitor, Request, Result, export};
+use crate::graph::{BuildSettings, Target};
+use crate::node::{ParamValue, Value};
+use crate::{Edit, Engine, Link, MAX_RESOLUTION};
+
+#[derive(Clone, PartialEq, Default)]
+enum Subject {
+    #[default]
+    Shown,
+    Output(String),
+    /// Into a folder.
+    Everything,
+}
 
 #[derive(Default)]
 pub struct ExportDialog {
@@ -23,38 +33,54 @@ pub struct ExportDialog {
     pub path: String,
     /// A path without the end of its name, and the whole path last made from it.
     suggestion: (PathBuf, String),
-    /// One of the graph's outputs, in place of what the viewport shows.
-    output: Option<String>,
-    range_m: Option<[f64; 2]>,
+    subject: Subject,
     pub task: Task,
 }
 
+fn set(session: &mut Session, setting: &str, value: Value) {
+    session.edit([Edit::SetBuild { setting: setting.into(), value }]);
+}
+
 impl ExportDialog {
-    /// It offers what the viewport shows, unless that is only a step towards the height output.
+    /// It offers what the viewport shows, unless that is only a step towards the height output, or the graph is set
+    /// up for an engine or for tiles.
     pub fn open(&mut self, session: &Session, stem: PathBuf) {
-        let (graph, shown) = (session.graph(), session.previewed());
+        let (graph, shown, settings) = (session.graph(), session.previewed(), session.graph().build_settings());
         let height = graph.output("height").filter(|link| Some(*link) != shown.as_ref());
         let steps = height.and_then(|link| graph.upstream(&link.node).ok()).unwrap_or_default();
         let is_a_step =
             shown.is_some_and(|link| link.port.is_none() && steps.iter().any(|node| node.name == link.node));
-        (self.is_open, self.output, self.suggestion.0) = (true, is_a_step.then(|| "height".to_owned()), stem);
+        self.subject = match () {
+            () if settings.target != Target::None || settings.tiles() != [1, 1] => Subject::Everything,
+            () if is_a_step => Subject::Output("height".into()),
+            () => Subject::Shown,
+        };
+        (self.is_open, self.suggestion.0) = (true, stem);
     }
 
     /// For another document. An export under way carries on.
     pub fn reset(&mut self) {
-        (self.is_open, self.path, self.suggestion, self.range_m, self.task.outcome) = Default::default();
+        (self.is_open, self.path, self.suggestion, self.task.outcome) = Default::default();
+    }
+
+    /// A file dialog names a file. For a folder, that is the one it lies in.
+    pub fn choose(&mut self, path: &std::path::Path) {
+        self.path = path.parent().filter(|_| self.subject == Subject::Everything).unwrap_or(path).display().to_string();
     }
 
     /// Names the file after what goes into it, until the user names it.
     fn suggest_path(&mut self, session: &Session) {
-        let Some(link) = self.link(session).filter(|_| self.path == self.suggestion.1) else { return };
-        let output = session.graph().outputs().find(|(_, own)| **own == link).map(|(name, _)| name.to_owned());
-        let name = output.unwrap_or(link.to_string()).replace(|letter: char| !letter.is_alphanumeric(), "_");
-        self.path = format!("{}_{name}.png", self.suggestion.0.display());
+        if self.path != self.suggestion.1 {
+            return;
+        }
+        let end = self.link(session).map_or("export".to_owned(), |link| {
+            let output = session.graph().outputs().find(|(_, own)| **own == link).map(|(name, _)| name.to_owned());
+            output.unwrap_or(link.to_string()).replace(|letter: char| !letter.is_alphanumeric(), "_") + ".png"
+        });
+        self.path = format!("{}_{end}", self.suggestion.0.display());
         self.suggestion.1.clone_from(&self.path);
     }
 
-    /// `shown_range` is the lowest and highest value in the viewport.
     pub fn show(
         &mut self,
         ctx: &egui::Context,
@@ -63,110 +89,167 @@ impl ExportDialog {
         shown_range: [f32; 2],
     ) -> Option<Action> {
         let (mut is_open, mut action) = (self.is_open, None);
-        theme::dialog("Export").open(&mut is_open).show(ctx, |ui| {
-            ui.set_width(430.0);
-            ui.add_enabled_ui(!self.task.is_running(), |ui| action = self.settings(ui, session, shown_range));
-            self.buttons(ui, session, engine);
+        theme::dialog("Export").anchor(egui::Align2::CENTER_TOP, [0.0, 40.0]).open(&mut is_open).show(ctx, |ui| {
+            ui.set_width(470.0);
+            egui::ScrollArea::vertical()
+                .max_height(ctx.screen_rect().height() - 110.0)
+                .min_scrolled_height(ctx.screen_rect().height() - 110.0)
+                .show(ui, |ui| {
+                    ui.add_enabled_ui(!self.task.is_running(), |ui| action = self.settings(ui, session, shown_range));
+                    self.buttons(ui, session, engine);
+                });
         });
         self.is_open &= is_open;
         action
     }
 
     fn link(&self, session: &Session) -> Option<Link> {
-        self.output.as_ref().and_then(|name| session.graph().output(name).cloned()).or_else(|| session.previewed())
-    }
-
-    fn destination(&self, session: &Session) -> PathBuf {
-        session.graph().locate("").join(typed_path(&self.path))
-    }
-
-    fn settings(&mut self, ui: &mut Ui, session: &mut Session, shown_range: [f32; 2]) -> Option<Action> {
-        self.suggest_path(session);
-        let shown = session.previewed();
-        self.output.take_if(|name| session.graph().output(name).is_none_or(|link| Some(link) == shown.as_ref()));
-        let shown_name = shown.as_ref().map_or("nothing".to_owned(), Link::to_string);
-        ui.radio_value(&mut self.output, None, format!("What the viewport shows: {shown_name}")).marked("export shown");
-        for (name, link) in session.graph().outputs().filter(|(_, link)| Some(*link) != shown.as_ref()) {
-            ui.radio_value(&mut self.output, Some(name.to_owned()), format!("The {name} output: {link}"));
+        match &self.subject {
+            Subject::Shown => session.previewed(),
+            Subject::Output(name) => session.graph().output(name).cloned().or_else(|| session.previewed()),
+            Subject::Everything => None,
         }
-        ui.separator();
+    }
 
-        let mut resolution = session.graph().build_resolution();
+    fn build(&self, session: &Session, memory_bytes: u64) -> Build {
+        let path = session.graph().locate("").join(typed_path(&self.path));
+        let destination =
+            if self.subject == Subject::Everything { Destination::Folder(path) } else { Destination::File(path) };
+        let memory = Memory { bytes: memory_bytes, is_for_the_process: false };
+        Build { node: self.link(session), ..Build::new(session.graph().clone(), destination, memory) }
+    }
+
+    fn subjects(&mut self, ui: &mut Ui, session: &mut Session) {
+        let (shown, before) = (session.previewed(), self.subject == Subject::Everything);
+        let shown_name = shown.as_ref().map_or("nothing".to_owned(), Link::to_string);
+        ui.radio_value(&mut self.subject, Subject::Shown, format!("What the viewport shows: {shown_name}"))
+            .marked("export shown");
+        ui.horizontal_wrapped(|ui| {
+            for (name, _) in session.graph().outputs() {
+                ui.radio_value(&mut self.subject, Subject::Output(name.to_owned()), name)
+                    .marked(&format!("export output {name}"));
+            }
+        });
+        ui.radio_value(&mut self.subject, Subject::Everything, "Every output, into a folder")
+            .marked("export everything");
+        ui.horizontal(|ui| {
+            ui.label("Engine");
+            let current = if self.subject == Subject::Everything {
+                session.graph().build_settings().target
+            } else {
+                Target::None
+            };
+            for target in [Target::None, Target::Unreal, Target::Unity, Target::Godot, Target::Blender] {
+                if ui
+                    .selectable_label(current == target, format!("{target:?}"))
+                    .marked(&format!("target {target:?}"))
+                    .clicked()
+                {
+                    set(session, "target", target.to_value());
+                    if target != Target::None {
+                        self.subject = Subject::Everything;
+                    }
+                }
+            }
+        });
+        if before != (self.subject == Subject::Everything) {
+            self.path.clone_from(&self.suggestion.1);
+        }
+    }
+
+    fn resolution(&self, ui: &mut Ui, session: &mut Session) {
+        let (build, world) = (self.build(session, 0), session.graph().world());
+        let before = build.layout().map_or(build.settings.resolution, |layout| layout.resolution);
+        let mut resolution = before;
         ui.horizontal(|ui| {
             ui.label("Resolution");
             let limits = [2.0, MAX_RESOLUTION.into()];
             let typed =
                 number_box(ui, "export resolution", resolution.into(), limits, 56.0, |field| field.fixed_decimals(0));
             resolution = typed.map_or(resolution, |typed| typed as u32);
-            for common in [513, 1025, 2049, 4097, 8193] {
+            let fitting = |common| {
+                Layout::nearest(world, common, build.settings.tiles(), build.settings.target)
+                    .ok()
+                    .map(|own| own.resolution)
+            };
+            for common in
+                [513, 1025, 2049, 4097, 8193].into_iter().filter_map(fitting).collect::<std::collections::BTreeSet<_>>()
+            {
                 ui.selectable_value(&mut resolution, common, common.to_string()).marked(&format!("export at {common}"));
             }
         });
-        if resolution != session.graph().build_resolution() {
-            session.edit([Edit::SetBuildResolution(resolution)]);
+        if resolution != before {
+            set(session, "resolution", resolution.to_value());
         }
-        if let Ok(grid) = session.graph().world().grid(resolution) {
-            ui.weak(format!("{} × {} samples, {:.2} m apart", grid.window.width, grid.window.height, grid.cell_m));
-        }
+        match build.layout() {
+            Ok(Layout { tile_size: [width, height], grid, .. }) => {
+                let each = if build.is_tiled { " in each tile" } else { "" };
+                ui.weak(format!("{width} × {height} samples{each}, {:.2} m apart", grid.cell_m))
+            }
+            Err(error) => ui.colored_label(theme::PROBLEM, error.to_string()),
+        };
+    }
 
-        format_row(ui, &mut self.path, &[("png", "16-bit PNG"), ("r32", "r32, float metres")]);
-        if Format::of(&typed_path(&self.path)) == Ok(Format::Png) {
-            let mut is_fixed = self.range_m.is_some();
-            ui.checkbox(&mut is_fixed, "Set the heights of black and white")
-                .on_hover_text("Otherwise they are the terrain's lowest and highest");
-            let around_shown = [shown_range[0].floor(), shown_range[1].floor() + 1.0].map(f64::from);
-            let range_m = is_fixed.then(|| self.range_m.unwrap_or(around_shown));
-            self.range_m = range_m.map(|range| {
-                param_widgets::pair(ui, "export", ["black ", "white "], range, Limits::HEIGHT).unwrap_or(range)
-            });
+    fn settings(&mut self, ui: &mut Ui, session: &mut Session, shown_range: [f32; 2]) -> Option<Action> {
+        self.subjects(ui, session);
+        self.suggest_path(session);
+        ui.separator();
+        self.resolution(ui, session);
+        let (settings, is_folder) = (session.graph().build_settings(), self.subject == Subject::Everything);
+        let is_taken = |format: Format| {
+            format.is_written()
+                && (!is_folder || settings.target == Target::None || settings.target.formats().contains(&format))
+        };
+        let formats: Vec<_> =
+            Format::extensions(is_taken).into_iter().filter(|name| *name != "tiff").map(|name| (name, name)).collect();
+        let mut named =
+            if is_folder { format!("height.{}", settings.height_format().extension()) } else { self.path.clone() };
+        format_row(ui, &mut named, &formats);
+        let format = Format::to_write(&typed_path(&named)).unwrap_or(Format::R32);
+        if !is_folder {
+            self.path = named;
+        } else if format != settings.height_format() {
+            set(session, "format", format.extension().into());
         }
-        file_row(ui, "export path", &mut self.path).then_some(Action::BrowseExport)
+        let is_shown = |name: &str| match name {
+            "map_format" => is_folder && !matches!(settings.target, Target::Unreal | Target::Unity),
+            "tile_columns" | "tile_rows" => is_folder,
+            "fixed_range" => format.is_integer(),
+            "range" => format.is_integer() && settings.fixed_range,
+            "mesh_error" => format.is_mesh() && settings.mesh_triangles == 0,
+            "mesh_triangles" => format.is_mesh(),
+            _ => false,
+        };
+        for param in BuildSettings::params().iter().filter(|param| is_shown(param.name)) {
+            match param_widgets::show(ui, param, &session.graph().build_value(param)) {
+                Some(Change::Set(value)) => set(session, param.name, value),
+                Some(_) => set(session, param.name, param.default.clone()),
+                None => {}
+            }
+        }
+        if session.graph().build_settings().fixed_range && !settings.fixed_range {
+            set(session, "range", [shown_range[0].floor(), shown_range[1].floor() + 1.0].map(f64::from).into());
+        }
+        file_row(ui, if is_folder { "Folder" } else { "File" }, "export path", &mut self.path)
+            .then_some(Action::BrowseExport)
     }
 
     fn buttons(&mut self, ui: &mut Ui, session: &Session, engine: &Arc<Engine>) {
-        let (link, path) = (self.link(session), self.destination(session));
-        let label = if path.is_file() { "Replace the file" } else { "Export" };
-        let [starts, closes] = self.task.controls(ui, "export", label, link.is_some());
-        self.is_open &= !closes;
-        if let Some(link) = link.filter(|_| starts) {
-            let (job, engine) =
-                (Job { graph: session.graph().clone(), link, path, range_m: self.range_m }, Arc::clone(engine));
-            self.task.start(move |monitor| job.run(&engine, monitor));
-        }
-    }
-}
-
-struct Job {
-    graph: Graph,
-    link: Link,
-    path: PathBuf,
-    range_m: Option<[f64; 2]>,
-}
-
-impl Job {
-    fn run(&self, engine: &Engine, monitor: &Monitor) -> Result<String, Error> {
-        let Self { graph, link, path, .. } = self;
-        let format = Format::of(path)?;
-        let range = range_for(graph, link, self.range_m).filter(|_| format == Format::Png);
-        range.map(check_range).transpose()?;
-        check_destination(graph, path)?;
-        let field = engine.evaluate(graph, link, &Request::new(graph.build_resolution()).monitor(monitor))?.field;
-        monitor.set_activity("writing");
-        let written = export(&field, path, range)?;
-        let ([low, high], window) = (written.range.map(|end| end as f32), field.grid().window);
-        let range = if format == Format::Png {
-            format!("black is {low} and white is {high}")
-        } else {
-            format!("from {low} to {high}")
+        let build = self.build(session, 0);
+        let label = match &build.destination {
+            Destination::File(path) if path.is_file() => "Replace the file",
+            Destination::Folder(path) if path.read_dir().is_ok_and(|mut entries| entries.next().is_some()) => {
+                "Export, and replace older files"
+            }
+            _ => "Export",
         };
-        let clipped =
-            (written.clipped_samples > 0).then(|| format!("; {} samples were clipped", written.clipped_samples));
-        Ok(format!(
-            "Exported {}: {} × {}, {range}{}",
-            path.display(),
-            window.width,
-            window.height,
-            clipped.unwrap_or_default()
-        ))
+        let [starts, closes] =
+            self.task.controls(ui, "export", label, build.node.is_some() || session.graph().outputs().next().is_some());
+        self.is_open &= !closes;
+        if starts {
+            let (build, engine) = (self.build(session, Memory::usual_bytes()), Arc::clone(engine));
+            self.task
+                .start(move |monitor| Ok(format!("Exported.\n{}", build.run(&engine, monitor)?.lines().join("\n"))));
+        }
     }
 }

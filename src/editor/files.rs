@@ -42,7 +42,7 @@ impl Editor {
 
     /// Does an action that concerns a file. `then` follows once a save has succeeded.
     pub(super) fn act_on_files(&mut self, ctx: &egui::Context, action: Action, then: Option<Action>) {
-        let (heightmaps, graphs) = (Format::EXTENSIONS.to_vec(), vec!["ron", "orogeny"]);
+        let (heightmaps, graphs) = (Format::extensions(Format::is_read), vec!["ron", "orogeny"]);
         let (title, extensions, is_saving, suffix) = match (&action, self.session.document.path().map(Path::to_owned)) {
             (Action::New, _) => return self.replace(Document::new(Graph::default())),
             (Action::OpenSource(source), _) => return self.use_file(&Action::Open, source).unwrap_or_default(),
@@ -62,7 +62,7 @@ impl Editor {
             (Action::BrowseCapture, _) => {
                 ("Capture to", capture_dialog::FORMATS.map(|format| format.0).to_vec(), true, "_view.png")
             }
-            (Action::BrowseExport, _) => ("Export to", heightmaps, true, "_height.png"),
+            (Action::BrowseExport, _) => ("Export to", Format::extensions(Format::is_written), true, "_height.png"),
             _ => ("Open a graph or a heightmap", [graphs, heightmaps].concat(), false, ".ron"),
         };
         let question = Question { title, extensions, is_saving, suggestion: self.suggestion(suffix) };
@@ -80,8 +80,11 @@ impl Editor {
                 crate::formats::open_file(path).and_then(|_| self.session.document.apply(edit)).map(|()| "Chose")
             }
             Action::BrowseExport | Action::BrowseCapture => {
-                *if *action == Action::BrowseExport { &mut self.export.path } else { &mut self.capture.path } =
-                    path.display().to_string();
+                if *action == Action::BrowseExport {
+                    self.export.choose(path);
+                } else {
+                    self.capture.path = path.display().to_string();
+                }
                 return Ok(());
             }
             _ => {
@@ -110,15 +113,22 @@ impl Editor {
         self.capture.reset();
     }
 
-    /// A dropped heightmap becomes a node, and a dropped graph is opened.
+    /// A dropped heightmap becomes a node, and gives the world its size if it knows that. A dropped graph is opened.
     pub(super) fn take_dropped_files(&mut self, ctx: &egui::Context) -> Option<Action> {
         let files = ctx.input(|input| input.raw.dropped_files.clone()).into_iter().filter_map(|file| file.path);
-        let (heightmaps, graphs): (Vec<_>, Vec<_>) = files.partition(|path| Format::of(path).is_ok());
+        let (heightmaps, graphs): (Vec<_>, Vec<_>) = files.partition(|path| Format::to_read(path).is_ok());
         for (path, index) in heightmaps.iter().zip(0_u16..) {
             let at = self.canvas.free_place(ctx.pointer_hover_pos().filter(|_| index == 0), &self.session);
             let (node, value) =
                 (self.session.add_node("import", at)?, self.session.graph().written_path(path).as_str().into());
             self.session.edit([Edit::Set { node, param: "path".into(), value }]);
+            if let Ok((fitting, true)) = self.session.graph().fitted_to(path)
+                && self.session.edit(fitting)
+            {
+                let [width_m, length_m] = self.session.graph().world().size_m;
+                self.session.report(Ok(format!("The world now has the file's size, {width_m:.0} × {length_m:.0} m")));
+                self.viewport.reset(self.session.graph());
+            }
         }
         graphs.into_iter().next().map(Action::OpenSource)
     }

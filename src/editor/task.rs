@@ -35,9 +35,12 @@ impl Task {
     /// For the status bar. Work that has ended is reported there.
     pub fn status(&mut self, ui: &mut Ui, session: &mut Session, doing: &str) {
         if let Some((_, thread)) = self.running.take_if(|(_, thread)| thread.is_finished()) {
-            let explained = |error| format!("Nothing was written: {}", viewport::explain(&error));
+            let explained = |error| format!("It was not finished: {}", viewport::explain(&error));
             self.outcome = thread.join().ok().map(|result| result.map_err(explained));
-            session.message.clone_from(&self.outcome);
+            session.message = self
+                .outcome
+                .clone()
+                .map(|outcome| outcome.map(|report| report.lines().next().unwrap_or_default().to_owned()));
         }
         if let Some((monitor, _)) = &self.running {
             ui.label(format!("{doing}: {:.0}%", 100.0 * monitor.fraction()));
@@ -79,9 +82,9 @@ impl Drop for Task {
 }
 
 /// A field for the file to write, and whether Browse was pressed.
-pub fn file_row(ui: &mut Ui, name: &str, path: &mut String) -> bool {
+pub fn file_row(ui: &mut Ui, label: &str, name: &str, path: &mut String) -> bool {
     let row = ui.horizontal(|ui| {
-        ui.label("File");
+        ui.label(label);
         // A fixed id, or the field would lose the focus when typing changes the rows above it.
         ui.add(egui::TextEdit::singleline(path).id(egui::Id::new(name)).desired_width(310.0)).marked(name);
         ui.button("Browse…").clicked()

@@ -25,6 +25,8 @@ pub struct Thumbnail {
     pub histogram: [u32; HISTOGRAM_BINS],
     /// The longest that the node itself has taken over one request.
     pub ms: Option<f64>,
+    /// What the node had to assume.
+    pub remarks: Vec<String>,
 }
 
 enum News {
@@ -170,7 +172,9 @@ fn make(
     }
     let image = Arc::new(shaded(&field, is_terrain, share));
     let texture = ctx.load_texture(link.to_string(), Arc::clone(&image), egui::TextureOptions::LINEAR);
-    Ok(Thumbnail { identity, image, texture, range, is_terrain, histogram, ms: engine.slowest_ms(graph, link) })
+    let notes = engine.notes(graph, link).pop().filter(|(node, _)| *node == link.node);
+    let (ms, remarks) = notes.map(|(_, notes)| (notes.slowest.as_secs_f64() * 1e3, notes.remarks)).unzip();
+    Ok(Thumbnail { identity, image, texture, range, is_terrain, histogram, ms, remarks: remarks.unwrap_or_default() })
 }
 
 /// A relief lit from the north-west and tinted by height, a mask in grey, or a colour as it is.

@@ -28,7 +28,7 @@ struct Entry {
 }
 
 pub(super) struct Cache {
-    budget_bytes: usize,
+    pub budget_bytes: usize,
     bytes: usize,
     clock: u64,
     /// By the time of their last use.

@@ -8,7 +8,7 @@ use blake3::Hash;
 use parking_lot::Mutex;
 
 use crate::Result;
-use crate::formats::{io_error, open_file};
+use crate::formats::{io_error, open_input};
 
 /// File systems keep times this coarsely, so a younger file may change again without its stamp showing it.
 const SETTLING_TIME: Duration = Duration::from_secs(2);
@@ -47,8 +47,10 @@ impl FileHashes {
             return Ok(hash);
         }
         let settled = stamp.filter(|stamp| stamp.changed.elapsed().is_ok_and(|age| age > SETTLING_TIME));
-        let hash =
-            blake3::Hasher::new().update_reader(open_file(path)?).map_err(|error| io_error(path, &error))?.finalize();
+        let hash = blake3::Hasher::new()
+            .update_reader(open_input(path)?.0)
+            .map_err(|error| io_error(path, &error))?
+            .finalize();
         self.0.lock().extend(settled.map(|stamp| (path.to_owned(), (stamp, hash))));
         Ok(hash)
     }

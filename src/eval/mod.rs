@@ -6,6 +6,7 @@ mod monitor;
 mod node_host;
 mod plan;
 mod run;
+mod world_results;
 
 use std::sync::Arc;
 
@@ -13,16 +14,20 @@ use parking_lot::Mutex;
 
 pub(crate) use files::FileStamp;
 pub use monitor::Monitor;
+pub(crate) use world_results::WorldResults;
 
 use self::cache::Cache;
 use self::files::FileHashes;
 use self::plan::Plan;
 use self::run::Run;
 use crate::Result;
-use crate::compute::{Adapter, Compute, Cpu, Gpu, Plane, try_array, zeroed};
+use crate::compute::{Adapter, Compute, Cpu, Gpu, HostBuffer, Plane, try_array};
 use crate::field::{Field, Grid, Window};
 use crate::graph::{Graph, Link};
 use crate::node::{FRAMES, Overlay};
+
+/// A larger request is computed in windows, which bounds the memory that its intermediate results take.
+const WINDOW_SAMPLES: usize = 5_000_000;
 
 /// Where nodes are computed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -75,12 +80,22 @@ pub struct Request {
     cell_m: Option<f64>,
     frame: u32,
     monitor: Monitor,
+    window_samples: usize,
+    world_results: Option<Arc<WorldResults>>,
 }
 
 impl Request {
     /// The whole world, with `resolution` samples along its longer side.
     pub fn new(resolution: u32) -> Self {
-        Self { resolution, window: None, cell_m: None, frame: FRAMES, monitor: Monitor::default() }
+        Self {
+            resolution,
+            window: None,
+            cell_m: None,
+            frame: FRAMES,
+            monitor: Monitor::default(),
+            window_samples: WINDOW_SAMPLES,
+            world_results: None,
+        }
     }
 
     /// Only this window of the same lattice. It may lie outside the world.
@@ -92,6 +107,11 @@ impl Request {
     /// If the node asked for is a simulation, only this many of its [`FRAMES`] are run.
     pub(crate) fn frame(self, frame: u32) -> Self {
         Self { frame: frame.min(FRAMES), ..self }
+    }
+
+    /// As one of the many requests of a build.
+    pub(crate) fn in_build(self, window_samples: usize, world_results: &Arc<WorldResults>) -> Self {
+        Self { window_samples, world_results: Some(Arc::clone(world_results)), ..self }
     }
 
     /// On any lattice.
@@ -145,8 +165,17 @@ pub struct Engine {
     gpu: Option<Arc<Gpu>>,
     cache: Mutex<Cache>,
     files: FileHashes,
-    /// The longest that each node has taken over one pull, by its content.
-    slowest: Mutex<std::collections::HashMap<blake3::Hash, std::time::Duration>>,
+    /// By each node's content.
+    notes: Mutex<std::collections::HashMap<blake3::Hash, Notes>>,
+}
+
+/// What evaluating a node has shown.
+#[derive(Clone, Default)]
+pub(crate) struct Notes {
+    /// The longest that it has taken over one pull, without its inputs' time.
+    pub slowest: std::time::Duration,
+    /// What it had to assume.
+    pub remarks: Vec<String>,
 }
 
 impl Engine {
@@ -174,7 +203,7 @@ impl Engine {
             gpu,
             cache: Mutex::new(Cache::new(cache_bytes)),
             files: FileHashes::default(),
-            slowest: Mutex::default(),
+            notes: Mutex::default(),
         }
     }
 
@@ -195,25 +224,24 @@ impl Engine {
         let run = Run::new(self, &plan, request);
         let area = grid.window.area();
         let total = area.saturating_mul(plan.planes);
-        let (mut whole, mut joined) = (None, Vec::new());
-        for channel in 0..plan.planes {
-            run.in_windows(grid.window, &mut |window| {
-                let is_whole = window.area() == total;
-                if !is_whole && joined.is_empty() {
-                    joined = zeroed(total)?;
+        let (mut whole, mut joined): (_, Option<HostBuffer>) = (None, None);
+        run.in_windows(grid.window, &mut |window| {
+            request.monitor.begin_part(window.area() as f32 / area as f32);
+            for channel in 0..plan.planes {
+                if window.area() < total && joined.is_none() {
+                    joined = Some(HostBuffer::new(total)?);
                 }
-                request.monitor.begin_part(window.area() as f32 / total as f32);
                 let plane = run.finite(plan.root.channel(channel), grid.with(window))?;
-                if is_whole {
-                    whole = Some(plane.shared()?);
-                } else {
-                    plane.copy_into(&mut joined[channel * area..], grid.window)?;
+                match &mut joined {
+                    Some(joined) => plane.copy_into(&mut joined[channel * area..], grid.window)?,
+                    None => whole = Some(plane.shared()?),
                 }
-                request.monitor.end_part();
-                Ok(())
-            })?;
-        }
-        Ok(Evaluation { field: Field::new(grid, whole.unwrap_or_else(|| Arc::new(joined))), nodes: run.reports() })
+            }
+            request.monitor.end_part();
+            Ok(())
+        })?;
+        let samples = whole.unwrap_or_else(|| Arc::new(joined.unwrap_or_else(|| Vec::new().into())));
+        Ok(Evaluation { field: Field::new(grid, samples), nodes: run.reports() })
     }
 
     /// Like [`Self::evaluate`] for a grid that fits in one buffer, but the first `N` planes are left where they were
@@ -244,20 +272,42 @@ impl Engine {
         plan.steps[plan.root.step].needs_resolution && !Run::new(self, &plan, request).is_cached(plan.root, grid)
     }
 
-    /// The longest that the node has taken over one request, without its inputs' time.
-    #[cfg(feature = "editor")]
-    pub(crate) fn slowest_ms(&self, graph: &Graph, output: &Link) -> Option<f64> {
-        let plan = Plan::new(graph, output, Some(&self.files)).ok()?;
-        Some(self.slowest.lock().get(&plan.steps[plan.root.step].content)?.as_secs_f64() * 1e3)
+    /// Of `output`'s node and all upstream of it that have been evaluated, by name.
+    pub(crate) fn notes(&self, graph: &Graph, output: &Link) -> Vec<(String, Notes)> {
+        let steps = Plan::new(graph, output, Some(&self.files)).map(|plan| plan.steps).unwrap_or_default();
+        let notes = self.notes.lock();
+        steps.into_iter().filter_map(|step| Some((step.name, notes.get(&step.content)?.clone()))).collect()
     }
 
-    fn note_time(&self, content: blake3::Hash, time: std::time::Duration) {
+    fn note(&self, content: blake3::Hash, change: impl FnOnce(&mut Notes)) {
         const MOST_KEPT: usize = 50_000;
-        let mut slowest = self.slowest.lock();
-        if slowest.len() > MOST_KEPT {
-            slowest.clear();
+        let mut notes = self.notes.lock();
+        if notes.len() > MOST_KEPT {
+            notes.clear();
         }
-        slowest.entry(content).and_modify(|own| *own = time.max(*own)).or_insert(time);
+        change(notes.entry(content).or_default());
+    }
+
+    /// Differs whenever the samples of `output` might: it covers the imported files and the back end.
+    pub(crate) fn key(&self, graph: &Graph, output: &Link) -> Result<blake3::Hash> {
+        let plan = Plan::new(graph, output, Some(&self.files))?;
+        Ok(blake3::keyed_hash(
+            plan.steps[plan.root.step].content.as_bytes(),
+            format!("{} {:?}", plan.root.plane, self.backend()).as_bytes(),
+        ))
+    }
+
+    /// An engine of its own on the CPU, with as many threads and as large a cache.
+    pub(crate) fn on_cpu(&self) -> Result<Self> {
+        Ok(Self::assemble(Cpu::new(Some(self.cpu.threads()))?, None, self.cache.lock().budget_bytes))
+    }
+
+    pub(crate) fn gpu(&self) -> Option<&Gpu> {
+        self.gpu.as_deref()
+    }
+
+    pub(crate) fn set_cache_bytes(&self, bytes: usize) {
+        *self.cache.lock() = Cache::new(bytes);
     }
 
     pub(crate) fn compute<'a>(&'a self, monitor: &'a Monitor) -> Compute<'a> {
@@ -267,6 +317,17 @@ impl Engine {
     pub(crate) fn range(&self, plane: &Plane) -> Result<[f32; 2]> {
         self.compute(&Monitor::default()).range(plane)
     }
+}
+
+/// The memory that the nodes upstream of `outputs` take for their work on the whole world.
+pub(crate) fn world_bytes<'a>(graph: &Graph, outputs: impl Iterator<Item = &'a Link>, resolution: u32) -> Result<u64> {
+    let mut by_node = std::collections::HashMap::new();
+    for output in outputs {
+        for step in Plan::new(graph, output, None)?.steps {
+            by_node.entry(step.name).or_insert_with(|| step.node.world_bytes(graph.world(), resolution));
+        }
+    }
+    Ok(by_node.values().sum())
 }
 
 /// Differs whenever `output` might, unless it is a file's contents that have changed. It reads no file.

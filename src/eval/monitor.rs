@@ -23,6 +23,8 @@ struct Progress {
     part_done: f32,
     /// Set by work that is made of many evaluations, in place of their own progress.
     held: Option<f32>,
+    /// The part of a larger work that the current evaluation stands for.
+    span: Option<[f32; 2]>,
     activity: String,
 }
 
@@ -35,7 +37,11 @@ impl Monitor {
     /// About how much is done, from 0 to 1.
     pub fn fraction(&self) -> f32 {
         let progress = self.0.progress.lock();
-        progress.held.unwrap_or(progress.finished + progress.part_share * progress.part_done).min(1.0)
+        let [start, end] = progress.span.unwrap_or([0.0, 1.0]);
+        progress
+            .held
+            .unwrap_or(start + (end - start) * (progress.finished + progress.part_share * progress.part_done))
+            .min(1.0)
     }
 
     /// The node being computed, or the file being written.
@@ -49,6 +55,12 @@ impl Monitor {
 
     pub(crate) fn check_cancelled(&self) -> crate::Result<()> {
         if self.0.cancelled.load(Ordering::Relaxed) { Err(crate::Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// The next evaluation runs from one of these fractions to the other.
+    pub(crate) fn confine_to(&self, span: [f32; 2]) {
+        let mut progress = self.0.progress.lock();
+        (progress.span, progress.finished, progress.part_share) = (Some(span), 0.0, 0.0);
     }
 
     pub(crate) fn hold_at(&self, fraction: f32) {

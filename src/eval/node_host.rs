@@ -6,8 +6,8 @@ use super::plan::{Source, Step};
 use super::run::{Run, Setting};
 use crate::compute::Plane;
 use crate::field::{Grid, sample_range};
-use crate::node::{FilePath, Host, Input, MemoScope, Reach, Shared};
-use crate::{Error, Result, formats};
+use crate::node::{Codec, FilePath, Host, Input, MemoScope, Reach, Shared};
+use crate::{Error, Result};
 
 /// The finest grid on which a whole world's range is measured.
 const RANGE_RESOLUTION: u32 = 2049;
@@ -50,7 +50,16 @@ impl Host for NodeHost<'_> {
     }
 
     fn pull_pinned(&self, input: Input, grid: Grid, resolution: u32) -> Result<Plane> {
-        Self { setting: Setting { compute: self.setting.compute.on_cpu(), resolution }, ..*self }.pull(input, grid)
+        let (pinned, mut pieces) =
+            (Self { setting: Setting { compute: self.setting.compute.on_cpu(), resolution }, ..*self }, Vec::new());
+        self.run.in_windows(grid.window, &mut |window| {
+            pinned.pull(input, grid.with(window)).map(|piece| pieces.push(piece))
+        })?;
+        if pieces.len() == 1 {
+            Ok(pieces.remove(0))
+        } else {
+            pinned.setting.compute.stitch(grid.window, &pieces.iter().collect::<Vec<_>>())
+        }
     }
 
     fn range(&self, input: Input) -> Result<[f32; 2]> {
@@ -59,7 +68,7 @@ impl Host for NodeHost<'_> {
         let grid = self.run.plan.world.grid(self.setting.resolution.min(RANGE_RESOLUTION))?;
         // Kept under the input's key, so that it outlives edits to this node.
         let key = self.run.key(self.setting, source.step, &format!("range {} at {:?}", source.plane, grid.cell_m));
-        let (range, _) = self.run.memo(key, &|| {
+        let (range, _) = self.run.memo(key, Some(Codec::of::<[f32; 2]>()), &|| {
             let mut ends = Vec::new();
             self.run.in_windows(grid.window, &mut |window| {
                 ends.extend(self.setting.compute.range(&self.pull(input, grid.with(window))?)?);
@@ -79,21 +88,30 @@ impl Host for NodeHost<'_> {
         self.run.cached(self.setting, key, grid, make)
     }
 
-    fn once(&self, scope: MemoScope, label: &str, make: &dyn Fn() -> Result<Shared>) -> Result<Shared> {
-        self.run.memo(self.memo_key(scope, label), make)
+    fn once(
+        &self,
+        scope: MemoScope,
+        label: &str,
+        codec: Option<Codec>,
+        make: &dyn Fn() -> Result<Shared>,
+    ) -> Result<Shared> {
+        self.run.memo(self.memo_key(scope, label), codec, make)
     }
 
     fn kept(&self, scope: MemoScope, label: &str) -> Option<Shared> {
         self.run.kept(self.memo_key(scope, label))
     }
 
-    fn read_file(&self, FilePath(known_as): &FilePath) -> Result<Vec<u8>> {
+    fn remark(&self, remarks: Vec<String>) {
+        self.run.engine.note(self.step().content, |notes| notes.remarks = remarks);
+    }
+
+    fn check_unchanged(&self, FilePath(known_as): &FilePath) -> Result<()> {
         let file = self.step().files.iter().find(|file| file.0 == *known_as);
         let (_, path, hash) =
             file.ok_or_else(|| Error::Invalid(format!("{known_as} is not among the node's files")))?;
-        let bytes = formats::read_file(path)?;
-        if blake3::hash(&bytes) == *hash {
-            Ok(bytes)
+        if self.run.engine.files.hash(path)? == *hash {
+            Ok(())
         } else {
             Err(Error::file(path, "it changed while it was being read"))
         }

@@ -1,7 +1,7 @@
 //! One request on its way through a plan.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use blake3::{Hash, Hasher};
@@ -9,14 +9,11 @@ use blake3::{Hash, Hasher};
 use super::cache::Cache;
 use super::node_host::NodeHost;
 use super::plan::{Plan, Source};
-use super::{Backend, Engine, Monitor, NodeReport, Request};
+use super::{Backend, Engine, Monitor, NodeReport, Request, WorldResults};
 use crate::compute::{Compute, Plane};
 use crate::field::{Grid, Window};
-use crate::node::{Context, FRAMES, Input, Overlay, Shared};
+use crate::node::{Codec, Context, FRAMES, Input, Overlay, Shared};
 use crate::{Error, Result};
-
-/// A larger request is computed in windows, which bounds the memory that its intermediate results take.
-const WINDOW_SAMPLES: usize = 5_000_000;
 
 /// Stack kept free for one node, and added at a time: a chain of nodes is a chain of calls.
 const STACK_BYTES: [usize; 2] = [512 << 10, 8 << 20];
@@ -37,7 +34,7 @@ struct Work {
 }
 
 pub(super) struct Run<'a> {
-    engine: &'a Engine,
+    pub engine: &'a Engine,
     pub plan: &'a Plan,
     pub monitor: &'a Monitor,
     setting: Setting<'a>,
@@ -46,7 +43,9 @@ pub(super) struct Run<'a> {
     /// Results with several consumers, kept for the current window whatever the cache's budget. Without them, a
     /// small cache would make the work grow exponentially with the graph's depth.
     forks: RefCell<Cache>,
-    memos: RefCell<HashMap<Hash, Shared>>,
+    memos: Arc<WorldResults>,
+    /// A larger request is computed in windows. It shrinks when a window does not fit.
+    window_samples: Cell<usize>,
     work: RefCell<Vec<Work>>,
     /// Time spent upstream of the node being computed.
     upstream_time: Cell<Duration>,
@@ -62,7 +61,8 @@ impl<'a> Run<'a> {
             setting: Setting { compute, resolution: request.resolution },
             frame: request.frame,
             forks: RefCell::new(Cache::new(usize::MAX)),
-            memos: RefCell::default(),
+            memos: request.world_results.clone().unwrap_or_default(),
+            window_samples: Cell::new(request.window_samples),
             work: RefCell::new(vec![Work::default(); plan.steps.len()]),
             upstream_time: Cell::default(),
         }
@@ -83,10 +83,12 @@ impl<'a> Run<'a> {
 
     /// Visits `window` in parts small enough for the back end.
     pub fn in_windows(&self, window: Window, visit: &mut dyn FnMut(Window) -> Result<()>) -> Result<()> {
-        if window.area() <= WINDOW_SAMPLES {
+        if window.area() <= self.window_samples.get() {
             match visit(window) {
                 // When this little is too much, it is a node's margin or its world that does not fit.
-                Err(Error::TooLarge { .. }) if window.area() > 32 * 32 => {}
+                Err(Error::TooLarge { .. }) if window.area() > 32 * 32 => {
+                    self.window_samples.set(window.area() * 3 / 4)
+                }
                 result => return result,
             }
         }
@@ -191,13 +193,13 @@ impl<'a> Run<'a> {
     }
 
     pub fn kept(&self, key: Hash) -> Option<Shared> {
-        self.memos.borrow().get(&key).cloned().or_else(|| self.engine.cache.lock().memo(key))
+        self.memos.get(key).or_else(|| self.engine.cache.lock().memo(key))
     }
 
-    pub fn memo(&self, key: Hash, make: &dyn Fn() -> Result<Shared>) -> Result<Shared> {
-        let shared = self.kept(key).map_or_else(make, Ok)?;
+    pub fn memo(&self, key: Hash, codec: Option<Codec>, make: &dyn Fn() -> Result<Shared>) -> Result<Shared> {
+        let shared = self.kept(key).map_or_else(|| self.memos.load_or_make(key, codec, make), Ok)?;
         self.engine.cache.lock().store_memo(key, &shared);
-        self.memos.borrow_mut().insert(key, shared.clone());
+        self.memos.keep(key, &shared);
         Ok(shared)
     }
 
@@ -233,11 +235,11 @@ impl<'a> Run<'a> {
         let elapsed = start.elapsed();
         let own_time = elapsed.saturating_sub(self.upstream_time.replace(siblings_time + elapsed));
         let plane = result.map_err(|error| match error {
-            Error::Cancelled | Error::TooLarge { .. } | Error::Node { .. } => error,
+            Error::Cancelled | Error::Gpu(_) | Error::TooLarge { .. } | Error::Node { .. } => error,
             _ => Error::Node { name: step.name.clone(), cause: error.to_string() },
         })?;
         let work = &mut self.work.borrow_mut()[source.step];
-        self.engine.note_time(step.content, own_time);
+        self.engine.note(step.content, |notes| notes.slowest = notes.slowest.max(own_time));
         work.time += own_time;
         work.samples += grid.window.area();
         work.on_gpu |= compute.gpu.is_some() && step.kind.gpu;

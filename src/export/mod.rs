@@ -1,15 +1,30 @@
-//! Writing evaluated fields to files.
+//! From a graph to files: single ones, folders, engine targets and tiles.
+
+mod bands;
+mod build;
+pub(crate) mod farm;
+mod layout;
+mod manifest;
+mod memory;
+pub(crate) mod mesh;
+mod products;
+mod slurm;
+mod target;
 
 use std::path::Path;
 
-use crate::field::Field;
-use crate::formats::{Format, png, r32, write_atomically};
-use crate::graph::{Graph, Link};
-use crate::node::PortType;
+pub(crate) use build::{Build, Part, Report};
+pub(crate) use layout::Layout;
+pub(crate) use memory::Memory;
+pub(crate) use products::Destination;
+
+use crate::field::{Field, World};
+use crate::formats::{Content, Format, Georeference, Raster};
+use crate::graph::Graph;
 use crate::{Error, Result};
 
 /// What [`export`] wrote.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Exported {
     /// In an integer format, the values that its ends stand for. Otherwise the lowest and highest value.
@@ -18,34 +33,46 @@ pub struct Exported {
     pub clipped_samples: usize,
 }
 
-/// Writes `field` to `path`, whose extension picks the format: `.png` (16-bit grey) or `.r32`.
+/// Writes `field` to `path`, whose extension picks the format: `.png`, `.r16` or `.raw` (16 bits), or `.r32`, `.exr`,
+/// `.tif` or `.asc` (floats). A colour is written as `.png`, `.tif` or `.exr`.
 ///
 /// `range` gives the values for the ends of an integer format; by default they are the field's own lowest and
 /// highest. On an error, a file already at `path` is left whole.
 pub fn export(field: &Field, path: impl AsRef<Path>, range: Option<[f64; 2]>) -> Result<Exported> {
-    let path = path.as_ref();
+    let (path, grid) = (path.as_ref(), field.grid());
     range.map(check_range).transpose()?;
-    if field.channels() != 1 {
-        return Err(Error::file(path, "a color cannot be written as a heightmap"));
+    let (format, content) =
+        (Format::to_write(path)?, if field.channels() == 1 { Content::Values } else { Content::Paint });
+    if format.is_mesh() || content == Content::Paint && !format.holds_color() {
+        return Err(Error::file(path, "this field cannot be written in that format; use png, tif or exr"));
     }
-    let own_range = field.range().map(f64::from);
-    match Format::of(path)? {
-        Format::R32 => {
-            write_atomically(path, |file| r32::encode(file, field.samples()))?;
-            Ok(Exported { range: own_range, clipped_samples: 0 })
+    let ends = World::new([grid.window.right(), grid.window.bottom()].map(|end| f64::from(end - 1) * grid.cell_m), 0);
+    let raster = Raster::new(format, [grid.window.width, grid.window.height], content, Georeference::local(ends, grid));
+    write_raster(
+        Raster { range: range.unwrap_or(field.range().map(f64::from)), ..raster },
+        path,
+        [Ok(field.clone())].into_iter(),
+    )
+}
+
+fn write_raster(raster: Raster, path: &Path, bands: impl Iterator<Item = Result<Field>>) -> Result<Exported> {
+    let (has_levels, level) = (raster.format.is_integer() && raster.content == Content::Values, raster.leveller());
+    let (mut ends, mut clipped_samples) = (Vec::new(), 0);
+    let mut watched = bands.inspect(|band| {
+        let Ok(band) = band else { return };
+        let (range, is_clipped) =
+            (band.range(), |sample: &&f32| has_levels && !(0.0..65_536.0).contains(&level(**sample)));
+        ends.extend(range);
+        if range.iter().any(|end| is_clipped(&end)) {
+            clipped_samples += band.samples().iter().filter(is_clipped).count();
         }
-        Format::Png => {
-            let range @ [low, high] = range.unwrap_or(own_range);
-            let per_unit = if high > low { f64::from(u16::MAX) / (high - low) } else { 0.0 };
-            let level = |&sample: &f32| (f64::from(sample) - low) * per_unit + 0.5;
-            let levels: Vec<u16> = field.samples().iter().map(|sample| level(sample) as u16).collect();
-            let clipped_samples =
-                field.samples().iter().filter(|sample| !(0.0..65_536.0).contains(&level(sample))).count();
-            let window = field.grid().window;
-            write_atomically(path, |file| png::encode_grey16(file, &levels, [window.width, window.height]))?;
-            Ok(Exported { range, clipped_samples })
-        }
-    }
+    });
+    raster.write(path, &mut watched)?;
+    drop(watched);
+    Ok(Exported {
+        range: if has_levels { raster.range } else { crate::field::sample_range(&ends).map(f64::from) },
+        clipped_samples,
+    })
 }
 
 pub(crate) fn check_range([low, high]: [f64; 2]) -> Result<()> {
@@ -53,12 +80,6 @@ pub(crate) fn check_range([low, high]: [f64; 2]) -> Result<()> {
         return Ok(());
     }
     Err(Error::Invalid(format!("a range needs two numbers, the lower first, not {low} and {high}")))
-}
-
-/// The range to write `link` with: a mask's is always 0 to 1, and a height's is `chosen`.
-pub(crate) fn range_for(graph: &Graph, link: &Link, chosen: Option<[f64; 2]>) -> Option<[f64; 2]> {
-    let is_mask = graph.port(link).is_ok_and(|(port, _)| port.port_type == PortType::Mask);
-    if is_mask { Some([0.0, 1.0]) } else { chosen }
 }
 
 /// Refuses, before any work is done, a file that could not be written or that the graph reads.
@@ -71,3 +92,21 @@ pub(crate) fn check_destination(graph: &Graph, path: &Path) -> Result<()> {
         None => Ok(()),
     }
 }
+
+fn make_folder(folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder).map_err(|error| Error::file(folder, format!("cannot make the folder: {error}")))
+}
+
+fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<()> {
+    crate::formats::write_atomically(path, |file| {
+        serde_json::to_writer_pretty(&mut *file, value)?;
+        writeln!(file)
+    })
+}
+
+fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Option<T> {
+    serde_json::from_str(&crate::formats::read_text(path).ok()?).ok()
+}
+
+#[cfg(test)]
+mod tests;

@@ -4,7 +4,7 @@ use super::Window;
 use crate::{Error, Result};
 
 /// The most samples a build may have along the world's longer side.
-pub const MAX_RESOLUTION: u32 = 32_769;
+pub const MAX_RESOLUTION: u32 = 1_048_577;
 
 /// Lattice indices stay below this, so that sums of two never overflow.
 const MAX_INDEX: i64 = 1 << 30;

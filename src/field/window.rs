@@ -1,7 +1,7 @@
 //! Rectangles of lattice points.
 
 /// A rectangle of lattice points. Point (0, 0) is the world's north-west corner; x runs east and y south.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Window {
     /// The first column.
     pub x: i32,

@@ -11,8 +11,29 @@ fn target(path: &Path) -> PathBuf {
     fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Of the same length for every file, so that a long name does not become too long.
+fn temporary_prefix(path: &Path) -> String {
+    format!(".orogeny-{}-", &blake3::hash(path.file_name().unwrap_or_default().as_encoded_bytes()).to_hex()[..16])
+}
+
+/// Removes what a killed writer left of these files, which share a folder.
+pub(crate) fn remove_leftovers(paths: &[PathBuf]) {
+    let prefixes: std::collections::HashSet<String> = paths.iter().map(|path| temporary_prefix(path)).collect();
+    let entries = paths.first().and_then(|path| fs::read_dir(folder_of(path)).ok()).into_iter().flatten().flatten();
+    for entry in entries {
+        if entry
+            .file_name()
+            .to_str()
+            .and_then(|name| name.get(..=name.rfind('-')?))
+            .is_some_and(|start| prefixes.contains(start))
+        {
+            _ = fs::remove_file(entry.path());
+        }
+    }
 }
 
 /// Finds the common reasons why `path` cannot be written, so that long work need not be done first.
@@ -34,7 +55,7 @@ pub(crate) fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -
     })
 }
 
-fn cannot_write(path: &Path, error: io::Error) -> Error {
+pub(crate) fn cannot_write(path: &Path, error: impl std::fmt::Display) -> Error {
     Error::file(path, format!("cannot write: {error}"))
 }
 
@@ -44,7 +65,8 @@ pub(crate) fn replace_atomically(path: &Path, fill: impl FnOnce(&tempfile::Named
     let target = target(path);
     let (folder, old) = (folder_of(&target), fs::metadata(&target).ok());
     // Created like any other file, not with the private mode of a temporary one.
-    let temporary = tempfile::Builder::new().prefix(".orogeny-").make_in(folder, |name| fs::File::create_new(name));
+    let temporary =
+        tempfile::Builder::new().prefix(&temporary_prefix(&target)).make_in(folder, |name| fs::File::create_new(name));
     let temporary = temporary.map_err(|error| cannot_write(path, error))?;
     fill(&temporary)?;
     let keep = || {

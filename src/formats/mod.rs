@@ -1,73 +1,127 @@
 //! One reader and writer for each file format.
 
+mod asc;
 mod atomic;
+mod exr;
+mod georeference;
+mod heightmap;
+mod input;
+mod jpeg;
+pub(crate) mod mesh;
 pub(crate) mod picture;
-pub(crate) mod png;
-pub(crate) mod r32;
+mod pixels;
+mod png;
+mod raster;
+mod raw;
 mod text;
+mod tiff;
 pub(crate) mod video;
 
 use std::path::Path;
 
-pub(crate) use atomic::{check_writable, replace_atomically, write_atomically};
+pub(crate) use atomic::{
+    cannot_write, check_writable, folder_of, remove_leftovers, replace_atomically, write_atomically,
+};
+pub(crate) use georeference::{FOOT_M, Georeference};
+pub(crate) use heightmap::{Heightmap, ReadOptions, Units};
+pub(crate) use input::{embedded, io_error, open_file, open_input};
 pub(crate) use picture::Medium;
+pub(crate) use pixels::Packing;
+pub(crate) use raster::{Content, Raster, encode_png};
 pub(crate) use text::read_text;
 
 use crate::{Error, Result};
 
-/// A file format for heightmaps.
+/// Why a file could not be read or written. Whoever knows the file's name adds it.
+type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+/// A file format for terrain.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Format {
     Png,
+    R16,
+    Raw,
     R32,
+    Exr,
+    Tiff,
+    Asc,
+    Hgt,
+    ZippedHgt,
+    Jpeg,
+    Glb,
+    Obj,
+    Stl,
 }
+
+/// A format's first extension is the one that it is written with.
+const EXTENSIONS: [(&str, Format); 15] = [
+    ("png", Format::Png),
+    ("r16", Format::R16),
+    ("raw", Format::Raw),
+    ("r32", Format::R32),
+    ("exr", Format::Exr),
+    ("tif", Format::Tiff),
+    ("tiff", Format::Tiff),
+    ("asc", Format::Asc),
+    ("hgt", Format::Hgt),
+    ("zip", Format::ZippedHgt),
+    ("jpg", Format::Jpeg),
+    ("jpeg", Format::Jpeg),
+    ("glb", Format::Glb),
+    ("obj", Format::Obj),
+    ("stl", Format::Stl),
+];
 
 impl Format {
-    pub const EXTENSIONS: [&str; 2] = ["png", "r32"];
-
-    /// The format that `path`'s extension names, in any case.
-    pub fn of(path: &Path) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        match extension.as_str() {
-            "png" => Ok(Self::Png),
-            "r32" => Ok(Self::R32),
-            "" => Err(Error::file(path, "the name needs an extension to pick the format: .png or .r32")),
-            _ => Err(Error::file(path, format!("\".{extension}\" is not a heightmap format; use .png or .r32"))),
-        }
+    pub fn is_mesh(self) -> bool {
+        matches!(self, Self::Glb | Self::Obj | Self::Stl)
     }
-}
 
-/// The samples of a heightmap file, north row first.
-#[derive(Debug)]
-pub(crate) struct Raster {
-    pub width: u32,
-    pub height: u32,
-    pub samples: Vec<f32>,
-    /// The sample that stands for white in a file without units. Without it, samples are metres.
-    pub white: Option<f32>,
-}
-
-/// Opens a regular file. A pipe or a device could block or never end.
-pub(crate) fn open_file(path: &Path) -> Result<std::fs::File> {
-    let metadata = std::fs::metadata(path).map_err(|error| io_error(path, &error))?;
-    if !metadata.is_file() {
-        return Err(Error::file(
-            path,
-            if metadata.is_dir() { "it is a folder, not a file" } else { "not a regular file" },
-        ));
+    pub fn is_read(self) -> bool {
+        !self.is_mesh()
     }
-    std::fs::File::open(path).map_err(|error| io_error(path, &error))
-}
 
-pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    std::io::Read::read_to_end(&mut open_file(path)?, &mut bytes).map_err(|error| io_error(path, &error))?;
-    Ok(bytes)
-}
+    pub fn is_written(self) -> bool {
+        !matches!(self, Self::Hgt | Self::ZippedHgt | Self::Jpeg)
+    }
 
-pub(crate) fn io_error(path: &Path, error: &std::io::Error) -> Error {
-    match error.kind() {
-        std::io::ErrorKind::NotFound => Error::file(path, "no such file"),
-        _ => Error::file(path, error),
+    /// Whether it holds heights as levels within a range.
+    pub fn is_integer(self) -> bool {
+        matches!(self, Self::Png | Self::R16 | Self::Raw)
+    }
+
+    pub fn holds_color(self) -> bool {
+        matches!(self, Self::Png | Self::Tiff | Self::Exr)
+    }
+
+    pub fn extension(self) -> &'static str {
+        Self::extensions(|format| format == self)[0]
+    }
+
+    pub fn extensions(is_wanted: impl Fn(Self) -> bool) -> Vec<&'static str> {
+        EXTENSIONS.iter().filter(|(_, format)| is_wanted(*format)).map(|(extension, _)| *extension).collect()
+    }
+
+    pub fn named(extension: &str) -> Option<Self> {
+        EXTENSIONS.iter().find(|(own, _)| own.eq_ignore_ascii_case(extension)).map(|(_, format)| *format)
+    }
+
+    pub fn to_read(path: &Path) -> Result<Self> {
+        Self::of(path, "read", Self::is_read)
+    }
+
+    pub fn to_write(path: &Path) -> Result<Self> {
+        Self::of(path, "written", Self::is_written)
+    }
+
+    fn of(path: &Path, used: &str, is_usable: fn(Self) -> bool) -> Result<Self> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy();
+        Self::named(&extension).filter(|&format| is_usable(format)).ok_or_else(|| {
+            let cause = match &*extension {
+                "" => "the name needs an extension to pick the format".to_owned(),
+                other => format!("\".{other}\" is not a heightmap format that can be {used}"),
+            };
+            Error::file(path, format!("{cause}; use one of {}", Self::extensions(is_usable).join(", ")))
+        })
     }
 }

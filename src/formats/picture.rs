@@ -44,7 +44,9 @@ pub(crate) fn encode(
     [width, height]: [u32; 2],
 ) -> io::Result<()> {
     match format {
-        PictureFormat::Png => super::png::encode(file, pixels, [width, height], ExtendedColorType::Rgb8),
+        PictureFormat::Png => image::codecs::png::PngEncoder::new(file)
+            .write_image(pixels, width, height, ExtendedColorType::Rgb8)
+            .map_err(io::Error::other),
         PictureFormat::Jpeg => JpegEncoder::new_with_quality(file, JPEG_QUALITY)
             .write_image(pixels, width, height, ExtendedColorType::Rgb8)
             .map_err(io::Error::other),

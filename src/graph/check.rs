@@ -2,9 +2,9 @@
 
 use super::edit::check_output_name;
 use super::read::{FIELDS, NODE_FIELDS};
-use super::{Graph, GraphNode, View};
+use super::{BuildSettings, Graph, GraphNode, View};
 use crate::error::unknown;
-use crate::formats::{Format, open_file};
+use crate::formats::{Format, open_input};
 use crate::{Error, Problem, Result};
 
 impl Graph {
@@ -15,10 +15,11 @@ impl Graph {
             let unknown_field = |name| unknown("field", name, known.iter().copied());
             problems.extend(fields.iter().map(|field| self.problem(field.line, None, unknown_field(&field.name))));
         }
-        for setting in &self.view {
-            problems.extend(
-                View::accept(&setting.name, &setting.value).err().map(|cause| self.problem(setting.line, None, cause)),
-            );
+        let view = self.view.iter().map(|setting| (setting.line, View::accept(&setting.name, &setting.value)));
+        for (line, outcome) in view.chain(
+            self.build.iter().map(|setting| (setting.line, BuildSettings::accept(&setting.name, &setting.value))),
+        ) {
+            problems.extend(outcome.err().map(|cause| self.problem(line, None, cause)));
         }
         problems.extend(self.nodes().flat_map(|node| self.node_problems(node)));
         for output in &self.outputs {
@@ -58,7 +59,7 @@ impl Graph {
             let path = self.locate(written);
             let cause = match written {
                 "" => Some(format!("no file is chosen: set \"{}\"", node.params[index].name)),
-                _ => open_file(&path).and_then(|_| Format::of(&path)).err().map(|error| error.to_string()),
+                _ => open_input(&path).and_then(|_| Format::to_read(&path)).err().map(|error| error.to_string()),
             };
             problems.extend(cause.map(|cause| unfinished(node.params[index].line, cause)));
         }

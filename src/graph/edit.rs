@@ -7,7 +7,7 @@ use petgraph::algo::has_path_connecting;
 use petgraph::stable_graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
-use super::{Entry, Graph, GraphNode, Link, View};
+use super::{BuildSettings, Entry, Graph, GraphNode, Link, MOST_NODES, View};
 use crate::field::World;
 use crate::node::Value;
 use crate::{Error, Result, nodes};
@@ -39,8 +39,8 @@ pub enum Edit {
     SetOutput { name: String, link: Option<Link> },
     /// Sets the world's size and seed.
     SetWorld(World),
-    /// Sets the resolution that a build has unless it names another.
-    SetBuildResolution(u32),
+    /// Gives a `setting` of the build, such as `resolution` or `target`, a `value`.
+    SetBuild { setting: String, value: Value },
     /// Gives a `setting` of the view, such as `sun_azimuth`, a `value`.
     SetView { setting: String, value: Value },
 }
@@ -60,7 +60,7 @@ impl Edit {
             Self::Disconnect { node, input } => format!("Unwire {node}.{input}"),
             Self::SetOutput { name, .. } => format!("Set the {name} output"),
             Self::SetWorld(_) => "Change the world".into(),
-            Self::SetBuildResolution(_) => "Set the build's resolution".into(),
+            Self::SetBuild { setting, .. } => format!("Set the build's {setting}"),
             Self::SetView { setting, .. } => format!("Set the view's {setting}"),
         }
     }
@@ -78,8 +78,8 @@ pub(super) fn check_node_name(name: &str) -> Result<(), String> {
 
 /// An output's name becomes a file's.
 pub(super) fn check_output_name(name: &str) -> Result<(), String> {
-    if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "_- ".contains(c)) {
-        return Err(format!("the output name \"{name}\" must be made of letters, digits, spaces, _ and -"));
+    if name.trim().is_empty() || name.len() > 200 || !name.chars().all(|c| c.is_alphanumeric() || "_- ".contains(c)) {
+        return Err(format!("the output name \"{name}\" must be made of up to 200 letters, digits, spaces, _ and -"));
     }
     Ok(())
 }
@@ -160,9 +160,8 @@ impl Graph {
             Edit::SetView { setting, value } => {
                 self.set_view(Entry::new(&setting, View::accept(&setting, &value).map_err(Error::Invalid)?))
             }
-            Edit::SetBuildResolution(resolution) => {
-                self.world.grid(resolution)?;
-                self.build_resolution = Some(resolution);
+            Edit::SetBuild { setting, value } => {
+                self.set_build(Entry::new(&setting, BuildSettings::accept(&setting, &value).map_err(Error::Invalid)?));
             }
         }
         self.wire_loose_inputs();
@@ -171,6 +170,9 @@ impl Graph {
 
     pub(super) fn insert(&mut self, node: GraphNode) -> Result<()> {
         self.check_free(&node.name)?;
+        if self.order.len() >= MOST_NODES {
+            return Err(Error::Invalid(format!("a graph holds at most {MOST_NODES} nodes")));
+        }
         let name = node.name.clone();
         let index = self.dag.add_node(Arc::new(node));
         self.order.push(index);

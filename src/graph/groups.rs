@@ -28,6 +28,9 @@ fn subject(entry: &str) -> &str {
     entry.split('.').next().unwrap_or(entry)
 }
 
+const MOST_GROUPS: usize = 2000;
+const MOST_DEPTH: usize = 64;
+
 impl Graph {
     /// The group that a node or a group lies directly in.
     pub(crate) fn parent(&self, name: &str) -> Option<&str> {
@@ -44,8 +47,14 @@ impl Graph {
 
     /// Why the groups of a file cannot be shown, if they cannot.
     pub(super) fn check_groups(&self) -> Result<(), String> {
+        if self.groups.len() > MOST_GROUPS {
+            return Err(format!("a graph holds at most {MOST_GROUPS} groups"));
+        }
         for (name, group) in &self.groups {
             super::edit::check_node_name(name)?;
+            if self.lineage(name).nth(MOST_DEPTH).is_some() && self.lineage(name).nth(self.groups.len()).is_none() {
+                return Err(format!("groups nest at most {MOST_DEPTH} deep"));
+            }
             let is_astray = |member: &&String| self.parent(member) != Some(name) || !self.has(member);
             if self.by_name.contains_key(name) || self.lineage(name).skip(1).any(|around| around == name) {
                 return Err(format!("group \"{name}\" has the name of a node, or lies inside itself"));

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "editor")]
 mod arrange;
+mod build_settings;
 mod bundle;
 mod check;
 mod document;
@@ -12,6 +13,7 @@ mod notes;
 mod paths;
 mod read;
 mod ron_entries;
+mod settings;
 mod snapshots;
 mod source;
 mod view;
@@ -25,6 +27,7 @@ use petgraph::Direction;
 use petgraph::stable_graph::{NodeIndex, StableDiGraph};
 use petgraph::visit::{DfsPostOrder, EdgeRef, Reversed, Walker};
 
+pub(crate) use build_settings::{BuildSettings, HeightFormat, MapFormat, Target};
 pub use document::Document;
 pub use edit::Edit;
 pub(crate) use groups::Group;
@@ -44,8 +47,7 @@ use crate::{Error, Result, nodes};
 /// The newest version of the graph file that this program reads, and the one it writes.
 const FORMAT: i64 = 1;
 
-/// The resolution of a build that names none.
-pub(crate) const DEFAULT_RESOLUTION: u32 = 1025;
+const MOST_NODES: usize = 20_000;
 
 /// One output of one node, written `"node"` for its first or `"node.port"`.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -138,11 +140,10 @@ pub struct Graph {
     order: Vec<NodeIndex>,
     by_name: HashMap<String, NodeIndex>,
     outputs: Vec<Entry<Link>>,
-    build_resolution: Option<u32>,
-    /// Empty, or every setting in its declared order and then the unknown ones.
+    build: Vec<Entry<Value>>,
     view: Vec<Entry<Value>>,
-    /// Fields this version does not know: those of the graph, of its `world` and of its `build`.
-    unknown_fields: [Vec<Entry<String>>; 3],
+    /// Fields this version does not know: those of the graph and of its `world`.
+    unknown_fields: [Vec<Entry<String>>; 2],
     /// The comment lines at the top of the file.
     comment: Vec<String>,
     pub(crate) groups: BTreeMap<String, Group>,
@@ -159,7 +160,7 @@ impl Graph {
 
     /// The resolution that the graph asks to be built at.
     pub fn build_resolution(&self) -> u32 {
-        self.build_resolution.unwrap_or(DEFAULT_RESOLUTION)
+        self.build_settings().resolution
     }
 
     /// The nodes' names, in the order of the file.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::bundle::{PREFIX, stays_inside};
 use super::{Graph, GraphNode};
+use crate::formats::embedded;
 use crate::node::{ParamType, Value};
 
 /// Where a graph came from.
@@ -34,6 +35,35 @@ fn physical(path: &Path) -> PathBuf {
     path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
 }
 
+/// The file that a path from Windows means: either slash parts it, and case does not count. Of a path that starts at
+/// a drive, the longest end that is found below `folder` is taken.
+fn as_windows_would(folder: &Path, written: &str) -> Option<PathBuf> {
+    let parts: Vec<&str> = written.split(['/', '\\']).collect();
+    let step = |folder: PathBuf, part: &&str| {
+        let is_alike = |path: &PathBuf| {
+            path.file_name().is_some_and(|name| name.to_string_lossy().to_lowercase() == part.to_lowercase())
+        };
+        let alike = || {
+            physical(&folder)
+                .read_dir()
+                .ok()?
+                .flatten()
+                .map(|entry| folder.join(entry.file_name()))
+                .filter(is_alike)
+                .min()
+        };
+        Some(folder.join(part)).filter(|exact| exact.exists()).or_else(alike)
+    };
+    let firsts = match written.as_bytes() {
+        [b'\\', b'\\', ..] | [_, b':', b'/' | b'\\', ..] => 1..parts.len(),
+        [b'/', ..] => 0..0,
+        _ => 0..1,
+    };
+    firsts
+        .into_iter()
+        .find_map(|first| parts[first..].iter().try_fold(folder.to_owned(), step).filter(|found| found.is_file()))
+}
+
 /// With forward slashes, which every system reads.
 fn portable(path: &Path) -> String {
     let text = path.to_string_lossy();
@@ -55,7 +85,15 @@ impl Graph {
     pub(crate) fn locate(&self, written: &str) -> PathBuf {
         match self.home.unpacked.as_ref().zip(written.strip_prefix(PREFIX).filter(|name| stays_inside(name))) {
             Some((unpacked, name)) => unpacked.path().join(name),
-            None => self.home.folder.join(written),
+            None if embedded(Path::new(written)).is_some() => written.into(),
+            None => {
+                let as_written = self.home.folder.join(written);
+                if as_written.exists() {
+                    as_written
+                } else {
+                    as_windows_would(&self.home.folder, written).unwrap_or(as_written)
+                }
+            }
         }
     }
 
@@ -82,10 +120,11 @@ impl Graph {
         detached
     }
 
-    /// Every path that is set, in the snapshots too.
+    /// Every path to a file, in the snapshots too.
     pub(super) fn rewrite_paths(&mut self, rewrite: &mut dyn FnMut(&str) -> String) {
         for node in self.dag.node_weights_mut() {
-            let written = node.paths().filter(|(_, written)| !written.is_empty());
+            let written =
+                node.paths().filter(|(_, written)| !written.is_empty() && embedded(Path::new(written)).is_none());
             for (index, path) in written.map(|(index, written)| (index, rewrite(written))).collect::<Vec<_>>() {
                 Arc::make_mut(node).params[index].value = Value::Text(path);
             }
@@ -112,7 +151,8 @@ impl Graph {
 }
 
 fn moved(written: &str, old_folder: &Path, new_folder: &Path) -> PathBuf {
-    let written = Path::new(written);
+    let found = as_windows_would(old_folder, written).filter(|_| !old_folder.join(written).exists());
+    let written = found.as_deref().and_then(|found| found.strip_prefix(old_folder).ok()).unwrap_or(Path::new(written));
     if written.is_absolute() {
         return written.strip_prefix(new_folder).unwrap_or(written).to_owned();
     }

@@ -4,17 +4,14 @@ use std::path::Path;
 
 use super::edit::{check_node_name, check_position};
 use super::ron_entries::{Fault, RonFile, Shape};
-use super::{Entry, FORMAT, Graph, GraphNode, Home, Link, Snapshot, View};
+use super::{BuildSettings, Entry, FORMAT, Graph, GraphNode, Home, Link, Snapshot, View};
 use crate::formats::read_text;
 use crate::node::Value;
-use crate::{Error, MAX_RESOLUTION, Result};
+use crate::{Error, Result};
 
-/// The fields of the graph, of its `world` and of its `build`.
-pub(super) const FIELDS: [&[&str]; 3] = [
-    &["format", "world", "nodes", "outputs", "build", "view", "groups", "notes", "snapshots"],
-    &["size", "seed"],
-    &["resolution"],
-];
+/// The fields of the graph and of its `world`.
+pub(super) const FIELDS: [&[&str]; 2] =
+    [&["format", "world", "nodes", "outputs", "build", "view", "groups", "notes", "snapshots"], &["size", "seed"]];
 pub(super) const NODE_FIELDS: [&str; 5] = ["kind", "params", "inputs", "at", "bypass"];
 
 impl Graph {
@@ -63,12 +60,10 @@ impl Graph {
             match field.name.as_str() {
                 "format" => {}
                 "world" => self.read_world(file.entries(field.value, Shape::Struct, "the world")?)?,
-                "build" => self.read_build(file.entries(field.value, Shape::Struct, "the build settings")?)?,
+                "build" => read_settings(file, field.value, "the build settings", BuildSettings::accept)?
+                    .for_each(|entry| self.set_build(entry)),
                 "view" => {
-                    for Entry { name, value, line } in file.entries(field.value, Shape::Struct, "the view")? {
-                        let written = Value::Raw(value.to_owned());
-                        self.set_view(Entry { value: View::accept(&name, &written).unwrap_or(written), name, line });
-                    }
+                    read_settings(file, field.value, "the view", View::accept)?.for_each(|entry| self.set_view(entry))
                 }
                 "groups" => {
                     for entry in file.entries(field.value, Shape::Map, "the groups")? {
@@ -102,18 +97,6 @@ impl Graph {
                     self.world.seed = field.read("a whole number from 0 up", |_| ron::from_str(field.value).ok())?
                 }
                 _ => self.unknown_fields[1].push(field.kept()),
-            }
-        }
-        Ok(())
-    }
-
-    fn read_build(&mut self, fields: Vec<Entry<&str>>) -> Result<(), Fault> {
-        for field in fields {
-            if field.name == "resolution" {
-                let resolution = ron::from_str(field.value).ok().filter(|number| (2..=MAX_RESOLUTION).contains(number));
-                self.build_resolution = Some(field.read(&format!("from 2 to {MAX_RESOLUTION}"), |_| resolution)?);
-            } else {
-                self.unknown_fields[2].push(field.kept());
             }
         }
         Ok(())
@@ -171,6 +154,19 @@ fn read_snapshot<'a>(file: &RonFile<'a>, entry: &Entry<&'a str>) -> Result<Snaps
         .map_err(|error| fault(&error))?;
     let thumbnail: String = field("thumbnail").map(Entry::parse).transpose()?.unwrap_or_default();
     Ok(Snapshot { name: entry.name.clone(), thumbnail: thumbnail.into(), graph: graph.into() })
+}
+
+/// One that `accept` refuses is kept as written.
+fn read_settings<'a>(
+    file: &RonFile<'a>,
+    text: &'a str,
+    what: &str,
+    accept: fn(&str, &Value) -> Result<Value, String>,
+) -> Result<impl Iterator<Item = Entry<Value>> + use<'a>, Fault> {
+    Ok(file.entries(text, Shape::Struct, what)?.into_iter().map(move |Entry { name, value, line }| {
+        let written = Value::Raw(value.to_owned());
+        Entry { value: accept(&name, &written).unwrap_or(written), name, line }
+    }))
 }
 
 fn read_links<'a>(file: &RonFile<'a>, map: &'a str, what: &str) -> Result<Vec<Entry<Link>>, Fault> {

@@ -57,6 +57,10 @@ impl<'a> RonFile<'a> {
                 ) => format!("{what} must be written (name: value, ...)"),
                 (ron::Error::ExpectedMap, _) => format!("{what} must be written {{\"name\": value, ...}}"),
                 (ron::Error::ExpectedString, Shape::Map) => format!("the names in {what} must be in quotes"),
+                (ron::Error::InvalidEscape(_), _) => {
+                    "a backslash in quotes starts an escape; write a path with / or with \\\\".to_owned()
+                }
+                (ron::Error::ExceededRecursionLimit, _) => "its brackets are nested too deeply".to_owned(),
                 (code, _) => format!("not valid RON: {code}"),
             };
             (Some(first_line + error.span.end.line - 1), cause)

@@ -1,18 +1,32 @@
 //! What a user can open: a graph file, a heightmap or an example.
 
-use std::io::BufReader;
 use std::path::Path;
 
 use super::{Edit, Graph, Home};
 use crate::error::unknown;
 use crate::field::{MAX_RESOLUTION, World};
-use crate::formats::{self, Format, png, r32};
+use crate::formats::{Format, Heightmap, ReadOptions};
 use crate::{Error, Result};
 
 /// Calls another macro with the examples' names.
 macro_rules! with_example_names {
     ($other:ident) => {
-        $other!("alpine", "base_and_detail", "endless", "rain", "tectonic_range", "volcanic_island")
+        $other!(
+            "first_steps",
+            "alpine",
+            "canyon",
+            "dune_sea",
+            "fjord_coast",
+            "badlands",
+            "farmland",
+            "crater_field",
+            "volcanic_island",
+            "tectonic_range",
+            "rain",
+            "endless",
+            "base_and_detail",
+            "imported"
+        )
     };
 }
 #[cfg(feature = "editor")]
@@ -35,48 +49,61 @@ fn example_name(source: &Path) -> Option<&str> {
 }
 
 pub(super) fn is_graph_file(source: &Path) -> bool {
-    example_name(source).is_none() && Format::of(source).is_err()
+    example_name(source).is_none() && Format::to_read(source).is_err()
 }
 
 impl Graph {
     /// Opens a graph file, a bundle, `example:NAME`, or a heightmap as a graph of one `import` node called `import`.
     pub fn open(source: impl AsRef<Path>) -> Result<Self> {
         let source = source.as_ref();
-        match (example_name(source), Format::of(source)) {
+        match (example_name(source), Format::to_read(source)) {
             (Some(name), _) => {
                 Self { home: Home { source: Some(format!("example:{name}")), ..Home::default() }, ..Self::default() }
                     .read(example_text(name)?)
             }
-            (None, Ok(format)) => Self::around_heightmap(source, format),
+            (None, Ok(_)) => Self::around_heightmap(source),
             (None, Err(_)) if super::bundle::is_bundle(source) => Self::load_bundle(source),
             (None, Err(_)) => Self::load(source),
         }
     }
 
-    /// The file says nothing of its size on the ground, so its longer side gets that of the default world.
-    fn around_heightmap(path: &Path, format: Format) -> Result<Self> {
-        let file = formats::open_file(path)?;
-        let size = match format {
-            Format::Png => png::size(BufReader::new(file)),
-            Format::R32 => r32::size(file.metadata().map_err(|error| formats::io_error(path, &error))?.len(), None),
-        };
-        let cells = size.map_err(|cause| Error::file(path, cause))?.map(|samples| samples.max(2) - 1);
-        let (longer, default) = (cells[0].max(cells[1]), World::default());
-        let size_m = cells.map(|cells| (default.longer_side_m() * f64::from(cells) / f64::from(longer)).max(1.0));
+    fn around_heightmap(path: &Path) -> Result<Self> {
         let name = path.file_name().and_then(|name| name.to_str());
         let name = name.ok_or_else(|| Error::file(path, "its name is not Unicode, so a graph cannot hold it"))?;
 
         let mut graph = Self { home: Home::of(path), ..Self::default() };
         let node = || "import".to_owned();
-        for edit in [
-            Edit::SetWorld(World { size_m, ..default }),
-            Edit::SetBuildResolution((longer + 1).min(MAX_RESOLUTION)),
+        let (fitting, _) = graph.fitted_to(path)?;
+        for edit in fitting.into_iter().chain([
             Edit::Add { node: node(), kind: node(), at: [0.0; 2] },
             Edit::Set { node: node(), param: "path".into(), value: name.into() },
             Edit::SetOutput { name: "height".into(), link: Some("import".into()) },
-        ] {
+        ]) {
             graph.apply(edit)?;
         }
         Ok(graph)
+    }
+
+    /// The edits that give the world the shape of a heightmap and the build its finest cell, and whether the file knows
+    /// its size on the ground. If it does not, the world's longer side stays.
+    pub(crate) fn fitted_to(&self, path: &Path) -> Result<([Edit; 2], bool)> {
+        let header = Heightmap::open(path, ReadOptions::default())?.header;
+        let cells = header.size.map(|samples| f64::from(samples.max(2) - 1));
+        let cell_m = header
+            .place
+            .as_ref()
+            .map_or([self.world.longer_side_m() / cells[0].max(cells[1]); 2], |place| place.cell_m(header.size));
+        // Rounded to a micrometre, so that 30 m cells give a round size.
+        let world = World {
+            size_m: [0, 1].map(|axis| ((cells[axis] * cell_m[axis] * 1e6).round() / 1e6).max(1.0)),
+            ..self.world
+        };
+        world.check().map_err(|error| Error::file(path, error))?;
+        let resolution = ((world.longer_side_m() / cell_m[0].min(cell_m[1])).round() + 1.0)
+            .clamp(2.0, (4.0 * cells[0].max(cells[1]) + 1.0).min(MAX_RESOLUTION.into()));
+        Ok((
+            [Edit::SetWorld(world), Edit::SetBuild { setting: "resolution".into(), value: resolution.into() }],
+            header.place.is_some(),
+        ))
     }
 }

@@ -59,13 +59,16 @@ fn every_edit_can_be_undone_and_redone() {
         Edit::SetOutput { name: "soft".into(), link: Some("soft".into()) },
         Edit::Remove { node: "soft".into() },
         Edit::SetWorld(World::new([5.0, 6.0], 7)),
-        Edit::SetBuildResolution(77),
+        Edit::SetBuild { setting: "resolution".into(), value: 77.0.into() },
     ] {
         document.apply(edit).unwrap();
         assert_ne!(states.last(), Some(document.graph()));
         states.push(document.graph().clone());
     }
-    assert_eq!(document.graph().outputs().collect::<Vec<_>>(), [("height", &"final".into())]);
+    assert_eq!(
+        document.graph().outputs().collect::<Vec<_>>(),
+        [("height", &"final".into()), ("color", &"stone".into())]
+    );
     for state in states.iter().rev() {
         assert_eq!(document.graph(), state);
         document.undo();
@@ -169,7 +172,6 @@ fn faults_of_structure_stop_the_file_from_opening() {
         (r#"(format: 1, nodes: {"a": (params: {})})"#, r#"node "a": it has no "kind""#),
         ("(format: 1,\n\nworld: (size: (0, 5)))", "line 3: the world's size must be from 1"),
         ("(format: 1, world: (seed: -1))", "from 0 up"),
-        ("(format: 1, build: (resolution: 1000000))", "from 2 to 32769"),
         (&format!("(format: 1, x: {})", "[".repeat(100_000)), "not valid RON"),
     ] {
         let error = Graph::from_ron(text).unwrap_err().to_string();
@@ -222,4 +224,10 @@ fn files_open_in_any_line_ending_and_unicode_encoding() {
     }
     std::fs::write(&file, b"(\n// caf\xe9\n)").unwrap();
     assert!(Graph::open(&file).unwrap_err().to_string().contains("line 2 is not UTF-8"));
+}
+
+#[test]
+fn a_bad_build_setting_is_kept_and_reported() {
+    let graph = Graph::from_ron("(format: 1, build: (resolution: 9000000))").unwrap();
+    assert!(graph.problems()[0].cause.contains("1048577") && graph.to_ron().contains("9000000"));
 }

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use super::settings::{set_among, settings_from};
 use super::{Entry, Graph};
 use crate::node::{Limits, Param, Params, Position, Value, choice, find_param, params, within};
 
@@ -76,22 +77,16 @@ impl View {
 }
 
 impl Graph {
-    /// A setting that the file got wrong has its default.
+    #[cfg(feature = "editor")]
     pub(crate) fn view_value(&self, param: &Param) -> Value {
-        let entry = self.view.iter().find(|entry| entry.name == param.name);
-        entry.and_then(|entry| param.accept(&entry.value).ok()).unwrap_or_else(|| param.default.clone())
+        super::settings::value_among(&self.view, param)
     }
 
     pub(crate) fn view(&self) -> View {
-        let values: Vec<Value> = View::params().iter().map(|param| self.view_value(param)).collect();
-        View::from_values(&values).expect("accepted values fit their declarations")
+        settings_from(&self.view, View::params())
     }
 
-    /// Once one setting is given all are, so that a changed default never alters a saved view.
     pub(super) fn set_view(&mut self, entry: Entry<Value>) {
-        if self.view.is_empty() {
-            self.view = View::params().iter().map(|param| Entry::new(param.name, param.default.clone())).collect();
-        }
-        super::edit::set_entry(&mut self.view, entry);
+        set_among(&mut self.view, View::params(), entry);
     }
 }

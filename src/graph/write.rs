@@ -6,7 +6,7 @@ use crate::node::Value;
 impl Graph {
     /// The text of the graph's file, with every parameter written out.
     pub fn to_ron(&self) -> String {
-        let [own_fields, world_fields, build_fields] = &self.unknown_fields;
+        let [own_fields, world_fields] = &self.unknown_fields;
         let mut lines = self.comment.clone();
         lines.push(format!("(\n    format: {FORMAT},"));
         let world = [format!("size: {}", Value::from(self.world.size_m)), format!("seed: {}", self.world.seed)];
@@ -16,14 +16,11 @@ impl Graph {
             self.write_node(node, &mut lines);
         }
         lines.push(format!("    }},\n    outputs: {},", links(&self.outputs)));
-        let resolution = self.build_resolution.map(|resolution| format!("resolution: {resolution}"));
-        let build = joined(resolution.into_iter().chain(build_fields.iter().map(field)));
-        if !build.is_empty() {
-            lines.push(format!("    build: ({build}),"));
-        }
-        if !self.view.is_empty() {
-            lines.push("    view: (".into());
-            lines.extend(self.view.iter().map(|setting| format!("        {},", field(setting))));
+        for (name, settings) in
+            [("build", &self.build), ("view", &self.view)].into_iter().filter(|(_, settings)| !settings.is_empty())
+        {
+            lines.push(format!("    {name}: ("));
+            lines.extend(settings.iter().map(|setting| format!("        {},", field(setting))));
             lines.push("    ),".into());
         }
         let mut list = |opening: &str, items: Vec<String>, closing: &str| {

@@ -4,6 +4,9 @@ use std::any::Any;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use super::{FilePath, Input, Seed};
 use crate::compute::{Compute, Plane, math, try_array};
 use crate::field::{Grid, World};
@@ -21,6 +24,33 @@ impl Memo for Plane {
     fn bytes(&self) -> usize {
         self.bytes()
     }
+}
+
+impl Memo for [f32; 2] {
+    fn bytes(&self) -> usize {
+        0
+    }
+}
+
+/// Turns a kept value into bytes and back, so that processes can share it.
+#[derive(Clone, Copy)]
+pub(crate) struct Codec {
+    pub save: fn(&Shared) -> Option<Vec<u8>>,
+    pub load: fn(&[u8]) -> Option<Shared>,
+}
+
+impl Codec {
+    pub fn of<T: Memo + Serialize + DeserializeOwned>() -> Self {
+        Self {
+            save: |(value, _)| postcard::to_stdvec(value.downcast_ref::<T>()?).ok(),
+            load: |bytes| postcard::from_bytes::<T>(bytes).ok().map(share),
+        }
+    }
+}
+
+fn share<T: Memo>(value: T) -> Shared {
+    let bytes = value.bytes();
+    (Arc::new(value), bytes)
 }
 
 /// What a kept value depends on.
@@ -42,8 +72,15 @@ pub(crate) trait Host {
     fn kept(&self, scope: MemoScope, label: &str) -> Option<Shared>;
     fn range(&self, input: Input) -> Result<[f32; 2]>;
     fn stage(&self, label: &str, grid: Grid, make: &dyn Fn(Grid) -> Result<Vec<Plane>>) -> Result<Vec<Plane>>;
-    fn once(&self, scope: MemoScope, label: &str, make: &dyn Fn() -> Result<Shared>) -> Result<Shared>;
-    fn read_file(&self, path: &FilePath) -> Result<Vec<u8>>;
+    fn once(
+        &self,
+        scope: MemoScope,
+        label: &str,
+        codec: Option<Codec>,
+        make: &dyn Fn() -> Result<Shared>,
+    ) -> Result<Shared>;
+    fn check_unchanged(&self, path: &FilePath) -> Result<()>;
+    fn remark(&self, remarks: Vec<String>);
     fn report_progress(&self, fraction: f32);
 }
 
@@ -120,18 +157,39 @@ impl Context<'_> {
     }
 
     /// A value that is the same for every window, computed when first needed.
-    pub fn once<T: Memo>(&self, scope: MemoScope, label: &str, make: impl Fn() -> Result<T>) -> Result<Arc<T>> {
-        let (value, _) = self.host.once(scope, label, &|| {
-            let value = make()?;
-            let bytes = value.bytes();
-            Ok((Arc::new(value), bytes))
-        })?;
+    pub fn once<T: Memo + Serialize + DeserializeOwned>(
+        &self,
+        scope: MemoScope,
+        label: &str,
+        make: impl Fn() -> Result<T>,
+    ) -> Result<Arc<T>> {
+        self.keep(scope, label, Some(Codec::of::<T>()), make)
+    }
+
+    /// The same for what is read from the node's files. Each process reads them for itself.
+    pub fn once_for_files<T: Memo>(&self, label: &str, make: impl Fn() -> Result<T>) -> Result<Arc<T>> {
+        self.keep(MemoScope::Files, label, None, make)
+    }
+
+    fn keep<T: Memo>(
+        &self,
+        scope: MemoScope,
+        label: &str,
+        codec: Option<Codec>,
+        make: impl Fn() -> Result<T>,
+    ) -> Result<Arc<T>> {
+        let (value, _) = self.host.once(scope, label, codec, &|| make().map(share))?;
         value.downcast().map_err(|_| Error::Invalid(format!("two kept values are both called \"{label}\"")))
     }
 
-    /// The very bytes that this evaluation's cache keys were made from.
-    pub fn read_file(&self, path: &FilePath) -> Result<Vec<u8>> {
-        self.host.read_file(path)
+    /// Fails if the file is no longer the one that this evaluation's cache keys were made from.
+    pub fn check_unchanged(&self, path: &FilePath) -> Result<()> {
+        self.host.check_unchanged(path)
+    }
+
+    /// Says what the node had to assume.
+    pub fn remark(&self, remarks: Vec<String>) {
+        self.host.remark(remarks);
     }
 
     /// Reports that `done` of `total` steps are behind, and stops if the evaluation was cancelled.

@@ -10,7 +10,7 @@ mod value;
 
 pub(crate) use bypass::Bypass;
 pub(crate) use colors::{Color, Gradient};
-pub(crate) use context::{Context, Host, Memo, MemoScope, Shared};
+pub(crate) use context::{Codec, Context, Host, Memo, MemoScope, Shared};
 pub(crate) use param::{Curve, FilePath, Interval, Limits, Param, ParamType, ParamValue, Params, Position, Seed};
 pub(crate) use param::{choice, find_param, params, within};
 pub(crate) use port::{Input, Meaning, Output, PortType};
@@ -19,7 +19,7 @@ pub use value::Value;
 
 use crate::Result;
 use crate::compute::Plane;
-use crate::field::Grid;
+use crate::field::{Grid, World};
 
 /// How much of its inputs a node needs for one window of its output.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -91,6 +91,11 @@ pub(crate) trait Node: Send + Sync {
     #[cfg(feature = "editor")]
     fn stands_on_the_ground(&self, _position: &str) -> bool {
         true
+    }
+
+    /// About the most memory that its work on the whole world takes, whatever window is asked for.
+    fn world_bytes(&self, _: World, _resolution: u32) -> u64 {
+        0
     }
 
     /// Plane number [`Context::output`], on exactly `grid`. Each sample must have the same bits in every window.

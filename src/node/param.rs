@@ -234,6 +234,7 @@ pub(crate) struct Seed(pub u32);
 pub(crate) struct FilePath(pub String);
 
 /// Two ends, in either order.
+#[derive(Clone, Copy)]
 pub(crate) struct Interval(pub [f64; 2]);
 
 impl Interval {

@@ -312,3 +312,20 @@ fn odd_worlds_and_views_are_drawn() {
         }
     }
 }
+
+#[test]
+fn the_color_output_paints_the_ground_where_it_says_and_the_trees_output_plants_them() {
+    let picture = |outputs: &str| {
+        let nodes = r##""out": (kind: "constant", params: {"value": 500}), "none": (kind: "constant", params: {"value": 0}),
+            "east": (kind: "gradient", params: {"start": (7900, 0), "end": (8100, 0), "range": (0, 1)}),
+            "paint": (kind: "color_ramp", params: {"gradient": [(0, "#d02020"), (1, "#2020d0")]}, inputs: {"height": "east"})"##;
+        let text =
+            format!(r#"(format: 1, nodes: {{{nodes}}}, outputs: {{"height": "out", "color": "paint", {outputs}}})"#);
+        let stage = Stage::new(Graph::from_ron(&text).unwrap(), "tree_line=3000 snow_line=5000 clouds=0");
+        let pixels = stage.picture(camera(CameraMode::Top, [8e3, 500.0, 8e3], 0.0, 9e3));
+        [30, 130].map(|x| pixels[60 * SIZE[0] as usize + x].map(i32::from))
+    };
+    let ([west, east], [unplanted, wooded]) = (picture(r#""trees": "none""#), picture(r#""trees": "east""#));
+    assert!(west[0] > west[2] + 50 && east[2] > east[0] + 50, "{west:?} {east:?}");
+    assert!(unplanted == west && wooded[2] < east[2] - 30, "{wooded:?}");
+}

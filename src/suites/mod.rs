@@ -76,7 +76,11 @@ impl Ground {
         let sample = |i: usize| height(metres(i % resolution), metres(i / resolution)) as f32;
         let samples: Vec<f32> = (0..resolution * resolution).map(sample).collect();
         let mut file = tempfile::Builder::new().suffix(".r32").tempfile().unwrap();
-        crate::formats::r32::encode(&mut file, &samples).unwrap();
+        std::io::Write::write_all(
+            &mut file,
+            &samples.iter().flat_map(|sample| sample.to_le_bytes()).collect::<Vec<_>>(),
+        )
+        .unwrap();
         Self { samples, file: file.into_temp_path() }
     }
 

@@ -85,7 +85,7 @@ fn out_dir_gets_every_output_and_overrides_take_effect() {
         shell.floats("n.r32")
     };
     let plain = crags("");
-    assert_eq!(crags("--seed 7 --threads 1 --memory 0"), plain);
+    assert_eq!(crags("--seed 7 --threads 1 --memory 64MiB"), plain);
     assert_eq!(crags("--set crags.amplitude=800"), plain.iter().map(|height| 2.0 * height).collect::<Vec<_>>());
     assert!(crags("--seed 8") != plain && crags("--set crags.basis=value") != plain);
 }
@@ -134,12 +134,12 @@ fn bad_input_is_named_and_leaves_the_old_file() {
         ("build typo.ron --node crags -o kept.png", 1, "highpass"),
         ("build gone.ron -o kept.png", 1, "gone.ron: no such file"),
         ("build maps -o kept.png", 1, "it is a folder"),
-        ("build cut.png -o kept.png", 1, "not a readable PNG"),
+        ("build cut.png -o kept.png", 1, "cut.png: not a readable PNG"),
         ("build example:alpin -o kept.png", 1, r#"did you mean "alpine"?"#),
         ("build maps/graph.ron --node crag -o kept.png", 1, r#"did you mean "crags"?"#),
         ("build maps/graph.ron --set crags.amplitude=NaN -o kept.png", 1, "not NaN"),
-        ("build maps/graph.ron --resolution 1 -o kept.png", 2, "from 2 to 32769"),
-        ("build maps/graph.ron --resolution 4000000000 -o kept.png", 2, "from 2 to 32769"),
+        ("build maps/graph.ron --resolution 1 -o kept.png", 2, "from 2 to 1048577"),
+        ("build maps/graph.ron --resolution 4000000000 -o kept.png", 2, "from 2 to 1048577"),
         ("build maps/graph.ron -o out.bmp", 1, "not a heightmap format"),
         ("build maps/graph.ron -o nowhere/out.png", 1, "there is no folder"),
         ("render example:alpine --resolution 9 --size 99999x10 -o kept.png", 1, "pixels"),

@@ -4,6 +4,13 @@
 
 mod capture;
 mod command_line;
+#[cfg(unix)]
+mod damaged_files;
+mod engines;
+mod importing;
+mod large_worlds;
+mod meshes;
+mod rasters;
 mod shell;
 #[cfg(all(target_os = "linux", feature = "editor"))]
 mod window;

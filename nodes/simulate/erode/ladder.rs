@@ -25,6 +25,8 @@ const NETWORK_APRON_CELLS: i32 = 5;
 /// Below this cell size there are no more gullies to cut.
 const FINEST_CELL_M: f64 = 0.2;
 const MOST_LEVELS: u32 = 20;
+/// The most that routing water on those levels takes.
+pub const ROUTED_BYTES: u64 = 32 << 20;
 
 pub struct Ladder<'a> {
     pub node: &'a Erode,

@@ -35,6 +35,7 @@ const RECIPES: [Recipe; 3] = [
 const CONCAVITY: f32 = 0.336;
 
 /// What the routed levels leave. Every plane is zero at its edges.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Valleys {
     /// For each level: the height less the kept share of the input, and how fully erosion applies.
     pub levels: Vec<[Plane; 2]>,

@@ -14,7 +14,7 @@ const KERNEL_SCALE: f32 = 21.0 / (2.0 * PI * SUPPORT * SUPPORT * SUPPORT);
 
 const TASK_PARTICLES: usize = 1024;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
 pub struct Particle {
     pub at: Vec3,
     pub velocity: Vec3,

@@ -17,6 +17,7 @@ const DRAG: f32 = 4.0;
 const SLACK: f64 = 0.5;
 
 /// Two plates pressing together or parting, during one frame.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Event {
     pub frame: u32,
     pub plates: [usize; 2],
@@ -26,6 +27,7 @@ pub struct Event {
     pub amount: f64,
 }
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct History {
     /// As they lay at the start. They tile the world.
     pub plates: Vec<Polygon>,

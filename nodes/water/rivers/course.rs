@@ -19,7 +19,7 @@ const MOST_REACH: f32 = 40.0;
 
 const SMOOTHING_PASSES: usize = 4;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
 pub struct Station {
     pub at: Vec2,
     pub surface_m: f32,
@@ -27,6 +27,7 @@ pub struct Station {
     pub depth_m: f32,
 }
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Stretch {
     /// Upstream first.
     pub ends: [Station; 2],
@@ -34,6 +35,7 @@ pub struct Stretch {
     pub reach_m: f32,
 }
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Course {
     pub stretches: Vec<Stretch>,
     pub bank_slope: f32,

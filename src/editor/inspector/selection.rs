@@ -137,6 +137,7 @@ fn node(ui: &mut Ui, session: &mut Session, node: &GraphNode, thumbnails: &Thumb
             });
         }
     }
+    remarks(ui, node, thumbnails);
     action
 }
 
@@ -206,6 +207,13 @@ fn outputs(ui: &mut Ui, session: &mut Session, node: &GraphNode, kind: &Kind) {
         {
             session.edit([Edit::SetOutput { name: name.clone(), link: is_output.then(|| viewed.clone()) }]);
         }
+    }
+}
+
+/// What the node had to assume.
+fn remarks(ui: &mut Ui, node: &GraphNode, thumbnails: &Thumbnails) {
+    for remark in thumbnails.of(&node.name).into_iter().flat_map(|(thumbnail, _)| &thumbnail.remarks) {
+        ui.colored_label(theme::NOTICE, format!("Note: {remark}.")).marked("remark");
     }
 }
 

@@ -64,7 +64,7 @@ fn a_failing_node_says_why_and_recovers_when_its_file_does() {
         ground.params()
     );
     let mut driver = Driver::new(Document::new(graph(&nodes)));
-    let complaint = format!("note dem: {}: the sample in column 0, row 0 is NaN", ground.file.display());
+    let complaint = format!("note dem: {}: it has no heights", ground.file.display());
     driver.wait_for(&complaint);
     assert!(driver.shows(r#"note odd: unknown kind "mystery""#));
     driver.click("node fine");

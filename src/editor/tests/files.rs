@@ -60,7 +60,7 @@ fn export_writes_what_the_viewport_shows() {
     driver.wait_for("export done");
     let expected =
         crate::suites::evaluate_port(crate::suites::cpu(), driver.graph(), "detail", crate::Request::new(513));
-    assert_eq!(crate::formats::r32::decode(&std::fs::read(&path).unwrap(), None).unwrap().samples, expected.samples());
+    assert_eq!(std::fs::read(&path).unwrap(), bytemuck::cast_slice::<f32, u8>(expected.samples()));
 }
 
 #[test]
@@ -227,4 +227,34 @@ fn an_import_that_is_copied_out_of_a_bundle_outlives_its_window() {
     drop((source, ground));
     other.send([Event::Paste(copied)]);
     assert_eq!(other.previewed().1, [0.0, 16e3]);
+}
+
+#[test]
+fn an_export_for_an_engine_is_saved_with_the_graph_and_builds_again_to_the_same_bytes() {
+    use crate::export::{Build, Destination, Memory};
+    let mut driver = Driver::example();
+    let [file, first, again] = ["land.ron", "first", "again"].map(|name| driver.home.path().join(name));
+    driver.clicks(&["Export", "target Unreal", "export at 505"]);
+    driver.type_into("number tile_columns", "2");
+    driver.type_into("export path", first.to_str().unwrap());
+    driver.click("start export");
+    driver.wait_for("export done");
+    driver.editor.session.document.save(&file).unwrap();
+    let memory = Memory { bytes: 80 << 20, is_for_the_process: false };
+    let build = Build::new(Graph::open(file).unwrap(), Destination::Folder(again.clone()), memory);
+    build.run(crate::suites::cpu(), &crate::Monitor::default()).unwrap();
+    for name in ["import.json", "height_x0_y0.png", "height_x1_y0.png", "color_x1_y0.png"] {
+        assert!(std::fs::read(first.join(name)).unwrap() == std::fs::read(again.join(name)).unwrap(), "{name}");
+    }
+}
+
+#[test]
+fn a_dropped_elevation_model_gives_the_world_its_size() {
+    let mut driver = Driver::new(Document::new(Graph::default()));
+    let path = driver.home.path().join("dem.asc");
+    std::fs::write(&path, "ncols 3\nnrows 2\ncellsize 250\n1 2 3\n4 5 60").unwrap();
+    let dropped_files = vec![egui::DroppedFile { path: Some(path), ..Default::default() }];
+    _ = driver.ctx.run(RawInput { dropped_files, ..Default::default() }, |ctx| driver.editor.show(ctx));
+    driver.send([]);
+    assert_eq!(driver.graph().world().size_m, [500.0, 250.0]);
 }

@@ -118,3 +118,20 @@ fn the_palette_runs_actions_and_the_sheet_lists_them_all() {
     let keys: Vec<_> = actions::COMMANDS.iter().flat_map(|command| command.keys).collect();
     assert_eq!(keys.iter().collect::<std::collections::HashSet<_>>().len(), keys.len(), "no key does two things");
 }
+
+#[test]
+fn a_gradient_takes_a_preset_and_its_stops_are_added_recoloured_and_removed() {
+    let mut driver = Driver::new(Document::new(crate::suites::chain(&[("noise", ""), ("color_ramp", "")])));
+    let stops = |driver: &Driver| driver.graph().param("out", "gradient").unwrap().to_string();
+    driver.clicks(&["node out", "presets", "preset grey"]);
+    let grey = stops(&driver);
+    driver.click("gradient");
+    assert_eq!(stops(&driver), r##"[(0.0, "#000000"), (0.5, "#808080"), (1.0, "#ffffff")]"##);
+    let bar = driver.rect("gradient");
+    let quarter = bar.lerp_inside(vec2(0.25, 0.5));
+    driver.drag_between(bar.center(), quarter);
+    driver.type_into("code stop", "ff8000");
+    assert!(stops(&driver).contains(r##"(0.25, "#ff8000")"##), "{}", stops(&driver));
+    driver.press_along(PointerButton::Secondary, &[quarter]);
+    assert_eq!(stops(&driver), grey);
+}

@@ -1,0 +1,73 @@
+//! What nodes work out for the whole world, kept for a whole build whatever the cache's budget, and shared between
+//! processes through a folder.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::path::PathBuf;
+
+use blake3::Hash;
+use parking_lot::Mutex;
+
+use crate::Result;
+use crate::formats::write_atomically;
+use crate::node::{Codec, Shared};
+
+#[derive(Default)]
+pub(crate) struct WorldResults {
+    kept: Mutex<HashMap<Hash, Shared>>,
+    folder: Option<PathBuf>,
+}
+
+impl std::fmt::Debug for WorldResults {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("WorldResults").field("folder", &self.folder).finish_non_exhaustive()
+    }
+}
+
+impl WorldResults {
+    pub fn in_folder(folder: PathBuf) -> Self {
+        Self { folder: Some(folder), ..Self::default() }
+    }
+
+    pub(super) fn get(&self, key: Hash) -> Option<Shared> {
+        self.kept.lock().get(&key).cloned()
+    }
+
+    pub(super) fn keep(&self, key: Hash, shared: &Shared) {
+        self.kept.lock().insert(key, shared.clone());
+    }
+
+    /// What another process stored, or else what `make` gives, which is then stored. A damaged file is made again.
+    pub(super) fn load_or_make(
+        &self,
+        key: Hash,
+        codec: Option<Codec>,
+        make: &dyn Fn() -> Result<Shared>,
+    ) -> Result<Shared> {
+        let Some((folder, codec)) = self.folder.as_ref().zip(codec) else { return make() };
+        let key = blake3::keyed_hash(key.as_bytes(), crate::VERSION.as_bytes());
+        let path = folder.join(&key.to_hex()[..32]);
+        let checksum = |bytes: &[u8]| *blake3::keyed_hash(key.as_bytes(), bytes).as_bytes();
+        let load = || {
+            let stored = std::fs::read(&path).ok()?;
+            stored
+                .split_first_chunk()
+                .filter(|(sum, bytes)| **sum == checksum(bytes))
+                .and_then(|(_, bytes)| (codec.load)(bytes))
+        };
+        if let Some(shared) = load() {
+            return Ok(shared);
+        }
+        // Others wait for the first. Where the file system has no locks, they only repeat its work.
+        _ = std::fs::create_dir_all(folder);
+        let _lock = File::create(path.with_extension("lock")).inspect(|lock| _ = lock.lock());
+        if let Some(shared) = load() {
+            return Ok(shared);
+        }
+        let shared = make()?;
+        if let Some(bytes) = (codec.save)(&shared) {
+            write_atomically(&path, |file| file.write_all(&checksum(&bytes)).and_then(|()| file.write_all(&bytes)))?;
+        }
+        Ok(shared)
+    }
+}

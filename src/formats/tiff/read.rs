@@ -1,0 +1,218 @@
+//! Reading a TIFF, one strip or tile at a time.
+
+use glam::{DAffine2, DVec2};
+use tiff::decoder::{Decoder, DecodingResult, Limits};
+use tiff::tags::Tag;
+
+use crate::field::Window;
+use crate::formats::georeference::{FOOT_M, GeoKeys, RASTER_KEY, VERTICAL_UNITS_KEY};
+use crate::formats::heightmap::{Header, Reader, Units, check_size};
+use crate::formats::input::Input;
+use crate::formats::{Failure, Georeference};
+
+const MOST_CHUNK_BYTES: usize = 1 << 30;
+const GDAL_METADATA: Tag = Tag::Unknown(42_112);
+const PIXEL_IS_POINT: u16 = 2;
+
+type File = Decoder<Box<dyn Input>>;
+
+struct Chunks {
+    file: File,
+    size: [u32; 2],
+    /// Of a strip or a tile.
+    chunk: [u32; 2],
+    /// The band's first chunk, its first sample in each, and the distance between its samples.
+    first_chunk: u32,
+    first_sample: usize,
+    stride: usize,
+    byte_counts: Vec<u64>,
+    nodata: Option<f64>,
+    scale: f64,
+    offset: f64,
+    /// Whether columns run west, and rows north.
+    flips: [bool; 2],
+}
+
+pub(in crate::formats) fn open(input: Box<dyn Input>, band: u32) -> Result<(Header, Reader), Failure> {
+    let mut limits = Limits::default();
+    (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (MOST_CHUNK_BYTES, MOST_CHUNK_BYTES);
+    let mut file = Decoder::new(input).map_err(unreadable)?.with_limits(limits);
+    let size: [u32; 2] = file.dimensions()?.into();
+    check_size(size, false)?;
+    let color = file.colortype().map_err(unreadable)?;
+    let (bands, bits) = (usize::from(color.num_samples()), color.bit_depth());
+    if bits < 8 || matches!(color, tiff::ColorType::YCbCr(_)) && band > 1 {
+        return Err(format!("a TIFF of {color:?} cannot be read; save it as grey, with 8 bits or more").into());
+    }
+
+    let mut header = Header::new(size, Units::Length(1.0));
+    let band = header.pick_band(band, bands)?;
+    let mut place = georeference(&mut file);
+    let flips = place.as_mut().map_or([false; 2], |place| make_upright(place, size));
+    let mut tag = |tag: Tag| file.find_tag_unsigned_vec::<u64>(tag).ok().flatten();
+    let is_planar = tag(Tag::PlanarConfiguration).is_some_and(|value| value == [2]);
+    let is_unsigned = tag(Tag::SampleFormat).is_none_or(|formats| formats.first() == Some(&1));
+    let byte_counts = tag(Tag::TileByteCounts).or_else(|| tag(Tag::StripByteCounts)).unwrap_or_default();
+    let metadata = file.get_tag_ascii_string(GDAL_METADATA).unwrap_or_default();
+    let item = |role: &str| {
+        Some(
+            metadata
+                .split_once(&format!("sample=\"{band}\" role=\"{role}\">"))?
+                .1
+                .split('<')
+                .next()?
+                .trim()
+                .to_lowercase(),
+        )
+    };
+    let [scale, offset] = ["scale", "offset"].map(|role| item(role).and_then(|text| text.parse::<f64>().ok()));
+
+    let named_unit_m = item("unittype")
+        .map(|unit| if ["ft", "foot", "feet"].iter().any(|name| unit.contains(name)) { FOOT_M } else { 1.0 });
+    match place.as_ref().and_then(|place| place.keys.unit_m(VERTICAL_UNITS_KEY)).or(named_unit_m) {
+        Some(unit_m) => header.units = Units::Length(unit_m),
+        None if place.is_none() && scale.is_none() && is_unsigned && bits <= 16 => {
+            header.units = Units::Levels(((1_u32 << bits) - 1) as f32)
+        }
+        None if place.as_ref().is_some_and(|place| place.keys.has_feet_across()) => {
+            header.remarks.push("its cells are in feet, but it names no unit for heights, which were taken as metres; set \"unit\" if they are feet".into());
+        }
+        None => {}
+    }
+    header.remarks.extend(
+        place
+            .as_ref()
+            .filter(|place| place.is_turned())
+            .map(|_| "it is rotated on the map; its top edge was taken as north".to_owned()),
+    );
+    header.place = place;
+
+    let chunk: [u32; 2] = file.chunk_dimensions().into();
+    let chunks_a_band = size[0].div_ceil(chunk[0].max(1)).checked_mul(size[1].div_ceil(chunk[1].max(1)));
+    let first_chunk = chunks_a_band.and_then(|count| count.checked_mul(if is_planar { band as u32 } else { 0 }));
+    let first_chunk = first_chunk
+        .filter(|_| !chunk.contains(&0))
+        .ok_or("not a readable TIFF: its strips or tiles do not fit its size")?;
+    let nodata = file
+        .get_tag_ascii_string(Tag::GdalNodata)
+        .ok()
+        .and_then(|text| text.trim_matches([' ', '\0']).replace(',', ".").parse().ok());
+    let (first_sample, stride) = if is_planar { (0, 1) } else { (band, bands) };
+    let (scale, offset) = (scale.unwrap_or(1.0), offset.unwrap_or(0.0));
+    let mut chunks =
+        Chunks { file, size, chunk, first_chunk, first_sample, stride, byte_counts, nodata, scale, offset, flips };
+    Ok((header, Reader::ByWindow(Box::new(move |window, samples| chunks.read(window, samples)))))
+}
+
+fn unreadable(error: tiff::TiffError) -> Failure {
+    match error {
+        tiff::TiffError::LimitsExceeded => {
+            "a strip, tile or tag of this TIFF claims more than 1 GiB; save it in tiles".into()
+        }
+        error => format!("not a readable TIFF: {error}").into(),
+    }
+}
+
+fn georeference(file: &mut File) -> Option<Georeference> {
+    let directory = file.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap_or_default();
+    let text = file.get_tag_ascii_string(Tag::GeoAsciiParamsTag).unwrap_or_default();
+    let mut numbers = |tag: Tag| file.get_tag_f64_vec(tag).unwrap_or_default();
+    let entries = directory.as_chunks().0.iter().skip(1).copied().collect();
+    let keys = GeoKeys { entries, doubles: numbers(Tag::GeoDoubleParamsTag), text };
+    let to_map = match (
+        &numbers(Tag::ModelTransformationTag)[..],
+        &numbers(Tag::ModelPixelScaleTag)[..],
+        &numbers(Tag::ModelTiepointTag)[..],
+    ) {
+        (&[a, b, _, x, c, d, _, y, ..], ..) => DAffine2::from_cols_array(&[a, c, b, d, x, y]),
+        (_, &[dx, dy, ..], &[column, row, _, x, y, ..]) => {
+            DAffine2::from_cols_array(&[dx, 0.0, 0.0, -dy, x - column * dx, y + row * dy])
+        }
+        (_, &[dx, dy, ..], _) => DAffine2::from_scale(DVec2::new(dx, -dy)),
+        _ => return None,
+    };
+    let to_centre =
+        DAffine2::from_translation(DVec2::splat(if keys.get(RASTER_KEY) == Some(PIXEL_IS_POINT) { 0.0 } else { 0.5 }));
+    (to_map.is_finite() && to_map.matrix2.determinant() != 0.0)
+        .then(|| Georeference { to_map: to_map * to_centre, keys })
+}
+
+/// Makes columns run east and rows south, and returns which of them had to be reversed.
+fn make_upright(place: &mut Georeference, size: [u32; 2]) -> [bool; 2] {
+    let flips = [place.to_map.x_axis.x < 0.0, place.to_map.y_axis.y > 0.0];
+    let reversed = DVec2::from(flips.map(f64::from));
+    place.to_map = place.to_map
+        * DAffine2::from_translation(reversed * (DVec2::from(size.map(f64::from)) - 1.0))
+        * DAffine2::from_scale(1.0 - 2.0 * reversed);
+    flips
+}
+
+impl Chunks {
+    fn read(&mut self, asked: Window, samples: &mut [f32]) -> Result<(), Failure> {
+        let x = if self.flips[0] { self.size[0] as i32 - asked.right() } else { asked.x };
+        let y = if self.flips[1] { self.size[1] as i32 - asked.bottom() } else { asked.y };
+        let (window, [width, height]) = (Window { x, y, ..asked }, self.chunk);
+        for row in y as u32 / height..(window.bottom() as u32).div_ceil(height) {
+            for column in x as u32 / width..(window.right() as u32).div_ceil(width) {
+                let (left, top) = (column * width, row * height);
+                let own = Window::new(
+                    left as i32,
+                    top as i32,
+                    width.min(self.size[0] - left),
+                    height.min(self.size[1] - top),
+                );
+                let (values, part) = (
+                    self.decode(self.first_chunk + row * self.size[0].div_ceil(width) + column, own)?,
+                    own.overlap(window),
+                );
+                for y in part.y..part.bottom() {
+                    let line = values.get(own.index(part.x, y)..).and_then(|rest| rest.get(..part.width as usize));
+                    samples[window.index(part.x, y)..][..part.width as usize]
+                        .copy_from_slice(line.ok_or("a strip or tile of the TIFF is too short")?);
+                }
+            }
+        }
+        if self.flips[1] {
+            samples.reverse();
+        }
+        if self.flips[0] != self.flips[1] {
+            samples.chunks_mut(window.width as usize).for_each(<[f32]>::reverse);
+        }
+        Ok(())
+    }
+
+    fn decode(&mut self, index: u32, own: Window) -> Result<Vec<f32>, Failure> {
+        // GDAL leaves out chunks that hold nothing.
+        if self.byte_counts.get(index as usize) == Some(&0) && own.area() <= MOST_CHUNK_BYTES / 16 {
+            return Ok(vec![if self.nodata.is_some() { f32::NAN } else { self.offset as f32 }; own.area()]);
+        }
+        let decoded = self.file.read_chunk(index).map_err(unreadable)?;
+        // The mark for no data is text, and may have been rounded on its way there.
+        let height = |value: f64| {
+            if self.nodata.is_some_and(|nodata| nodata as f32 == value as f32) {
+                f32::NAN
+            } else {
+                (value * self.scale + self.offset) as f32
+            }
+        };
+        macro_rules! heights {
+            ($values:ident, $value:ident => $number:expr) => {
+                $values.iter().skip(self.first_sample).step_by(self.stride).map(|&$value| height($number)).collect()
+            };
+        }
+        Ok(match decoded {
+            DecodingResult::U8(all) => heights!(all, value => value.into()),
+            DecodingResult::U16(all) => heights!(all, value => value.into()),
+            DecodingResult::U32(all) => heights!(all, value => value.into()),
+            DecodingResult::U64(all) => heights!(all, value => value as f64),
+            DecodingResult::I8(all) => heights!(all, value => value.into()),
+            // SRTM's void, which files made from it do not always declare.
+            DecodingResult::I16(all) => heights!(all, value => if value == i16::MIN { f64::NAN } else { value.into() }),
+            DecodingResult::I32(all) => heights!(all, value => value.into()),
+            DecodingResult::I64(all) => heights!(all, value => value as f64),
+            DecodingResult::F16(all) => heights!(all, value => value.into()),
+            DecodingResult::F32(all) => heights!(all, value => value.into()),
+            DecodingResult::F64(all) => heights!(all, value => value),
+        })
+    }
+}

@@ -34,3 +34,21 @@ install_missing() {
     "${as_root[@]}" apt-get update -qq >&2
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
+
+CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/orogeny
+
+# Installs with pip into a virtual environment of this name, in the cache.
+python_tools() {
+    local environment=$CACHE/$1
+    shift
+    install_missing python3-venv
+    [[ -x $environment/bin/pip ]] || python3 -m venv "$environment"
+    "$environment/bin/pip" install --quiet "$@" >&2
+}
+
+# Builds a target, such as `--bin orogeny`, and prints its path. A bench is built beside it, so that dependencies have
+# the features that they have in the tests, and are not compiled a second time.
+executable() {
+    cargo build --release --locked --bench jobs "$@" --message-format json-render-diagnostics |
+        sed -n "s|.*\"executable\":\"\([^\"]*/$2[-0-9a-f]*\)\".*|\1|p"
+}

@@ -39,9 +39,10 @@ kernel! {
 impl Kernel<1, 1> for Hold {
     #[inline(always)]
     fn row(&self, row: Row<'_>, [height]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+        let bend = 0.25 / self.softness_m;
         let rounding = |away_m: f32| {
             let near_m = max(self.softness_m - away_m.abs(), 0.0);
-            0.25 * near_m * near_m / self.softness_m
+            bend * near_m * near_m
         };
         for (out, &height) in out.iter_mut().zip(height.under(row)) {
             *out = min(max(height, self.low_m), self.high_m)

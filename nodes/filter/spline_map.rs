@@ -15,7 +15,7 @@ params! {
         /// the curve is level beyond its first and last point.
         points: Curve = Curve(vec![[0.0, 0.0], [0.5, 0.3], [1.0, 1.0]]);
         /// unit gives the curve's own 0 to 1. input stretches that back over the input's range, in metres.
-        scale: Scale = Scale::Unit;
+        output: Scale = Scale::Unit;
     }
 }
 
@@ -42,7 +42,7 @@ impl Node for SplineMap {
         for piece in &pieces {
             table.extend([piece.start, piece.width].into_iter().chain(piece.coefficients).map(|value| value as f32));
         }
-        let [low, high] = if self.scale == Scale::Input { range } else { [0.0, 1.0] };
+        let [low, high] = if self.output == Scale::Input { range } else { [0.0, 1.0] };
         let shares = cx.remap(&source, range, [0.0, 1.0])?;
         cx.run_with(Spline { pieces: pieces.len() as i32, low, high }, grid.window, [&shares], &table)
             .map(|[plane]| plane)
@@ -63,7 +63,7 @@ impl Kernel<1, 1> for Spline {
         for &[start, width, a, b, c, d] in row.floats().as_chunks().0 {
             for (out, &x) in out.iter_mut().zip(shares.under(row)) {
                 let t = saturate((x - start) / width);
-                *out = if x >= start { a + t * (b + t * (c + t * d)) } else { *out };
+                math::overwrite(out, if x >= start { a + t * (b + t * (c + t * d)) } else { *out });
             }
         }
         for out in out {
@@ -102,7 +102,7 @@ mod tests {
     #[test]
     fn it_is_level_beyond_its_points_and_can_return_to_metres() {
         let ramp = Ground::new(5, |x, _| x);
-        let field = heights(&ramp.through("spline_map", r#""points": [(0.25, 1), (0.75, 0.5)], "scale": "input""#), 5);
+        let field = heights(&ramp.through("spline_map", r#""points": [(0.25, 1), (0.75, 0.5)], "output": "input""#), 5);
         assert_close(&field.samples()[..5], &[16e3, 16e3, 12e3, 8e3, 8e3], 0.01);
     }
 }

@@ -116,8 +116,9 @@ impl Octave {
         for step in 0..9 {
             for (i, &column) in columns.iter().enumerate() {
                 let [distance, size, luck] = self.point([column, row], step);
-                second[i] = min(second[i], max(nearest[i], distance));
-                nearest[i] = min(nearest[i], distance);
+                let (first, next) = (min(nearest[i], distance), min(second[i], max(nearest[i], distance)));
+                math::overwrite(&mut nearest[i], first);
+                math::overwrite(&mut second[i], next);
                 let radius = 0.13 + 0.37 * size * size;
                 sum[i] += if self.pattern == 4 && luck * 0.999 < self.coverage {
                     (1.0 + luck) * radius * crater(distance / radius)

@@ -11,7 +11,7 @@ params! {
     /// Method: The fault algorithm as in Fritz (2016).
     pub(crate) struct Fault {
         /// How many faults cross the world.
-        count: u32 = 500, within(1.0, 4096.0).slider(1.0, 1000.0).logarithmic();
+        faults: u32 = 500, within(1.0, 4096.0).slider(1.0, 1000.0).logarithmic();
         /// How much lower the last fault is than the first. At 0 all are alike; near 1 a few stand out.
         decay: f64 = 0.93, within(0.0, 0.999);
         /// The width of the first fault's scarp. Later, lower faults are narrower, down to one cell.
@@ -38,7 +38,7 @@ impl Node for Fault {
         let seed = cx.seed(self.seed);
         let [width_m, height_m] = cx.world.size_m;
         let throws =
-            (0..self.count).map(|i| libm::pow(1.0 - self.decay, f64::from(i) / f64::from((self.count - 1).max(1))));
+            (0..self.faults).map(|i| libm::pow(1.0 - self.decay, f64::from(i) / f64::from((self.faults - 1).max(1))));
         // A few throws can all add up; many add in quadrature, and seldom beyond three standard deviations.
         let deviation = throws.clone().map(|throw| throw * throw).sum::<f64>().sqrt();
         let scale_m = self.amplitude_m / throws.clone().sum::<f64>().min(3.0 * deviation);
@@ -55,7 +55,7 @@ impl Node for Fault {
             );
         }
         let [east, south] = fractal::warp(cx, grid, seed, 5.0 * self.waviness_m.max(1.0), self.waviness_m)?;
-        let kernel = Faults { count: self.count as i32, cell_m: grid.cell_m as f32 };
+        let kernel = Faults { count: self.faults as i32, cell_m: grid.cell_m as f32 };
         cx.run_with(kernel, grid.window, [&east, &south], &table).map(|[plane]| plane)
     }
 }
@@ -86,7 +86,7 @@ mod tests {
 
     #[test]
     fn one_fault_makes_two_levels_joined_by_a_scarp_of_the_set_width() {
-        let field = heights(&single("fault", r#""count": 1, "softness": 400, "waviness": 0, "amplitude": 100"#), 513);
+        let field = heights(&single("fault", r#""faults": 1, "softness": 400, "waviness": 0, "amplitude": 100"#), 513);
         assert_eq!(field.range(), [-100.0, 100.0]);
         // A smooth step is one and a half times as steep at its middle as on average.
         assert!((steepest_slope(&field) - 1.5 * 200.0 / 400.0).abs() < 0.02);
@@ -94,7 +94,7 @@ mod tests {
 
     #[test]
     fn decay_lowers_the_later_fault() {
-        let params = r#""count": 2, "decay": 0.25, "softness": 0, "waviness": 0, "amplitude": 175"#;
+        let params = r#""faults": 2, "decay": 0.25, "softness": 0, "waviness": 0, "amplitude": 175"#;
         let field = heights(&single("fault", params), 129);
         // Throws of 100 m and 75 m leave levels of ±175 m and ±25 m.
         let on_a_level = |h: &&f32| [175.0, 25.0].iter().any(|level| (h.abs() - level).abs() < 1e-3);

@@ -6,7 +6,7 @@ use crate::nodes::shared::partition;
 use crate::nodes::shared::plateaus::{self, Edges, Plateau};
 
 choice! {
-    enum Shape { Peak = "peak", Ridge = "ridge" }
+    enum Form { Peak = "peak", Ridge = "ridge" }
 }
 
 choice! {
@@ -20,7 +20,7 @@ params! {
     /// Method: Kamal and Uddin's RMP, with the Voronoi partition of Fritz (2016).
     pub(crate) struct Rmp {
         /// One summit, or a ridge between two points.
-        shape: Shape = Shape::Peak;
+        form: Form = Form::Peak;
         /// Where the peak stands, or the ridge starts.
         position_m: Position = Position([8000.0, 8000.0]);
         /// Where a ridge ends.
@@ -57,12 +57,12 @@ impl Node for Rmp {
 
     #[cfg(feature = "editor")]
     fn stands_on_the_ground(&self, position: &str) -> bool {
-        position != "end" || self.shape == Shape::Ridge
+        position != "end" || self.form == Form::Ridge
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let seed = cx.seed(self.seed);
-        let crest = [&self.position_m, if self.shape == Shape::Ridge { &self.end_m } else { &self.position_m }]
+        let crest = [&self.position_m, if self.form == Form::Ridge { &self.end_m } else { &self.position_m }]
             .map(|end| DVec2::from(end.0));
         let plateau = |index: usize| {
             cx.check_cancelled()?;
@@ -106,7 +106,7 @@ mod tests {
     fn a_ridge_has_its_height_all_along_in_either_partition() {
         for partition in ["voronoi", "lines"] {
             let params = format!(
-                r#""shape": "ridge", "position": (3000, 4000), "end": (13000, 9000), "height": 900, "spread": 3000, "waviness": 0, "partition": "{partition}""#
+                r#""form": "ridge", "position": (3000, 4000), "end": (13000, 9000), "height": 900, "spread": 3000, "waviness": 0, "partition": "{partition}""#
             );
             let field = heights(&single("rmp", &params), 129);
             assert!((0..=40).all(|step| (at(&field, 24 + 2 * step, 32 + step) - 900.0).abs() < 0.01), "{partition}");

@@ -76,7 +76,7 @@ impl Kernel<1, 1> for Crossing {
                 let inside = self.sign * (there - self.threshold);
                 let cells =
                     max(step.abs() as f32 - inside / max(self.sign * (there - before), max(inside, 1e-20)), 0.0);
-                *out = min(*out, if inside >= 0.0 { cells } else { *out });
+                math::overwrite(out, min(*out, if inside >= 0.0 { cells } else { *out }));
             }
         }
     }
@@ -94,7 +94,7 @@ impl Kernel<2, 1> for Nearest {
         out.fill(1e9);
         for step in -self.radius..=self.radius {
             for (out, cells) in out.iter_mut().zip(along.beside(row, step * self.dx, step * self.dy)) {
-                *out = min(*out, cells * cells + (step * step) as f32);
+                math::overwrite(out, min(*out, cells * cells + (step * step) as f32));
             }
         }
         out.iter_mut().zip(known.under(row)).for_each(|(out, &known)| *out = min(out.sqrt() * self.cell_m, known));

@@ -1,3 +1,4 @@
+use crate::node::Interval;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::survey;
 
@@ -6,10 +7,8 @@ params! {
     ///
     /// Method: Central differences after a Gaussian blur.
     pub(crate) struct SelectSlope {
-        /// The mask is a half at this slope. At 0 it takes in level ground.
-        least_deg: f64 = 25.0, within(0.0, 90.0);
-        /// The same at the steep end. At 90 it takes in every cliff.
-        most_deg: f64 = 90.0, within(0.0, 90.0);
+        /// The mask is a half at these slopes, and 1 between them. 0 takes in level ground, and 90 every cliff.
+        range_deg: Interval = Interval([25.0, 90.0]), within(0.0, 90.0);
         /// The angle over which each edge fades.
         softness_deg: f64 = 12.0, within(0.1, 45.0);
         /// The size of the smallest forms that count.
@@ -31,8 +30,9 @@ impl Node for SelectSlope {
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let [east, south, _] = survey::derivatives(cx, grid, self.scale_m)?;
         // An end at its limit is moved out of reach.
-        let least_deg = if self.least_deg == 0.0 { -self.softness_deg } else { self.least_deg };
-        let most_deg = if self.most_deg == 90.0 { 90.0 + self.softness_deg } else { self.most_deg };
+        let [least_deg, most_deg] = self.range_deg.ordered();
+        let least_deg = if least_deg == 0.0 { -self.softness_deg } else { least_deg };
+        let most_deg = if most_deg == 90.0 { 90.0 + self.softness_deg } else { most_deg };
         let [(least_sin, least_cos), (most_sin, most_cos)] =
             [least_deg, most_deg].map(|angle| libm::sincosf(angle.to_radians() as f32));
         let kernel =
@@ -67,9 +67,9 @@ mod tests {
     fn a_tilted_plane_is_half_selected_at_its_own_angle() {
         let plane = Ground::new(65, |x, y| 30.0_f64.to_radians().tan() * (0.6 * x - 0.8 * y));
         let middle = |(least, most): (u32, u32)| {
-            at(&heights(&plane.through("select_slope", &format!(r#""least": {least}, "most": {most}"#)), 129), 64, 64)
+            at(&heights(&plane.through("select_slope", &format!(r#""range": ({least}, {most})"#)), 129), 64, 64)
         };
         assert_close(&[(30, 90), (0, 30), (20, 40), (40, 90), (0, 20)].map(middle), &[0.5, 0.5, 1.0, 0.0, 0.0], 1e-3);
-        assert_eq!(heights(&chain(&[("constant", ""), ("select_slope", r#""least": 0"#)]), 9).range(), [1.0; 2]);
+        assert_eq!(heights(&chain(&[("constant", ""), ("select_slope", r#""range": (0, 90)"#)]), 9).range(), [1.0; 2]);
     }
 }

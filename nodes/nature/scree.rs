@@ -13,7 +13,7 @@ params! {
         /// Ground starts to break at this slope.
         cliff_angle_deg: f64 = 32.0, within(0.0, 89.0).slider(20.0, 70.0);
         /// The slope of the heaps.
-        rest_angle_deg: f64 = 28.0, within(0.0, 89.0).slider(15.0, 45.0);
+        talus_angle_deg: f64 = 28.0, within(0.0, 89.0).slider(15.0, 45.0);
         /// About how far rubble falls, up to 40 cells.
         reach_m: f64 = 400.0, loose::REACH;
         /// The scale that it works at.
@@ -48,7 +48,7 @@ impl Node for Scree {
             };
             let broken = cx.run(kernel, around.window, [&east, &south])?;
             let rock = cx.add_scaled(&ground.cropped(around.window), -1.0, &broken)?;
-            let depth = loose::settled(cx, level, [rock, broken.clone()], self.rest_angle_deg, sweeps)?;
+            let depth = loose::settled(cx, level, [rock, broken.clone()], self.talus_angle_deg, sweeps)?;
             let softened = |plane: &Plane| cx.gaussian(plane, asked.window, SOFTENING_CELLS);
             Ok([softened(&cx.add_scaled(&depth, -1.0, &broken)?)?, softened(&depth)?])
         })?;

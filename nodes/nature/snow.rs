@@ -14,11 +14,11 @@ params! {
         /// How far above the snow line some of it melts.
         melt_zone_m: f64 = 300.0, within(0.01, 1e6).slider(10.0, 1500.0).logarithmic();
         /// Where the sun stands at noon, clockwise from north.
-        sun_deg: f64 = 180.0, Limits::BEARING;
+        sun_azimuth_deg: f64 = 180.0, Limits::BEARING;
         /// How much higher the snow line lies on a steep sunny slope, and lower on a shaded one.
         sun_lift_m: f64 = 400.0, Limits::RELIEF.slider(0.0, 1500.0);
         /// The steepest slope that it stays on.
-        rest_angle_deg: f64 = 38.0, within(0.0, 89.0).slider(15.0, 70.0);
+        talus_angle_deg: f64 = 38.0, within(0.0, 89.0).slider(15.0, 70.0);
         /// About how far it slides, up to 40 cells.
         reach_m: f64 = 200.0, loose::REACH;
         /// The scale that it works at.
@@ -43,8 +43,8 @@ impl Node for Snow {
             let rock = cx.pull(Input::HEIGHT, level.padded(sweeps + 1))?;
             let fallen = cx.fill(rock.window(), self.depth_m as f32)?;
             let [east, south, _] = survey::differences(cx, &rock, level)?;
-            let slid = loose::settled(cx, level, [rock.clone(), fallen], self.rest_angle_deg, sweeps)?;
-            let (sun_east, sun_north) = libm::sincosf(self.sun_deg.to_radians() as f32);
+            let slid = loose::settled(cx, level, [rock.clone(), fallen], self.talus_angle_deg, sweeps)?;
+            let (sun_east, sun_north) = libm::sincosf(self.sun_azimuth_deg.to_radians() as f32);
             let melt = Melt {
                 top_m: (self.snow_line_m + self.melt_zone_m) as f32,
                 per_m: (self.depth_m / self.melt_zone_m) as f32,

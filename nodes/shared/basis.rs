@@ -32,7 +32,7 @@ impl Basis {
     pub fn means(self) -> [f32; 2] {
         match self {
             Self::Perlin => [0.242, 0.604],
-            Self::Simplex => [0.455, 0.365],
+            Self::Simplex => [0.255, 0.586],
             Self::OpenSimplex => [0.357, 0.463],
             Self::Value => [0.379, 0.447],
         }
@@ -145,19 +145,21 @@ pub(super) fn value(seed: u32, u: u32, v: u32) -> f32 {
     interpolate([unit(a), unit(b), unit(c), unit(d)], fraction(u), fraction(v))
 }
 
+/// The gradient is two stretches of the hash, taken as numbers. Such gradients are as strong one way as any other.
 #[inline(always)]
-fn simplex_corner(hash: u32, u: f32, v: f32) -> f32 {
-    let unskew = (u + v) * UNSKEW as f32;
-    let (x, y) = (u - unskew, v - unskew);
+fn simplex_corner(hash: u32, x: f32, y: f32) -> f32 {
     let falloff = max(0.5 - x * x - y * y, 0.0);
-    (falloff * falloff) * (falloff * falloff) * slope(hash, x, y)
+    (falloff * falloff) * (falloff * falloff) * (hash as i32 as f32 * x + (hash << 8) as i32 as f32 * y)
 }
 
 #[inline(always)]
 pub(super) fn simplex(seed: u32, u: u32, v: u32) -> f32 {
+    const STEP: f32 = UNSKEW as f32;
     let ([a, b, c, d], u, v) = (corners(seed, u, v), fraction(u), fraction(v));
-    let (middle, middle_u, middle_v) = if u > v { (b, u - 1.0, v) } else { (c, u, v - 1.0) };
-    (simplex_corner(a, u, v) + simplex_corner(middle, middle_u, middle_v) + simplex_corner(d, u - 1.0, v - 1.0)) * 93.5
+    let (x, y) = (u - (u + v) * STEP, v - (u + v) * STEP);
+    let (middle, east, south) = if u > v { (b, STEP - 1.0, STEP) } else { (c, STEP, STEP - 1.0) };
+    let far = simplex_corner(d, x + (2.0 * STEP - 1.0), y + (2.0 * STEP - 1.0));
+    (simplex_corner(a, x, y) + simplex_corner(middle, x + east, y + south) + far) * (70.0 / 2_147_483_648.0)
 }
 
 /// Gives the `noise` crate the lattice hash that the shader has too.

@@ -192,7 +192,11 @@ pub(crate) fn whim(seed: u32, amount: f32, cell: usize) -> [f32; 8] {
 }
 
 /// Drainage area on a log scale: 0 for `least` and 1 for `most`.
-pub(crate) fn area_mask(area: &Map, [least, most]: [f32; 2]) -> Map {
+pub(crate) fn area_mask(compute: &Compute<'_>, area: &Map, [least, most]: [f32; 2]) -> Map {
     let per_doubling = 1.0 / math::log2(max(most / least, 2.0));
-    Map::from_fn(area.window, |cell| saturate(math::log2(max(area[cell] / least, 1.0)) * per_doubling))
+    let mut mask = area.clone();
+    compute.cpu.for_each(mask.chunks_mut(1 << 16).collect(), &|part| {
+        part.iter_mut().for_each(|area| *area = saturate(math::log2(max(*area / least, 1.0)) * per_doubling));
+    });
+    mask
 }

@@ -48,7 +48,7 @@ impl Kernel<1, 1> for Horizon {
             for &[dx, dy] in direction {
                 let per_m = 1.0 / (((dx * dx + dy * dy) as f32).sqrt() * self.cell_m);
                 for ((horizon, there), own) in horizon.iter_mut().zip(height.beside(row, dx, dy)).zip(own) {
-                    *horizon = max(*horizon, (there - own) * per_m);
+                    math::overwrite(horizon, max(*horizon, (there - own) * per_m));
                 }
             }
             for (out, slope) in out.iter_mut().zip(horizon.iter_mut().map(std::mem::take)) {

@@ -37,7 +37,7 @@ pub(crate) fn settled(
 kernel! {
     /// One sweep, which returns the new depth.
     struct Slip { talus_m: f32, rate: f32 }
-    shader ["lib/faces.wgsl", "nodes/loose.wgsl"], reads [height, depth], writes 1
+    shader ["lib/faces.wgsl", "nodes/loose.wgsl"], reads [height, depth], writes 1, shares [height, depth]
 }
 
 impl Slip {

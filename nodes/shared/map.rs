@@ -26,8 +26,13 @@ impl Map {
 
     /// `value` takes an index.
     #[inline(always)]
-    pub fn from_fn(window: Window, value: impl FnMut(usize) -> f32) -> Self {
-        Self { window, values: (0..window.area()).map(value).collect() }
+    pub fn from_fn(window: Window, mut value: impl FnMut(usize) -> f32) -> Self {
+        // A plain loop, which vectorises where a collected iterator does not.
+        let mut map = Self::filled(window, 0.0);
+        for (index, out) in map.values.iter_mut().enumerate() {
+            *out = value(index);
+        }
+        map
     }
 
     /// `value` takes a lattice point.

@@ -171,11 +171,11 @@ impl Kernel<2, 1> for Plateaus {
                 inside.fill(1.0);
                 for &[a, b, c] in sides.as_chunks().0 {
                     for ((inside, x), y) in inside.iter_mut().zip(&xs[span.clone()]).zip(&ys[span.clone()]) {
-                        *inside = min(*inside, a * x + b * y + c);
+                        math::overwrite(inside, min(*inside, a * x + b * y + c));
                     }
                 }
                 for (raised, inside) in raised[span].iter_mut().zip(inside) {
-                    *raised = max(*raised, *inside);
+                    math::overwrite(raised, max(*raised, *inside));
                 }
             }
             let touched = touched_from.min(touched_to)..touched_to;

@@ -18,7 +18,7 @@ kernel! {
         holding: f32,
         steepening: f32,
     }
-    shader ["lib/faces.wgsl", "nodes/thermal.wgsl"], reads [height, hardness], writes 1
+    shader ["lib/faces.wgsl", "nodes/thermal.wgsl"], reads [height, hardness], writes 1, shares [height, hardness]
 }
 
 /// Adds to `before` what enters each cell through its four faces. `inflow` takes the rise to the neighbour, the whole

@@ -53,10 +53,15 @@ impl WorldGrid {
             smooth_ramp(1.0 - (-index).max(index + 1 - count as i32) as f32 / FADE_CELLS as f32)
         };
         let whole = Resampling::from_window(self.grid.cell_m, world.grown(FADE_CELLS), target);
-        let read = Map::from_points(whole.source_window(), |x, y| {
-            field.at(x, y) * fade(x, world.width) * fade(y, world.height)
+        let read = Map::in_parallel(cx, whole.source_window(), |x, y, _| {
+            let is_inside = (x as u32) < world.width && (y as u32) < world.height;
+            if is_inside {
+                field[world.index(x, y)]
+            } else {
+                field.at(x, y) * fade(x, world.width) * fade(y, world.height)
+            }
         });
-        whole.apply(cx, &read.plane())
+        whole.apply(cx, &read.into_plane())
     }
 
     /// One of [`MOVED_OUTPUTS`]. Deep sediment also buries what the input has of detail finer than this grid.
@@ -83,7 +88,7 @@ impl WorldGrid {
 
 /// Serial methods compare and square heights, which only works for numbers of a sane size.
 pub(crate) fn check_bounded(map: &Map, input: Input) -> Result<()> {
-    if map.iter().all(|value| value.abs() <= 1e9) {
+    if map.iter().fold(true, |all, value| all & (value.abs() <= 1e9)) {
         return Ok(());
     }
     Err(crate::Error::Invalid(format!("input \"{}\" has values beyond a million kilometres", input.name)))

@@ -89,7 +89,7 @@ kernel! {
     /// The water's surface, and the water and load that a cell gives a neighbour for each metre of drop. It gives what
     /// would level it with them, if it has that much.
     struct Spill {}
-    shader ["lib/around.wgsl", "nodes/hydraulic_spill.wgsl"], reads [ground, water, load], writes 3
+    shader ["lib/around.wgsl", "nodes/hydraulic_spill.wgsl"], reads [ground, water, load], writes 3, shares [ground, water]
 }
 
 impl Kernel<3, 3> for Spill {

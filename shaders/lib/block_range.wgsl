@@ -3,16 +3,27 @@ fn ordered_bits(bits: i32) -> i32 {
     return bits ^ bitcast<i32>(bitcast<u32>(bits >> 31u) >> 1u);
 }
 
-fn kernel(p: vec2i) -> array<f32, 2> {
-    var low = 2147483647;
-    var high = -low - 1;
-    let first = p * args.block;
-    let last = min(first + args.block - 1, vec2i(args.last_x, args.last_y));
-    for (var y = first.y; y <= last.y; y++) {
-        for (var x = first.x; x <= last.x; x++) {
-            low = min(low, ordered_bits(bitcast<i32>(lows(vec2i(x, y)))));
-            high = max(high, ordered_bits(bitcast<i32>(highs(vec2i(x, y)))));
-        }
+// A workgroup's memory starts as zeros, so both ends are kept as the greatest of unsigned keys.
+var<workgroup> ends: array<atomic<u32>, 2>;
+
+fn key(sample: f32) -> u32 {
+    return bitcast<u32>(ordered_bits(bitcast<i32>(sample))) ^ 0x80000000u;
+}
+
+fn sample_of(key: u32) -> f32 {
+    return bitcast<f32>(ordered_bits(bitcast<i32>(key ^ 0x80000000u)));
+}
+
+fn reduce(p: vec2i, lane: i32) {
+    var own = vec2u(0u);
+    for (var i = lane; i < args.block * args.block; i += LANES) {
+        let at = min(p * args.block + vec2i(i % args.block, i / args.block), vec2i(args.last_x, args.last_y));
+        own = max(own, vec2u(~key(lows(at)), key(highs(at))));
     }
-    return array<f32, 2>(bitcast<f32>(ordered_bits(low)), bitcast<f32>(ordered_bits(high)));
+    atomicMax(&ends[0], own.x);
+    atomicMax(&ends[1], own.y);
+}
+
+fn kernel(p: vec2i) -> array<f32, 2> {
+    return array<f32, 2>(sample_of(~atomicLoad(&ends[0])), sample_of(atomicLoad(&ends[1])));
 }

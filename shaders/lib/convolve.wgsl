@@ -1,9 +1,31 @@
-fn kernel(p: vec2i) -> f32 {
-    let centre = source(p);
-    var sum = 0.0;
-    for (var i = 0; i < args.radius; i++) {
-        let offset = vec2i(args.dx, args.dy) * (i + 1);
-        sum += table_f32(i) * ((source(p + offset) - centre) + (source(p - offset) - centre));
+// The twin of `MOST_RADIUS` in src/compute/convolve.rs.
+const MOST_RADIUS = 64;
+
+// The workgroup's rows and a margin at each end, filtered from north to south.
+var<workgroup> down: array<f32, (GROUP.x + 2 * MOST_RADIUS) * GROUP.y>;
+
+fn span() -> vec4i {
+    return vec4i(group_corner.x - args.radius, group_corner.y, GROUP.x + 2 * args.radius, GROUP.y);
+}
+
+fn prepare(lane: i32) {
+    let last = args.window.xy + args.window.zw + vec2i(args.radius - 1, -1);
+    for (var i = lane; i < span().z * span().w; i += LANES) {
+        let p = min(span().xy + vec2i(i % span().z, i / span().z), last);
+        let centre = source(p);
+        var sum = 0.0;
+        for (var tap = 1; tap <= args.radius; tap++) {
+            sum += table_f32(tap - 1) * ((source(p + vec2i(0, tap)) + source(p - vec2i(0, tap))) - 2.0 * centre);
+        }
+        down[i] = sum + centre;
     }
-    return sum + centre;
+}
+
+fn kernel(p: vec2i) -> f32 {
+    let i = index_in(span(), p);
+    var sum = 0.0;
+    for (var tap = 1; tap <= args.radius; tap++) {
+        sum += table_f32(tap - 1) * ((down[i + tap] + down[i - tap]) - 2.0 * down[i]);
+    }
+    return sum + down[i];
 }

@@ -12,6 +12,19 @@ fn index_in(window: vec4i, p: vec2i) -> i32 {
     return (p.y - window.y) * window.z + p.x - window.x;
 }
 
+// The first of the points that this workgroup writes.
+var<private> group_corner: vec2i;
+
+// The window of a shared input that a workgroup holds.
+fn tile() -> vec4i {
+    return vec4i(group_corner - 1, GROUP + 2);
+}
+
+fn tile_source(stored: vec4i, i: i32) -> i32 {
+    let p = tile().xy + vec2i(i % tile().z, i / tile().z);
+    return index_in(stored, clamp(p, stored.xy, stored.xy + stored.zw - 1));
+}
+
 fn is_rim(p: vec2i) -> bool {
     return any(p == args.window.xy) || any(p == args.window.xy + args.window.zw - 1);
 }

@@ -39,12 +39,12 @@ fn value(h: vec4u, at: vec2f) -> f32 {
 fn simplex_corner(bits: u32, skewed: vec2f) -> f32 {
     let offset = skewed - (skewed.x + skewed.y) * UNSKEW;
     let falloff = max(0.5 - dot(offset, offset), 0.0);
-    return (falloff * falloff) * (falloff * falloff) * slope(bits, offset);
+    return (falloff * falloff) * (falloff * falloff) * dot(vec2f(signed_unit(bits), signed_unit(bits << 8u)), offset);
 }
 
 fn simplex(h: vec4u, at: vec2f) -> f32 {
     let middle = simplex_corner(select(h.z, h.y, at.x > at.y), at - select(vec2f(0.0, 1.0), vec2f(1.0, 0.0), at.x > at.y));
-    return (simplex_corner(h.x, at) + middle + simplex_corner(h.w, at - 1.0)) * 93.5;
+    return (simplex_corner(h.x, at) + middle + simplex_corner(h.w, at - 1.0)) * 70.0;
 }
 
 fn open_simplex_corner(seed: u32, cell: vec2u, at: vec2f, corner: vec2i) -> f32 {

@@ -107,12 +107,12 @@ fn parse_override(text: &str) -> Result<Override, String> {
     Ok(Override { node: node.to_owned(), param: param.to_owned(), text: text.to_owned() })
 }
 
-fn parse_resolution(text: &str) -> Result<u32, String> {
+pub(super) fn parse_resolution(text: &str) -> Result<u32, String> {
     let resolution = text.parse().ok().filter(|resolution| (2..=MAX_RESOLUTION).contains(resolution));
     resolution.ok_or_else(|| format!("the resolution must be from 2 to {MAX_RESOLUTION}"))
 }
 
-fn backend_parser() -> impl TypedValueParser<Value = Backend> {
+pub(super) fn backend_parser() -> impl TypedValueParser<Value = Backend> {
     const ALL: [Backend; 3] = [Backend::Auto, Backend::Cpu, Backend::Gpu];
     let by_name = |name: String| ALL.into_iter().find(|backend| backend.name() == name).unwrap_or_default();
     PossibleValuesParser::new(ALL.map(Backend::name)).map(by_name)

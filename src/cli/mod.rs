@@ -1,5 +1,6 @@
 //! The command line. Results go to standard output, and progress and messages to standard error.
 
+mod bench;
 mod build;
 mod farm;
 mod flags;
@@ -44,6 +45,8 @@ enum Command {
     Farm(farm::Farm),
     /// Draw a picture of the terrain, with no window
     Render(render::Render),
+    /// Time every kind of node, or those of a graph, on each back end
+    Bench(bench::Bench),
     /// List every problem in a graph, without evaluating it
     Check {
         /// A graph, a heightmap or example:NAME
@@ -65,6 +68,14 @@ enum Command {
         /// The example to print
         name: Option<String>,
     },
+    /// Print a script that completes commands and flags in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Write the manual pages into this folder
+    #[command(hide = true)]
+    Man { folder: PathBuf },
 }
 
 /// Runs the `orogeny` program. It is not part of the library's interface.
@@ -75,6 +86,15 @@ pub fn run_command_line() -> ExitCode {
         None => open_editor(&source, &engine),
         Some(Command::Build(build)) => build.run(),
         Some(Command::Farm(farm)) => farm.run(),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Call::command(), "orogeny", &mut script);
+            print(String::from_utf8_lossy(&script).into_owned())
+        }
+        Some(Command::Man { folder }) => {
+            clap_mangen::generate_to(Call::command(), &folder).map_err(|error| Error::file(&folder, error))
+        }
+        Some(Command::Bench(bench)) => bench.run(),
         Some(Command::Render(render)) => render.run(),
         Some(Command::Check { source }) => check(&source),
         Some(Command::Nodes { pages: Some(folder), .. }) => reference::write_pages(&folder),

@@ -7,19 +7,33 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use parking_lot::Mutex;
+use wgpu::BufferUsages as Usage;
 
 use super::HostBuffer;
+use super::batch::Batch;
 use super::budget::{Lease, spare_bytes};
 use crate::{Error, Result};
 
 const SPARE_BYTES: usize = 128 << 20;
-const SPARE_BUFFERS: usize = 64;
+const SPARE_BUFFERS: usize = 256;
+
+/// The work so far that costs time on any adapter, however fast.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Counts {
+    pub pipelines: usize,
+    pub buffers: usize,
+    pub kernels: usize,
+    pub submissions: usize,
+    pub bytes_read: u64,
+}
 
 /// A device, its queue and its spare buffers. The queue runs in order, so a buffer may be reused as soon as the last
-/// work that needs it has been submitted.
+/// work that needs it has been recorded.
 pub(super) struct BufferPool {
     pub device: Arc<wgpu::Device>,
     pub queue: Arc<wgpu::Queue>,
+    pub batch: Mutex<Batch>,
+    pub counts: Mutex<Counts>,
     spares: Mutex<Vec<wgpu::Buffer>>,
     fault: Arc<Mutex<Option<String>>>,
     is_lost: Arc<AtomicBool>,
@@ -36,7 +50,15 @@ impl BufferPool {
         let is_lost = Arc::new(AtomicBool::new(false));
         let flag = Arc::clone(&is_lost);
         device.set_device_lost_callback(move |_, _| flag.store(true, Ordering::Relaxed));
-        Arc::new(Self { device, queue, spares: Mutex::default(), fault, is_lost })
+        Arc::new(Self {
+            batch: Mutex::new(Batch::new(&device)),
+            counts: Mutex::default(),
+            device,
+            queue,
+            spares: Mutex::default(),
+            fault,
+            is_lost,
+        })
     }
 
     /// Reports, once, the first error the device has raised.
@@ -51,21 +73,34 @@ impl BufferPool {
     }
 
     pub fn take(self: &Arc<Self>, bytes: u64) -> Result<DeviceBuffer> {
-        let _lease = Lease::take(bytes as usize)?;
+        self.take_for(Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST, bytes)
+    }
+
+    fn take_for(self: &Arc<Self>, usage: Usage, size: u64) -> Result<DeviceBuffer> {
+        let _lease = Lease::take(size as usize)?;
         let mut spares = self.spares.lock();
-        let fitting = spares.iter().rposition(|spare| (bytes..=bytes + bytes / 4).contains(&spare.size()));
+        let fitting =
+            spares.iter().rposition(|spare| spare.usage() == usage && (size..=size + size / 4).contains(&spare.size()));
         let spare = fitting.map(|index| spares.remove(index));
         drop(spares);
         let buffer = spare.unwrap_or_else(|| {
-            use wgpu::BufferUsages as Usage;
-            self.create(bytes, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST)
+            self.counts.lock().buffers += 1;
+            self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
         });
         self.check()?;
         Ok(DeviceBuffer { buffer: Some(buffer), pool: Arc::clone(self), _lease })
     }
 
-    fn create(&self, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
-        self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
+    /// Submits the batch and then `more`, unless the device has refused any of it.
+    pub fn submit(&self, batch: &mut Batch, more: Option<wgpu::CommandEncoder>) -> Result<()> {
+        let commands: Vec<_> =
+            batch.close(&self.queue).into_iter().chain(more.map(wgpu::CommandEncoder::finish)).collect();
+        self.check()?;
+        if !commands.is_empty() {
+            self.counts.lock().submissions += 1;
+            self.queue.submit(commands);
+        }
+        Ok(())
     }
 
     /// Polls until a callback has answered. A blocking poll would hold a lock that the interface needs to draw.
@@ -83,21 +118,21 @@ impl BufferPool {
 
     /// Hands `read` the `bytes` that `copy` puts in a staging buffer.
     pub fn read_back<T>(
-        &self,
+        self: &Arc<Self>,
         bytes: u64,
         copy: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer),
         read: impl FnOnce(&[u8]) -> T,
     ) -> Result<T> {
-        let staging = self.create(bytes, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
+        let staging = self.take_for(Usage::MAP_READ | Usage::COPY_DST, bytes)?;
+        self.counts.lock().bytes_read += bytes;
         let mut encoder = self.device.create_command_encoder(&Default::default());
         copy(&mut encoder, &staging);
-        let commands = encoder.finish();
-        self.check()?;
-        self.queue.submit([commands]);
+        self.submit(&mut self.batch.lock(), Some(encoder))?;
         let (sender, mapped) = mpsc::channel();
-        staging.slice(..).map_async(wgpu::MapMode::Read, move |result| _ = sender.send(result));
+        staging.slice(..bytes).map_async(wgpu::MapMode::Read, move |result| _ = sender.send(result));
         self.wait_for(&mapped)?.map_err(|error| Error::Gpu(error.to_string()))?;
-        let result = read(&staging.slice(..).get_mapped_range());
+        let result = read(&staging.slice(..bytes).get_mapped_range());
+        staging.unmap();
         Ok(result)
     }
 }

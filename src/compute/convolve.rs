@@ -1,30 +1,73 @@
-//! Separable filters, as two passes of a symmetric convolution.
+//! Separable filters, as a symmetric convolution down the columns and then along the rows.
 
 use super::{Compute, Kernel, Plane, Row, Table, View, kernel};
 use crate::Result;
 use crate::field::Window;
 
+/// What the shader has room for. Wider filters work on a coarser level of the lattice.
+const MOST_RADIUS: usize = 64;
+
 kernel! {
     /// The table holds the weights from the centre outwards; the centre's is implied by a sum of one.
-    struct Convolve { dx: i32, dy: i32, radius: i32 }
+    struct Convolve { radius: i32 }
     shader ["lib/convolve.wgsl"], reads [source], writes 1
 }
 
 impl Kernel<1, 1> for Convolve {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
-        let (centre, out) = (source.under(row), &mut out[..row.len]);
-        out.fill(0.0);
-        for (step, weight) in (1..).zip(row.floats()) {
-            let ahead = source.beside(row, step * self.dx, step * self.dy);
-            let behind = source.beside(row, -step * self.dx, -step * self.dy);
-            for i in 0..row.len {
-                // Differences from the centre keep flat ground exactly flat.
-                out[i] += weight * ((ahead[i] - centre[i]) + (behind[i] - centre[i]));
+    fn row(&self, row: Row<'_>, inputs: [View<'_>; 1], outputs: [&mut [f32]; 1]) {
+        self.band(row, inputs, outputs);
+    }
+
+    #[inline(always)]
+    fn band(&self, first: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+        let (radius, rows) = (self.radius as usize, (out.len() / first.len) as i32);
+        let read = Window::new(first.x, first.y, first.len as u32, rows as u32).grown(self.radius);
+        let ((samples, stride), mut down) = (source.block(read), vec![0.0; read.width as usize]);
+        for (index, out) in out.chunks_mut(first.len).enumerate() {
+            filter(&mut down, samples, (index + radius) * stride, stride, first.floats());
+            filter(out, &down, radius, 1, first.floats());
+        }
+    }
+}
+
+/// `out[0]` is centred on `samples[centre]`, and its taps lie `stride` apart.
+#[inline(always)]
+fn filter(out: &mut [f32], samples: &[f32], centre: usize, stride: usize, weights: &[f32]) {
+    /// Sums are made in an array of this size, which the compiler knows to overlap no input, and so vectorises.
+    const PART: usize = 1024;
+    let mut sums = [0.0; PART];
+    for (out, centre) in out.chunks_mut(PART).zip((centre..).step_by(PART)) {
+        let len = out.len().min(PART);
+        let (own, sums) = (&samples[centre..][..len], &mut sums[..len]);
+        macro_rules! pair {
+            ($tap:expr) => {{
+                let reach = ($tap + 1) * stride;
+                (weights[$tap], &samples[centre + reach..][..len], &samples[centre - reach..][..len])
+            }};
+        }
+        // Differences from the centre keep flat ground exactly flat.
+        macro_rules! term {
+            ($pair:ident, $i:ident) => {
+                $pair.0 * (($pair.1[$i] + $pair.2[$i]) - 2.0 * own[$i])
+            };
+        }
+        sums.fill(0.0);
+        // Four taps to a pass spare most of the loads and stores of the sum.
+        for tap in (0..weights.len() / 4).map(|pass| 4 * pass) {
+            let (a, b, c, d) = (pair!(tap), pair!(tap + 1), pair!(tap + 2), pair!(tap + 3));
+            for i in 0..len {
+                sums[i] += (term!(a, i) + term!(b, i)) + (term!(c, i) + term!(d, i));
             }
         }
-        for (out, centre) in out.iter_mut().zip(centre) {
-            *out += centre;
+        for tap in (0..weights.len() % 4).map(|rest| weights.len() / 4 * 4 + rest) {
+            let last = pair!(tap);
+            for i in 0..len {
+                sums[i] += term!(last, i);
+            }
+        }
+        for i in 0..len {
+            out[i] = sums[i] + own[i];
         }
     }
 }
@@ -54,11 +97,9 @@ impl Compute<'_> {
 
     /// `weights` are those at 1, 2, ... cells from the centre.
     pub fn convolve(&self, source: &Plane, window: Window, weights: &[f64]) -> Result<Plane> {
-        let weights: Table = weights.iter().map(|&weight| weight as f32).collect();
-        let radius = weights.words().len() as i32;
-        let [down] =
-            self.run_with(Convolve { dx: 0, dy: 1, radius }, window.grown_by(radius, 0), [source], &weights)?;
-        let [across] = self.run_with(Convolve { dx: 1, dy: 0, radius }, window, [&down], &weights)?;
-        Ok(across)
+        assert!(weights.len() <= MOST_RADIUS, "a filter is too wide for its level");
+        let (kernel, table) =
+            (Convolve { radius: weights.len() as i32 }, weights.iter().map(|&weight| weight as f32).collect::<Table>());
+        self.run_with(kernel, window, [source], &table).map(|[plane]| plane)
     }
 }

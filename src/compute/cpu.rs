@@ -36,6 +36,11 @@ impl Cpu {
         self.pool.current_num_threads()
     }
 
+    pub fn describe(&self) -> String {
+        let level = format!("{:?}", self.level);
+        format!("{} threads, {}", self.threads(), level.split('(').next().unwrap_or_default().to_uppercase())
+    }
+
     /// Runs `work` so that its parallel iterators use this back end's threads.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         self.pool.install(work)

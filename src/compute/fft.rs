@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use rustfft::num_complex::Complex32;
 use rustfft::{FftPlanner, FftPlannerScalar};
 
-use super::{Compute, Gpu, HostBuffer, Plane, Table, kernel, zeroed};
+use super::{Compute, Gpu, HostBuffer, Plane, Table, kernel};
 use crate::Result;
 use crate::field::Window;
 
@@ -91,8 +91,8 @@ fn with_rustfft(compute: &Compute<'_>, [real, imaginary]: [Plane; 2]) -> Result<
         _ => FftPlanner::new().plan_fft_inverse(size),
     };
     let (real, imaginary) = (real.to_host()?, imaginary.to_host()?);
-    let mut columns: Vec<Complex32> =
-        zeroed::<[f32; 2]>(size * size / 2)?.into_iter().map(|[re, im]| Complex32::new(re, im)).collect();
+    let mut scratch = HostBuffer::new(size * size)?;
+    let columns: &mut [Complex32] = bytemuck::cast_slice_mut(&mut scratch);
     compute.cpu.for_each(columns.chunks_mut(BAND_ROWS * size).enumerate().collect(), &|(band, rows)| {
         for (row, kx) in rows.chunks_mut(size).zip((band * BAND_ROWS) as i32..) {
             let parts = real.view().span(0, kx, size).iter().zip(imaginary.view().span(0, kx, size));

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, mpsc};
 
 use parking_lot::Mutex;
-use wgpu::util::DeviceExt;
 
+use super::batch::Batch;
 use super::buffer_pool::BufferPool;
 use super::shader::WORKGROUP;
 use super::{Plane, Shader, ShaderSource, Table, kernel, try_array};
@@ -23,6 +23,7 @@ pub(crate) struct Gpu {
     /// The most that one plane may take.
     pub max_plane_bytes: u64,
     pub is_software: bool,
+    pub name: String,
 }
 
 struct Pipeline {
@@ -44,6 +45,7 @@ impl Gpu {
             queued_samples: AtomicUsize::new(0),
             // Shaders index samples with an i32.
             max_plane_bytes: u64::from(limits.max_storage_buffer_binding_size).min(limits.max_buffer_size).min(1 << 31),
+            name: adapter.get_info().name,
             is_software: adapter.get_info().device_type == wgpu::DeviceType::Cpu,
         }
     }
@@ -68,16 +70,14 @@ impl Gpu {
         &self.pool.queue
     }
 
-    /// Submits what `encoder` recorded, unless the device has refused any of it.
+    /// Submits the waiting kernels and then what `encoder` recorded, unless the device has refused any of it.
     pub fn submit(&self, encoder: wgpu::CommandEncoder) -> Result<()> {
-        let commands = encoder.finish();
-        self.pool.check()?;
-        self.queue().submit([commands]);
-        Ok(())
+        self.pool.submit(&mut self.pool.batch.lock(), Some(encoder))
     }
 
     pub fn finish(&self) -> Result<()> {
         self.queued_samples.store(0, Ordering::Relaxed);
+        self.pool.submit(&mut self.pool.batch.lock(), None)?;
         let (sender, done) = mpsc::channel();
         self.queue().on_submitted_work_done(move || _ = sender.send(()));
         self.pool.wait_for(&done)
@@ -104,7 +104,7 @@ impl Gpu {
     fn allocate(&self, window: Window) -> Result<Plane> {
         let bytes = (window.area() * size_of::<f32>()) as u64;
         let most_groups = self.device().limits().max_compute_workgroups_per_dimension;
-        if bytes > self.max_plane_bytes || groups(window).iter().any(|&count| count > most_groups) {
+        if bytes > self.max_plane_bytes || groups(window, WORKGROUP).iter().any(|&count| count > most_groups) {
             return Err(Error::TooLarge { bytes });
         }
         Ok(Plane::on_device(window, self.pool.take(bytes)?))
@@ -117,9 +117,21 @@ impl Gpu {
         }
         let uploaded = self.allocate(plane.window())?;
         if let Some(buffer) = uploaded.device_buffer() {
-            self.queue().write_buffer(buffer, 0, bytemuck::cast_slice(&plane.to_vec()?));
+            self.write(buffer, bytemuck::cast_slice(&plane.shared()?))?;
         }
         Ok(uploaded)
+    }
+
+    /// A write goes ahead of the next submission, so kernels that still use the buffer's last contents must go first.
+    fn write(&self, buffer: &wgpu::Buffer, bytes: &[u8]) -> Result<()> {
+        self.pool.submit(&mut self.pool.batch.lock(), None)?;
+        self.queue().write_buffer(buffer, 0, bytes);
+        Ok(())
+    }
+
+    #[cfg(test)]
+    pub fn counts(&self) -> super::buffer_pool::Counts {
+        *self.pool.counts.lock()
     }
 
     pub(super) fn run<S: Shader<IN, OUT>, const IN: usize, const OUT: usize>(
@@ -162,29 +174,32 @@ impl Gpu {
         if words.len() as u64 > self.max_plane_bytes {
             return Err(Error::TooLarge { bytes: words.len() as u64 });
         }
-        let constants = [(&uniforms[..], wgpu::BufferUsages::UNIFORM), (words, wgpu::BufferUsages::STORAGE)].map(
-            |(contents, usage)| {
-                self.device().create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
-            },
-        );
-        let entries: Vec<_> = (constants.iter().chain(inputs.iter().chain(outputs).filter_map(Plane::device_buffer)))
-            .zip(0..)
-            .map(|(buffer, binding)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() })
-            .collect();
-
-        let pipeline = self.pipeline(source)?;
+        let own_table =
+            (words.len() > Batch::MOST_TABLE_BYTES).then(|| self.pool.take(words.len() as u64)).transpose()?;
+        own_table.iter().try_for_each(|buffer| self.write(buffer, words))?;
+        let (pipeline, constants) =
+            (self.pipeline(source)?, [&uniforms[..], if own_table.is_some() { &words[..4] } else { words }]);
+        let mut batch = self.pool.batch.lock();
+        if !batch.has_room_for(constants) {
+            self.pool.submit(&mut batch, None)?;
+        }
+        let [arguments, table] = batch.place(constants);
+        let table = own_table.as_ref().map_or(table, |buffer| buffer.as_entire_binding());
+        let planes = inputs.iter().chain(outputs).filter_map(Plane::device_buffer).map(wgpu::Buffer::as_entire_binding);
+        let resources = [arguments, table].into_iter().chain(planes).zip(0..);
+        let entries: Vec<_> = resources.map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource }).collect();
         let bindings = wgpu::BindGroupDescriptor { label: None, layout: &pipeline.bindings, entries: &entries };
         let bindings = self.device().create_bind_group(&bindings);
-        let mut encoder = self.device().create_command_encoder(&Default::default());
-        let mut pass = encoder.begin_compute_pass(&Default::default());
+        let mut pass = batch.encoder(self.device()).begin_compute_pass(&Default::default());
         pass.set_pipeline(&pipeline.pipeline);
         pass.set_bind_group(0, &bindings, &[]);
-        let [columns, rows] = groups(window);
+        let [columns, rows] = groups(window, source.points_a_group());
         pass.dispatch_workgroups(columns, rows, 1);
         drop(pass);
-        self.submit(encoder)?;
-
-        let budget = if self.is_software { QUEUED_SAMPLES / 32 } else { QUEUED_SAMPLES };
+        drop(batch);
+        self.pool.counts.lock().kernels += 1;
+        self.check()?;
+        let budget = if self.is_software { QUEUED_SAMPLES / 16 } else { QUEUED_SAMPLES };
         if self.queued_samples.fetch_add(window.area(), Ordering::Relaxed) > budget {
             self.finish()?;
         }
@@ -221,12 +236,13 @@ impl Gpu {
             cache: None,
         });
         self.pool.check()?;
+        self.pool.counts.lock().pipelines += 1;
         let pipeline = Arc::new(Pipeline { bindings, pipeline });
         self.pipelines.lock().insert(source.name, Arc::clone(&pipeline));
         Ok(pipeline)
     }
 }
 
-fn groups(window: Window) -> [u32; 2] {
-    [window.width.div_ceil(WORKGROUP[0]), window.height.div_ceil(WORKGROUP[1])]
+fn groups(window: Window, [across, down]: [u32; 2]) -> [u32; 2] {
+    [window.width.div_ceil(across), window.height.div_ceil(down)]
 }

@@ -15,7 +15,24 @@ static SPARES: Mutex<Vec<Vec<f32>>> = Mutex::new(Vec::new());
 
 /// `len` zeros, or an error where the allocation would abort.
 pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
-    bytemuck::try_zeroed_vec(len).map_err(|()| Error::TooLarge { bytes: len.saturating_mul(size_of::<T>()) as u64 })
+    let too_large = |()| Error::TooLarge { bytes: len.saturating_mul(size_of::<T>()) as u64 };
+    let zeros: Vec<T> = bytemuck::try_zeroed_vec(len).map_err(too_large)?;
+    #[cfg(target_os = "linux")]
+    prefer_huge_pages(&zeros);
+    Ok(zeros)
+}
+
+/// Touching fresh memory a small page at a time takes longer than most kernels do.
+#[cfg(target_os = "linux")]
+fn prefer_huge_pages<T>(memory: &[T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let start = memory.as_ptr().cast::<u8>();
+    let skipped = start.align_offset(HUGE_PAGE);
+    let bytes = size_of_val(memory).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if bytes > 0 {
+        // SAFETY: the range lies inside `memory`, and this advice changes how it is backed, never what it holds.
+        unsafe { libc::madvise(start.add(skipped).cast_mut().cast(), bytes, libc::MADV_HUGEPAGE) };
+    }
 }
 
 pub(crate) struct HostBuffer {

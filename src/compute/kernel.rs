@@ -8,11 +8,14 @@ use crate::field::Window;
 /// The shader defines `fn kernel(p: vec2i)`, which returns the sample at lattice point `p`, or an array of them if it
 /// writes several planes. It reads its arguments as `args.name`, each input as `name(p)`, and the table with
 /// `table_u32(i)`, `table_i32(i)` and `table_f32(i)`. Arguments are `f32`, `i32` or `u32`.
+///
+/// A workgroup loads the inputs listed under `shares` into its own memory once, with a margin of one cell, beyond which
+/// they cannot be read. [`ShaderSource`](super::ShaderSource) has two more ways to use that memory.
 macro_rules! kernel {
     (
         $(#[$doc:meta])*
         $vis:vis struct $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ident),* $(,)? }
-        shader [$($file:literal),+], reads [$($input:ident),*], writes $outputs:literal
+        shader [$($file:literal),+], reads [$($input:ident),*], writes $outputs:literal $(, shares [$($shared:ident),+])?
     ) => {
         $(#[$doc])*
         #[repr(C)]
@@ -26,6 +29,7 @@ macro_rules! kernel {
                 arguments: &[$((stringify!($field), stringify!($type))),*],
                 inputs: &[$(stringify!($input)),*],
                 outputs: $outputs,
+shared: &[$($(stringify!($shared)),+)?],
             };
 
             impl $crate::compute::Shader<{ SOURCE.inputs.len() }, $outputs> for $name {
@@ -127,6 +131,14 @@ impl<'a> View<'a> {
         // Storage beyond the window depends on what the cache held, so reading it would break reproducibility.
         assert!(self.window.contains(Window::new(x, y, len as u32, 1)), "a kernel read outside its input");
         &self.samples[self.stored.index(x, y)..][..len]
+    }
+
+    /// The samples from the first of `window` to its last, and the distance from one row to the next.
+    #[inline(always)]
+    pub fn block(&self, window: Window) -> (&'a [f32], usize) {
+        assert!(self.window.contains(window), "a kernel read outside its input");
+        let last = self.stored.index(window.right() - 1, window.bottom() - 1);
+        (&self.samples[self.stored.index(window.x, window.y)..=last], self.stored.width as usize)
     }
 
     /// The samples under `row`.

@@ -33,6 +33,13 @@ pub(crate) fn max(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
+/// Stores `value`, which may be what `place` holds. Without the addition the compiler stores only the lanes that change,
+/// which takes AMD's processors ten times as long.
+#[inline(always)]
+pub(crate) fn overwrite(place: &mut f32, value: f32) {
+    *place = value + 0.0;
+}
+
 #[inline(always)]
 pub(crate) fn saturate(x: f32) -> f32 {
     min(max(x, 0.0), 1.0)

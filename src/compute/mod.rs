@@ -3,6 +3,7 @@
 
 mod adapter;
 mod arithmetic;
+mod batch;
 pub(crate) mod budget;
 mod buffer_pool;
 mod convolve;

@@ -6,7 +6,7 @@ use super::{Compute, Plane, Table, kernel};
 use crate::Result;
 use crate::field::{Window, sample_range};
 
-const BLOCK: u32 = 16;
+const BLOCK: u32 = 64;
 
 kernel! {
     /// The extremes of each block of its inputs, which start at (0, 0).

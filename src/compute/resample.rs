@@ -100,6 +100,7 @@ pub(crate) struct Resampling {
     across: Taps,
     down: Taps,
     reduces: bool,
+    doubles: bool,
 }
 
 impl Resampling {
@@ -109,6 +110,7 @@ impl Resampling {
             across: across.taps(target.x..target.right()),
             down: down.taps(target.y..target.bottom()),
             reduces: down.scale > 1.0,
+            doubles: across.scale == 0.5 && matches!(across.edge, Edge::Open),
         }
     }
 
@@ -131,17 +133,22 @@ impl Resampling {
     pub fn apply(&self, compute: &Compute<'_>, source: &Plane) -> Result<Plane> {
         let across = |source: &Plane| {
             let window = Window { x: self.target.x, width: self.target.width, ..source.window() };
-            let kernel = Resample { vertical: 0, taps: self.across.count as i32 };
+            let kernel = Resample { vertical: 0, taps: self.across.count as i32, doubles: self.doubles.into() };
             compute.run_with(kernel, window, [source], &self.across.table).map(|[plane]| plane)
         };
         let down = |source: &Plane| {
             let window = Window { y: self.target.y, height: self.target.height, ..source.window() };
-            let kernel = Resample { vertical: 1, taps: self.down.count as i32 };
+            let kernel = Resample { vertical: 1, taps: self.down.count as i32, doubles: 0 };
             compute.run_with(kernel, window, [source], &self.down.table).map(|[plane]| plane)
         };
         let source = source.cropped(self.source_window());
         if self.across.count == 1 && self.down.count == 1 && source.window() == self.target {
             return compute.resident(&source);
+        }
+        if self.across.count == 1 && self.down.count == 1 {
+            let copies = |taps: &Taps| taps.table.words()[..taps.table.words().len() / 2].to_vec();
+            let table: Table = [copies(&self.across), copies(&self.down)].concat().into_iter().collect();
+            return compute.run_with(Rearrange {}, self.target, [&source], &table).map(|[plane]| plane);
         }
         // The pass across gathers and is the slower, so it goes where there are fewer rows.
         if self.reduces { across(&down(&source)?) } else { down(&across(&source)?) }
@@ -149,7 +156,31 @@ impl Resampling {
 }
 
 kernel! {
-    struct Resample { vertical: u32, taps: i32 }
+    /// For lattices of one cell size. The table holds the source's column for each of the target's, and then its rows.
+    struct Rearrange {}
+    shader ["lib/rearrange.wgsl"], reads [source], writes 1
+}
+
+impl Kernel<1, 1> for Rearrange {
+    #[inline(always)]
+    fn row(&self, row: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+        const RUN: usize = 64;
+        let (columns, rows) = bytemuck::cast_slice::<u32, i32>(row.table).split_at(row.len);
+        let y = rows[(row.y - row.window.y) as usize];
+        for (out, columns) in out.chunks_mut(RUN).zip(columns.chunks(RUN)) {
+            // No step is more than one forwards, so these are in a row.
+            if columns[columns.len() - 1] - columns[0] == columns.len() as i32 - 1 {
+                out.copy_from_slice(source.span(columns[0], y, out.len()));
+            } else {
+                out.iter_mut().zip(columns).for_each(|(out, &x)| *out = source.span(x, y, 1)[0]);
+            }
+        }
+    }
+}
+
+kernel! {
+    /// `doubles` says that the target has a sample on each of the source's and one between, with no edge among them.
+struct Resample { vertical: u32, taps: i32, doubles: u32 }
     shader ["lib/resample.wgsl"], reads [source], writes 1
 }
 
@@ -175,19 +206,54 @@ impl Kernel<1, 1> for Resample {
             for (out, base) in out.iter_mut().zip(base) {
                 *out += base;
             }
+        } else if self.doubles == 1 {
+            double(
+                out,
+                source.span(indices[0], row.y, (indices[indices.len() - 1] - indices[0] + 1) as usize),
+                row.x & 1 == 1,
+            );
         } else {
             let first = source.window().x;
             let samples = source.span(first, row.y, source.window().width as usize);
-            for (slot, out) in out.iter_mut().enumerate() {
-                let sample = |tap: usize| samples[(indices[tap * row.len + slot] - first) as usize];
-                let (base, mut sum) = (sample(middle), 0.0);
-                for tap in 0..taps {
-                    sum += weights[tap * row.len + slot] * (sample(tap) - base);
+            let (indices, weights) =
+                (|tap: usize| &indices[tap * row.len..][..row.len], |tap: usize| &weights[tap * row.len..][..row.len]);
+            let pick = |out: &mut [f32], indices: &[i32]| {
+                for (out, index) in out.iter_mut().zip(indices) {
+                    *out = samples[((index - first) as usize).min(samples.len() - 1)];
                 }
-                *out = sum + base;
+            };
+            // Gathering alone cannot be vectorised, so it is kept apart from the sums.
+            const LANES: usize = 128;
+            let (mut picked, mut sums) = ([0.0; LANES], [0.0; LANES]);
+            for (base, start) in out.chunks_mut(LANES).zip((0..).step_by(LANES)) {
+                pick(base, &indices(middle)[start..]);
+                sums.fill(0.0);
+                for tap in (0..taps).filter(|&tap| tap != middle) {
+                    pick(&mut picked, &indices(tap)[start..]);
+                    for (((sum, weight), sample), base) in
+                        sums.iter_mut().zip(&weights(tap)[start..]).zip(&picked).zip(&*base)
+                    {
+                        *sum += weight * (sample - base);
+                    }
+                }
+                base.iter_mut().zip(&sums).for_each(|(base, sum)| *base += sum);
             }
         }
     }
+}
+
+/// Catmull-Rom at twice the density, which needs no table. `samples` start one before the first that is wanted.
+#[inline(always)]
+fn double(out: &mut [f32], samples: &[f32], starts_between: bool) {
+    let between = |a: f32, b: f32, c: f32, d: f32| (-0.0625 * (a - b) + 0.5625 * (c - b) + -0.0625 * (d - b)) + b;
+    let (first, rest) = out.split_at_mut(starts_between.into());
+    first.fill(between(samples[0], samples[1], samples[2], samples[3]));
+    let ((pairs, last), samples) = (rest.as_chunks_mut(), &samples[first.len()..]);
+    let taps = samples.iter().zip(&samples[1..]).zip(&samples[2..]).zip(&samples[3..]);
+    for (pair, (((&a, &b), &c), &d)) in pairs.iter_mut().zip(taps) {
+        *pair = [b, between(a, b, c, d)];
+    }
+    last.fill(samples[pairs.len() + 1]);
 }
 
 #[cfg(test)]
@@ -206,11 +272,12 @@ mod tests {
 
     #[test]
     fn enlarging_reproduces_a_quadratic() {
-        let (target, surface) = (Window::new(-7, 4, 20, 9), |x: f64, y: f64| x * x - 3.0 * x * y + y);
-        for samples in resampled(0.3, target, surface) {
-            for (i, sample) in samples.iter().enumerate() {
-                let (x, y) = (target.x + i as i32 % 20, target.y + i as i32 / 20);
-                assert!((f64::from(*sample) - surface(f64::from(x) * 0.3, f64::from(y) * 0.3)).abs() < 1e-4);
+        let surface = |x: f64, y: f64| x * x - 3.0 * x * y + y;
+        for (scale, x, width) in [(0.3, -7, 20), (0.5, -7, 20), (0.5, 4, 19), (0.5, 3, 1), (0.5, 2, 1)] {
+            let target = Window::new(x, 4, width as u32, 9);
+            for (i, sample) in resampled(scale, target, surface).iter().flat_map(|samples| samples.iter().enumerate()) {
+                let (x, y) = (target.x + i as i32 % width, target.y + i as i32 / width);
+                assert!((f64::from(*sample) - surface(f64::from(x) * scale, f64::from(y) * scale)).abs() < 1e-4);
             }
         }
     }

@@ -9,6 +9,8 @@ pub(crate) trait Shader<const IN: usize, const OUT: usize>: bytemuck::Pod {
     const SOURCE: ShaderSource;
 }
 
+/// A shader may define `fn prepare(lane: i32)`, which each of a workgroup's `LANES` runs before any runs `kernel`. If it
+/// defines `fn reduce(p: vec2i, lane: i32)` in place of that, a whole workgroup works on each point.
 pub(crate) struct ShaderSource {
     pub name: &'static str,
     pub files: &'static [&'static str],
@@ -16,25 +18,42 @@ pub(crate) struct ShaderSource {
     pub arguments: &'static [(&'static str, &'static str)],
     pub inputs: &'static [&'static str],
     pub outputs: usize,
+    pub shared: &'static [&'static str],
 }
 
 #[cfg(test)]
 inventory::collect!(ShaderSource);
 
 impl ShaderSource {
+    fn defines(&self, function: &str) -> bool {
+        self.files.iter().any(|file| file.contains(function))
+    }
+
+    /// The points that one workgroup writes.
+    pub(super) fn points_a_group(&self) -> [u32; 2] {
+        if self.defines("fn reduce(") { [1, 1] } else { WORKGROUP }
+    }
+
     /// Bindings are the arguments, the table, the inputs and then the outputs.
     pub(super) fn wgsl(&self) -> String {
         let mut members = String::new();
         let mut bindings = String::new();
-        let mut stores = String::new();
+        let (mut stores, mut together) = (String::new(), String::new());
         // Writing to a String cannot fail.
         for (index, name) in self.inputs.iter().enumerate() {
             _ = write!(members, "{name}_stored: vec4i, ");
             _ = writeln!(bindings, "@group(0) @binding({}) var<storage> {name}_samples: array<f32>;", index + 2);
-            _ = writeln!(
-                bindings,
-                "fn {name}(p: vec2i) -> f32 {{ return {name}_samples[index_in(args.{name}_stored, p)]; }}"
-            );
+            let place = if self.shared.contains(name) {
+                _ = writeln!(bindings, "var<workgroup> {name}_tile: array<f32, TILE_SAMPLES>;");
+                _ = writeln!(
+                    together,
+                    "for (var i = lane; i < TILE_SAMPLES; i += LANES) {{ {name}_tile[i] = {name}_samples[tile_source(args.{name}_stored, i)]; }}"
+                );
+                format!("{name}_tile[index_in(tile(), p)]")
+            } else {
+                format!("{name}_samples[index_in(args.{name}_stored, p)]")
+            };
+            _ = writeln!(bindings, "fn {name}(p: vec2i) -> f32 {{ return {place}; }}");
         }
         for (name, scalar) in self.arguments {
             _ = write!(members, "{name}: {scalar}, ");
@@ -45,14 +64,24 @@ impl ShaderSource {
             let element = if self.outputs == 1 { String::new() } else { format!("[{index}]") };
             _ = write!(stores, "out_{index}[index] = result{element}; ");
         }
-        let [columns, rows] = WORKGROUP;
+        for (function, call) in [("fn prepare(", "prepare(lane);"), ("fn reduce(", "reduce(group_corner, lane);")] {
+            together += if self.defines(function) { call } else { "" };
+        }
+        together += if together.is_empty() { "" } else { "workgroupBarrier();" };
+        let ([columns, rows], [across, down]) = (WORKGROUP, self.points_a_group());
         let (library, files) = (include_str!("../../shaders/lib/kernel.wgsl"), self.files.join("\n"));
         format!(
             "{files}\n{library}\nstruct Args {{ window: vec4i, stored: vec4i, {members} }}\n{bindings}
+            const GROUP = vec2i({across}, {down});
+            const LANES: i32 = {columns} * {rows};
+            const TILE_SAMPLES: i32 = ({across} + 2) * ({down} + 2);
             @compute @workgroup_size({columns}, {rows})
-            fn main(@builtin(global_invocation_id) id: vec3u) {{
-                if any(vec2i(id.xy) >= args.window.zw) {{ return; }}
-                let p = args.window.xy + vec2i(id.xy);
+            fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) own: vec3u) {{
+                group_corner = args.window.xy + GROUP * vec2i(group.xy);
+                let lane = i32(own.y * {columns}u + own.x);
+                {together}
+                let p = group_corner + vec2i(own.xy);
+                if any(vec2i(own.xy) >= GROUP) || any(p >= args.window.xy + args.window.zw) {{ return; }}
                 let result = kernel(p);
                 let index = index_in(args.stored, p);
                 {stores}

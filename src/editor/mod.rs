@@ -43,8 +43,9 @@ impl eframe::App for Editor {
 pub(crate) fn run(document: Document, engine_options: EngineOptions) -> Result<()> {
     let viewport =
         egui::ViewportBuilder::default().with_inner_size([1440.0, 900.0]).with_min_inner_size([900.0, 560.0]);
+    let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon.png")).unwrap_or_default();
     let options = eframe::NativeOptions {
-        viewport: viewport.with_app_id("orogeny"),
+        viewport: viewport.with_app_id("orogeny").with_icon(icon),
         wgpu_options: egui_wgpu::WgpuConfiguration {
             supported_backends: Adapter::BACKENDS,
             device_descriptor: Arc::new(Adapter::device_descriptor),

@@ -1,10 +1,12 @@
 //! Evaluation. A request is one output on one grid; nodes pull what they need from upstream, through the cache.
 
+mod branches;
 mod cache;
 mod files;
 mod monitor;
 mod node_host;
 mod plan;
+mod request;
 mod run;
 mod world_results;
 
@@ -14,6 +16,7 @@ use parking_lot::Mutex;
 
 pub(crate) use files::FileStamp;
 pub use monitor::Monitor;
+pub use request::{Backend, EngineOptions, Evaluation, NodeReport, Request};
 pub(crate) use world_results::WorldResults;
 
 use self::cache::Cache;
@@ -22,142 +25,9 @@ use self::plan::Plan;
 use self::run::Run;
 use crate::Result;
 use crate::compute::{Adapter, Compute, Cpu, Gpu, HostBuffer, Plane, try_array};
-use crate::field::{Field, Grid, Window};
+use crate::field::Field;
 use crate::graph::{Graph, Link};
-use crate::node::{FRAMES, Overlay};
-
-/// A larger request is computed in windows, which bounds the memory that its intermediate results take.
-const WINDOW_SAMPLES: usize = 5_000_000;
-
-/// Where nodes are computed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
-#[non_exhaustive]
-pub enum Backend {
-    /// A hardware GPU if there is one, and otherwise the CPU.
-    #[default]
-    Auto,
-    /// The CPU, which gives the same bytes on every machine.
-    Cpu,
-    /// Any adapter, even a software one.
-    Gpu,
-}
-
-impl Backend {
-    /// As the command line spells it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Cpu => "cpu",
-            Self::Gpu => "gpu",
-        }
-    }
-}
-
-/// How to set up an [`Engine`]. Start from the default and change what you need.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct EngineOptions {
-    /// Where nodes are computed.
-    pub backend: Backend,
-    /// CPU threads; by default one for each core.
-    pub threads: Option<usize>,
-    /// The most that cached results may take.
-    pub cache_bytes: usize,
-}
-
-impl Default for EngineOptions {
-    fn default() -> Self {
-        Self { backend: Backend::Auto, threads: None, cache_bytes: 1 << 30 }
-    }
-}
-
-/// What part of the world to evaluate, and how finely.
-#[derive(Debug, Clone)]
-pub struct Request {
-    resolution: u32,
-    window: Option<Window>,
-    /// In place of the cell of the resolution, which then matters only to nodes of World reach.
-    cell_m: Option<f64>,
-    frame: u32,
-    monitor: Monitor,
-    window_samples: usize,
-    world_results: Option<Arc<WorldResults>>,
-}
-
-impl Request {
-    /// The whole world, with `resolution` samples along its longer side.
-    pub fn new(resolution: u32) -> Self {
-        Self {
-            resolution,
-            window: None,
-            cell_m: None,
-            frame: FRAMES,
-            monitor: Monitor::default(),
-            window_samples: WINDOW_SAMPLES,
-            world_results: None,
-        }
-    }
-
-    /// Only this window of the same lattice. It may lie outside the world.
-    #[must_use]
-    pub fn window(self, window: Window) -> Self {
-        Self { window: Some(window), ..self }
-    }
-
-    /// If the node asked for is a simulation, only this many of its [`FRAMES`] are run.
-    pub(crate) fn frame(self, frame: u32) -> Self {
-        Self { frame: frame.min(FRAMES), ..self }
-    }
-
-    /// As one of the many requests of a build.
-    pub(crate) fn in_build(self, window_samples: usize, world_results: &Arc<WorldResults>) -> Self {
-        Self { window_samples, world_results: Some(Arc::clone(world_results)), ..self }
-    }
-
-    /// On any lattice.
-    pub(crate) fn on(self, grid: Grid) -> Self {
-        Self { window: Some(grid.window), cell_m: Some(grid.cell_m), ..self }
-    }
-
-    /// Reports to `monitor`, and stops when it is cancelled.
-    #[must_use]
-    pub fn monitor(self, monitor: &Monitor) -> Self {
-        Self { monitor: monitor.clone(), ..self }
-    }
-
-    fn grid(&self, graph: &Graph) -> Result<Grid> {
-        let whole = graph.world().grid(self.resolution)?;
-        let grid = Grid { cell_m: self.cell_m.unwrap_or(whole.cell_m), window: self.window.unwrap_or(whole.window) };
-        grid.check()?;
-        Ok(grid)
-    }
-}
-
-/// The work one node did for a request.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct NodeReport {
-    /// The node's name.
-    pub name: String,
-    /// Its kind.
-    pub kind: &'static str,
-    /// Where it ran.
-    pub backend: Backend,
-    /// Its own time, without its inputs'.
-    pub ms: f64,
-    /// The samples it computed.
-    pub samples: usize,
-}
-
-/// The answer to a request.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Evaluation {
-    /// The samples.
-    pub field: Field,
-    /// The nodes that had work to do, upstream first. One served from the cache is not listed.
-    pub nodes: Vec<NodeReport>,
-}
+use crate::node::{Overlay, Reach};
 
 /// Evaluates graphs and caches the results. Threads may share one.
 pub struct Engine {
@@ -220,8 +90,9 @@ impl Engine {
     /// Evaluates `output` of `graph`, computing only what the cache lacks. Only nodes upstream of it need be sound.
     pub fn evaluate(&self, graph: &Graph, output: &Link, request: &Request) -> Result<Evaluation> {
         let grid = request.grid(graph)?;
-        let plan = Plan::new(graph, output, Some(&self.files))?;
+        let plan = self.plan(graph, output, request)?;
         let run = Run::new(self, &plan, request);
+        run.run_branches(request, grid.cell_m)?;
         let area = grid.window.area();
         let total = area.saturating_mul(plan.planes);
         let (mut whole, mut joined): (_, Option<HostBuffer>) = (None, None);
@@ -252,24 +123,32 @@ impl Engine {
         output: &Link,
         request: &Request,
     ) -> Result<[Plane; N]> {
-        let (grid, plan) = (request.grid(graph)?, Plan::new(graph, output, Some(&self.files))?);
+        let (grid, plan) = (request.grid(graph)?, self.plan(graph, output, request)?);
         request.monitor.begin_part(1.0);
-        let run = Run::new(self, &plan, request);
+        let mut run = Run::new(self, &plan, request);
+        run.is_timed = false;
+        run.run_branches(request, grid.cell_m)?;
         try_array(|channel| run.finite(plan.root.channel(channel.min(plan.planes - 1)), grid))
     }
 
     /// What the node paints on its first output.
     pub(crate) fn overlay(&self, graph: &Graph, output: &Link, request: &Request) -> Result<Option<Overlay>> {
-        let (grid, plan) = (request.grid(graph)?, Plan::new(graph, output, Some(&self.files))?);
+        let (grid, plan) = (request.grid(graph)?, self.plan(graph, output, request)?);
         if plan.root.plane == 0 { Run::new(self, &plan, request).overlay(plan.root, grid) } else { Ok(None) }
     }
 
+    fn plan(&self, graph: &Graph, output: &Link, request: &Request) -> Result<Plan> {
+        Plan::drafted(graph, output, Some(&self.files), request.draft_cell_m)
+    }
+
     /// Whether the answer would have to wait for a node that works on the whole world.
-    pub(crate) fn awaits_the_world(&self, graph: &Graph, output: &Link, request: &Request) -> bool {
-        let (Ok(grid), Ok(plan)) = (request.grid(graph), Plan::new(graph, output, Some(&self.files))) else {
-            return false;
-        };
-        plan.steps[plan.root.step].needs_resolution && !Run::new(self, &plan, request).is_cached(plan.root, grid)
+    pub(crate) fn awaits_the_world(&self, graph: &Graph, output: &Link) -> bool {
+        let plan = Plan::new(graph, output, Some(&self.files));
+        plan.is_ok_and(|plan| plan.steps.iter().any(|step| step.node.reach() == Reach::World && !self.has_run(step)))
+    }
+
+    fn has_run(&self, step: &plan::Step) -> bool {
+        self.notes.lock().contains_key(&step.content)
     }
 
     /// Of `output`'s node and all upstream of it that have been evaluated, by name.
@@ -306,6 +185,17 @@ impl Engine {
         self.gpu.as_deref()
     }
 
+    pub(crate) fn cpu(&self) -> &Cpu {
+        &self.cpu
+    }
+
+    /// Drops all that has been computed.
+    pub(crate) fn forget(&self) {
+        let bytes = self.cache.lock().budget_bytes;
+        self.set_cache_bytes(bytes);
+        self.notes.lock().clear();
+    }
+
     pub(crate) fn set_cache_bytes(&self, bytes: usize) {
         *self.cache.lock() = Cache::new(bytes);
     }
@@ -331,7 +221,6 @@ pub(crate) fn world_bytes<'a>(graph: &Graph, outputs: impl Iterator<Item = &'a L
 }
 
 /// Differs whenever `output` might, unless it is a file's contents that have changed. It reads no file.
-#[cfg(feature = "editor")]
 pub(crate) fn identity(graph: &Graph, output: &Link) -> blake3::Hash {
     match Plan::new(graph, output, None) {
         Ok(plan) => blake3::keyed_hash(plan.steps[plan.root.step].content.as_bytes(), &plan.root.plane.to_le_bytes()),

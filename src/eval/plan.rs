@@ -8,7 +8,7 @@ use blake3::{Hash, Hasher};
 use super::files::FileHashes;
 use crate::field::World;
 use crate::graph::{Graph, GraphNode, Link};
-use crate::node::{Bypass, Input, Kind, Node, Reach, Value};
+use crate::node::{Bypass, Family, Input, Kind, Node, Reach, Value};
 use crate::{Error, Result};
 
 /// One plane of one step's outputs.
@@ -38,6 +38,7 @@ pub(super) struct Step {
     /// This step or one upstream has World reach.
     pub needs_resolution: bool,
     pub consumers: usize,
+    pub is_bypassed: bool,
 }
 
 impl Step {
@@ -48,6 +49,8 @@ impl Step {
 
 pub(super) struct Plan {
     pub world: World,
+    /// See [`Request::draft`](super::Request::draft).
+    pub draft_cell_m: Option<f64>,
     /// Upstream first.
     pub steps: Vec<Step>,
     pub root: Source,
@@ -56,8 +59,22 @@ pub(super) struct Plan {
 }
 
 impl Plan {
+    /// Whether a step has long work on the whole world, much of it on one thread.
+    pub fn is_slow(&self, step: &Step) -> bool {
+        step.kind.family != Family::Generate && step.node.world_bytes(self.world, 2) > 0
+    }
+
     /// Without `files`, their paths stand for their contents.
     pub fn new(graph: &Graph, output: &Link, files: Option<&FileHashes>) -> Result<Self> {
+        Self::drafted(graph, output, files, None)
+    }
+
+    pub fn drafted(
+        graph: &Graph,
+        output: &Link,
+        files: Option<&FileHashes>,
+        draft_cell_m: Option<f64>,
+    ) -> Result<Self> {
         let nodes = graph.upstream(&output.node)?;
         let problems: Vec<_> = nodes.iter().flat_map(|node| graph.node_problems(node)).collect();
         if !problems.is_empty() {
@@ -65,7 +82,8 @@ impl Plan {
         }
         let (port, plane) = graph.port(output)?;
         let root = Source { step: nodes.len() - 1, plane };
-        let mut plan = Self { world: graph.world(), steps: Vec::new(), root, planes: port.port_type.planes() };
+        let mut plan =
+            Self { world: graph.world(), draft_cell_m, steps: Vec::new(), root, planes: port.port_type.planes() };
         let places: HashMap<&str, usize> = nodes.iter().enumerate().map(|(place, node)| (&*node.name, place)).collect();
         for node in nodes {
             let step = plan.step(graph, node, &places, files);
@@ -83,6 +101,14 @@ impl Plan {
     ) -> Result<Step> {
         let kind = node.kind().map_err(Error::Invalid)?;
         let mut values: Vec<Value> = node.params.iter().map(|param| param.value.clone()).collect();
+        for (value, param) in values.iter_mut().zip(&kind.params) {
+            if let Some((own_m, least_m)) = value.number().zip(self.draft_cell_m)
+                && param.unit == Some("m")
+                && ["cell_size", "scale"].contains(&param.name)
+            {
+                *value = Value::Float(own_m.max(least_m));
+            }
+        }
         let mut spellings: Vec<String> = values.iter().map(Value::to_string).collect();
         let mut hasher = Hasher::new();
         hasher.update(format!("{} {}\n", kind.name, kind.version).as_bytes());
@@ -105,6 +131,9 @@ impl Plan {
             (kind.instantiate)(&values).ok_or_else(|| Error::invalid("its parameters do not fit its kind"))?;
         let instance = if node.is_bypassed { Box::new(Bypass(kind)) } else { instance };
         let mut needs_resolution = instance.reach() == Reach::World;
+        if needs_resolution {
+            hasher.update(&self.draft_cell_m.unwrap_or(0.0).to_le_bytes());
+        }
         let mut inputs = Vec::new();
         for input in graph.inputs(node) {
             let source = Source { step: places[&*input.value.node], plane: graph.port(&input.value)?.1 };
@@ -115,6 +144,17 @@ impl Plan {
             inputs.push((kind.input(&input.name).map_err(Error::Invalid)?.name, source));
         }
         let (name, content) = (node.name.clone(), hasher.finalize());
-        Ok(Step { name, kind, node: instance, inputs, files, content, files_content, needs_resolution, consumers: 0 })
+        Ok(Step {
+            name,
+            kind,
+            node: instance,
+            inputs,
+            files,
+            content,
+            files_content,
+            needs_resolution,
+            consumers: 0,
+            is_bypassed: node.is_bypassed,
+        })
     }
 }

@@ -40,6 +40,8 @@ pub(super) struct Run<'a> {
     setting: Setting<'a>,
     /// The frame of the last step. Everything upstream of it runs to its end.
     frame: u32,
+    /// On the GPU, timing a node means waiting for it, which splits the batches.
+    pub is_timed: bool,
     /// Results with several consumers, kept for the current window whatever the cache's budget. Without them, a
     /// small cache would make the work grow exponentially with the graph's depth.
     forks: RefCell<Cache>,
@@ -60,6 +62,7 @@ impl<'a> Run<'a> {
             monitor: &request.monitor,
             setting: Setting { compute, resolution: request.resolution },
             frame: request.frame,
+            is_timed: true,
             forks: RefCell::new(Cache::new(usize::MAX)),
             memos: request.world_results.clone().unwrap_or_default(),
             window_samples: Cell::new(request.window_samples),
@@ -79,6 +82,30 @@ impl<'a> Run<'a> {
             samples: work.samples,
         })
         .collect()
+    }
+
+    /// Runs slow steps that do not depend on one another side by side, so that the pull finds their results waiting.
+    /// Kernels need no such help: each takes all the threads.
+    pub fn run_branches(&self, request: &Request, cell_m: f64) -> Result<()> {
+        let waves = super::branches::waves(self.engine, self.plan);
+        let (engine, plan, point) = (self.engine, self.plan, Grid { cell_m, window: Window::new(0, 0, 1, 1) });
+        let request = Request { world_results: Some(Arc::clone(&self.memos)), ..request.clone() };
+        for wave in waves {
+            let run = |&step: &usize| {
+                let own = Run::new(engine, plan, &request);
+                own.pull(own.setting, Source { step, plane: 0 }, point).map(|_| own.work.into_inner())
+            };
+            for done in wave.chunks(engine.cpu.threads()).flat_map(|steps| super::branches::side_by_side(steps, run)) {
+                for (all, own) in self.work.borrow_mut().iter_mut().zip(done?) {
+                    *all = Work {
+                        time: all.time + own.time,
+                        samples: all.samples + own.samples,
+                        on_gpu: all.on_gpu | own.on_gpu,
+                    };
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Visits `window` in parts small enough for the back end.
@@ -115,11 +142,6 @@ impl<'a> Run<'a> {
         Err(Error::Node { name: culprit.name.clone(), cause: "its values are too large to hold".into() })
     }
 
-    pub fn is_cached(&self, source: Source, grid: Grid) -> bool {
-        let stored = self.engine.cache.lock().best_overlap(self.plane_key(self.setting, source, grid), grid.window);
-        stored.is_some_and(|planes| planes[0].window() == grid.window)
-    }
-
     /// The key of something that `step` computes in `setting`.
     pub fn key(&self, setting: Setting<'_>, step: usize, label: &str) -> Hash {
         let step = &self.plan.steps[step];
@@ -143,7 +165,15 @@ impl<'a> Run<'a> {
 
     fn context<'h>(&self, host: &'h NodeHost<'h>, source: Source) -> Context<'h> {
         let (kind_name, frame) = (self.plan.steps[source.step].kind.name, self.frame_of(source));
-        Context { host, compute: host.setting.compute, world: self.plan.world, kind_name, output: source.plane, frame }
+        Context {
+            host,
+            compute: host.setting.compute,
+            world: self.plan.world,
+            kind_name,
+            output: source.plane,
+            frame,
+            draft_cell_m: self.plan.draft_cell_m,
+        }
     }
 
     pub fn overlay(&self, source: Source, grid: Grid) -> Result<Option<Overlay>> {
@@ -213,6 +243,8 @@ impl<'a> Run<'a> {
         let step = &self.plan.steps[source.step];
         let host = NodeHost { run: self, setting, step: source.step };
         let (compute, cx) = (setting.compute, self.context(&host, source));
+        let is_timed = self.is_timed || self.engine.gpu.is_none();
+        let finish = || if is_timed { compute.finish() } else { Ok(()) };
         let evaluate = || {
             let mut plane = step.node.evaluate(&cx, grid)?;
             if source.plane < step.kind.outputs[0].port_type.planes() && cx.is_wired(Input::MASK) {
@@ -224,12 +256,12 @@ impl<'a> Run<'a> {
             }
             assert_eq!(plane.window(), grid.window, "{} answered on another window", step.kind.name);
             let plane = compute.resident(&plane)?;
-            compute.finish().map(|()| plane)
+            finish().map(|()| plane)
         };
 
         self.monitor.set_activity(&step.name);
         // The caller's own kernels must not count as this node's time.
-        compute.finish()?;
+        finish()?;
         let (start, siblings_time) = (Instant::now(), self.upstream_time.take());
         let result = evaluate();
         let elapsed = start.elapsed();
@@ -239,7 +271,7 @@ impl<'a> Run<'a> {
             _ => Error::Node { name: step.name.clone(), cause: error.to_string() },
         })?;
         let work = &mut self.work.borrow_mut()[source.step];
-        self.engine.note(step.content, |notes| notes.slowest = notes.slowest.max(own_time));
+        self.engine.note(step.content, |notes| notes.slowest = notes.slowest.max(own_time * u32::from(is_timed)));
         work.time += own_time;
         work.samples += grid.window.area();
         work.on_gpu |= compute.gpu.is_some() && step.kind.gpu;

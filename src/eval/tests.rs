@@ -251,3 +251,52 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn once_warm_an_edit_on_the_gpu_compiles_and_allocates_nothing_and_reads_back_two_numbers() {
+    let gpu = Arc::new(Adapter::find().unwrap().open().unwrap());
+    // A cache that is full, as it is after some work, frees a buffer for each that it takes.
+    let (engine, mut document) =
+        (Engine::assemble(Cpu::new(None).unwrap(), Some(gpu.clone()), 4 << 20), base_and_detail());
+    let mut edit = |amplitude_m: u32| {
+        document.apply(set("rough", "amplitude", f64::from(amplitude_m))).unwrap();
+        let [_] = engine.evaluate_resident(document.graph(), &"stone".into(), &Request::new(129)).unwrap();
+        gpu.counts()
+    };
+    let (before, after) = ((1000..1020).map(&mut edit).last().unwrap(), edit(2000));
+    assert_eq!(
+        (after.pipelines, after.buffers, after.bytes_read),
+        (before.pipelines, before.buffers, before.bytes_read + 8)
+    );
+    let (kernels, submissions) = (after.kernels - before.kernels, after.submissions - before.submissions);
+    assert!(kernels >= 12 && submissions <= 2 + kernels / 6, "{kernels} kernels in {submissions} submissions");
+}
+
+#[test]
+fn independent_slow_branches_share_a_wave_and_give_the_same_bytes() {
+    let graph = graph(
+        r#""in": (kind: "noise"), "base": (kind: "lakes", params: {"cell_size": 200}, inputs: {"height": "in"}),
+        "a": (kind: "flow", params: {"cell_size": 100}, inputs: {"height": "base"}),
+        "b": (kind: "rivers", params: {"cell_size": 100}, inputs: {"height": "base"}),
+        "out": (kind: "combine", inputs: {"a": "a", "b": "b"})"#,
+    );
+    let [one, two] = [1, 2].map(|threads| Engine::assemble(Cpu::new(Some(threads)).unwrap(), None, 1 << 28));
+    let plan = Plan::new(&graph, &"out".into(), None).unwrap();
+    let sizes = |engine| branches::waves(engine, &plan).iter().map(Vec::len).collect::<Vec<_>>();
+    assert_eq!((sizes(&one), sizes(&two)), (vec![], vec![1, 2]));
+    assert_eq!(evaluate(&one, &graph, Request::new(65)), evaluate(&two, &graph, Request::new(65)));
+    assert_eq!(sizes(&two), [0; 0]);
+}
+
+#[test]
+fn a_draft_is_a_likeness_that_takes_little_work_and_is_never_taken_for_the_build() {
+    let (engine, graph) = (fresh_cpu(1 << 28), Graph::open("example:alpine").unwrap());
+    let run = |link: &str, draft_cell_m| {
+        engine.evaluate(&graph, &link.into(), &Request::new(65).draft(draft_cell_m)).unwrap()
+    };
+    let work = |done: &Evaluation| done.nodes.iter().map(|node| node.samples).sum::<usize>();
+    assert!(10 * work(&run("white", Some(250.0))) < work(&run("white", None)));
+    let (draft, build) = (run("erode", Some(250.0)).field, run("erode", None).field);
+    assert!((1e-4..0.04).contains(&(rms_difference(&draft, &build) / relief(&build))));
+    assert_eq!(build, evaluate_port(cpu(), &graph, "erode", Request::new(65)));
+}

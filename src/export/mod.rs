@@ -52,10 +52,16 @@ pub fn export(field: &Field, path: impl AsRef<Path>, range: Option<[f64; 2]>) ->
         Raster { range: range.unwrap_or(field.range().map(f64::from)), ..raster },
         path,
         [Ok(field.clone())].into_iter(),
+        None,
     )
 }
 
-fn write_raster(raster: Raster, path: &Path, bands: impl Iterator<Item = Result<Field>>) -> Result<Exported> {
+fn write_raster(
+    raster: Raster,
+    path: &Path,
+    bands: impl Iterator<Item = Result<Field>>,
+    cpu: Option<&crate::compute::Cpu>,
+) -> Result<Exported> {
     let (has_levels, level) = (raster.format.is_integer() && raster.content == Content::Values, raster.leveller());
     let (mut ends, mut clipped_samples) = (Vec::new(), 0);
     let mut watched = bands.inspect(|band| {
@@ -67,7 +73,7 @@ fn write_raster(raster: Raster, path: &Path, bands: impl Iterator<Item = Result<
             clipped_samples += band.samples().iter().filter(is_clipped).count();
         }
     });
-    raster.write(path, &mut watched)?;
+    raster.write(path, &mut watched, cpu)?;
     drop(watched);
     Ok(Exported {
         range: if has_levels { raster.range } else { crate::field::sample_range(&ends).map(f64::from) },

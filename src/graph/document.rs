@@ -84,7 +84,7 @@ impl Document {
     }
 
     /// Like [`Self::apply_all`], but everything until [`Self::end_gesture`] is one undo step, as a drag should be.
-    pub fn continue_gesture(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<()> {
+    pub(crate) fn continue_gesture(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<()> {
         let mut edits = edits.into_iter().peekable();
         self.change(&edits.peek().map(Edit::label).unwrap_or_default(), |graph| {
             edits.try_for_each(|edit| graph.apply(edit))
@@ -116,7 +116,7 @@ impl Document {
     }
 
     /// Closes the undo step that [`Self::continue_gesture`] opened.
-    pub fn end_gesture(&mut self) {
+    pub(crate) fn end_gesture(&mut self) {
         self.in_gesture = false;
     }
 
@@ -144,7 +144,7 @@ impl Document {
 
     /// Writes the graph to `path`, which becomes its file: a bundle if its name ends in `.orogeny`. Paths in it are
     /// rewritten to lead to the same files from there. On an error,
-    ///  both the old file and the document are as they were.
+    /// both the old file and the document are as they were.
     pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         if !super::source::is_graph_file(path) {
@@ -173,7 +173,8 @@ impl Document {
     }
 
     /// Changes whenever the graph does, and returns to an earlier number on undo.
-    pub fn revision(&self) -> u64 {
+    #[cfg(any(feature = "editor", test))]
+    pub(crate) fn revision(&self) -> u64 {
         self.current.revision
     }
 }

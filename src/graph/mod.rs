@@ -216,6 +216,11 @@ impl Graph {
         Ok(DfsPostOrder::new(reversed, self.index(name)?).iter(reversed).map(|index| &*self.dag[index]).collect())
     }
 
+    /// The nodes that feed no other.
+    pub(crate) fn ends(&self) -> Vec<Link> {
+        self.dag.externals(Direction::Outgoing).map(|index| self.dag[index].name.as_str().into()).collect()
+    }
+
     /// The port that `link` names, and the number of its first plane.
     pub(crate) fn port(&self, link: &Link) -> Result<(&'static Output, usize)> {
         let on_node = |cause| Error::Node { name: link.node.clone(), cause };

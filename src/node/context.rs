@@ -94,6 +94,8 @@ pub(crate) struct Context<'a> {
     pub output: usize,
     /// How far a simulation runs: [`FRAMES`](super::FRAMES) for its result, and less while it is being played.
     pub frame: u32,
+    /// In a draft, the cell below which no work is wanted. The `cell_size` and `scale` parameters are raised to it already.
+    pub draft_cell_m: Option<f64>,
 }
 
 impl<'a> Deref for Context<'a> {

@@ -1,4 +1,4 @@
-//! The flight that `benches/flight.rs` times.
+//! What `benches/flight.rs` and `benches/latency.rs` time.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -78,4 +78,34 @@ pub fn fly(duration: Duration) -> Result<[Vec<Timing>; 2]> {
         draw(&scene, &lens, flight, Instant::now())
     };
     Ok([frames, path.iter().step_by(path.len().div_ceil(BASELINE_VIEWS).max(1)).map(baseline).collect::<Result<_>>()?])
+}
+
+/// The viewport's loading, with no window: a 1025² preview that is seen whole.
+pub struct Preview {
+    streamer: Streamer,
+    news: std::sync::mpsc::Receiver<()>,
+}
+
+impl Preview {
+    /// Blocks are baked by whatever adapter there is.
+    pub fn new(engine: Engine) -> Result<Self> {
+        let (renderer, (notify, news)) =
+            (Renderer::new(&Arc::new(Adapter::find()?.open()?))?, std::sync::mpsc::channel());
+        let (streamer, view) =
+            (Streamer::start(&renderer, &Arc::new(engine), move || _ = notify.send(()))?, Graph::default().view());
+        streamer.look(&Gaze { camera: Camera::saved_in(&view), flight: None, view, size: SIZE });
+        Ok(Self { streamer, news })
+    }
+
+    /// The milliseconds until the first picture of `graph` can be drawn, and until the finished one can.
+    pub fn show(&self, graph: &Graph) -> Result<[f64; 2]> {
+        let link = graph.output("height").cloned().ok_or_else(|| Error::invalid("the graph has no height"))?;
+        let (start, mut first) = (Instant::now(), None);
+        self.streamer.request(Subject { resolution: Some(1025), ..Subject::new(graph.clone(), link) }, QUALITY);
+        while self.streamer.progress().is_some() {
+            _ = self.news.recv_timeout(Duration::from_millis(1));
+            first = first.or(self.streamer.poll().transpose()?.map(|_| start.elapsed()));
+        }
+        Ok([first.unwrap_or_default(), start.elapsed()].map(|time| time.as_secs_f64() * 1e3))
+    }
 }

@@ -72,6 +72,7 @@ pub(super) struct Baked {
     shape: wgpu::TextureView,
     light: wgpu::TextureView,
     vertices: wgpu::Buffer,
+    lit_from_deg: Mutex<Option<f64>>,
 }
 
 impl Baked {
@@ -82,7 +83,7 @@ impl Baked {
         let size = (cells / stride + 1).pow(2) as u64 * size_of::<Vec4>() as u64;
         let described =
             wgpu::BufferDescriptor { label: None, size, usage: BufferUsages::STORAGE, mapped_at_creation: false };
-        Self { shape, light, vertices: device.create_buffer(&described) }
+        Self { shape, light, vertices: device.create_buffer(&described), lit_from_deg: Mutex::default() }
     }
 }
 
@@ -98,19 +99,20 @@ pub(super) struct Site {
     pub has_deep_cover: bool,
     /// When it began to grow out of its parent, if it was not there from the start.
     pub arrived: Option<Instant>,
+    /// What an earlier scene made of the same ground, for the block to take over.
+    pub baked: Option<Arc<Baked>>,
 }
 
 pub(crate) struct Block {
     pub(super) site: Site,
     pub(super) bindings: wgpu::BindGroup,
     pub(super) painting: Mutex<Option<Arc<Painting>>>,
-    baked: Baked,
+    pub(super) baked: Arc<Baked>,
     /// The graph's own colour and trees.
     tint: Option<wgpu::TextureView>,
     bake: Bake,
     /// The ground and its cover, on the device. They are kept for when the sun moves.
     planes: [Plane; 2],
-    lit_from_deg: Mutex<Option<f64>>,
     /// The same where they were computed, and in main memory once a height has been asked for.
     computed: [Plane; 2],
     on_host: OnceLock<Option<[Plane; 2]>>,
@@ -120,7 +122,7 @@ impl Block {
     pub(super) fn new(
         renderer: &Renderer,
         preset: &Preset,
-        site: Site,
+        mut site: Site,
         samples: Samples,
         tint: Option<wgpu::TextureView>,
     ) -> Result<Self> {
@@ -144,11 +146,12 @@ impl Block {
             cover_lift: site.has_deep_cover.into(),
             reach_cells: if spans_the_world { 2 * BLOCK_CELLS } else { preset.margin_cells - 1 } as f32,
             far_cells: 0.4 * preset.margin_cells as f32,
-            step_growth: if spans_the_world { 1.03 } else { preset.shadow_step_growth },
+            step_growth: if spans_the_world { preset.root_step_growth } else { preset.shadow_step_growth },
             stride: preset.stride,
             is_root: site.parent.is_none().into(),
         };
-        let baked = Baked::blank(gpu.device(), BLOCK_CELLS, preset.stride);
+        let baked =
+            site.baked.take().unwrap_or_else(|| Arc::new(Baked::blank(gpu.device(), BLOCK_CELLS, preset.stride)));
         let parent = site.parent.as_ref().map_or(&baked, |parent| &parent.baked);
         let textures = [&baked.shape, &baked.light, &parent.shape, &parent.light].map(TextureView);
         let own_tint = tint.as_ref().unwrap_or(&renderer.no_parent.light);
@@ -159,24 +162,13 @@ impl Block {
             TextureView(parent_tint),
         ]);
         let bindings = bind(gpu.device(), &renderer.pipelines.block_layout, resources);
-        let (painting, lit_from_deg, on_host) = Default::default();
-        Ok(Self {
-            site,
-            bindings,
-            painting,
-            baked,
-            tint,
-            bake,
-            planes,
-            lit_from_deg,
-            computed: [samples.ground, cover],
-            on_host,
-        })
+        let (painting, on_host) = Default::default();
+        Ok(Self { site, bindings, painting, baked, tint, bake, planes, computed: [samples.ground, cover], on_host })
     }
 
     /// Bakes it and its ancestors, unless that was done for a sun in the same direction.
     pub(super) fn light(&self, renderer: &Renderer, azimuth_deg: f64) -> Result<()> {
-        let mut lit_from_deg = self.lit_from_deg.lock();
+        let mut lit_from_deg = self.baked.lit_from_deg.lock();
         if *lit_from_deg == Some(azimuth_deg) {
             return Ok(());
         }
@@ -185,7 +177,7 @@ impl Block {
         let (sin, cos) = azimuth_deg.to_radians().sin_cos();
         let bake = Bake { toward_sun: DVec2::new(sin, -cos).as_vec2(), ..self.bake };
         let bake = buffer(device, &bake.bytes(), BufferUsages::UNIFORM);
-        let parent = self.site.parent.as_ref().map_or(&renderer.no_parent, |parent| &parent.baked);
+        let parent = self.site.parent.as_ref().map_or(&renderer.no_parent, |parent| &*parent.baked);
         let [Some(heights), Some(covers)] = self.planes.each_ref().map(Plane::device_buffer) else {
             return Err(Error::Gpu("the terrain is not on the device".into()));
         };

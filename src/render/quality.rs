@@ -17,9 +17,18 @@ pub(super) struct Preset {
     /// How far one level looks for what shades it. More gives sharper shadows.
     pub margin_cells: i32,
     pub shadow_step_growth: f32,
+    /// The same for the block that spans the world, which looks across all of it.
+    pub root_step_growth: f32,
     pub finest_cell_m: f64,
     /// Trees are drawn until they are about this many pixels high.
     pub least_tree_px: f64,
+}
+
+impl Preset {
+    /// A draft has no detail for fine shadows to show.
+    pub fn for_a_draft(self) -> Self {
+        Self { margin_cells: 16, shadow_step_growth: 2.0, root_step_growth: 2.0, ..self }
+    }
 }
 
 /// How much work a frame gets. Both show the same blocks.
@@ -48,6 +57,14 @@ impl Quality {
             Self::High => (0.75, 4, 32, 1.1, 0.5, 4.5),
             Self::Ultra => (0.55, 2, 48, 1.05, 0.25, 3.0),
         };
-        Preset { cell_px, stride, margin_cells, shadow_step_growth, finest_cell_m, least_tree_px }
+        Preset {
+            cell_px,
+            stride,
+            margin_cells,
+            shadow_step_growth,
+            root_step_growth: 1.03,
+            finest_cell_m,
+            least_tree_px,
+        }
     }
 }

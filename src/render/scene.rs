@@ -8,7 +8,7 @@ use std::time::Instant;
 use glam::{DVec2, IVec2};
 use parking_lot::Mutex;
 
-use super::block::{BLOCK_CELLS, Block, BlockKey, Site};
+use super::block::{BLOCK_CELLS, Baked, Block, BlockKey, Site};
 use super::quadtree::{self, Selection};
 use super::quality::Preset;
 use super::subject::{Cover, Layers};
@@ -16,7 +16,7 @@ use super::{Lens, Quality, Renderer, Subject};
 use crate::field::Grid;
 use crate::graph::View;
 use crate::node::Paint;
-use crate::{Engine, Monitor, Result};
+use crate::{Engine, Link, Monitor, Result};
 
 /// Blocks kept beyond those in use, so that looking back is instant.
 const SPARE_BLOCKS: usize = 48;
@@ -65,6 +65,9 @@ pub(crate) struct Scene {
     pub(super) layers: Layers,
     pub paint: Option<Paint>,
     pub(super) blocks: Mutex<Blocks>,
+    /// The same for two scenes that differ only in their colour and trees.
+    form: String,
+    inherited: HashMap<BlockKey, std::sync::Weak<Baked>>,
     /// Whether blocks that arrive from now on grow out of their parents, in place of appearing at once.
     fades_in: AtomicBool,
     pub(super) renderer: Arc<Renderer>,
@@ -81,6 +84,7 @@ impl Scene {
         monitor: &Monitor,
     ) -> Result<Self> {
         let (world, preset) = (subject.graph.world(), quality.preset());
+        let preset = if subject.is_draft { preset.for_a_draft() } else { preset };
         let coarse = world.grid(BLOCK_CELLS as u32 + 1)?;
         let (layers, field_range) = subject.layers(engine, coarse, preset.margin_cells, monitor)?;
         let samples = subject.sample(engine, &layers, coarse, monitor)?;
@@ -89,11 +93,21 @@ impl Scene {
             // A small world gets as many levels as a large one's build has.
             None => (coarse.cell_m / preset.finest_cell_m).log2().round().max(3.0),
         };
+        let extent = Extent::of(&subject.graph.view(), world.longer_side_m());
+        let cover = if let Cover::Water(link) = &layers.cover {
+            Some(link)
+        } else {
+            samples.cover.as_ref().map(|_| &subject.link)
+        };
+        let key = |link: Option<&Link>| link.map(|link| engine.key(&subject.graph, link)).transpose();
+        let built = (subject.frame, subject.resolution, subject.graph.build_resolution(), subject.is_draft);
         Ok(Self {
+            form: format!("{:?}", (key(layers.ground.as_ref())?, key(cover)?, built, world, quality, extent)),
+            inherited: HashMap::new(),
             range_m: engine.range(&samples.ground)?,
             field_range,
             preset,
-            extent: Extent::of(&subject.graph.view(), world.longer_side_m()),
+            extent,
             finest_level: (finest_level as i32).clamp(0, FINEST_LEVEL),
             layers,
             paint: samples.paint,
@@ -103,6 +117,19 @@ impl Scene {
             engine: Arc::clone(engine),
             subject,
         })
+    }
+
+    /// If the ground is the same, its meshes and shadows are not baked again.
+    pub(super) fn inherit_from(&mut self, earlier: &Self) {
+        if self.form == earlier.form {
+            self.inherited = earlier
+                .blocks
+                .lock()
+                .loaded
+                .iter()
+                .map(|(key, (block, _))| (*key, Arc::downgrade(&block.baked)))
+                .collect();
+        }
     }
 
     pub fn size_m(&self) -> DVec2 {
@@ -158,6 +185,7 @@ impl Scene {
             range_m: [low_m, high_m],
             has_deep_cover,
             arrived,
+            baked: self.inherited.get(&key).and_then(std::sync::Weak::upgrade),
         };
         let tint = self.subject.tint(&self.engine, &self.layers, &samples.ground, grid.with(key.window()), monitor)?;
         let tint = tint.map(|planes| super::tint::bake(&self.renderer, &planes)).transpose()?;

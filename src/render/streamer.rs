@@ -1,13 +1,14 @@
 //! Loading scenes and their blocks on a thread of their own. The newest subject wins and is answered coarsely first,
 //! and nothing here ever makes a frame wait.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
-use super::block::BLOCK_CELLS;
+use super::subject::DRAFT_CELLS;
 use super::{Camera, Flight, Lens, Quality, Renderer, Scene, Subject};
 use crate::error::guarded;
 use crate::eval::FileStamp;
@@ -17,10 +18,12 @@ use crate::{Engine, Error, Graph, Monitor, Result};
 
 /// A first picture is left this long to finish, or a steady drag would cancel every one and show nothing.
 const GRACE: Duration = Duration::from_millis(500);
-/// A new scene is held back this long for its finer blocks, so that a quick graph never flickers through its levels.
-const HOLD: Duration = Duration::from_millis(60);
+/// A new scene is held back this long for its finer blocks, about a frame, so that a quick graph does not flicker through its levels.
+const HOLD: Duration = Duration::from_millis(16);
 /// While blocks keep arriving, the picture is redrawn this often.
 const NEWS_INTERVAL: Duration = Duration::from_millis(300);
+/// Kept with their blocks, the current one among them, so that undo and comparing are instant.
+const RECENT_SCENES: usize = 3;
 const FILE_POLL: Duration = Duration::from_millis(700);
 
 /// What is being looked at, and so which blocks are wanted.
@@ -149,6 +152,7 @@ struct Worker {
 impl Worker {
     fn run(self) {
         let (mut last, mut scene): (Option<(Job, Vec<_>)>, Option<Arc<Scene>>) = (None, None);
+        let mut recent: VecDeque<(_, Arc<Scene>)> = VecDeque::new();
         loop {
             let changed = last.take_if(|((subject, _), known)| stamps(&subject.graph) != *known).map(|(job, _)| job);
             let mut state = self.shared.state.lock();
@@ -170,7 +174,14 @@ impl Worker {
             let result = guarded(|| {
                 if let Some(job) = job {
                     (last, scene) = (Some((job.clone(), stamps(&job.0.graph))), None);
-                    scene = Some(self.open(job, &monitor)?);
+                    let key = (job.0.identity(), job.1, stamps(&job.0.graph));
+                    let known = recent.iter().position(|(own, _)| *own == key).and_then(|index| recent.remove(index));
+                    let known = known.map(|(_, known)| known).inspect(|known| self.publish(Ok(Arc::clone(known))));
+                    let opened =
+                        known.map_or_else(|| self.open(job, recent.front().map(|(_, last)| &**last), &monitor), Ok)?;
+                    recent.push_front((key, Arc::clone(&opened)));
+                    recent.truncate(RECENT_SCENES);
+                    scene = Some(opened);
                 }
                 scene.as_ref().map_or(Ok(()), |scene| self.refine(scene, &monitor))
             });
@@ -190,20 +201,20 @@ impl Worker {
         (self.notify)();
     }
 
-    /// Makes a scene and shows it. Where that would wait for the whole world at its build's resolution, a draft of a
-    /// coarser build comes first.
-    fn open(&self, (subject, quality): Job, monitor: &Monitor) -> Result<Arc<Scene>> {
+    /// Makes a scene and shows it. Where that would wait for the whole world, a draft comes first.
+    fn open(&self, (subject, quality): Job, last: Option<&Scene>, monitor: &Monitor) -> Result<Arc<Scene>> {
         let show = |subject: Subject, hold: Duration| {
-            let scene = Arc::new(Scene::new(&self.renderer, &self.engine, subject, quality, monitor)?);
+            let mut scene = Scene::new(&self.renderer, &self.engine, subject, quality, monitor)?;
+            last.inspect(|last| scene.inherit_from(last));
+            let scene = Arc::new(scene);
             self.load(&scene, Instant::now() + hold, monitor)?;
             self.publish(Ok(Arc::clone(&scene)));
             Ok(scene)
         };
         // A simulation's frames follow one another, and would flicker the most.
         let hold = if subject.frame < FRAMES { GRACE } else { HOLD };
-        let coarse = subject.request(&subject.link, subject.graph.world().grid(BLOCK_CELLS as u32 + 1)?, monitor);
-        if subject.frame == FRAMES && self.engine.awaits_the_world(&subject.graph, &subject.link, &coarse) {
-            show(Subject { resolution: Some(BLOCK_CELLS as u32 + 1), ..subject.clone() }, Duration::ZERO)?;
+        if subject.frame == FRAMES && self.engine.awaits_the_world(&subject.graph, &subject.link) {
+            show(Subject { resolution: Some(DRAFT_CELLS + 1), is_draft: true, ..subject.clone() }, Duration::ZERO)?;
             if self.shared.state.lock().waiting.is_some() {
                 return Err(Error::Cancelled);
             }

@@ -1,12 +1,14 @@
 //! What a scene shows, and how a window of it is evaluated.
 
-use crate::compute::Plane;
+use crate::compute::{Plane, Resampling, try_array};
 use crate::field::Grid;
 use crate::node::{FRAMES, Paint, PortType};
 use crate::{Engine, Graph, Link, Monitor, Request, Result};
 
 /// The depth of water that an overlay stands for where it is opaque.
 const OPAQUE_WATER_M: f32 = 8.0;
+/// Along the world's longer side.
+pub(super) const DRAFT_CELLS: u32 = 64;
 
 #[derive(Clone)]
 pub(crate) struct Subject {
@@ -16,6 +18,8 @@ pub(crate) struct Subject {
     pub frame: u32,
     /// The build to show. Without one, detail grows without limit as the camera nears.
     pub resolution: Option<u32>,
+    /// Only a quick likeness is wanted, on a coarse lattice.
+    pub is_draft: bool,
 }
 
 /// What lies on the ground.
@@ -33,7 +37,7 @@ pub(super) enum Cover {
 #[derive(Clone)]
 pub(super) struct Layers {
     /// Without one, the ground is level.
-    ground: Option<Link>,
+    pub ground: Option<Link>,
     pub cover: Cover,
     pub color: Option<Link>,
     pub trees: Option<Link>,
@@ -53,13 +57,50 @@ pub(crate) fn looks_like_mask([low, high]: [f32; 2]) -> bool {
 
 impl Subject {
     pub fn new(graph: Graph, link: Link) -> Self {
-        Self { graph, link, frame: FRAMES, resolution: None }
+        Self { graph, link, frame: FRAMES, resolution: None, is_draft: false }
     }
 
     /// For one of its layers. Only the node that is shown is played; all others run to their end.
     pub(super) fn request(&self, link: &Link, grid: Grid, monitor: &Monitor) -> Request {
         let frame = if link.node == self.link.node { self.frame } else { FRAMES };
-        Request::new(self.resolution.unwrap_or(self.graph.build_resolution())).on(grid).frame(frame).monitor(monitor)
+        Request::new(self.resolution.unwrap_or(self.graph.build_resolution()))
+            .on(grid)
+            .frame(frame)
+            .draft(self.draft_cell_m())
+            .monitor(monitor)
+    }
+
+    fn draft_cell_m(&self) -> Option<f64> {
+        self.is_draft.then(|| self.graph.world().longer_side_m() / f64::from(DRAFT_CELLS))
+    }
+
+    fn evaluate<const N: usize>(
+        &self,
+        engine: &Engine,
+        link: &Link,
+        grid: Grid,
+        monitor: &Monitor,
+    ) -> Result<[Plane; N]> {
+        let on = |grid| engine.evaluate_resident::<N>(&self.graph, link, &self.request(link, grid, monitor));
+        let Some(cell_m) = self.draft_cell_m().filter(|&cell_m| cell_m > grid.cell_m) else { return on(grid) };
+        let resampling = Resampling::from_lattice(cell_m, grid);
+        let coarse = on(Grid { cell_m, window: resampling.source_window() })?;
+        try_array(|index| resampling.apply(&engine.compute(monitor), &coarse[index]))
+    }
+
+    /// The same for two subjects whose scenes are, as long as no imported file has changed.
+    pub fn identity(&self) -> String {
+        let companions = ["height", "water", "color", "trees"].map(|name| self.companion(name));
+        let links = companions.into_iter().chain([Some(&self.link)]);
+        let contents: Vec<_> = links.map(|link| link.map(|link| crate::eval::identity(&self.graph, link))).collect();
+        let extent = super::Extent::of(&self.graph.view(), self.graph.world().longer_side_m());
+        format!(
+            "{} {contents:?} {} {:?} {} {extent:?}",
+            self.link,
+            self.frame,
+            self.resolution,
+            self.graph.build_resolution()
+        )
     }
 
     /// The water that goes with it.
@@ -94,7 +135,7 @@ impl Subject {
         // With the margin that the first block needs, which the cache then has.
         let padded = world.with(world.window.grown(margin));
         let range_of = |link: &Link| {
-            let [plane] = engine.evaluate_resident(&self.graph, link, &self.request(link, padded, monitor))?;
+            let [plane] = self.evaluate(engine, link, padded, monitor)?;
             engine.range(&plane.cropped(world.window))
         };
         let is_terrain = |link: &Link| -> Result<bool> {
@@ -132,7 +173,7 @@ impl Subject {
 
     pub(super) fn sample(&self, engine: &Engine, layers: &Layers, grid: Grid, monitor: &Monitor) -> Result<Samples> {
         let request = |link: &Link| self.request(link, grid, monitor);
-        let evaluate = |link: &Link| engine.evaluate_resident(&self.graph, link, &request(link)).map(|[plane]| plane);
+        let evaluate = |link: &Link| self.evaluate(engine, link, grid, monitor).map(|[plane]| plane);
         let level = || Ok(Plane::on_host(grid.window, vec![0.0; grid.window.area()]));
         let ground = layers.ground.as_ref().map_or_else(level, evaluate)?;
         let (cover, paint) = match &layers.cover {
@@ -159,11 +200,10 @@ impl Subject {
     ) -> Result<Option<[Plane; 4]>> {
         let mut planes = [(); 4].map(|()| ground.cropped(grid.window));
         if let Some(link) = &layers.color {
-            [planes[0], planes[1], planes[2]] =
-                engine.evaluate_resident(&self.graph, link, &self.request(link, grid, monitor))?;
+            [planes[0], planes[1], planes[2]] = self.evaluate(engine, link, grid, monitor)?;
         }
         if let Some(link) = &layers.trees {
-            [planes[3]] = engine.evaluate_resident(&self.graph, link, &self.request(link, grid, monitor))?;
+            [planes[3]] = self.evaluate(engine, link, grid, monitor)?;
         }
         Ok((layers.color.is_some() || layers.trees.is_some()).then_some(planes))
     }

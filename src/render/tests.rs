@@ -329,3 +329,26 @@ fn the_color_output_paints_the_ground_where_it_says_and_the_trees_output_plants_
     assert!(west[0] > west[2] + 50 && east[2] > east[0] + 50, "{west:?} {east:?}");
     assert!(unplanted == west && wooded[2] < east[2] - 30, "{wooded:?}");
 }
+
+#[test]
+fn a_scene_takes_over_baked_blocks_only_from_one_with_the_same_ground() {
+    let stage = |amplitude_m: u32, gradient: &str, earlier: Option<&Stage>| {
+        let nodes = format!(
+            r#""out": (kind: "noise", params: {{"amplitude": {amplitude_m}}}),
+            "paint": (kind: "color_ramp", params: {{"gradient": "{gradient}"}}, inputs: {{"height": "out"}})"#
+        );
+        let text = format!(r#"(format: 1, nodes: {{{nodes}}}, outputs: {{"height": "out", "color": "paint"}})"#);
+        let mut stage = Stage::new(Graph::from_ron(&text).unwrap(), "");
+        earlier.inspect(|earlier| stage.scene.inherit_from(&earlier.scene));
+        let picture = stage.picture(Camera::saved_in(&stage.view));
+        (stage, picture)
+    };
+    let baked = |stage: &Stage| Arc::clone(&stage.scene.block_at(DVec2::ZERO).unwrap().baked);
+    let (first, _) = stage(900, "moon", None);
+    for (amplitude_m, is_shared) in [(900, true), (2000, false)] {
+        let (later, picture) = stage(amplitude_m, "mars", Some(&first));
+        assert!(
+            Arc::ptr_eq(&baked(&first), &baked(&later)) == is_shared && picture == stage(amplitude_m, "mars", None).1
+        );
+    }
+}

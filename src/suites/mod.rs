@@ -2,6 +2,7 @@
 
 mod all_nodes;
 mod examples;
+mod layers;
 mod measure;
 
 use std::sync::{Arc, LazyLock};

@@ -160,3 +160,19 @@ fn bad_input_is_named_and_leaves_the_old_file() {
         if cfg!(feature = "editor") { "cannot open a window" } else { "without the editor" },
     );
 }
+
+#[test]
+fn bench_times_every_kind_or_a_graphs_nodes_on_each_back_end() {
+    let shell = with_pipeline();
+    let list = shell.json("bench maps/graph.ron --resolution 33 --json");
+    let timed = |backend: &str| {
+        list.as_array()
+            .unwrap()
+            .iter()
+            .filter(|row| row["backend"] == backend && row["ms"].as_f64() > Some(0.0))
+            .count()
+    };
+    assert!([timed("cpu"), timed("gpu")] == [7, 7] && list[0]["name"] == "dem" && list[0]["kind"] == "import");
+    let kinds = |line| shell.json(line).as_array().unwrap().iter().map(|row| row["kind"].clone()).collect::<Vec<_>>();
+    assert_eq!(kinds("bench --resolution 9 --backend cpu --json"), kinds("nodes --json"));
+}

@@ -9,8 +9,10 @@ mod damaged_files;
 mod engines;
 mod importing;
 mod large_worlds;
+mod manual;
 mod meshes;
 mod rasters;
+mod released;
 mod shell;
 #[cfg(all(target_os = "linux", feature = "editor"))]
 mod window;

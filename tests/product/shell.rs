@@ -12,7 +12,7 @@ pub const LAND: &str = r#"(
         "hills": (kind: "noise", params: {"feature_size": 2000, "amplitude": 400}),
         "tilt": (kind: "gradient", params: {"start": (0, 0), "end": (6400, 3200), "range": (-300, 700)}),
         "land": (kind: "combine", inputs: {"a": "hills", "b": "tilt"}),
-        "steep": (kind: "select_slope", params: {"least": 15}, inputs: {"height": "land"}),
+        "steep": (kind: "select_slope", params: {"range": (15, 90)}, inputs: {"height": "land"}),
         "high": (kind: "select_height", inputs: {"height": "land"}),
         "paint": (kind: "color_ramp", inputs: {"height": "land"}),
         "normal": (kind: "normal_map", inputs: {"height": "land"}),

@@ -64,7 +64,7 @@ fn weight(drop: f32, nearness: f32) -> f32 {
 kernel! {
     /// The parting and outflow for new ground, with the area that was gathered on the old.
     pub struct Part { cell_m: f32 }
-    shader ["lib/around.wgsl", "nodes/erode_part.wgsl"], reads [ground, parting, outflow], writes 2
+    shader ["lib/around.wgsl", "nodes/erode_part.wgsl"], reads [ground, parting, outflow], writes 2, shares [ground]
 }
 
 impl Kernel<3, 2> for Part {
@@ -91,7 +91,8 @@ impl Kernel<3, 2> for Part {
 kernel! {
     /// Carries drainage area one cell further down.
     pub struct Gather {}
-    shader ["lib/around.wgsl", "nodes/erode_gather.wgsl"], reads [ground, rain, parting, outflow], writes 1
+    shader ["lib/around.wgsl", "nodes/erode_gather.wgsl"], reads [ground, rain, parting, outflow], writes 1,
+    shares [ground, outflow]
 }
 
 impl Kernel<4, 1> for Gather {
@@ -110,7 +111,8 @@ impl Kernel<4, 1> for Gather {
 kernel! {
     /// A Jacobi sweep towards the slopes of the stream power law.
     pub struct Relax { rate: f32, head_gain: f32, steepest_m: f32 }
-    shader ["lib/around.wgsl", "nodes/erode_relax.wgsl"], reads [before, ground, parting, outflow, softness, mean_rise], writes 1
+    shader ["lib/around.wgsl", "nodes/erode_relax.wgsl"], reads [before, ground, parting, outflow, softness, mean_rise],
+    writes 1, shares [before, ground]
 }
 
 impl Kernel<6, 1> for Relax {

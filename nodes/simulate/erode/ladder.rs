@@ -42,6 +42,9 @@ impl<'a> Ladder<'a> {
         let side_m = cx.world.longer_side_m();
         let cells = (side_m * FEATURE_CELLS / node.feature_size_m).clamp(COARSEST_CELLS[0], COARSEST_CELLS[1]);
         let last_routed = (1..=3).rfind(|&level| cells * f64::from(1 << level) <= MOST_ROUTED_CELLS).unwrap_or(1);
+        let is_enough =
+            |&level: &u32| cx.draft_cell_m.is_some_and(|cell_m| side_m / cells <= 1.2 * cell_m * f64::from(1 << level));
+        let last_routed = (1..last_routed).find(is_enough).unwrap_or(last_routed);
         Self { node, cx, seed: cx.seed(node.seed), coarsest_cell_m: side_m / cells, last_routed }
     }
 

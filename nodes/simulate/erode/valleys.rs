@@ -49,7 +49,7 @@ impl Valleys {
     pub fn flow(&self, ladder: &Ladder<'_>) -> Result<Plane> {
         let [height, rain, weight] = &self.ground;
         let area = Streams::over(ladder, height, rain, 3)?.area;
-        let flow = area_mask(&area, [2.0, 0.25 * area.len() as f32]);
+        let flow = area_mask(ladder.cx, &area, [2.0, 0.25 * area.len() as f32]);
         Ok(Map::from_fn(flow.window, |cell| flow[cell] * weight[cell]).plane())
     }
 }

@@ -258,3 +258,20 @@ fn a_dropped_elevation_model_gives_the_world_its_size() {
     driver.send([]);
     assert_eq!(driver.graph().world().size_m, [500.0, 250.0]);
 }
+
+#[test]
+fn released_settings_and_library_groups_still_load() {
+    let home = Arc::new(tempfile::tempdir().unwrap());
+    std::fs::create_dir(home.path().join("groups")).unwrap();
+    for (from, to) in [("settings.json", "settings.json"), ("group.ron", "groups/weathered.ron")] {
+        std::fs::copy(format!("{}/tests/format_1/{from}", env!("CARGO_MANIFEST_DIR")), home.path().join(to)).unwrap();
+    }
+    let own = settings::Settings::load(&settings::Folders::under(home.path()));
+    assert_eq!((own.quality, own.preview_resolution), (Some(crate::render::Quality::Low), Some(513)));
+    assert_eq!((own.inspector_width, own.canvas_height, own.shows_statistics), (Some(340.0), Some(300.0), true));
+    assert_eq!(own.recent_files, ["island.ron"]);
+    let mut driver = Driver::at_home(Document::new(Graph::default()), home);
+    driver.click("Add node");
+    driver.enter("weathered");
+    assert!(driver.graph().groups.len() == 1 && driver.names().len() == 2);
+}

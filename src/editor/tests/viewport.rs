@@ -136,3 +136,16 @@ fn statistics_give_the_height_under_the_cursor_and_a_capture_is_written() {
     driver.wait_for("capture done");
     assert_eq!(image::image_dimensions(folder.path().join("shot.jpg")).unwrap(), (321, 1080));
 }
+
+#[test]
+fn undo_brings_back_the_very_scene_that_was_shown() {
+    let mut driver = Driver::row();
+    driver.previewed();
+    let first = driver.editor.viewport.scene.clone().unwrap();
+    let is_first = |driver: &Driver| Arc::ptr_eq(driver.editor.viewport.scene.as_ref().unwrap(), &first);
+    driver.type_into("world seed", "9");
+    driver.wait_until(|driver| !is_first(driver));
+    driver.key(Modifiers::COMMAND, Key::Z);
+    driver.previewed();
+    assert!(is_first(&driver));
+}

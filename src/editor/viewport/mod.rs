@@ -21,7 +21,7 @@ use super::theme;
 use super::timeline::Timeline;
 use crate::compute::Gpu;
 use crate::node::Family;
-use crate::render::{Camera, Extent, Finish, Gaze, Quality, Renderer, Scene, Shot, Streamer, Subject, Target};
+use crate::render::{Camera, Finish, Gaze, Quality, Renderer, Scene, Shot, Streamer, Subject, Target};
 use crate::{Engine, Error, Graph, Link, Result};
 
 /// Makes a texture known to egui, under its old id if it has one.
@@ -133,15 +133,7 @@ impl Viewport {
         let wanted =
             link.map(|link| Asked(session.document.revision(), link, self.timeline.frame, resolution, quality));
         if let Some(subject) = (wanted != self.asked).then(|| self.subject(session)).flatten() {
-            let Subject { graph, link, frame, .. } = &subject;
-            let contents: Vec<_> = [link]
-                .into_iter()
-                .chain(["height", "water", "color", "trees"].into_iter().filter_map(|name| subject.companion(name)))
-                .map(|link| crate::eval::identity(graph, link))
-                .collect();
-            let extent = Extent::of(&graph.view(), graph.world().longer_side_m());
-            let identity =
-                format!("{:?}", (contents, link, frame, resolution, graph.build_resolution(), quality, extent));
+            let identity = format!("{} {quality:?}", subject.identity());
             if std::mem::replace(&mut self.identity, identity) != self.identity {
                 self.streamer.request(subject, quality);
             }

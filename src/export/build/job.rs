@@ -159,7 +159,7 @@ impl<'a> Job<'a> {
             drop(heights);
             if let Some(color) = self.build.color_of(product) {
                 let raster = Raster { content: Content::Paint, ..raster };
-                mesh.color_map = Some(encode_png(&raster, &mut self.bands(color, grid, &raster))?);
+                mesh.color_map = Some(encode_png(&raster, &mut self.bands(color, grid, &raster), self.engine.cpu())?);
             }
             mesh.write(path, product.format)?;
             return Ok(Written {
@@ -167,15 +167,15 @@ impl<'a> Job<'a> {
                 mesh: Some((mesh.triangles.len(), error_m)),
             });
         }
-        let bands = self.bands(&product.link, grid, &raster);
+        let (bands, cpu) = (self.bands(&product.link, grid, &raster), Some(self.engine.cpu()));
         if product.range.is_some() || !product.format.is_integer() {
-            return Ok(Written { exported: write_raster(raster, path, bands)?, mesh: None });
+            return Ok(Written { exported: write_raster(raster, path, bands, cpu)?, mesh: None });
         }
         let ([low, high], bands) = bands::measured(path, bands)?;
         // An engine cannot scale by zero.
         let high = if low == high && self.build.settings.target != Target::None { low + 1.0 } else { high };
         Ok(Written {
-            exported: write_raster(Raster { range: [low.into(), high.into()], ..raster }, path, bands)?,
+            exported: write_raster(Raster { range: [low.into(), high.into()], ..raster }, path, bands, cpu)?,
             mesh: None,
         })
     }

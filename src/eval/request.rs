@@ -1,0 +1,148 @@
+//! What is asked of an engine, and what it answers.
+
+use std::sync::Arc;
+
+use super::{Monitor, WorldResults};
+use crate::field::{Field, Grid, Window};
+use crate::node::FRAMES;
+use crate::{Graph, Result};
+
+/// A larger request is computed in windows, which bounds the memory that its intermediate results take.
+const WINDOW_SAMPLES: usize = 5_000_000;
+
+/// Where nodes are computed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum Backend {
+    /// A hardware GPU if there is one, and otherwise the CPU.
+    #[default]
+    Auto,
+    /// The CPU, which gives the same bytes on every machine.
+    Cpu,
+    /// Any adapter, even a software one.
+    Gpu,
+}
+
+impl Backend {
+    /// As the command line spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Cpu => "cpu",
+            Self::Gpu => "gpu",
+        }
+    }
+}
+
+/// How to set up an [`Engine`](super::Engine). Start from the default and change what you need.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct EngineOptions {
+    /// Where nodes are computed.
+    pub backend: Backend,
+    /// CPU threads; by default one for each core.
+    pub threads: Option<usize>,
+    /// The most that cached results may take.
+    pub cache_bytes: usize,
+}
+
+impl Default for EngineOptions {
+    fn default() -> Self {
+        Self { backend: Backend::Auto, threads: None, cache_bytes: 1 << 30 }
+    }
+}
+
+/// What part of the world to evaluate, and how finely.
+#[derive(Debug, Clone)]
+pub struct Request {
+    pub(super) resolution: u32,
+    pub(super) window: Option<Window>,
+    /// In place of the cell of the resolution, which then matters only to nodes of World reach.
+    pub(super) cell_m: Option<f64>,
+    pub(super) frame: u32,
+    pub(super) draft_cell_m: Option<f64>,
+    pub(super) monitor: Monitor,
+    pub(super) window_samples: usize,
+    pub(super) world_results: Option<Arc<WorldResults>>,
+}
+
+impl Request {
+    /// The whole world, with `resolution` samples along its longer side.
+    pub fn new(resolution: u32) -> Self {
+        Self {
+            resolution,
+            window: None,
+            cell_m: None,
+            frame: FRAMES,
+            draft_cell_m: None,
+            monitor: Monitor::default(),
+            window_samples: WINDOW_SAMPLES,
+            world_results: None,
+        }
+    }
+
+    /// Only this window of the same lattice. It may lie outside the world.
+    #[must_use]
+    pub fn window(self, window: Window) -> Self {
+        Self { window: Some(window), ..self }
+    }
+
+    /// If the node asked for is a simulation, only this many of its [`FRAMES`] are run.
+    pub(crate) fn frame(self, frame: u32) -> Self {
+        Self { frame: frame.min(FRAMES), ..self }
+    }
+
+    /// For a first picture only: no node works on cells finer than this, so the result is not the build's.
+    pub(crate) fn draft(self, draft_cell_m: Option<f64>) -> Self {
+        Self { draft_cell_m, ..self }
+    }
+
+    /// As one of the many requests of a build.
+    pub(crate) fn in_build(self, window_samples: usize, world_results: &Arc<WorldResults>) -> Self {
+        Self { window_samples, world_results: Some(Arc::clone(world_results)), ..self }
+    }
+
+    /// On any lattice.
+    pub(crate) fn on(self, grid: Grid) -> Self {
+        Self { window: Some(grid.window), cell_m: Some(grid.cell_m), ..self }
+    }
+
+    /// Reports to `monitor`, and stops when it is cancelled.
+    #[must_use]
+    pub fn monitor(self, monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..self }
+    }
+
+    pub(super) fn grid(&self, graph: &Graph) -> Result<Grid> {
+        let whole = graph.world().grid(self.resolution)?;
+        let grid = Grid { cell_m: self.cell_m.unwrap_or(whole.cell_m), window: self.window.unwrap_or(whole.window) };
+        grid.check()?;
+        Ok(grid)
+    }
+}
+
+/// The work one node did for a request.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct NodeReport {
+    /// The node's name.
+    pub name: String,
+    /// Its kind.
+    pub kind: &'static str,
+    /// Where it ran.
+    pub backend: Backend,
+    /// Its own time, without its inputs'.
+    pub ms: f64,
+    /// The samples it computed.
+    pub samples: usize,
+}
+
+/// The answer to a request.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The samples.
+    pub field: Field,
+    /// The nodes that had work to do, upstream first. One served from the cache is not listed.
+    pub nodes: Vec<NodeReport>,
+}

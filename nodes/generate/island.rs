@@ -38,6 +38,11 @@ impl Node for Island {
         Reach::Point
     }
 
+    #[cfg(feature = "editor")]
+    fn has_a_shore(&self) -> bool {
+        true
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let seed = cx.seed(self.seed);
         let outline = Outline {

@@ -38,6 +38,11 @@ impl Node for Coast {
         Reach::Local
     }
 
+    #[cfg(feature = "editor")]
+    fn has_a_shore(&self) -> bool {
+        true
+    }
+
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let is_mask = matches!(cx.output, 1 | 2);
         let height = if is_mask {

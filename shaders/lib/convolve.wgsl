@@ -1,8 +1,9 @@
 // The twin of `MOST_RADIUS` in src/compute/convolve.rs.
-const MOST_RADIUS = 64;
+const MOST_RADIUS: i32 = 64;
+const DOWN_SAMPLES: i32 = (COLUMNS + 2 * MOST_RADIUS) * ROWS;
 
 // The workgroup's rows and a margin at each end, filtered from north to south.
-var<workgroup> down: array<f32, (GROUP.x + 2 * MOST_RADIUS) * GROUP.y>;
+var<workgroup> down: array<f32, DOWN_SAMPLES>;
 
 fn span() -> vec4i {
     return vec4i(group_corner.x - args.radius, group_corner.y, GROUP.x + 2 * args.radius, GROUP.y);

@@ -73,7 +73,9 @@ impl ShaderSource {
         format!(
             "{files}\n{library}\nstruct Args {{ window: vec4i, stored: vec4i, {members} }}\n{bindings}
             const GROUP = vec2i({across}, {down});
-            const LANES: i32 = {columns} * {rows};
+            const COLUMNS: i32 = {columns};
+            const ROWS: i32 = {rows};
+            const LANES: i32 = COLUMNS * ROWS;
             const TILE_SAMPLES: i32 = ({across} + 2) * ({down} + 2);
             @compute @workgroup_size({columns}, {rows})
             fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) own: vec3u) {{

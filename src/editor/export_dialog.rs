@@ -41,6 +41,25 @@ fn set(session: &mut Session, setting: &str, value: Value) {
     session.edit([Edit::SetBuild { setting: setting.into(), value }]);
 }
 
+/// Warns if the viewport shows a terrain that goes further than the height output.
+fn offer_later_height(ui: &mut Ui, session: &mut Session) {
+    let graph = session.graph();
+    let is_later = |shown: &Link| {
+        let comes_after = |height: &Link| {
+            height.node != shown.node
+                && graph.upstream(&shown.node).is_ok_and(|steps| steps.iter().any(|node| node.name == height.node))
+        };
+        graph.port(shown).is_ok_and(|(port, _)| port.is_terrain()) && graph.output("height").is_none_or(comes_after)
+    };
+    let Some(shown) = session.previewed().filter(is_later) else { return };
+    ui.horizontal_wrapped(|ui| {
+        ui.colored_label(theme::NOTICE, format!("The height output does not include {shown}."));
+        if ui.button("Include it").marked("include shown").clicked() {
+            session.edit([Edit::SetOutput { name: "height".into(), link: Some(shown) }]);
+        }
+    });
+}
+
 impl ExportDialog {
     /// It offers what the viewport shows, unless that is only a step towards the height output, or the graph is set
     /// up for an engine or for tiles.
@@ -132,6 +151,12 @@ impl ExportDialog {
         });
         ui.radio_value(&mut self.subject, Subject::Everything, "Every output, into a folder")
             .marked("export everything");
+        if self.subject == Subject::Everything {
+            let outputs: Vec<String> =
+                session.graph().outputs().map(|(name, link)| format!("{name} from {link}")).collect();
+            ui.label(egui::RichText::new(outputs.join(", ")).size(11.0));
+            offer_later_height(ui, session);
+        }
         ui.horizontal(|ui| {
             ui.label("Engine");
             let current = if self.subject == Subject::Everything {

@@ -163,6 +163,9 @@ impl Session {
         self.change(&format!("Add {node}"), |graph| {
             graph.apply(Edit::Add { node: node.clone(), kind: kind.to_owned(), at })?;
             graph.adopt(scope.as_deref(), std::slice::from_ref(&node));
+            if graph.node(&node)?.instance().is_some_and(|own| own.has_a_shore()) {
+                graph.apply(Edit::SetView { setting: "sea".into(), value: true.into() })?;
+            }
             let is_first = graph.node_names().count() == 1;
             is_first
                 .then(|| Edit::SetOutput { name: "height".into(), link: Some(node.as_str().into()) })

@@ -106,7 +106,8 @@ impl Plan {
                 && param.unit == Some("m")
                 && ["cell_size", "scale"].contains(&param.name)
             {
-                *value = Value::Float(own_m.max(least_m));
+                // A measure at some scale works on cells of half that.
+                *value = Value::Float(own_m.max(if param.name == "scale" { 2.0 * least_m } else { least_m }));
             }
         }
         let mut spellings: Vec<String> = values.iter().map(Value::to_string).collect();

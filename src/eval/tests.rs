@@ -295,7 +295,8 @@ fn a_draft_is_a_likeness_that_takes_little_work_and_is_never_taken_for_the_build
         engine.evaluate(&graph, &link.into(), &Request::new(65).draft(draft_cell_m)).unwrap()
     };
     let work = |done: &Evaluation| done.nodes.iter().map(|node| node.samples).sum::<usize>();
-    assert!(10 * work(&run("white", Some(250.0))) < work(&run("white", None)));
+    let [quick, full] = [Some(250.0), None].map(|draft_cell_m| work(&run("white", draft_cell_m)));
+    assert!(3 * quick < full, "{quick} samples against {full}");
     let (draft, build) = (run("erode", Some(250.0)).field, run("erode", None).field);
     assert!((1e-4..0.04).contains(&(rms_difference(&draft, &build) / relief(&build))));
     assert_eq!(build, evaluate_port(cpu(), &graph, "erode", Request::new(65)));

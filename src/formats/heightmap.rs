@@ -89,9 +89,6 @@ impl Heightmap {
             if bytes == 0 {
                 return Err("the file is empty".into());
             }
-            if format != Format::Png && options.packing.is_some_and(|packing| packing != Packing::Grey) {
-                return Err("Terrarium and Mapbox heights are read from PNG files only".into());
-            }
             let (mut header, reader) = match format {
                 Format::Png => png::open(input, bytes, options),
                 Format::Jpeg => jpeg::open(input, bytes, options),
@@ -104,6 +101,11 @@ impl Heightmap {
             }?;
             if !format.holds_color() && format != Format::Jpeg {
                 header.pick_band(options.band, 1)?;
+            }
+            if format != Format::Png && options.packing.is_some_and(|packing| packing != Packing::Grey) {
+                header
+                    .remarks
+                    .push("its \"encoding\" was not used: only a PNG holds Terrarium or Mapbox heights".into());
             }
             check_size(header.size, matches!(reader, Reader::Whole(_)))?;
             Ok((header, reader))

@@ -4,6 +4,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{Edit, Entry, Graph, Group, Link, Note};
+use crate::node::{Meaning, PortType};
 use crate::{Error, Result};
 
 impl Graph {
@@ -174,6 +175,26 @@ impl Graph {
             .map(|(node, wire)| Edit::Connect { from: to.clone(), node: node.name.clone(), input: wire.name })
             .chain(outputs.map(|(name, _)| Edit::SetOutput { name: name.to_owned(), link: Some(to.clone()) }))
             .collect()
+    }
+
+    /// `wire`, and then what keeps the outputs at the ends of their chains, now that `made` comes after it. Otherwise an
+    /// export would lack the last steps that the viewport shows.
+    pub(crate) fn with_outputs_following(&self, wire: Edit, made: &Link) -> Vec<Edit> {
+        let follow = || {
+            let Edit::Connect { from, node, input } = &wire else { return None };
+            let (port, taken) =
+                (self.port(made).ok()?.0, self.node(node).ok()?.kind().ok()?.input(input).ok()?.port_type);
+            let name = if port.meaning == Meaning::Paint {
+                "color"
+            } else {
+                (port.is_terrain() && taken == PortType::Height).then_some("height")?
+            };
+            let ends_at = |link: &Link| self.is_same_port(link, from) && self.redirect(from, from, "").len() == 1;
+            let is_due = self.output(name).map_or(name == "color", ends_at) && self.redirect(made, made, "").is_empty();
+            is_due.then(|| Edit::SetOutput { name: name.into(), link: Some(made.clone()) })
+        };
+        let follow = follow();
+        [wire].into_iter().chain(follow).collect()
     }
 
     /// A graph of these items alone, for the clipboard or the library. Its paths hold from any folder.

@@ -172,7 +172,7 @@ fn faults_of_structure_stop_the_file_from_opening() {
         (r#"(format: 1, nodes: {"a": (params: {})})"#, r#"node "a": it has no "kind""#),
         ("(format: 1,\n\nworld: (size: (0, 5)))", "line 3: the world's size must be from 1"),
         ("(format: 1, world: (seed: -1))", "from 0 up"),
-        (&format!("(format: 1, x: {})", "[".repeat(100_000)), "not valid RON"),
+        (&format!("(format: 1, x: {})", "[".repeat(100_000)), "nested too deeply"),
     ] {
         let error = Graph::from_ron(text).unwrap_err().to_string();
         assert!(error.contains(expected), "{error}");

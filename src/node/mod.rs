@@ -93,6 +93,12 @@ pub(crate) trait Node: Send + Sync {
         true
     }
 
+    /// Whether it makes sense only with a sea, which the editor then shows.
+    #[cfg(feature = "editor")]
+    fn has_a_shore(&self) -> bool {
+        false
+    }
+
     /// About the most memory that its work on the whole world takes, whatever window is asked for.
     fn world_bytes(&self, _: World, _resolution: u32) -> u64 {
         0

@@ -118,34 +118,30 @@ impl Canvas {
     }
 
     pub(super) fn show_search(&mut self, ctx: &egui::Context, session: &mut Session) {
-        let Some(Adding { mut search, at, end }) = self.adding.take() else { return };
+        let Some(Adding { mut search, at, mut end }) = self.adding.take() else { return };
         let added = match search.show(ctx) {
             Outcome::Open => return self.adding = Some(Adding { search, at, end }),
             Outcome::Dismissed => None,
-            Outcome::Chosen(Addition::Kind(kind)) => session.add_node(kind.name, at),
+            Outcome::Chosen(Addition::Kind(kind)) => {
+                // With no wire in hand, the selected node feeds the new one.
+                let main_input = kind.inputs.first().filter(|input| !input.optional).map(|input| input.name);
+                let selected = session.selected_port().map(LooseEnd::From);
+                end =
+                    end.or(
+                        selected.filter(|end| main_input.is_some() && end.port_on(session.graph(), kind) == main_input)
+                    );
+                session.add_node(kind.name, at)
+            }
             Outcome::Chosen(Addition::Group(path)) => {
                 super::commands::paste(session, "Add a group", Graph::open(path).map(Graph::detached), at)
             }
         };
         if let Some(wire) = added.zip(end).and_then(|(item, end)| end.wire(session.graph(), &item)) {
-            // A terrain that is built on at its end stays the graph's height output.
-            let graph = session.graph();
-            let follows = if let Edit::Connect { from, node, .. } = &wire
-                && graph.redirect(from, from, "").len() == 1
-                && graph.output("height") == Some(from)
-            {
-                session.selected_port().filter(|link| {
-                    graph.port(link).is_ok_and(|(port, _)| port.is_terrain())
-                        && (link.node == *node || graph.parent(node).is_some())
-                })
-            } else {
-                None
+            let is_before = matches!(&wire, Edit::Connect { from, .. } if session.selected_port().is_some_and(|own| own.node == from.node));
+            match session.selected_port().filter(|_| !is_before) {
+                Some(made) => session.edit(session.graph().with_outputs_following(wire, &made)),
+                None => session.edit([wire]),
             };
-            session.edit(
-                [wire]
-                    .into_iter()
-                    .chain(follows.map(|link| Edit::SetOutput { name: "height".into(), link: Some(link) })),
-            );
         }
         ctx.request_repaint();
     }

@@ -188,7 +188,10 @@ impl Canvas {
                 NodeResponse::DeleteNodeUi(id) => Edit::Remove { node: view.name(id).to_owned() },
                 NodeResponse::ConnectEventEnded { output, input, .. } => {
                     let (node, input) = view.inputs[&input].clone();
-                    Edit::Connect { from: view.outputs[&output].clone(), node, input }
+                    let made = node.as_str().into();
+                    let wire = Edit::Connect { from: view.outputs[&output].clone(), node, input };
+                    session.edit(session.graph().with_outputs_following(wire, &made));
+                    continue;
                 }
                 NodeResponse::DisconnectEvent { input, .. } if !removes => {
                     let (node, input) = view.inputs[&input].clone();

@@ -14,6 +14,7 @@ fn nodes_are_added_wired_moved_unwired_and_deleted_one_undo_step_each() {
         driver.click("found noise");
     });
     assert_eq!(driver.graph().output("height"), Some(&"noise".into()));
+    driver.editor.session.select(vec![]);
     step(&mut driver, &|driver| {
         driver.click("Add node");
         driver.enter("blur");
@@ -225,4 +226,26 @@ fn frames_and_the_output_follow_their_nodes_through_pasting_layout_and_building_
     other.drag_between(other.rect("output tall").center(), other.rect("canvas").right_top() + vec2(-20.0, 20.0));
     other.enter("terrace");
     assert_eq!(other.graph().output("height"), Some(&"terrace".into()));
+}
+
+#[test]
+fn nodes_added_in_a_row_are_wired_and_the_outputs_and_the_sea_follow() {
+    let mut driver = Driver::new(Document::new(Graph::default()));
+    for kind in ["island", "blur", "color_ramp", "color_mix"] {
+        driver.click("Add node");
+        driver.enter(kind);
+    }
+    let outputs =
+        |driver: &Driver| driver.graph().outputs().map(|(name, link)| format!("{name} {link}")).collect::<Vec<_>>();
+    assert!(
+        outputs(&driver) == ["height blur", "color color_mix"]
+            && driver.graph().view().sea
+            && driver.graph().problems().is_empty()
+    );
+    driver.key(Modifiers::NONE, Key::L);
+    driver.key(Modifiers::NONE, Key::Home);
+    driver.clicks(&["node blur", "Add node"]);
+    driver.enter("terrace");
+    driver.clicks(&["Export", "target Unity", "include shown"]);
+    assert!(outputs(&driver)[0] == "height terrace" && !driver.shows("include shown"));
 }

@@ -34,6 +34,7 @@ pub struct ExportDialog {
     /// A path without the end of its name, and the whole path last made from it.
     suggestion: (PathBuf, String),
     subject: Subject,
+    content_height: f32,
     pub task: Task,
 }
 
@@ -110,13 +111,17 @@ impl ExportDialog {
         let (mut is_open, mut action) = (self.is_open, None);
         theme::dialog("Export").anchor(egui::Align2::CENTER_TOP, [0.0, 40.0]).open(&mut is_open).show(ctx, |ui| {
             ui.set_width(470.0);
-            egui::ScrollArea::vertical()
+            let area = egui::ScrollArea::vertical()
                 .max_height(ctx.screen_rect().height() - 110.0)
                 .min_scrolled_height(ctx.screen_rect().height() - 110.0)
                 .show(ui, |ui| {
                     ui.add_enabled_ui(!self.task.is_running(), |ui| action = self.settings(ui, session, shown_range));
                     self.buttons(ui, session, engine);
                 });
+            // What has grown is cut off until the next frame.
+            if std::mem::replace(&mut self.content_height, area.content_size.y) != area.content_size.y {
+                ctx.request_repaint();
+            }
         });
         self.is_open &= is_open;
         action

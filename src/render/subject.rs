@@ -119,7 +119,7 @@ impl Subject {
             .filter(|link| is_height && self.frame == FRAMES && self.is_color(link) == (name == "color"))
     }
 
-    fn is_color(&self, link: &Link) -> bool {
+    pub fn is_color(&self, link: &Link) -> bool {
         self.graph.port(link).is_ok_and(|(port, _)| port.port_type == PortType::Color)
     }
 

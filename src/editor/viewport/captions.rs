@@ -94,7 +94,8 @@ impl Viewport {
                 .result()
                 .filter(|own| session.shows_before && own != link)
                 .map(|own| format!("Before {} · ", own.node));
-            write(&format!("{}{link}: from {range}", before.unwrap_or_default()), FontId::proportional(13.0), plain);
+            let range = if scene.subject.is_color(link) { String::new() } else { format!(": from {range}") };
+            write(&format!("{}{link}{range}", before.unwrap_or_default()), FontId::proportional(13.0), plain);
             let bounded =
                 session.graph().upstream(&link.node).unwrap_or_default().into_iter().filter(|_| gaze.view.endless);
             for (node, limit) in bounded.filter_map(|node| Some((&node.name, node.instance()?.beyond_the_world()?))) {

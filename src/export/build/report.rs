@@ -51,6 +51,15 @@ pub(crate) struct Report {
     pub import: Option<(PathBuf, Json)>,
 }
 
+/// With no more digits than an engine keeps.
+fn to_type(value: &Json) -> String {
+    match value {
+        Json::Array(items) => items.iter().map(to_type).collect::<Vec<_>>().join(", "),
+        Json::String(text) => text.clone(),
+        _ => value.as_f64().map_or_else(|| value.to_string(), |number| (number as f32).to_string()),
+    }
+}
+
 impl Report {
     pub fn lines(&self) -> Vec<String> {
         let mut lines: Vec<String> = self.remarks.iter().map(|remark| format!("note: {remark}")).collect();
@@ -77,7 +86,10 @@ impl Report {
         if let Some((path, Json::Object(settings))) = &self.import {
             lines.push(format!("wrote {}; to import the terrain:", path.display()));
             lines.extend(
-                settings.iter().filter(|(name, _)| *name != "tiles").map(|(name, value)| format!("  {name}: {value}")),
+                settings
+                    .iter()
+                    .filter(|(name, _)| *name != "tiles")
+                    .map(|(name, value)| format!("  {name}: {}", to_type(value))),
             );
         }
         lines

@@ -72,7 +72,8 @@ impl Node for Import {
             (Unit::Range, Units::Length(_)) => Units::Levels(1.0),
             (_, own) => own,
         };
-        cx.remark(source.remarks.iter().cloned().chain(self.remark_on(units, source.range)).collect());
+        let is_open = |remark: &&String| self.unit == Unit::Auto || !remark.contains("\"unit\"");
+        cx.remark(source.remarks.iter().filter(is_open).cloned().chain(self.remark_on(units, source.range)).collect());
         match units {
             _ if cx.output == 1 => cx.clamp(&samples, [0.0, 1.0]),
             Units::Length(1.0) => Ok(samples),
@@ -111,6 +112,9 @@ impl Import {
                 if self.unit == Unit::Auto && range[0] >= 0.0 && range[1] <= 1.0 && range[0] < range[1] =>
             {
                 Some("its values lie within 0 to 1; if they are not metres, set \"unit\" to range".into())
+            }
+            Units::Length(_) if self.range_m.0 != [0.0, 2000.0] => {
+                Some("it holds true heights, so \"range\" was not used; remap rescales them".into())
             }
             _ => None,
         }

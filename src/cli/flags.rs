@@ -65,7 +65,17 @@ struct Override {
 impl GraphFlags {
     /// The graph with the overrides made.
     pub fn graph(&self) -> Result<Graph> {
-        let mut document = Document::open(&self.source)?;
+        // A raw file cannot size its world until its width is known.
+        let width = self
+            .set
+            .iter()
+            .rfind(|set| set.node == "import" && set.param == "width")
+            .and_then(|set| set.text.parse().ok());
+        let mut document =
+            match width.filter(|&width| width > 0 && crate::formats::Format::to_read(&self.source).is_ok()) {
+                Some(width) => Document::new(Graph::around_heightmap(&self.source, Some(width))?),
+                None => Document::open(&self.source)?,
+            };
         let graph = document.graph();
         let seed = self.seed.map(|seed| Edit::SetWorld(World { seed, ..graph.world() }));
         let edits: Vec<Edit> = seed.into_iter().chain(self.set.iter().map(|set| set.edit(graph))).collect();

@@ -122,7 +122,7 @@ impl Editor {
             let (node, value) =
                 (self.session.add_node("import", at)?, self.session.graph().written_path(path).as_str().into());
             self.session.edit([Edit::Set { node, param: "path".into(), value }]);
-            if let Ok((fitting, true)) = self.session.graph().fitted_to(path)
+            if let Ok((fitting, true)) = self.session.graph().fitted_to(path, None)
                 && self.session.edit(fitting)
             {
                 let [width_m, length_m] = self.session.graph().world().size_m;

@@ -5,7 +5,6 @@ use std::io::{Read, Write};
 
 use glam::DVec2;
 
-use super::georeference::GeoKeys;
 use super::heightmap::{Header, Reader, Units, check_plausible};
 use super::input::Input;
 use super::raster::{Bands, Raster};
@@ -14,8 +13,6 @@ use super::{Failure, Georeference, text};
 const MOST_BYTES: u64 = 4 << 30;
 const KEYWORDS: [&str; 10] =
     ["ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter", "cellsize", "dx", "dy", "nodata_value"];
-/// A cell under this is taken to be in degrees, if the corner could be too.
-const LARGEST_CELL_DEG: f64 = 0.1;
 
 /// The words outside comments, each with the number of its line.
 fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
@@ -84,15 +81,8 @@ pub(super) fn open(mut input: Box<dyn Input>, len: u64) -> Result<(Header, Reade
     let first = DVec2::new(centre("x", step.x), centre("y", step.y) + f64::from(size[1] - 1) * step.y);
 
     let mut header = Header::new(size, Units::Length(1.0));
-    let is_in_degrees =
-        step.max_element() < LARGEST_CELL_DEG && first.x.abs() <= 360.0 && first.y.abs() <= 90.0 && first.x != 0.0;
-    header.remarks.extend(
-        is_in_degrees.then(|| {
-            format!("its cellsize of {} was taken to be in degrees; set the world's size if it is not", step.x)
-        }),
-    );
-    header.place =
-        Some(Georeference::upright(first, step, if is_in_degrees { GeoKeys::degrees() } else { GeoKeys::metres() }));
+    let (place, remark) = Georeference::in_likely_units(first, step);
+    (header.place, header.remarks) = (Some(place), remark.into_iter().collect());
     let nodata = get("nodata_value");
     let read = move |header: &mut Header| {
         let (text, ..) = text::decode(&bytes);

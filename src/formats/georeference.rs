@@ -6,7 +6,9 @@ use crate::field::{Grid, World};
 
 pub(super) const MODEL_KEY: u16 = 1024;
 pub(super) const RASTER_KEY: u16 = 1025;
-pub(super) const VERTICAL_UNITS_KEY: u16 = 4099;
+/// This key and those after it describe the vertical system.
+pub(super) const VERTICAL_SYSTEM_KEY: u16 = 4096;
+const VERTICAL_UNITS_KEY: u16 = 4099;
 const PROJECTION_KEY: u16 = 3072;
 const LINEAR_UNITS_KEY: u16 = 3076;
 const LINEAR_UNIT_SIZE_KEY: u16 = 3077;
@@ -15,6 +17,9 @@ const WEB_MERCATOR: u16 = 3857;
 const METRE: u16 = 9001;
 pub(crate) const FOOT_M: f64 = 0.3048;
 
+const SURVEY_FOOT_M: f64 = 1200.0 / 3937.0;
+/// A cell under this is taken to be in degrees, if the corner could be too and nothing says otherwise.
+const LARGEST_CELL_DEG: f64 = 0.1;
 /// WGS 84.
 const EQUATOR_RADIUS_M: f64 = 6_378_137.0;
 const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_14;
@@ -51,13 +56,35 @@ impl GeoKeys {
         match self.get(key)? {
             METRE => Some(1.0),
             9002 => Some(FOOT_M),
-            9003 => Some(1200.0 / 3937.0),
+            9003 => Some(SURVEY_FOOT_M),
             9036 => Some(1000.0),
             _ => self
                 .doubles
                 .get(usize::from(self.get(LINEAR_UNIT_SIZE_KEY).filter(|_| key == LINEAR_UNITS_KEY)?))
                 .copied(),
         }
+    }
+
+    /// The unit of heights, from its own key or from the code of a vertical system that is known to be in feet.
+    pub(super) fn height_unit_m(&self) -> Option<f64> {
+        self.unit_m(VERTICAL_UNITS_KEY).or_else(|| match self.get(VERTICAL_SYSTEM_KEY)? {
+            5702 | 6360 | 8052 => Some(SURVEY_FOOT_M),
+            5754 | 6130..=6132 | 8050 | 8228 => Some(FOOT_M),
+            _ => None,
+        })
+    }
+
+    /// From well-known text, of which only the kind of system and its unit are kept.
+    pub(super) fn from_wkt(text: &str) -> Option<Self> {
+        let text = text.trim_start_matches(['\u{feff}', ' ', '\n']).to_uppercase();
+        if text.starts_with("GEOG") {
+            return Some(Self::degrees());
+        }
+        let across = text.split("VERT").next()?;
+        let unit_m: f64 = across.rsplit_once("UNIT[")?.1.split([',', ']']).nth(1)?.trim().parse().ok()?;
+        let keys = [METRE, 9002, 9003, 9036].map(|unit| Self::of(&[(LINEAR_UNITS_KEY, unit)]));
+        keys.into_iter()
+            .find(|keys| keys.unit_m(LINEAR_UNITS_KEY).is_some_and(|own_m| (own_m / unit_m - 1.0).abs() < 1e-7))
     }
 
     pub(super) fn has_feet_across(&self) -> bool {
@@ -76,6 +103,15 @@ impl Georeference {
     /// North up, with its north-west sample at `first`.
     pub(super) fn upright(first: DVec2, step: DVec2, keys: GeoKeys) -> Self {
         Self { to_map: DAffine2::from_cols(DVec2::X * step.x, DVec2::NEG_Y * step.y, first), keys }
+    }
+
+    /// For numbers that come without a unit. Also returns what was assumed.
+    pub(super) fn in_likely_units(first: DVec2, step: DVec2) -> (Self, Option<String>) {
+        if step.max_element() >= LARGEST_CELL_DEG || first.x.abs() > 360.0 || first.y.abs() > 90.0 || first.x == 0.0 {
+            return (Self::upright(first, step, GeoKeys::metres()), None);
+        }
+        let remark = format!("its cell of {} was taken to be in degrees; set the world's size if it is not", step.x);
+        (Self::upright(first, step, GeoKeys::degrees()), Some(remark))
     }
 
     /// For a world that is nowhere: metres from its south-west corner.
@@ -114,9 +150,9 @@ impl Georeference {
         let unit_m = if self.keys.get(MODEL_KEY) == Some(GEOGRAPHIC_MODEL) {
             degree_m(middle.y.to_radians())
         } else if self.keys.get(PROJECTION_KEY) == Some(WEB_MERCATOR) {
-            // Its metres are true only on the equator.
+            // Its metres are true only on the equator. Its cells are square to within 0.7%, and are kept so.
             let latitude_rad = libm::atan(libm::sinh(middle.y / EQUATOR_RADIUS_M));
-            degree_m(latitude_rad) * DVec2::new(1.0, libm::cos(latitude_rad)) / EQUATOR_RADIUS_M.to_radians()
+            DVec2::splat(degree_m(latitude_rad).x / EQUATOR_RADIUS_M.to_radians())
         } else {
             DVec2::splat(self.keys.unit_m(LINEAR_UNITS_KEY).unwrap_or(1.0))
         };

@@ -107,6 +107,7 @@ impl Heightmap {
                     .remarks
                     .push("its \"encoding\" was not used: only a PNG holds Terrarium or Mapbox heights".into());
             }
+            super::sidecars::apply(path, format, &mut header);
             check_size(header.size, matches!(reader, Reader::Whole(_)))?;
             Ok((header, reader))
         })?;

@@ -13,6 +13,7 @@ mod pixels;
 mod png;
 mod raster;
 mod raw;
+mod sidecars;
 mod text;
 mod tiff;
 pub(crate) mod video;

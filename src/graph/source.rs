@@ -61,19 +61,20 @@ impl Graph {
                 Self { home: Home { source: Some(format!("example:{name}")), ..Home::default() }, ..Self::default() }
                     .read(example_text(name)?)
             }
-            (None, Ok(_)) => Self::around_heightmap(source),
+            (None, Ok(_)) => Self::around_heightmap(source, None),
             (None, Err(_)) if super::bundle::is_bundle(source) => Self::load_bundle(source),
             (None, Err(_)) => Self::load(source),
         }
     }
 
-    fn around_heightmap(path: &Path) -> Result<Self> {
+    /// `width` is that of a raw file that is not square.
+    pub(crate) fn around_heightmap(path: &Path, width: Option<u32>) -> Result<Self> {
         let name = path.file_name().and_then(|name| name.to_str());
         let name = name.ok_or_else(|| Error::file(path, "its name is not Unicode, so a graph cannot hold it"))?;
 
         let mut graph = Self { home: Home::of(path), ..Self::default() };
         let node = || "import".to_owned();
-        let (fitting, _) = graph.fitted_to(path)?;
+        let (fitting, _) = graph.fitted_to(path, width)?;
         for edit in fitting.into_iter().chain([
             Edit::Add { node: node(), kind: node(), at: [0.0; 2] },
             Edit::Set { node: node(), param: "path".into(), value: name.into() },
@@ -86,8 +87,8 @@ impl Graph {
 
     /// The edits that give the world the shape of a heightmap and the build its finest cell, and whether the file knows
     /// its size on the ground. If it does not, the world's longer side stays.
-    pub(crate) fn fitted_to(&self, path: &Path) -> Result<([Edit; 2], bool)> {
-        let header = Heightmap::open(path, ReadOptions::default())?.header;
+    pub(crate) fn fitted_to(&self, path: &Path, width: Option<u32>) -> Result<([Edit; 2], bool)> {
+        let header = Heightmap::open(path, ReadOptions { width, ..Default::default() })?.header;
         let cells = header.size.map(|samples| f64::from(samples.max(2) - 1));
         let cell_m = header
             .place

@@ -88,3 +88,13 @@ fn a_size_that_will_not_do_gets_the_nearest_that_will() {
         shell.fails(&format!("build land.ron {flags} --out-dir out"), 1, nearest);
     }
 }
+
+#[test]
+fn a_lone_tile_gets_its_own_numbers_and_water_a_recorded_range_from_zero() {
+    let call =
+        "build example:canyon --backend cpu --resolution 65 --tiles 2x2 --tile 1,1 --target unity --out-dir out --json";
+    let import = &Shell::new().json(call)["import"];
+    assert!(
+        import["file"] == "height_x1_y1.raw" && import["position"][0] == 8000.0 && import["ranges"]["water"][0] == 0.0
+    );
+}

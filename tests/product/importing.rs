@@ -235,3 +235,32 @@ fn what_is_past_a_limit_is_refused_before_it_is_allocated() {
     }
     assert!(!shell.path("steep.png").exists());
 }
+
+#[test]
+fn feet_alpha_masks_and_sidecars_are_heeded_or_noted() {
+    let shell = Shell::with_land();
+    let land = shell.floats("land.r32");
+    shell.tool("gdal_translate -q -a_srs EPSG:32632+6360 land.tif feet.tif");
+    let in_metres: Vec<f32> = land.iter().map(|feet| feet * (1200.0 / 3937.0)).collect();
+    assert_close(&import(&shell, "feet.tif", [129, 65], "").0, &in_metres, 1e-3, "a vertical system in feet");
+    for interleave in ["PIXEL", "BAND"] {
+        shell.tool(&format!("gdalwarp -q -overwrite -dstalpha -co INTERLEAVE={interleave} -te -525 -25 5925 3225 -tr 50 50 land.tif alpha.tif"));
+        shell.succeeds("build alpha.tif --backend cpu --node import.voids -o voids.r32");
+        assert!(shell.floats("voids.r32").iter().enumerate().all(|(i, &void)| void == f32::from(i % 129 < 10)));
+    }
+    shell.tool("gdal_translate -q -b 1 -mask 2 --config GDAL_TIFF_INTERNAL_MASK YES alpha.tif masked.tif");
+    assert!(import(&shell, "masked.tif", [129, 65], "").1.contains("its mask was not read"));
+    for (options, name, width_m) in [
+        ("-a_srs EPSG:2229", "feet.asc", 6400.0 * 1200.0 / 3937.0),
+        ("-a_srs EPSG:4326 -a_ullr 0 68.125 32.25 51.875", "degrees.asc", 32.0 * 55_800.0),
+        ("-co PROFILE=BASELINE -co TFW=YES", "beside.tif", 6400.0),
+    ] {
+        shell.tool(&format!("gdal_translate -q {options} land.tif {name}"));
+        assert!((world_size_m(&shell, name)[0] / width_m - 1.0).abs() < 1e-5, "{name}");
+    }
+    shell.tool("gdal_translate -q -a_srs EPSG:3857 -a_ullr 0 8401950 3870 8400000 land.tif mercator.tif");
+    for source in ["mercator.tif", "land.r32 --set import.width=129"] {
+        shell.succeeds(&format!("build {source} --backend cpu -o again.r32"));
+        assert_close(&shell.floats("again.r32"), &land, 1e-3, source);
+    }
+}

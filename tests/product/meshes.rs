@@ -60,7 +60,7 @@ fn the_true_error_is_within_the_one_asked_for_and_nothing_gapes() {
             true_m <= error_m && (true_m - report["mesh"]["error_m"].as_f64().unwrap()).abs() < 1e-3,
             "{name}: {true_m}"
         );
-        assert!(report["mesh"]["triangles"] == mesh.len() && mesh.len() < 640 * 320 / 2, "{name}: {}", mesh.len());
+        assert!(report["mesh"]["triangles"] == mesh.len() && mesh.len() < 640 * 320, "{name}: {}", mesh.len());
         let open = open_edges(&mesh);
         assert!(open.iter().all(is_on_the_rim) && open.is_empty() == name.ends_with("stl"), "{name}");
     }

@@ -104,7 +104,11 @@ impl<'a> Job<'a> {
             let step = (cells[0].max(cells[1]) / SURVEY_CELLS).max(1.0);
             let [width, height] = cells.map(|cells| (cells / step).ceil() as u32 + 1);
             let coarse = Grid { cell_m: whole.cell_m * step, window: Window::new(0, 0, width, height) };
-            product.range = Some(padded(self.evaluate(&product.link, coarse, [0.0; 2])?.range()));
+            let surveyed = self.evaluate(&product.link, coarse, [0.0; 2])?.range();
+            let [low, high] = padded(surveyed);
+            // No depth of water stays black.
+            let is_an_amount = surveyed[0] >= 0.0 && !self.build.graph.port(&product.link)?.0.is_terrain();
+            product.range = Some([if is_an_amount { 0.0 } else { low }, high]);
         }
         Ok(())
     }

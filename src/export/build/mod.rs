@@ -156,8 +156,14 @@ impl Build {
             .after_the_world(|| products.iter_mut().try_for_each(|product| job.prepare(product)))
             .map_err(|error| shares.explain(error))?;
         let has_levels = |product: &Product| product.format.is_integer() && product.content == Content::Values;
-        let mut outcomes: Vec<Outcome> =
-            products.iter().map(|product| Outcome { files: Vec::new(), has_levels: has_levels(product) }).collect();
+        let mut outcomes: Vec<Outcome> = products
+            .iter()
+            .map(|product| Outcome {
+                name: product.path.file_stem().unwrap_or_default().to_string_lossy().into(),
+                files: Vec::new(),
+                has_levels: has_levels(product),
+            })
+            .collect();
         let (mut reused, mut missing) = (0, Vec::new());
         for &(number, place) in &tiles {
             for (product, outcome) in products.iter().zip(&mut outcomes) {
@@ -226,6 +232,10 @@ impl Build {
                 own.width, own.height, built.width, built.height
             ));
         }
+        let format = products[0].format;
+        if self.settings.fixed_range && !format.is_integer() && !format.is_mesh() {
+            remarks.push(format!(".{} holds true heights, so the range does not change them", format.extension()));
+        }
         for product in products {
             for (node, notes) in engine.notes(&self.graph, &product.link) {
                 remarks.extend(notes.remarks.iter().map(|remark| format!("node \"{node}\": {remark}")));
@@ -258,12 +268,14 @@ impl Build {
         };
         let file = |place: [u32; 2]| json!({"file": height.path_of(self.is_tiled.then_some(place)).file_name().map(|name| name.to_string_lossy())});
         let placement = |place| target.placement(layout, place, height.format, range);
+        let first = if let Part::Tile(own) = self.part { own } else { [0, 0] };
         let mut parts = vec![
             json!({"target": target.to_value().text()}),
-            file([0, 0]),
+            file(first),
             json!({"resolution": layout.tile_size, "size_m": layout.tile_size_m(), "range_m": range}),
             target.settings(layout, height.format, range),
-            placement([0, 0]),
+            placement(first),
+            json!({"ranges": report.ranges()}),
         ];
         let tiles = layout.places().map(|place| joined(vec![json!({"tile": place}), file(place), placement(place)]));
         parts.extend(self.is_tiled.then(|| json!({"tiles": tiles.collect::<Vec<_>>()})));

@@ -17,6 +17,8 @@ pub(crate) struct Written {
 
 /// One file, or one set of tiles.
 pub(crate) struct Outcome {
+    /// The file's, without a tile's numbers or the extension.
+    pub name: String,
     pub files: Vec<(PathBuf, Written)>,
     pub has_levels: bool,
 }
@@ -61,6 +63,11 @@ fn to_type(value: &Json) -> String {
 }
 
 impl Report {
+    /// By name, what black and white stand for in each 16-bit file.
+    pub fn ranges(&self) -> Json {
+        self.outcomes.iter().filter(|own| own.has_levels).map(|own| (own.name.clone(), json!(own.range()))).collect()
+    }
+
     pub fn lines(&self) -> Vec<String> {
         let mut lines: Vec<String> = self.remarks.iter().map(|remark| format!("note: {remark}")).collect();
         let [width, height] = self.layout.tile_size;
@@ -88,7 +95,7 @@ impl Report {
             lines.extend(
                 settings
                     .iter()
-                    .filter(|(name, _)| *name != "tiles")
+                    .filter(|(name, _)| !["tiles", "ranges"].contains(&name.as_str()))
                     .map(|(name, value)| format!("  {name}: {}", to_type(value))),
             );
         }
@@ -107,7 +114,8 @@ impl Report {
             "backend": self.backend.name(),
             "resolution": [self.layout.grid.window.width, self.layout.grid.window.height],
             "range": self.outcomes.first().and_then(Outcome::range),
-            "files": files.map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
+            "ranges": self.ranges(),
+        "files": files.map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
             "evaluate_ms": self.evaluate_ms,
             "write_ms": self.write_ms,
             "nodes": self.nodes.iter().map(node).collect::<Vec<_>>(),

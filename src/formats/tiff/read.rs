@@ -5,7 +5,7 @@ use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 
 use crate::field::Window;
-use crate::formats::georeference::{FOOT_M, GeoKeys, RASTER_KEY, VERTICAL_UNITS_KEY};
+use crate::formats::georeference::{FOOT_M, GeoKeys, RASTER_KEY};
 use crate::formats::heightmap::{Header, Reader, Units, check_size};
 use crate::formats::input::Input;
 use crate::formats::{Failure, Georeference};
@@ -16,14 +16,22 @@ const PIXEL_IS_POINT: u16 = 2;
 
 type File = Decoder<Box<dyn Input>>;
 
+#[derive(Clone, Copy)]
+struct Band {
+    first_chunk: u32,
+    /// Within each chunk.
+    first_sample: usize,
+}
+
 struct Chunks {
     file: File,
     size: [u32; 2],
     /// Of a strip or a tile.
     chunk: [u32; 2],
-    /// The band's first chunk, its first sample in each, and the distance between its samples.
-    first_chunk: u32,
-    first_sample: usize,
+    band: Band,
+    /// Where it is 0, there is no data.
+    alpha: Option<Band>,
+    /// From one sample of a band to its next.
     stride: usize,
     byte_counts: Vec<u64>,
     nodata: Option<f64>,
@@ -41,8 +49,8 @@ pub(in crate::formats) fn open(input: Box<dyn Input>, band: u32) -> Result<(Head
     check_size(size, false)?;
     let color = file.colortype().map_err(unreadable)?;
     let (bands, bits) = (usize::from(color.num_samples()), color.bit_depth());
-    if bits < 8 || matches!(color, tiff::ColorType::YCbCr(_)) && band > 1 {
-        return Err(format!("a TIFF of {color:?} cannot be read; save it as grey, with 8 bits or more").into());
+    if ![8, 16, 32, 64].contains(&bits) || matches!(color, tiff::ColorType::YCbCr(_)) && band > 1 {
+        return Err(format!("a TIFF of {color:?} cannot be read; save it as grey, with 8, 16, 32 or 64 bits").into());
     }
 
     let mut header = Header::new(size, Units::Length(1.0));
@@ -52,6 +60,7 @@ pub(in crate::formats) fn open(input: Box<dyn Input>, band: u32) -> Result<(Head
     let mut tag = |tag: Tag| file.find_tag_unsigned_vec::<u64>(tag).ok().flatten();
     let is_planar = tag(Tag::PlanarConfiguration).is_some_and(|value| value == [2]);
     let is_unsigned = tag(Tag::SampleFormat).is_none_or(|formats| formats.first() == Some(&1));
+    let has_alpha = tag(Tag::ExtraSamples).is_some_and(|kinds| matches!(kinds.last(), Some(1 | 2))) && band + 1 < bands;
     let byte_counts = tag(Tag::TileByteCounts).or_else(|| tag(Tag::StripByteCounts)).unwrap_or_default();
     let metadata = file.get_tag_ascii_string(GDAL_METADATA).unwrap_or_default();
     let item = |role: &str| {
@@ -69,7 +78,7 @@ pub(in crate::formats) fn open(input: Box<dyn Input>, band: u32) -> Result<(Head
 
     let named_unit_m = item("unittype")
         .map(|unit| if ["ft", "foot", "feet"].iter().any(|name| unit.contains(name)) { FOOT_M } else { 1.0 });
-    match place.as_ref().and_then(|place| place.keys.unit_m(VERTICAL_UNITS_KEY)).or(named_unit_m) {
+    match place.as_ref().and_then(|place| place.keys.height_unit_m()).or(named_unit_m) {
         Some(unit_m) => header.units = Units::Length(unit_m),
         None if place.is_none() && scale.is_none() && is_unsigned && bits <= 16 => {
             header.units = Units::Levels(((1_u32 << bits) - 1) as f32)
@@ -89,19 +98,40 @@ pub(in crate::formats) fn open(input: Box<dyn Input>, band: u32) -> Result<(Head
 
     let chunk: [u32; 2] = file.chunk_dimensions().into();
     let chunks_a_band = size[0].div_ceil(chunk[0].max(1)).checked_mul(size[1].div_ceil(chunk[1].max(1)));
-    let first_chunk = chunks_a_band.and_then(|count| count.checked_mul(if is_planar { band as u32 } else { 0 }));
-    let first_chunk = first_chunk
-        .filter(|_| !chunk.contains(&0))
+    let chunks_a_band = chunks_a_band
+        .filter(|count| count.checked_mul(bands as u32).is_some() && !chunk.contains(&0))
         .ok_or("not a readable TIFF: its strips or tiles do not fit its size")?;
     let nodata = file
         .get_tag_ascii_string(Tag::GdalNodata)
         .ok()
         .and_then(|text| text.trim_matches([' ', '\0']).replace(',', ".").parse().ok());
-    let (first_sample, stride) = if is_planar { (0, 1) } else { (band, bands) };
+    let find = |band: usize| {
+        if is_planar {
+            Band { first_chunk: chunks_a_band * band as u32, first_sample: 0 }
+        } else {
+            Band { first_chunk: 0, first_sample: band }
+        }
+    };
+    let (band, alpha, stride) = (find(band), has_alpha.then(|| find(bands - 1)), if is_planar { 1 } else { bands });
+    if has_mask(&mut file)? {
+        header
+            .remarks
+            .push("its mask was not read, so what that hides counts as ground; give it a nodata value".into());
+    }
     let (scale, offset) = (scale.unwrap_or(1.0), offset.unwrap_or(0.0));
-    let mut chunks =
-        Chunks { file, size, chunk, first_chunk, first_sample, stride, byte_counts, nodata, scale, offset, flips };
+    let mut chunks = Chunks { file, size, chunk, band, alpha, stride, byte_counts, nodata, scale, offset, flips };
     Ok((header, Reader::ByWindow(Box::new(move |window, samples| chunks.read(window, samples)))))
+}
+
+/// GDAL puts it right after the first image.
+fn has_mask(file: &mut File) -> Result<bool, Failure> {
+    const MASK: u32 = 4;
+    if !file.more_images() {
+        return Ok(false);
+    }
+    let is_mask = file.next_image().is_ok() && file.get_tag_u32(Tag::NewSubfileType).is_ok_and(|kind| kind & MASK != 0);
+    file.seek_to_image(0).map_err(unreadable)?;
+    Ok(is_mask)
 }
 
 fn unreadable(error: tiff::TiffError) -> Failure {
@@ -161,10 +191,16 @@ impl Chunks {
                     width.min(self.size[0] - left),
                     height.min(self.size[1] - top),
                 );
-                let (values, part) = (
-                    self.decode(self.first_chunk + row * self.size[0].div_ceil(width) + column, own)?,
-                    own.overlap(window),
-                );
+                let (index, part) = (row * self.size[0].div_ceil(width) + column, own.overlap(window));
+                let mut values = self.decode(self.band, index, own, (self.nodata, self.scale, self.offset))?;
+                if let Some(alpha) = self.alpha {
+                    let alphas = self.decode(alpha, index, own, (None, 1.0, 0.0))?;
+                    values
+                        .iter_mut()
+                        .zip(alphas)
+                        .filter(|(_, alpha)| *alpha == 0.0)
+                        .for_each(|(value, _)| *value = f32::NAN);
+                }
                 for y in part.y..part.bottom() {
                     let line = values.get(own.index(part.x, y)..).and_then(|rest| rest.get(..part.width as usize));
                     samples[window.index(part.x, y)..][..part.width as usize]
@@ -181,23 +217,30 @@ impl Chunks {
         Ok(())
     }
 
-    fn decode(&mut self, index: u32, own: Window) -> Result<Vec<f32>, Failure> {
+    fn decode(
+        &mut self,
+        band: Band,
+        index: u32,
+        own: Window,
+        (nodata, scale, offset): (Option<f64>, f64, f64),
+    ) -> Result<Vec<f32>, Failure> {
+        let index = band.first_chunk + index;
         // GDAL leaves out chunks that hold nothing.
         if self.byte_counts.get(index as usize) == Some(&0) && own.area() <= MOST_CHUNK_BYTES / 16 {
-            return Ok(vec![if self.nodata.is_some() { f32::NAN } else { self.offset as f32 }; own.area()]);
+            return Ok(vec![if nodata.is_some() { f32::NAN } else { offset as f32 }; own.area()]);
         }
         let decoded = self.file.read_chunk(index).map_err(unreadable)?;
         // The mark for no data is text, and may have been rounded on its way there.
         let height = |value: f64| {
-            if self.nodata.is_some_and(|nodata| nodata as f32 == value as f32) {
+            if nodata.is_some_and(|nodata| nodata as f32 == value as f32) {
                 f32::NAN
             } else {
-                (value * self.scale + self.offset) as f32
+                (value * scale + offset) as f32
             }
         };
         macro_rules! heights {
             ($values:ident, $value:ident => $number:expr) => {
-                $values.iter().skip(self.first_sample).step_by(self.stride).map(|&$value| height($number)).collect()
+                $values.iter().skip(band.first_sample).step_by(self.stride).map(|&$value| height($number)).collect()
             };
         }
         Ok(match decoded {

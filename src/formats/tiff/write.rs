@@ -6,14 +6,12 @@ use glam::DVec2;
 use tiff::encoder::{DirectoryEncoder, TiffEncoder, TiffKind};
 use tiff::tags::Tag;
 
-use crate::formats::georeference::{RASTER_KEY, VERTICAL_UNITS_KEY};
+use crate::formats::georeference::{RASTER_KEY, VERTICAL_SYSTEM_KEY};
 use crate::formats::raster::{Bands, Content, Raster};
 use crate::formats::{Failure, Georeference};
 
 /// Beyond this, offsets would soon outgrow the 32 bits of a classic TIFF.
 const MOST_CLASSIC_SAMPLES: u64 = 1_000_000_000;
-/// This key and those after it describe the vertical system.
-const FIRST_VERTICAL_KEY: u16 = 4096;
 
 pub(in crate::formats) fn write(file: impl Write + Seek, raster: &Raster, bands: Bands<'_>) -> Result<(), Failure> {
     if u64::from(raster.size[0]) * u64::from(raster.size[1]) > MOST_CLASSIC_SAMPLES {
@@ -79,8 +77,8 @@ fn write_place(
         image.write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, corner.x, corner.y, 0.0][..])?;
     }
     // Heights are metres now, whatever the import's were, and the tie point is a pixel's corner.
-    let keeps_vertical = place.keys.unit_m(VERTICAL_UNITS_KEY) == Some(1.0);
-    let is_kept = |entry: &&[u16; 4]| entry[0] != RASTER_KEY && (keeps_vertical || entry[0] < FIRST_VERTICAL_KEY);
+    let keeps_vertical = place.keys.height_unit_m().is_none_or(|unit_m| unit_m == 1.0);
+    let is_kept = |entry: &&[u16; 4]| entry[0] != RASTER_KEY && (keeps_vertical || entry[0] < VERTICAL_SYSTEM_KEY);
     let mut entries: Vec<[u16; 4]> =
         place.keys.entries.iter().filter(is_kept).copied().chain([[RASTER_KEY, 0, 1, 1]]).collect();
     entries.sort_unstable();

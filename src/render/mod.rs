@@ -39,7 +39,7 @@ pub(crate) use target::Target;
 use wgpu::BindingResource::{Buffer, Sampler, TextureView};
 use wgpu::BufferUsages;
 #[cfg(feature = "editor")]
-pub(crate) use {flight::Controls, frame::round_step, scene::Extent, subject::looks_like_mask};
+pub(crate) use {flight::Controls, frame::round_step, subject::looks_like_mask};
 
 use self::block::Baked;
 use self::bloom::Bloom;

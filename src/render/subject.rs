@@ -93,7 +93,7 @@ impl Subject {
         let companions = ["height", "water", "color", "trees"].map(|name| self.companion(name));
         let links = companions.into_iter().chain([Some(&self.link)]);
         let contents: Vec<_> = links.map(|link| link.map(|link| crate::eval::identity(&self.graph, link))).collect();
-        let extent = super::Extent::of(&self.graph.view(), self.graph.world().longer_side_m());
+        let extent = super::scene::Extent::of(&self.graph.view(), self.graph.world().longer_side_m());
         format!(
             "{} {contents:?} {} {:?} {} {extent:?}",
             self.link,

@@ -24,6 +24,6 @@ fn reduce(p: vec2i, lane: i32) {
     atomicMax(&ends[1], own.y);
 }
 
-fn kernel(p: vec2i) -> array<f32, 2> {
-    return array<f32, 2>(sample_of(~atomicLoad(&ends[0])), sample_of(atomicLoad(&ends[1])));
+fn kernel(p: vec2i) -> vec2f {
+    return vec2f(sample_of(~atomicLoad(&ends[0])), sample_of(atomicLoad(&ends[1])));
 }

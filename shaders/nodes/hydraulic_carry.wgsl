@@ -1,6 +1,6 @@
-fn kernel(p: vec2i) -> array<f32, 3> {
+fn kernel(p: vec2i) -> vec3f {
     if is_rim(p) {
-        return array<f32, 3>(ground(p), 0.0, 0.0);
+        return vec3f(ground(p), 0.0, 0.0);
     }
     var gained = vec2f(0.0);
     var drop = 0.0;
@@ -16,5 +16,5 @@ fn kernel(p: vec2i) -> array<f32, 3> {
     let room = args.capacity * new_water - held.y;
     let softness = 1.0 - lerp(args.hardness_flat, args.hardness_steep, saturate(drop / args.cell_m));
     let dissolved = min(min(args.solubility * softness * new_water, 0.05 * drop), max(room, 0.0)) + 0.25 * min(room, 0.0);
-    return array<f32, 3>(ground(p) - dissolved, new_water, max(held.y + dissolved, 0.0));
+    return vec3f(ground(p) - dissolved, new_water, max(held.y + dissolved, 0.0));
 }

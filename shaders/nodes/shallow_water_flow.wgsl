@@ -6,9 +6,9 @@ fn slump(p: vec2i, other: vec2i) -> f32 {
     return (ground(other) - ground(p)) * min(min(load(other), load(p)) * (200.0 / args.cell_m), 1.0);
 }
 
-fn kernel(p: vec2i) -> array<f32, 3> {
+fn kernel(p: vec2i) -> vec3f {
     if is_rim(p) {
-        return array<f32, 3>(ground(p), 0.0, 0.0);
+        return vec3f(ground(p), 0.0, 0.0);
     }
     let x = vec2i(1, 0);
     let y = vec2i(0, 1);
@@ -30,5 +30,5 @@ fn kernel(p: vec2i) -> array<f32, 3> {
     let room = capacity * (fall / (fall + args.cell_m)) - carried;
     let taken = select(max(args.deposition * room, -0.25 * headroom), min(args.erosion * room, 0.1 * fall), room > 0.0);
     let slumped = args.slumping * ((slump(p, p - x) + slump(p, p + x)) + (slump(p, p - y) + slump(p, p + y)));
-    return array<f32, 3>(ground(p) + (slumped - taken), depth, carried + taken);
+    return vec3f(ground(p) + (slumped - taken), depth, carried + taken);
 }

@@ -7,9 +7,9 @@ fn outflow(p: vec2i, other: vec2i, net: f32) -> f32 {
     return 2.0 * free * depth / (depth + sqrt(depth * depth + drag * free) + 1e-12);
 }
 
-fn kernel(p: vec2i) -> array<f32, 4> {
+fn kernel(p: vec2i) -> vec4f {
     if is_rim(p) {
-        return array<f32, 4>();
+        return vec4f();
     }
     let x = vec2i(1, 0);
     let y = vec2i(0, 1);
@@ -20,5 +20,5 @@ fn kernel(p: vec2i) -> array<f32, 4> {
         outflow(p, p + y, south(p) - north(p + y)),
     );
     let scaled = free * min(water(p) / (args.step_s * dot(free, vec4f(1.0)) + 1e-12), 1.0);
-    return array<f32, 4>(scaled.x, scaled.y, scaled.z, scaled.w);
+    return scaled;
 }

@@ -5,7 +5,7 @@ use crate::field::Window;
 
 /// Declares a kernel's arguments once, for Rust and for WGSL.
 ///
-/// The shader defines `fn kernel(p: vec2i)`, which returns the sample at lattice point `p`, or an array of them if it
+/// The shader defines `fn kernel(p: vec2i)`, which returns the sample at lattice point `p`, or a vector of them if it
 /// writes several planes. It reads its arguments as `args.name`, each input as `name(p)`, and the table with
 /// `table_u32(i)`, `table_i32(i)` and `table_f32(i)`. Arguments are `f32`, `i32` or `u32`.
 ///

@@ -11,11 +11,15 @@ use crate::field::Window;
 ///
 /// A workgroup loads the inputs listed under `shares` into its own memory once, with a margin of one cell, beyond which
 /// they cannot be read. [`ShaderSource`](super::ShaderSource) has two more ways to use that memory.
+///
+/// The Rust constants listed under `constants` are declared in the shader under the same names, so that each number is
+/// written once. They too are `f32`, `i32` or `u32`.
 macro_rules! kernel {
     (
         $(#[$doc:meta])*
         $vis:vis struct $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ident),* $(,)? }
-        shader [$($file:literal),+], reads [$($input:ident),*], writes $outputs:literal $(, shares [$($shared:ident),+])?
+        shader [$($file:literal),+], reads [$($input:ident),*], writes $outputs:literal
+        $(, shares [$($shared:ident),+])? $(, constants [$($constant:ident),+])?
     ) => {
         $(#[$doc])*
         #[repr(C)]
@@ -29,7 +33,8 @@ macro_rules! kernel {
                 arguments: &[$((stringify!($field), stringify!($type))),*],
                 inputs: &[$(stringify!($input)),*],
                 outputs: $outputs,
-shared: &[$($(stringify!($shared)),+)?],
+                shared: &[$($(stringify!($shared)),+)?],
+                constants: &[$($((stringify!($constant), &$constant)),+)?],
             };
 
             impl $crate::compute::Shader<{ SOURCE.inputs.len() }, $outputs> for $name {

@@ -19,6 +19,31 @@ pub(crate) struct ShaderSource {
     pub inputs: &'static [&'static str],
     pub outputs: usize,
     pub shared: &'static [&'static str],
+    pub constants: &'static [(&'static str, &'static dyn WgslScalar)],
+}
+
+/// A number that a shader can take from Rust as a constant.
+pub(crate) trait WgslScalar: Sync {
+    /// Returns a WGSL literal of the same type and value.
+    fn literal(&self) -> String;
+}
+
+impl WgslScalar for f32 {
+    fn literal(&self) -> String {
+        format!("{self:?}f")
+    }
+}
+
+impl WgslScalar for i32 {
+    fn literal(&self) -> String {
+        format!("{self}i")
+    }
+}
+
+impl WgslScalar for u32 {
+    fn literal(&self) -> String {
+        format!("{self}u")
+    }
 }
 
 #[cfg(test)]
@@ -54,6 +79,9 @@ impl ShaderSource {
                 format!("{name}_samples[index_in(args.{name}_stored, p)]")
             };
             _ = writeln!(bindings, "fn {name}(p: vec2i) -> f32 {{ return {place}; }}");
+        }
+        for (name, value) in self.constants {
+            _ = writeln!(bindings, "const {name} = {};", value.literal());
         }
         for (name, scalar) in self.arguments {
             _ = write!(members, "{name}: {scalar}, ");

@@ -37,9 +37,9 @@ impl Node for ColorMix {
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let paint = |channel: usize| cx.pull_or(B.channel(channel), grid, self.color.channel(channel).into());
         let (over, mode) =
-            if cx.output == ALPHA { (cx.fill(grid.window, 1.0)?, Mode::Mix) } else { (paint(cx.output)?, self.mode) };
+            if cx.channel == ALPHA { (cx.fill(grid.window, 1.0)?, Mode::Mix) } else { (paint(cx.channel)?, self.mode) };
         let kernel = Layer { mode: mode as u32, opacity: self.opacity as f32 };
-        cx.run(kernel, grid.window, [&cx.pull(A.channel(cx.output), grid)?, &over, &paint(ALPHA)?])
+        cx.run(kernel, grid.window, [&cx.pull(A.channel(cx.channel), grid)?, &over, &paint(ALPHA)?])
     }
 }
 

@@ -37,11 +37,11 @@ impl Node for ColorRamp {
         let stops = &self.gradient.0;
         let piece = |pair: &[(f64, crate::node::Color)]| {
             let [(start, from), (end, to)] = [pair[0], pair[1]];
-            [start as f32, (1.0 / (end - start).max(1e-4)) as f32, to.channel(cx.output) - from.channel(cx.output)]
+            [start as f32, (1.0 / (end - start).max(1e-4)) as f32, to.channel(cx.channel) - from.channel(cx.channel)]
         };
         let table = stops.windows(2).flat_map(piece).collect();
         let per_unit = if (high - low).abs() < 1e-20 { 0.0 } else { 1.0 / (high - low) };
-        let kernel = Lookup { low, per_unit, first: stops[0].1.channel(cx.output), pieces: stops.len() as i32 - 1 };
+        let kernel = Lookup { low, per_unit, first: stops[0].1.channel(cx.channel), pieces: stops.len() as i32 - 1 };
         cx.run_with(kernel, grid.window, [&source], &table).map(|[plane]| plane)
     }
 }

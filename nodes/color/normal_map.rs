@@ -35,7 +35,7 @@ impl Node for NormalMap {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        if cx.output == 3 {
+        if cx.channel == 3 {
             return cx.fill(grid.window, 1.0);
         }
         let channels = cx.stage("normals", grid, |grid| {
@@ -45,7 +45,7 @@ impl Node for NormalMap {
             let kernel = Sobel { per_m: (self.strength / (8.0 * grid.cell_m)) as f32, green_south };
             cx.run_with(kernel, grid.window, [&height], &Table::default())
         })?;
-        Ok(channels[cx.output].clone())
+        Ok(channels[cx.channel].clone())
     }
 }
 

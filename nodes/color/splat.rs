@@ -20,15 +20,14 @@ params! {
 const LAYERS: [Input; 3] =
     [Input::required("green", PortType::Mask), Input::optional_mask("blue"), Input::optional_mask("alpha")];
 
+const RED: Output = Output::mask("red");
+const GREEN: Output = Output::mask("green");
+const BLUE: Output = Output::mask("blue");
+const ALPHA: Output = Output::mask("alpha");
+
 impl Node for Splat {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[
-            Output::color("splat", Meaning::Weights),
-            Output::mask("red"),
-            Output::mask("green"),
-            Output::mask("blue"),
-            Output::mask("alpha"),
-        ];
+        const OUTPUTS: &[Output] = &[Output::color("splat", Meaning::Weights), RED, GREEN, BLUE, ALPHA];
         let inputs = &LAYERS;
         Info { name: "splat", family: Family::Color, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }
@@ -39,7 +38,8 @@ impl Node for Splat {
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let [green, blue, alpha] = LAYERS.map(|layer| cx.pull_or(layer, grid, 0.0));
-        let kernel = Weight { channel: cx.output as u32 % 4, is_layered: (self.mode == Mode::Layers).into() };
+        let channel = [RED, GREEN, BLUE, ALPHA].iter().position(|&mask| mask == cx.output).unwrap_or(cx.channel);
+        let kernel = Weight { channel: channel as u32, is_layered: (self.mode == Mode::Layers).into() };
         cx.run(kernel, grid.window, [&green?, &blue?, &alpha?])
     }
 }

@@ -30,9 +30,11 @@ const STRAY: f32 = 0.36;
 /// In a thick bed.
 const THIN_BEDS: f32 = 3.7;
 
+const HARDNESS: Output = Output::mask("hardness");
+
 impl Node for Strata {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::mask("hardness"), Output::mask("layer")];
+        const OUTPUTS: &[Output] = &[Output::HEIGHT, HARDNESS, Output::mask("layer")];
         let inputs = &[Input::HEIGHT, Input::MASK];
         Info { name: "strata", family: Family::Filter, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }
@@ -48,8 +50,8 @@ impl Node for Strata {
         let dip_m = libm::tan(self.tilt_deg.to_radians()) * grid.cell_m;
         let bedding = Bedding { per_column_m: (east * dip_m) as f32, per_row_m: (-north * dip_m) as f32 };
         let bed = |height: &Plane| cx.run(bedding, grid.window, [height, &folds]);
-        if cx.output > 0 {
-            let beds = Beds { step_m, stray: STRAY, seed, shows_hardness: (cx.output == 1).into() };
+        if cx.output != Output::HEIGHT {
+            let beds = Beds { step_m, stray: STRAY, seed, shows_hardness: (cx.output == HARDNESS).into() };
             return cx.run(beds, grid.window, [&bed(&gaussian::blurred(cx, Input::HEIGHT, grid, self.scale_m)?)?]);
         }
         let thick = Steps { step_m, tread: 0.6, strength: self.strength as f32, stray: STRAY, seed };

@@ -38,9 +38,11 @@ params! {
     }
 }
 
+const VOIDS: Output = Output::mask("voids");
+
 impl Node for Import {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::mask("voids")];
+        const OUTPUTS: &[Output] = &[Output::HEIGHT, VOIDS];
         Info { name: "import", family: Family::Generate, version: 1, gpu: true, inputs: &[], outputs: OUTPUTS }
     }
 
@@ -62,7 +64,7 @@ impl Node for Import {
             let source = Source::read(cx, self.open()?, Path::new(&self.path.0))?;
             cx.check_unchanged(&self.path).map(|()| source)
         })?;
-        let samples = source.resample(cx, cx.output, grid)?;
+        let samples = source.resample(cx, usize::from(cx.output == VOIDS), grid)?;
         if source.is_read_by_window() {
             cx.check_unchanged(&self.path)?;
         }
@@ -75,7 +77,7 @@ impl Node for Import {
         let is_open = |remark: &&String| self.unit == Unit::Auto || !remark.contains("\"unit\"");
         cx.remark(source.remarks.iter().filter(is_open).cloned().chain(self.remark_on(units, source.range)).collect());
         match units {
-            _ if cx.output == 1 => cx.clamp(&samples, [0.0, 1.0]),
+            _ if cx.output == VOIDS => cx.clamp(&samples, [0.0, 1.0]),
             Units::Length(1.0) => Ok(samples),
             Units::Length(unit_m) => cx.remap(&samples, [0.0, 1.0], [0.0, unit_m as f32]),
             Units::Levels(white) => cx.remap(&samples, [0.0, white], self.range_m.0.map(|end| end as f32)),

@@ -28,17 +28,17 @@ params! {
     }
 }
 
+const FOREST: Output = Output::mask("forest");
+const GRASSLAND: Output = Output::mask("grassland");
+const DESERT: Output = Output::mask("desert");
+const TUNDRA: Output = Output::mask("tundra");
+const ICE: Output = Output::mask("ice");
+const TEMPERATURE: Output = Output::number("temperature");
+const MOISTURE: Output = Output::mask("moisture");
+
 impl Node for Biomes {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[
-            Output::mask("forest"),
-            Output::mask("grassland"),
-            Output::mask("desert"),
-            Output::mask("tundra"),
-            Output::mask("ice"),
-            Output::number("temperature"),
-            Output::mask("moisture"),
-        ];
+        const OUTPUTS: &[Output] = &[FOREST, GRASSLAND, DESERT, TUNDRA, ICE, TEMPERATURE, MOISTURE];
         let inputs = &[Input::HEIGHT];
         Info { name: "biomes", family: Family::Mask, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }
@@ -77,10 +77,10 @@ impl Node for Biomes {
             )?;
             Ok([cx.add_scaled(&cooled, 1.0, &regions(0, 20.0)?)?, cx.clamp(&rained_on, [0.0, 1.0])?])
         })?;
-        match cx.output {
-            5 => Ok(temperature),
-            6 => Ok(moisture),
-            biome => cx.run(Chart { biome: biome as u32 }, grid.window, [&temperature, &moisture]),
+        match [FOREST, GRASSLAND, DESERT, TUNDRA, ICE].iter().position(|&biome| biome == cx.output) {
+            Some(biome) => cx.run(Chart { biome: biome as u32 }, grid.window, [&temperature, &moisture]),
+            None if cx.output == TEMPERATURE => Ok(temperature),
+            None => Ok(moisture),
         }
     }
 }

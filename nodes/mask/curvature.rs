@@ -14,9 +14,13 @@ params! {
     }
 }
 
+const RIDGES: Output = Output::mask("ridges");
+const HOLLOWS: Output = Output::mask("hollows");
+const CURVATURE: Output = Output::number("curvature");
+
 impl Node for Curvature {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::mask("ridges"), Output::mask("hollows"), Output::number("curvature")];
+        const OUTPUTS: &[Output] = &[RIDGES, HOLLOWS, CURVATURE];
         let inputs = &[Input::HEIGHT];
         Info { name: "curvature", family: Family::Mask, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }
@@ -29,8 +33,10 @@ impl Node for Curvature {
         let [.., bend] = survey::derivatives(cx, grid, self.scale_m)?;
         let full = 1.0 / self.radius_m as f32;
         match cx.output {
-            2 => cx.remap(&bend, [0.0, 1.0], [0.0, 1000.0]),
-            side => cx.clamp(&cx.remap(&bend, [0.0, if side == 0 { -full } else { full }], [0.0, 1.0])?, [0.0, 1.0]),
+            CURVATURE => cx.remap(&bend, [0.0, 1.0], [0.0, 1000.0]),
+            side => {
+                cx.clamp(&cx.remap(&bend, [0.0, if side == RIDGES { -full } else { full }], [0.0, 1.0])?, [0.0, 1.0])
+            }
         }
     }
 }

@@ -22,9 +22,11 @@ params! {
     }
 }
 
+const MASK: Output = Output::mask("mask");
+
 impl Node for Distance {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::mask("mask"), Output::number("distance")];
+        const OUTPUTS: &[Output] = &[MASK, Output::number("distance")];
         let inputs = &[Input::HEIGHT];
         Info { name: "distance", family: Family::Mask, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }
@@ -55,7 +57,7 @@ impl Node for Distance {
                 Ok([nearest([0, 1], &nearest([1, 0], &far)?)?])
             })?;
         let distance = cx.clamp(&distance, [0.0, self.reach_m as f32])?;
-        if cx.output == 0 { cx.remap(&distance, [0.0, self.reach_m as f32], [1.0, 0.0]) } else { Ok(distance) }
+        if cx.output == MASK { cx.remap(&distance, [0.0, self.reach_m as f32], [1.0, 0.0]) } else { Ok(distance) }
     }
 }
 

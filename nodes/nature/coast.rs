@@ -27,9 +27,12 @@ params! {
     }
 }
 
+const BEACH: Output = Output::mask("beach");
+const CLIFF: Output = Output::mask("cliff");
+
 impl Node for Coast {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::mask("beach"), Output::mask("cliff"), Output::WATER];
+        const OUTPUTS: &[Output] = &[Output::HEIGHT, BEACH, CLIFF, Output::WATER];
         let inputs = &[Input::HEIGHT, Input::MASK];
         Info { name: "coast", family: Family::Nature, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }
@@ -44,7 +47,7 @@ impl Node for Coast {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let is_mask = matches!(cx.output, 1 | 2);
+        let is_mask = matches!(cx.output, BEACH | CLIFF);
         let height = if is_mask {
             gaussian::blurred(cx, Input::HEIGHT, grid, self.scale_m)?
         } else {
@@ -52,7 +55,12 @@ impl Node for Coast {
         };
         let stretches = FractalNoise::perlin(cx.seed(self.seed), self.feature_size_m, 4, 1.0).sample(cx, grid)?;
         let kernel = Shoreline {
-            output: cx.output as u32,
+            output: match cx.output {
+                Output::HEIGHT => WRITES_HEIGHT,
+                BEACH => WRITES_BEACH,
+                CLIFF => WRITES_CLIFF,
+                _ => WRITES_WATER,
+            },
             sea_level_m: self.sea_level_m as f32,
             beach_m: self.beach_height_m as f32,
             cliff_m: self.cliff_height_m as f32,
@@ -63,9 +71,16 @@ impl Node for Coast {
     }
 }
 
+// These tell the kernel which output to write.
+const WRITES_HEIGHT: u32 = 0;
+const WRITES_BEACH: u32 = 1;
+const WRITES_CLIFF: u32 = 2;
+const WRITES_WATER: u32 = 3;
+
 kernel! {
     struct Shoreline { output: u32, sea_level_m: f32, beach_m: f32, cliff_m: f32, cliffs: f32, shelf_m: f32 }
-    shader ["nodes/coast.wgsl"], reads [height, stretches], writes 1
+    shader ["nodes/coast.wgsl"], reads [height, stretches], writes 1,
+    constants [WRITES_HEIGHT, WRITES_BEACH, WRITES_CLIFF]
 }
 
 impl Kernel<2, 1> for Shoreline {
@@ -81,13 +96,13 @@ impl Kernel<2, 1> for Shoreline {
             let kept = smooth_ramp(if inland_m > 0.0 { up_the_cliff } else { -inland_m / self.shelf_m - 0.5 });
             let new_m = inland_m * lerp(0.15, 1.0, flattened) + cut_m * kept;
             *out = match self.output {
-                0 => self.sea_level_m + new_m,
-                1 => {
+                WRITES_HEIGHT => self.sea_level_m + new_m,
+                WRITES_BEACH => {
                     (1.0 - flattened * saturate(1.0 + inland_m))
                         * (1.0 - rocky)
                         * smooth_ramp(2.0 + 3.0 * inland_m / self.shelf_m)
                 }
-                2 => rocky * smooth_ramp(1.4 - 0.9 * (up_the_cliff - 0.5).abs()),
+                WRITES_CLIFF => rocky * smooth_ramp(1.4 - 0.9 * (up_the_cliff - 0.5).abs()),
                 _ => max(-new_m, 0.0),
             };
         }

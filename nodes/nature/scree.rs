@@ -53,7 +53,7 @@ impl Node for Scree {
             Ok([softened(&cx.add_scaled(&depth, -1.0, &broken)?)?, softened(&depth)?])
         })?;
         match cx.output {
-            0 => cx.add_scaled(&change, 1.0, &cx.pull(Input::HEIGHT, grid)?),
+            Output::HEIGHT => cx.add_scaled(&change, 1.0, &cx.pull(Input::HEIGHT, grid)?),
             _ => depth_mask(cx, &depth, (0.15 * self.amount_m).max(1e-3)),
         }
     }

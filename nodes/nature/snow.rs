@@ -26,9 +26,11 @@ params! {
     }
 }
 
+const COVER: Output = Output::mask("cover");
+
 impl Node for Snow {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::mask("cover"), Output::number("depth")];
+        const OUTPUTS: &[Output] = &[Output::HEIGHT, COVER, Output::number("depth")];
         let inputs = &[Input::HEIGHT, Input::MASK];
         Info { name: "snow", family: Family::Nature, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }
@@ -54,14 +56,14 @@ impl Node for Snow {
             };
             cx.run_with(melt, level.window, [&slid, &rock, &east, &south], &Table::default())
         })?;
-        if cx.output == 1 {
+        if cx.output == COVER {
             return cx.clamp(
                 &cx.remap(&lying, [0.15, 0.4].map(|share| share * self.depth_m as f32), [0.0, 1.0])?,
                 [0.0, 1.0],
             );
         }
         let depth = cx.clamp(&lying, [0.0, f32::MAX])?;
-        if cx.output == 0 { cx.add_scaled(&depth, 1.0, &cx.pull(Input::HEIGHT, grid)?) } else { Ok(depth) }
+        if cx.output == Output::HEIGHT { cx.add_scaled(&depth, 1.0, &cx.pull(Input::HEIGHT, grid)?) } else { Ok(depth) }
     }
 }
 

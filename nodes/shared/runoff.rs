@@ -1,12 +1,12 @@
 //! The state and the outputs that the two grid simulations of running water have in common.
 
 use super::map::Map;
-use super::world_grid::{MOVED_OUTPUTS, WorldGrid, with_outfall};
+use super::world_grid::{WorldGrid, with_outfall};
 use crate::nodes::prelude::*;
 
 pub(crate) const RAINFALL: Input = Input::optional_mask("rainfall");
 pub(crate) const INPUTS: &[Input] = &[Input::HEIGHT, RAINFALL, Input::MASK];
-pub(crate) const OUTPUTS: &[Output] = &[MOVED_OUTPUTS[0], MOVED_OUTPUTS[1], MOVED_OUTPUTS[2], Output::WATER];
+pub(crate) const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::WEAR, Output::DEPOSIT, Output::WATER];
 
 pub(crate) const MOST_CELLS: u32 = 2048;
 
@@ -45,7 +45,7 @@ impl Runoff {
 
     /// One of [`OUTPUTS`]. The load is put down where it is, so that no material goes missing.
     pub fn output(&self, cx: &Context<'_>, world: &WorldGrid, grid: Grid) -> Result<Plane> {
-        if cx.output == MOVED_OUTPUTS.len() {
+        if cx.output == Output::WATER {
             return self.water_on(cx, world, grid);
         }
         let cut = cx.add_scaled(&self.ground.cropped(world.grid.window), -1.0, &self.first_ground)?;

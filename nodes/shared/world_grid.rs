@@ -69,7 +69,7 @@ impl WorldGrid {
         const BURIED_AT_CELLS: f32 = 0.2;
         let spread = self.spread(cx, change, grid)?;
         let moved = moved_output(cx, grid, &spread)?;
-        if cx.output > 0 {
+        if cx.output != Output::HEIGHT {
             return Ok(moved);
         }
         let smooth = Resampling::from_window(self.grid.cell_m, before.window, grid).apply(cx, &before.plane())?;
@@ -137,15 +137,15 @@ pub(crate) fn with_outfall(ground: &Map) -> Plane {
 }
 
 /// The outputs of a simulation that moves material, from the change it made.
-pub(crate) const MOVED_OUTPUTS: [Output; 3] = [Output::HEIGHT, Output::mask("wear"), Output::mask("deposit")];
+pub(crate) const MOVED_OUTPUTS: [Output; 3] = [Output::HEIGHT, Output::WEAR, Output::DEPOSIT];
 
 /// One of [`MOVED_OUTPUTS`].
 pub(crate) fn moved_output(cx: &Context<'_>, grid: Grid, change: &Plane) -> Result<Plane> {
     /// The depth of wear or deposit that shows as a half in their masks.
     const MASK_DEPTH_M: f64 = 10.0;
     match cx.output {
-        0 => cx.add_scaled(&cx.pull_or(Input::HEIGHT, grid, 0.0)?, 1.0, change),
-        1 => depth_mask(cx, change, -MASK_DEPTH_M),
+        Output::HEIGHT => cx.add_scaled(&cx.pull_or(Input::HEIGHT, grid, 0.0)?, 1.0, change),
+        Output::WEAR => depth_mask(cx, change, -MASK_DEPTH_M),
         _ => depth_mask(cx, change, MASK_DEPTH_M),
     }
 }

@@ -42,8 +42,7 @@ const RAINFALL: Input = Input::optional_mask("rainfall");
 
 impl Node for Erode {
     fn info() -> Info {
-        const OUTPUTS: &[Output] =
-            &[Output::HEIGHT, Output::mask("flow"), Output::mask("wear"), Output::mask("deposit")];
+        const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::FLOW, Output::WEAR, Output::DEPOSIT];
         let inputs = &[Input::HEIGHT, HARDNESS, RAINFALL, Input::MASK];
         Info { name: "erode", family: Family::Simulate, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }
@@ -64,7 +63,7 @@ impl Node for Erode {
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let ladder = Ladder::new(self, cx);
         match cx.output {
-            0 if cx.frame < FRAMES => {
+            Output::HEIGHT if cx.frame < FRAMES => {
                 // Playing climbs the ladder, fading from each level into the next.
                 let rung = (ladder.last_routed + 3) * cx.frame;
                 let view = |rung: u32| {
@@ -73,9 +72,9 @@ impl Node for Erode {
                 let share = cx.fill(grid.window, (rung % FRAMES) as f32 / FRAMES as f32)?;
                 cx.blend(&view(rung / FRAMES)?, &view(rung / FRAMES + 1)?, &share)
             }
-            0 => ladder.height(u32::MAX, grid),
-            1 => ladder.flow(grid),
-            2 => ladder.depth_mask(1, 0.5, grid),
+            Output::HEIGHT => ladder.height(u32::MAX, grid),
+            Output::FLOW => ladder.flow(grid),
+            Output::WEAR => ladder.depth_mask(1, 0.5, grid),
             _ => ladder.depth_mask(0, 0.15, grid),
         }
     }

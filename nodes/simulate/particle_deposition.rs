@@ -70,7 +70,7 @@ impl Memo for Heap {
 
 impl Node for ParticleDeposition {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::mask("deposit")];
+        const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::DEPOSIT];
         let inputs = &[Input::OPTIONAL_HEIGHT, Input::MASK];
         Info { name: "particle_deposition", family: Family::Simulate, version: 1, gpu: false, inputs, outputs: OUTPUTS }
     }
@@ -92,7 +92,7 @@ impl Node for ParticleDeposition {
         pile.iter_mut().for_each(|depth| *depth = min(*depth, 2.0 * rim_m - *depth));
         let pile = world.spread_within(cx, &pile, grid, f32::MAX)?;
         match cx.output {
-            0 => cx.add_scaled(&cx.pull_or(Input::HEIGHT, grid, 0.0)?, 1.0, &pile),
+            Output::HEIGHT => cx.add_scaled(&cx.pull_or(Input::HEIGHT, grid, 0.0)?, 1.0, &pile),
             _ => cx.clamp(&cx.remap(&pile, [0.0, rim_m], [0.0, 1.0])?, [0.0, 1.0]),
         }
     }

@@ -44,10 +44,13 @@ const CELLS: u32 = 512;
 /// The strongest range is raised in about this many plateaus.
 const PLATEAUS: f64 = 40.0;
 
+const UPLIFT: Output = Output::mask("uplift");
+const PLATES: Output = Output::mask("plates");
+const BOUNDARIES: Output = Output::mask("boundaries");
+
 impl Node for Tectonics {
     fn info() -> Info {
-        const OUTPUTS: &[Output] =
-            &[Output::HEIGHT, Output::mask("uplift"), Output::mask("plates"), Output::mask("boundaries")];
+        const OUTPUTS: &[Output] = &[Output::HEIGHT, UPLIFT, PLATES, BOUNDARIES];
         let inputs = &[Input::OPTIONAL_HEIGHT, Input::MASK];
         Info { name: "tectonics", family: Family::Simulate, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }
@@ -63,13 +66,13 @@ impl Node for Tectonics {
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let crust = Crust::new(self, cx)?;
         match cx.output {
-            0 => cx.add_scaled(
+            Output::HEIGHT => cx.add_scaled(
                 &cx.pull_or(Input::HEIGHT, grid, 0.0)?,
                 1.0,
                 &crust.world.spread(cx, &*crust.relief()?, grid)?,
             ),
-            1 => crust.world.spread_within(cx, &*crust.uplift()?, grid, 1.0),
-            2 => crust.world.spread_within(cx, &*crust.levels()?, grid, 1.0),
+            UPLIFT => crust.world.spread_within(cx, &*crust.uplift()?, grid, 1.0),
+            PLATES => crust.world.spread_within(cx, &*crust.levels()?, grid, 1.0),
             _ => crust.world.spread_within(cx, &*crust.boundaries(0, 6.0)?, grid, 1.0),
         }
     }

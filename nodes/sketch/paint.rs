@@ -12,9 +12,11 @@ params! {
     }
 }
 
+const PAINTED: Output = Output::mask("painted");
+
 impl Node for Paint {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::mask("painted")];
+        const OUTPUTS: &[Output] = &[Output::HEIGHT, PAINTED];
         let inputs = &[Input::OPTIONAL_HEIGHT, Input::MASK];
         Info { name: "paint", family: Family::Sketch, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }
@@ -24,7 +26,7 @@ impl Node for Paint {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        self.laid(cx, grid, cx.output == 1)
+        self.laid(cx, grid, cx.output == PAINTED)
     }
 
     fn overlay(&self, cx: &Context<'_>, grid: Grid) -> Result<Option<Overlay>> {

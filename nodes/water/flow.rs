@@ -20,7 +20,7 @@ params! {
 
 impl Node for Flow {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::mask("flow"), Output::number("area")];
+        const OUTPUTS: &[Output] = &[Output::FLOW, Output::number("area")];
         Info {
             name: "flow",
             family: Family::Water,
@@ -59,7 +59,7 @@ impl Node for Flow {
             gathering::accumulate(cx, &height, own)
         })?;
         match cx.output {
-            0 => world.spread_within(
+            Output::FLOW => world.spread_within(
                 cx,
                 &area_mask(cx, &area_km2, [cell_km2, cell_km2 * window.area() as f32]),
                 grid,

@@ -43,8 +43,8 @@ impl Node for Lakes {
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         match cx.output {
-            0 => cx.add_scaled(&cx.pull(Input::HEIGHT, grid)?, 1.0, &self.depth(cx, grid)?),
-            1 => self.masked_depth(cx, grid),
+            Output::HEIGHT => cx.add_scaled(&cx.pull(Input::HEIGHT, grid)?, 1.0, &self.depth(cx, grid)?),
+            Output::WATER => self.masked_depth(cx, grid),
             _ => cx.pull(Input::HEIGHT, grid),
         }
     }

@@ -41,7 +41,7 @@ impl Node for Rivers {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        if cx.output == 0 { self.carved(cx, grid).map(|[bed, _]| bed) } else { self.water(cx, grid) }
+        if cx.output == Output::HEIGHT { self.carved(cx, grid).map(|[bed, _]| bed) } else { self.water(cx, grid) }
     }
 
     fn overlay(&self, cx: &Context<'_>, grid: Grid) -> Result<Option<Overlay>> {

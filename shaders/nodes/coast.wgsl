@@ -7,9 +7,9 @@ fn kernel(p: vec2i) -> f32 {
     let kept = smooth_ramp(select(-inland_m / args.shelf_m - 0.5, up_the_cliff, inland_m > 0.0));
     let new_m = inland_m * lerp(0.15, 1.0, flattened) + cut_m * kept;
     switch args.output {
-        case 0u: { return args.sea_level_m + new_m; }
-        case 1u: { return (1.0 - flattened * saturate(1.0 + inland_m)) * (1.0 - rocky) * smooth_ramp(2.0 + 3.0 * inland_m / args.shelf_m); }
-        case 2u: { return rocky * smooth_ramp(1.4 - 0.9 * abs(up_the_cliff - 0.5)); }
+        case WRITES_HEIGHT: { return args.sea_level_m + new_m; }
+        case WRITES_BEACH: { return (1.0 - flattened * saturate(1.0 + inland_m)) * (1.0 - rocky) * smooth_ramp(2.0 + 3.0 * inland_m / args.shelf_m); }
+        case WRITES_CLIFF: { return rocky * smooth_ramp(1.4 - 0.9 * abs(up_the_cliff - 0.5)); }
         default: { return max(-new_m, 0.0); }
     }
 }

@@ -50,7 +50,7 @@ fn offer_later_height(ui: &mut Ui, session: &mut Session) {
             height.node != shown.node
                 && graph.upstream(&shown.node).is_ok_and(|steps| steps.iter().any(|node| node.name == height.node))
         };
-        graph.port(shown).is_ok_and(|(port, _)| port.is_terrain()) && graph.output("height").is_none_or(comes_after)
+        graph.port(shown).is_ok_and(|port| port.is_terrain()) && graph.output("height").is_none_or(comes_after)
     };
     let Some(shown) = session.previewed().filter(is_later) else { return };
     ui.horizontal_wrapped(|ui| {

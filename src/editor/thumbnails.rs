@@ -164,7 +164,7 @@ fn make(
     let request = Request::new(graph.build_resolution()).on(graph.world().grid(SAMPLES)?).monitor(monitor);
     let field = engine.evaluate(graph, link, &request)?.field;
     let range @ [low, high] = field.range();
-    let is_terrain = graph.port(link)?.0.is_terrain() && !crate::render::looks_like_mask(range);
+    let is_terrain = graph.port(link)?.is_terrain() && !crate::render::looks_like_mask(range);
     let share = |sample: f32| (sample - low) / (high - low).max(1e-20);
     let mut histogram = [0; HISTOGRAM_BINS];
     for &sample in field.samples().iter().take(3 * field.grid().window.area()) {

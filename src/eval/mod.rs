@@ -94,11 +94,12 @@ impl Engine {
         let run = Run::new(self, &plan, request);
         run.run_branches(request, grid.cell_m)?;
         let area = grid.window.area();
-        let total = area.saturating_mul(plan.planes);
+        let channels = plan.root.output.port_type.planes();
+        let total = area.saturating_mul(channels);
         let (mut whole, mut joined): (_, Option<HostBuffer>) = (None, None);
         run.in_windows(grid.window, &mut |window| {
             request.monitor.begin_part(window.area() as f32 / area as f32);
-            for channel in 0..plan.planes {
+            for channel in 0..channels {
                 if window.area() < total && joined.is_none() {
                     joined = Some(HostBuffer::new(total)?);
                 }
@@ -128,13 +129,17 @@ impl Engine {
         let mut run = Run::new(self, &plan, request);
         run.is_timed = false;
         run.run_branches(request, grid.cell_m)?;
-        try_array(|channel| run.finite(plan.root.channel(channel.min(plan.planes - 1)), grid))
+        try_array(|channel| run.finite(plan.root.channel(channel.min(plan.root.output.port_type.planes() - 1)), grid))
     }
 
     /// What the node paints on its first output.
     pub(crate) fn overlay(&self, graph: &Graph, output: &Link, request: &Request) -> Result<Option<Overlay>> {
         let (grid, plan) = (request.grid(graph)?, self.plan(graph, output, request)?);
-        if plan.root.plane == 0 { Run::new(self, &plan, request).overlay(plan.root, grid) } else { Ok(None) }
+        if plan.root.output == plan.steps[plan.root.step].kind.outputs[0] {
+            Run::new(self, &plan, request).overlay(plan.root, grid)
+        } else {
+            Ok(None)
+        }
     }
 
     fn plan(&self, graph: &Graph, output: &Link, request: &Request) -> Result<Plan> {
@@ -172,7 +177,7 @@ impl Engine {
         let plan = Plan::new(graph, output, Some(&self.files))?;
         Ok(blake3::keyed_hash(
             plan.steps[plan.root.step].content.as_bytes(),
-            format!("{} {:?}", plan.root.plane, self.backend()).as_bytes(),
+            format!("{} {:?}", plan.root.label(), self.backend()).as_bytes(),
         ))
     }
 
@@ -223,7 +228,7 @@ pub(crate) fn world_bytes<'a>(graph: &Graph, outputs: impl Iterator<Item = &'a L
 /// Differs whenever `output` might, unless it is a file's contents that have changed. It reads no file.
 pub(crate) fn identity(graph: &Graph, output: &Link) -> blake3::Hash {
     match Plan::new(graph, output, None) {
-        Ok(plan) => blake3::keyed_hash(plan.steps[plan.root.step].content.as_bytes(), &plan.root.plane.to_le_bytes()),
+        Ok(plan) => blake3::keyed_hash(plan.steps[plan.root.step].content.as_bytes(), plan.root.label().as_bytes()),
         Err(error) => blake3::hash(error.to_string().as_bytes()),
     }
 }

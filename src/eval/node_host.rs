@@ -67,7 +67,7 @@ impl Host for NodeHost<'_> {
         let source = self.source(input)?;
         let grid = self.run.plan.world.grid(self.setting.resolution.min(RANGE_RESOLUTION))?;
         // Kept under the input's key, so that it outlives edits to this node.
-        let key = self.run.key(self.setting, source.step, &format!("range {} at {:?}", source.plane, grid.cell_m));
+        let key = self.run.key(self.setting, source.step, &format!("range {} at {:?}", source.label(), grid.cell_m));
         let (range, _) = self.run.memo(key, Some(Codec::of::<[f32; 2]>()), &|| {
             let mut ends = Vec::new();
             self.run.in_windows(grid.window, &mut |window| {

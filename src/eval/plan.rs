@@ -8,19 +8,25 @@ use blake3::{Hash, Hasher};
 use super::files::FileHashes;
 use crate::field::World;
 use crate::graph::{Graph, GraphNode, Link};
-use crate::node::{Bypass, Family, Input, Kind, Node, Reach, Value};
+use crate::node::{Bypass, Family, Input, Kind, Node, Output, Reach, Value};
 use crate::{Error, Result};
 
-/// One plane of one step's outputs.
+/// One channel of one output of one step.
 #[derive(Clone, Copy)]
 pub(super) struct Source {
     pub step: usize,
-    pub plane: usize,
+    pub output: Output,
+    pub channel: usize,
 }
 
 impl Source {
     pub fn channel(self, channel: usize) -> Self {
-        Self { plane: self.plane + channel, ..self }
+        Self { channel, ..self }
+    }
+
+    /// Tells this source from the others of its step, for use in a key.
+    pub fn label(self) -> String {
+        format!("{}[{}]", self.output.name, self.channel)
     }
 }
 
@@ -54,8 +60,6 @@ pub(super) struct Plan {
     /// Upstream first.
     pub steps: Vec<Step>,
     pub root: Source,
-    /// The planes of the root's port.
-    pub planes: usize,
 }
 
 impl Plan {
@@ -80,10 +84,8 @@ impl Plan {
         if !problems.is_empty() {
             return Err(Error::Graph(problems));
         }
-        let (port, plane) = graph.port(output)?;
-        let root = Source { step: nodes.len() - 1, plane };
-        let mut plan =
-            Self { world: graph.world(), draft_cell_m, steps: Vec::new(), root, planes: port.port_type.planes() };
+        let root = Source { step: nodes.len() - 1, output: *graph.port(output)?, channel: 0 };
+        let mut plan = Self { world: graph.world(), draft_cell_m, steps: Vec::new(), root };
         let places: HashMap<&str, usize> = nodes.iter().enumerate().map(|(place, node)| (&*node.name, place)).collect();
         for node in nodes {
             let step = plan.step(graph, node, &places, files);
@@ -137,11 +139,13 @@ impl Plan {
         }
         let mut inputs = Vec::new();
         for input in graph.inputs(node) {
-            let source = Source { step: places[&*input.value.node], plane: graph.port(&input.value)?.1 };
+            let source = Source { step: places[&*input.value.node], output: *graph.port(&input.value)?, channel: 0 };
             let upstream = &mut self.steps[source.step];
             upstream.consumers += 1;
             needs_resolution |= upstream.needs_resolution;
-            hasher.update(format!("{} {}\n", input.name, source.plane).as_bytes()).update(upstream.content.as_bytes());
+            hasher
+                .update(format!("{} {}\n", input.name, source.label()).as_bytes())
+                .update(upstream.content.as_bytes());
             inputs.push((kind.input(&input.name).map_err(Error::Invalid)?.name, source));
         }
         let (name, content) = (node.name.clone(), hasher.finalize());

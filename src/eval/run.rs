@@ -93,7 +93,8 @@ impl<'a> Run<'a> {
         for wave in waves {
             let run = |&step: &usize| {
                 let own = Run::new(engine, plan, &request);
-                own.pull(own.setting, Source { step, plane: 0 }, point).map(|_| own.work.into_inner())
+                own.pull(own.setting, Source { step, output: plan.steps[step].kind.outputs[0], channel: 0 }, point)
+                    .map(|_| own.work.into_inner())
             };
             for done in wave.chunks(engine.cpu.threads()).flat_map(|steps| super::branches::side_by_side(steps, run)) {
                 for (all, own) in self.work.borrow_mut().iter_mut().zip(done?) {
@@ -155,7 +156,7 @@ impl<'a> Run<'a> {
         self.key(
             setting,
             source.step,
-            &format!("plane {} at {:?} in frame {}", source.plane, grid.cell_m, self.frame_of(source)),
+            &format!("plane {} at {:?} in frame {}", source.label(), grid.cell_m, self.frame_of(source)),
         )
     }
 
@@ -170,7 +171,8 @@ impl<'a> Run<'a> {
             compute: host.setting.compute,
             world: self.plan.world,
             kind_name,
-            output: source.plane,
+            output: source.output,
+            channel: source.channel,
             frame,
             draft_cell_m: self.plan.draft_cell_m,
         }
@@ -247,9 +249,9 @@ impl<'a> Run<'a> {
         let finish = || if is_timed { compute.finish() } else { Ok(()) };
         let evaluate = || {
             let mut plane = step.node.evaluate(&cx, grid)?;
-            if source.plane < step.kind.outputs[0].port_type.planes() && cx.is_wired(Input::MASK) {
+            if source.output == step.kind.outputs[0] && cx.is_wired(Input::MASK) {
                 plane = cx.blend(
-                    &cx.pull_or(step.kind.inputs[0].channel(source.plane), grid, 0.0)?,
+                    &cx.pull_or(step.kind.inputs[0].channel(source.channel), grid, 0.0)?,
                     &plane,
                     &cx.pull(Input::MASK, grid)?,
                 )?;

@@ -64,7 +64,7 @@ impl BuildSettings {
 
 impl Product {
     fn new(graph: &Graph, link: &Link, path: PathBuf, settings: &BuildSettings, is_the_height: bool) -> Result<Self> {
-        let (format, (port, _)) = (Format::to_write(&path)?, graph.port(link)?);
+        let (format, port) = (Format::to_write(&path)?, graph.port(link)?);
         let is_mask = port.port_type == PortType::Mask;
         let content = match port.meaning {
             Meaning::Paint => Content::Paint,
@@ -113,7 +113,7 @@ impl Product {
         for (name, link) in
             height.map(|link| ("height", link)).into_iter().chain(graph.outputs().filter(|(name, _)| *name != "height"))
         {
-            let (port, is_the_height) = (graph.port(link)?.0, name == "height");
+            let (port, is_the_height) = (graph.port(link)?, name == "height");
             let extension = settings.format_of(port.port_type, is_the_height).extension();
             let product = |suffix: &str| {
                 Self::new(graph, link, folder.join(format!("{name}{suffix}.{extension}")), settings, is_the_height)

@@ -51,7 +51,7 @@ impl Graph {
 
     /// With its port named, even if that is the first.
     pub(crate) fn spelled_out(&self, link: &Link) -> String {
-        self.port(link).map_or(link.to_string(), |(port, _)| format!("{}.{}", link.node, port.name))
+        self.port(link).map_or(link.to_string(), |port| format!("{}.{}", link.node, port.name))
     }
 
     /// The inputs and the outputs that these items show as one, each as `node.port`: those wired across their border,
@@ -183,7 +183,7 @@ impl Graph {
         let follow = || {
             let Edit::Connect { from, node, input } = &wire else { return None };
             let (port, taken) =
-                (self.port(made).ok()?.0, self.node(node).ok()?.kind().ok()?.input(input).ok()?.port_type);
+                (self.port(made).ok()?, self.node(node).ok()?.kind().ok()?.input(input).ok()?.port_type);
             let name = if port.meaning == Meaning::Paint {
                 "color"
             } else {

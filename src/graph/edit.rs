@@ -221,7 +221,7 @@ impl Graph {
         let input = to.kind()?.input(input)?;
         let source = self.node(&from.node).map_err(|error| format!("input \"{}\": {error}", input.name))?;
         let Ok(source_kind) = source.kind() else { return Ok(()) };
-        let (output, _) = (source_kind.output(from.port.as_deref()))
+        let output = (source_kind.output(from.port.as_deref()))
             .map_err(|cause| format!("input \"{}\" is wired to \"{}\": {cause}", input.name, from.node))?;
         if output.port_type.connects_to(input.port_type) {
             return Ok(());

@@ -221,8 +221,8 @@ impl Graph {
         self.dag.externals(Direction::Outgoing).map(|index| self.dag[index].name.as_str().into()).collect()
     }
 
-    /// The port that `link` names, and the number of its first plane.
-    pub(crate) fn port(&self, link: &Link) -> Result<(&'static Output, usize)> {
+    /// Returns the output that `link` names.
+    pub(crate) fn port(&self, link: &Link) -> Result<&'static Output> {
         let on_node = |cause| Error::Node { name: link.node.clone(), cause };
         self.node(&link.node)?.kind().and_then(|kind| kind.output(link.port.as_deref())).map_err(on_node)
     }

@@ -19,7 +19,7 @@ impl Node for Bypass {
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         match self.0.origin_of(cx.output) {
-            Some(input) => cx.pull_or(input, grid, 0.0),
+            Some(input) => cx.pull_or(input.channel(cx.channel), grid, 0.0),
             None => cx.fill(grid.window, 0.0),
         }
     }

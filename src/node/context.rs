@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{FilePath, Input, Seed};
+use super::{FilePath, Input, Output, Seed};
 use crate::compute::{Compute, Plane, math, try_array};
 use crate::field::{Grid, World};
 use crate::{Error, Result};
@@ -90,8 +90,10 @@ pub(crate) struct Context<'a> {
     pub compute: Compute<'a>,
     pub world: World,
     pub kind_name: &'static str,
-    /// The plane asked for. Outputs are numbered in order, and a colour takes four numbers.
-    pub output: usize,
+    /// The output that is asked for.
+    pub output: Output,
+    /// The channel of a colour that is asked for, from red (0) to alpha (3). It is 0 for any other output.
+    pub channel: usize,
     /// How far a simulation runs: [`FRAMES`](super::FRAMES) for its result, and less while it is being played.
     pub frame: u32,
     /// In a draft, the cell below which no work is wanted. The `cell_size` and `scale` parameters are raised to it already.

@@ -104,7 +104,7 @@ pub(crate) trait Node: Send + Sync {
         0
     }
 
-    /// Plane number [`Context::output`], on exactly `grid`. Each sample must have the same bits in every window.
+    /// Computes [`Context::output`] on exactly `grid`. Each sample must have the same bits in every window.
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane>;
 
     /// What the viewport paints on the node's first output, on exactly `grid`.
@@ -155,13 +155,11 @@ impl Kind {
         }
     }
 
-    /// The plane of the first input that output plane `plane` is a changed copy of, if it is one.
-    pub fn origin_of(&self, plane: usize) -> Option<Input> {
-        let mut planes =
-            self.outputs.iter().flat_map(|output| (0..output.port_type.planes()).map(move |channel| (output, channel)));
-        let ((output, channel), input) = (planes.nth(plane)?, self.inputs.first()?);
+    /// Returns the input of which `output` is a changed copy, if it is one. That is always the first input.
+    pub fn origin_of(&self, output: Output) -> Option<Input> {
+        let input = *self.inputs.first()?;
         let is_copy = output.is_terrain() || output.port_type == PortType::Color && input.port_type == PortType::Color;
-        is_copy.then_some(input.channel(channel))
+        is_copy.then_some(input)
     }
 
     /// The first sentence of the help.
@@ -178,16 +176,11 @@ impl Kind {
         self.inputs.iter().find(|input| input.name == name).ok_or_else(|| crate::error::unknown("input", name, names()))
     }
 
-    /// The output of this name, or the first, and the number of its first plane.
-    pub fn output(&self, name: Option<&str>) -> Result<(&'static Output, usize), String> {
-        let mut plane = 0;
-        for output in self.outputs {
-            if name.is_none_or(|name| name == output.name) {
-                return Ok((output, plane));
-            }
-            plane += output.port_type.planes();
-        }
-        Err(crate::error::unknown("output", name.unwrap_or_default(), self.outputs.iter().map(|output| output.name)))
+    /// Returns the output of this name or, without a name, the first.
+    pub fn output(&self, name: Option<&str>) -> Result<&'static Output, String> {
+        let names = || self.outputs.iter().map(|output| output.name);
+        let found = self.outputs.iter().find(|output| name.is_none_or(|name| name == output.name));
+        found.ok_or_else(|| crate::error::unknown("output", name.unwrap_or_default(), names()))
     }
 }
 

@@ -85,6 +85,12 @@ impl Output {
     pub const HEIGHT: Self = Self::terrain("height");
     /// The depth of water above the ground.
     pub const WATER: Self = Self::number("water");
+    /// Marks where material was carried away.
+    pub const WEAR: Self = Self::mask("wear");
+    /// Marks where material was put down.
+    pub const DEPOSIT: Self = Self::mask("deposit");
+    /// Marks where water gathers.
+    pub const FLOW: Self = Self::mask("flow");
     pub const COLOR: Self = Self::color("color", Meaning::Paint);
 
     pub const fn terrain(name: &'static str) -> Self {

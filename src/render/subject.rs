@@ -120,7 +120,7 @@ impl Subject {
     }
 
     pub fn is_color(&self, link: &Link) -> bool {
-        self.graph.port(link).is_ok_and(|(port, _)| port.port_type == PortType::Color)
+        self.graph.port(link).is_ok_and(|port| port.port_type == PortType::Color)
     }
 
     /// The layers, and the lowest and highest value of the field asked for. A field that is no terrain is draped over
@@ -139,7 +139,7 @@ impl Subject {
             engine.range(&plane.cropped(world.window))
         };
         let is_terrain = |link: &Link| -> Result<bool> {
-            Ok(self.graph.port(link)?.0.is_terrain() && !looks_like_mask(range_of(link)?))
+            Ok(self.graph.port(link)?.is_terrain() && !looks_like_mask(range_of(link)?))
         };
         let range = range_of(&self.link)?;
         let shown_color = self.is_color(&self.link).then(|| self.link.clone());
@@ -167,7 +167,7 @@ impl Subject {
         if shown_color.is_some() {
             return Ok((dressed(ground), range));
         }
-        let top = if self.graph.port(&self.link)?.0.port_type == PortType::Mask { 1.0 } else { range[1].max(1.0) };
+        let top = if self.graph.port(&self.link)?.port_type == PortType::Mask { 1.0 } else { range[1].max(1.0) };
         Ok((Layers { ground, cover: Cover::Draped(top), color: None, trees: None }, range))
     }
 

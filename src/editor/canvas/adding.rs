@@ -37,7 +37,7 @@ impl LooseEnd {
     fn port_on(&self, graph: &Graph, kind: &Kind) -> Option<&'static str> {
         match self {
             Self::From(link) => {
-                let given = graph.port(link).ok()?.0.port_type;
+                let given = graph.port(link).ok()?.port_type;
                 kind.inputs.iter().find(|input| given.connects_to(input.port_type)).map(|input| input.name)
             }
             Self::To((node, input)) => {

@@ -99,7 +99,7 @@ impl View {
             }
             for port in &outputs {
                 let star = if built.contains(&port.to_string()) { "★ " } else { "" };
-                let socket = Socket(graph.port(port).ok().map(|(output, _)| output.port_type));
+                let socket = Socket(graph.port(port).ok().map(|output| output.port_type));
                 let output = widget.graph.add_output_param(id, format!("{star}{}", label(port, &outputs)), socket);
                 view.outputs.insert(output, graph.shortened(port.clone()));
                 output_ids.insert(port.to_string(), output);

@@ -173,7 +173,7 @@ fn parameter(ui: &mut Ui, session: &mut Session, node: &GraphNode, entry: &Entry
 /// Picks the port to view, and offers to make it one of the graph's outputs.
 fn outputs(ui: &mut Ui, session: &mut Session, node: &GraphNode, kind: &Kind) {
     let viewed = session.selected_port().unwrap_or_else(|| node.name.as_str().into());
-    let Ok((viewed_port, _)) = session.graph().port(&viewed) else { return };
+    let Ok(viewed_port) = session.graph().port(&viewed) else { return };
     if kind.outputs.len() > 1 {
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing.x = 3.0;

@@ -107,7 +107,7 @@ impl<'a> Job<'a> {
             let surveyed = self.evaluate(&product.link, coarse, [0.0; 2])?.range();
             let [low, high] = padded(surveyed);
             // No depth of water stays black.
-            let is_an_amount = surveyed[0] >= 0.0 && !self.build.graph.port(&product.link)?.0.is_terrain();
+            let is_an_amount = surveyed[0] >= 0.0 && !self.build.graph.port(&product.link)?.is_terrain();
             product.range = Some([if is_an_amount { 0.0 } else { low }, high]);
         }
         Ok(())
@@ -144,7 +144,7 @@ impl<'a> Job<'a> {
         grid: Grid,
         raster: &Raster,
     ) -> impl ExactSizeIterator<Item = Result<Field>> + use<'a, 'b> {
-        let channels = self.build.graph.port(link).map_or(1, |(port, _)| port.port_type.planes());
+        let channels = self.build.graph.port(link).map_or(1, |port| port.port_type.planes());
         let windows = bands::cut(grid.window, channels, self.shares.band_bytes, raster.is_south_first);
         let count = windows.len() as f32;
         windows.into_iter().enumerate().map(move |(index, window)| {

@@ -101,7 +101,7 @@ impl Build {
 
     /// The colour that is packed into a mesh.
     fn color_of(&self, product: &Product) -> Option<&Link> {
-        let is_paint = |link: &&Link| self.graph.port(link).is_ok_and(|(port, _)| port.port_type.planes() == 4);
+        let is_paint = |link: &&Link| self.graph.port(link).is_ok_and(|port| port.port_type.planes() == 4);
         self.graph.output("color").filter(is_paint).filter(|_| product.format == crate::formats::Format::Glb)
     }
 

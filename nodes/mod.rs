@@ -13,7 +13,7 @@ mod prelude {
     pub(crate) use crate::compute::{Compute, Kernel, Plane, Resampling, Row, Table, View, kernel};
     pub(crate) use crate::field::{Grid, Window, World};
     pub(crate) use crate::node::{
-        Context, FRAMES, Family, Info, Input, Limits, Memo, MemoScope, Node, Output, Overlay, Paint, Reach, Seed,
+        Context, FRAMES, Family, Info, Input, Limits, Memo, MemoScope, Node, Output, Overlay, Paint, Reach, Role, Seed,
     };
     pub(crate) use crate::node::{choice, params, within};
 }

@@ -1,10 +1,6 @@
-use crate::node::Meaning;
+use crate::node::{Meaning, NormalConvention};
 use crate::nodes::prelude::*;
 use crate::nodes::shared::gaussian;
-
-choice! {
-    enum Convention { OpenGl = "opengl", DirectX = "directx" }
-}
 
 params! {
     /// The way that the ground faces, as a normal map: red is east, green north or south, and blue up.
@@ -12,11 +8,11 @@ params! {
     /// Method: The Sobel operator.
     pub(crate) struct NormalMap {
         /// opengl has green north, for Unity, Godot and Blender. directx has green south, for Unreal.
-        convention: Convention = Convention::OpenGl;
+        convention: NormalConvention = NormalConvention::OpenGl => role(Role::NormalConvention);
         /// What slopes are multiplied by.
         strength: f64 = 1.0, within(0.0, 100.0).slider(0.0, 4.0);
         /// The size of the smallest forms that count. At 0 it takes in all that the resolution holds.
-        scale_m: f64 = 30.0, within(0.0, 1e6).slider(0.0, 200.0);
+        scale_m: f64 = 30.0, within(0.0, 1e6).slider(0.0, 200.0) => role(Role::MeasuringScale);
     }
 }
 
@@ -41,7 +37,7 @@ impl Node for NormalMap {
         let channels = cx.stage("normals", grid, |grid| {
             let sigma_m = (self.scale_m * self.scale_m - SOBEL_VARIANCE * grid.cell_m * grid.cell_m).max(0.0).sqrt();
             let height = gaussian::blurred(cx, Input::HEIGHT, grid.with(grid.window.grown(1)), sigma_m)?;
-            let green_south = if self.convention == Convention::DirectX { 1.0 } else { -1.0 };
+            let green_south = if self.convention == NormalConvention::DirectX { 1.0 } else { -1.0 };
             let kernel = Sobel { per_m: (self.strength / (8.0 * grid.cell_m)) as f32, green_south };
             cx.run_with(kernel, grid.window, [&height], &Table::default())
         })?;

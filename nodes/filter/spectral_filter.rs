@@ -39,6 +39,10 @@ impl Node for SpectralFilter {
         Reach::World
     }
 
+    fn is_slow(&self) -> bool {
+        true
+    }
+
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
         220 * u64::from(self.cells(world)).pow(2)
     }

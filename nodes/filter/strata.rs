@@ -20,7 +20,7 @@ params! {
         /// How far folds lift and lower them.
         folding_m: f64 = 120.0, Limits::RELIEF.slider(0.0, 1000.0);
         /// The size of the smallest forms that the masks follow.
-        scale_m: f64 = 40.0, survey::SCALE;
+        scale_m: f64 = 40.0, survey::SCALE => role(Role::MeasuringScale);
         /// Picks other beds.
         seed: Seed = Seed(0);
     }

@@ -10,7 +10,7 @@ params! {
         /// A ridge or a trough with this radius gives a mask of 1. More takes in gentler forms.
         radius_m: f64 = 400.0, Limits::LENGTH.slider(20.0, 10_000.0);
         /// The size of the smallest forms that count.
-        scale_m: f64 = 60.0, survey::SCALE;
+        scale_m: f64 = 60.0, survey::SCALE => role(Role::MeasuringScale);
     }
 }
 

@@ -18,7 +18,7 @@ params! {
         /// The furthest that it measures.
         reach_m: f64 = 1500.0, within(0.01, 1e6).slider(20.0, 8000.0).logarithmic();
         /// The grid that it measures on, which misses anything narrower. It is at least a 256th of the reach.
-        cell_size_m: f64 = 31.25, survey::SCALE;
+        cell_size_m: f64 = 31.25, survey::SCALE => role(Role::CellSize);
     }
 }
 

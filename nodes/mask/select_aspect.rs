@@ -13,7 +13,7 @@ params! {
         /// The angle over which each edge fades.
         softness_deg: f64 = 60.0, within(1.0, 180.0);
         /// The size of the smallest forms that count.
-        scale_m: f64 = 60.0, survey::SCALE;
+        scale_m: f64 = 60.0, survey::SCALE => role(Role::MeasuringScale);
     }
 }
 

@@ -12,7 +12,7 @@ params! {
         /// The angle over which each edge fades.
         softness_deg: f64 = 12.0, within(0.1, 45.0);
         /// The size of the smallest forms that count.
-        scale_m: f64 = 40.0, survey::SCALE;
+        scale_m: f64 = 40.0, survey::SCALE => role(Role::MeasuringScale);
     }
 }
 

@@ -21,7 +21,7 @@ params! {
         /// The sea floor down to this depth is raised into a shelf.
         shelf_depth_m: f64 = 160.0, within(0.01, 1e5).slider(5.0, 600.0).logarithmic();
         /// The size of the smallest forms that the masks follow.
-        scale_m: f64 = 40.0, survey::SCALE;
+        scale_m: f64 = 40.0, survey::SCALE => role(Role::MeasuringScale);
         /// Picks other stretches.
         seed: Seed = Seed(0);
     }

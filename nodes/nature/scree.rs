@@ -17,7 +17,7 @@ params! {
         /// About how far rubble falls, up to 40 cells.
         reach_m: f64 = 400.0, loose::REACH;
         /// The scale that it works at.
-        cell_size_m: f64 = 31.25, loose::CELL_SIZE;
+        cell_size_m: f64 = 31.25, loose::CELL_SIZE => role(Role::CellSize);
     }
 }
 

@@ -22,7 +22,7 @@ params! {
         /// About how far it slides, up to 40 cells.
         reach_m: f64 = 200.0, loose::REACH;
         /// The scale that it works at.
-        cell_size_m: f64 = 31.25, loose::CELL_SIZE;
+        cell_size_m: f64 = 31.25, loose::CELL_SIZE => role(Role::CellSize);
     }
 }
 

@@ -56,8 +56,17 @@ impl Node for Erode {
         Some("routes rivers only inside the world square; beyond it, it cuts only gullies")
     }
 
+    fn is_slow(&self) -> bool {
+        true
+    }
+
     fn world_bytes(&self, _: World, _resolution: u32) -> u64 {
         ladder::ROUTED_BYTES
+    }
+
+    #[cfg(any(feature = "editor", test))]
+    fn has_timeline(&self) -> bool {
+        true
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {

@@ -29,7 +29,7 @@ params! {
         /// The hardness of slopes of 45 degrees and more.
         hardness_steep: f64 = 0.4, Limits::SHARE;
         /// The scale that the simulation works at, on at most 2048 cells a side. Finer detail is kept.
-        cell_size_m: f64 = 31.25, WorldGrid::CELL_SIZE;
+        cell_size_m: f64 = 31.25, WorldGrid::CELL_SIZE => role(Role::CellSize);
     }
 }
 
@@ -43,8 +43,17 @@ impl Node for Hydraulic {
         Reach::World
     }
 
+    fn is_slow(&self) -> bool {
+        true
+    }
+
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
         80 * WorldGrid::samples(world, self.cell_size_m, runoff::MOST_CELLS)
+    }
+
+    #[cfg(any(feature = "editor", test))]
+    fn has_timeline(&self) -> bool {
+        true
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {

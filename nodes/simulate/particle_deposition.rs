@@ -26,7 +26,7 @@ params! {
         /// The share of the pile's height that collapses into a crater.
         caldera: f64 = 0.15, within(0.0, 0.5);
         /// The width of a grain; at most 1024 span the world.
-        cell_size_m: f64 = 100.0, WorldGrid::CELL_SIZE;
+        cell_size_m: f64 = 100.0, WorldGrid::CELL_SIZE => role(Role::CellSize);
         /// Picks another path for the vent.
         seed: Seed = Seed(0);
     }
@@ -79,8 +79,17 @@ impl Node for ParticleDeposition {
         Reach::World
     }
 
+    fn is_slow(&self) -> bool {
+        true
+    }
+
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
         40 * WorldGrid::samples(world, self.cell_size_m, 1024)
+    }
+
+    #[cfg(any(feature = "editor", test))]
+    fn has_timeline(&self) -> bool {
+        true
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {

@@ -34,7 +34,7 @@ params! {
         /// The share of the water that evaporates in a minute.
         evaporation: f64 = 0.05, Limits::SHARE;
         /// The scale that the simulation works at, on at most 2048 cells a side. Finer detail is kept.
-        cell_size_m: f64 = 40.0, WorldGrid::CELL_SIZE;
+        cell_size_m: f64 = 40.0, WorldGrid::CELL_SIZE => role(Role::CellSize);
     }
 }
 
@@ -77,8 +77,17 @@ impl Node for ShallowWater {
         Reach::World
     }
 
+    fn is_slow(&self) -> bool {
+        true
+    }
+
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
         100 * WorldGrid::samples(world, self.cell_size_m, runoff::MOST_CELLS)
+    }
+
+    #[cfg(any(feature = "editor", test))]
+    fn has_timeline(&self) -> bool {
+        true
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {

@@ -29,7 +29,7 @@ params! {
         /// How much drops drag on one another.
         viscosity: f64 = 0.3, Limits::SHARE;
         /// The size of a drop, and of the cells that it works on; at most 1024 span the world.
-        cell_size_m: f64 = 62.5, WorldGrid::CELL_SIZE;
+        cell_size_m: f64 = 62.5, WorldGrid::CELL_SIZE => role(Role::CellSize);
         /// Picks other places for the drops to fall.
         seed: Seed = Seed(0);
     }
@@ -64,8 +64,17 @@ impl Node for Sph {
         Reach::World
     }
 
+    fn is_slow(&self) -> bool {
+        true
+    }
+
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
         80 * WorldGrid::samples(world, self.cell_size_m, 1024)
+    }
+
+    #[cfg(any(feature = "editor", test))]
+    fn has_timeline(&self) -> bool {
+        true
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {

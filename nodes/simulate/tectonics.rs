@@ -59,8 +59,17 @@ impl Node for Tectonics {
         Reach::World
     }
 
+    fn is_slow(&self) -> bool {
+        true
+    }
+
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
         60 * WorldGrid::samples(world, 0.0, CELLS)
+    }
+
+    #[cfg(any(feature = "editor", test))]
+    fn has_timeline(&self) -> bool {
+        true
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {

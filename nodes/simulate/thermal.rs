@@ -16,7 +16,7 @@ params! {
         /// The hardness of the highest ground.
         hardness_high: f64 = 0.0, Limits::SHARE;
         /// The scale that the simulation works at. Larger cells move material further; finer detail is kept.
-        cell_size_m: f64 = 31.25, within(0.01, 1e5).slider(4.0, 250.0).logarithmic();
+        cell_size_m: f64 = 31.25, within(0.01, 1e5).slider(4.0, 250.0).logarithmic() => role(Role::CellSize);
     }
 }
 
@@ -35,6 +35,11 @@ impl Node for Thermal {
     #[cfg(feature = "editor")]
     fn beyond_the_world(&self) -> Option<&'static str> {
         (self.reach() == Reach::World).then_some("measures its input only inside the world square")
+    }
+
+    #[cfg(any(feature = "editor", test))]
+    fn has_timeline(&self) -> bool {
+        true
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {

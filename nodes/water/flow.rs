@@ -14,7 +14,7 @@ params! {
     /// Method: Basins are joined over their lowest passes, and flow is shared among all lower neighbours.
     pub(crate) struct Flow {
         /// The grid that water is routed on, of at most 2048 cells a side.
-        cell_size_m: f64 = 31.25, WorldGrid::CELL_SIZE;
+        cell_size_m: f64 = 31.25, WorldGrid::CELL_SIZE => role(Role::CellSize);
     }
 }
 
@@ -33,6 +33,10 @@ impl Node for Flow {
 
     fn reach(&self) -> Reach {
         Reach::World
+    }
+
+    fn is_slow(&self) -> bool {
+        true
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {

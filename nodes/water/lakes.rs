@@ -13,7 +13,7 @@ params! {
         /// Smaller lakes stay dry.
         least_area_km2: f64 = 0.05, within(0.0, 1e6).slider(0.001, 10.0).logarithmic();
         /// The grid that hollows are found on, of at most 2048 cells a side. Shores follow the finer ground.
-        cell_size_m: f64 = 31.25, WorldGrid::CELL_SIZE;
+        cell_size_m: f64 = 31.25, WorldGrid::CELL_SIZE => role(Role::CellSize);
     }
 }
 
@@ -35,6 +35,10 @@ impl Node for Lakes {
 
     fn reach(&self) -> Reach {
         Reach::World
+    }
+
+    fn is_slow(&self) -> bool {
+        true
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {

@@ -20,7 +20,7 @@ params! {
         /// The slope of the banks, where the bed lies below the ground.
         bank_angle_deg: f64 = 32.0, within(5.0, 85.0);
         /// The grid that water is routed on, of at most 2048 cells a side.
-        cell_size_m: f64 = 31.25, WorldGrid::CELL_SIZE;
+        cell_size_m: f64 = 31.25, WorldGrid::CELL_SIZE => role(Role::CellSize);
     }
 }
 
@@ -34,6 +34,10 @@ impl Node for Rivers {
 
     fn reach(&self) -> Reach {
         Reach::World
+    }
+
+    fn is_slow(&self) -> bool {
+        true
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {

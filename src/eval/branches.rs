@@ -16,7 +16,7 @@ pub(super) fn waves(engine: &Engine, plan: &Plan) -> Vec<Vec<usize>> {
     }
     for (index, step) in plan.steps.iter().enumerate() {
         let wave = step.inputs.iter().map(|(_, input)| waves_before[input.step]).max().unwrap_or(0);
-        let is_due = is_needed[index] && plan.is_slow(step) && !engine.has_run(step);
+        let is_due = is_needed[index] && step.node.is_slow() && !engine.has_run(step);
         if is_due {
             waves.resize(waves.len().max(wave + 1), Vec::new());
             waves[wave].push(index);

@@ -8,7 +8,7 @@ use blake3::{Hash, Hasher};
 use super::files::FileHashes;
 use crate::field::World;
 use crate::graph::{Graph, GraphNode, Link};
-use crate::node::{Bypass, Family, Input, Kind, Node, Output, Reach, Value};
+use crate::node::{Bypass, Input, Kind, Node, Output, Reach, Value};
 use crate::{Error, Result};
 
 /// One channel of one output of one step.
@@ -63,11 +63,6 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    /// Whether a step has long work on the whole world, much of it on one thread.
-    pub fn is_slow(&self, step: &Step) -> bool {
-        step.kind.family != Family::Generate && step.node.world_bytes(self.world, 2) > 0
-    }
-
     /// Without `files`, their paths stand for their contents.
     pub fn new(graph: &Graph, output: &Link, files: Option<&FileHashes>) -> Result<Self> {
         Self::drafted(graph, output, files, None)
@@ -103,13 +98,9 @@ impl Plan {
     ) -> Result<Step> {
         let kind = node.kind().map_err(Error::Invalid)?;
         let mut values: Vec<Value> = node.params.iter().map(|param| param.value.clone()).collect();
-        for (value, param) in values.iter_mut().zip(&kind.params) {
-            if let Some((own_m, least_m)) = value.number().zip(self.draft_cell_m)
-                && param.unit == Some("m")
-                && ["cell_size", "scale"].contains(&param.name)
-            {
-                // A measure at some scale works on cells of half that.
-                *value = Value::Float(own_m.max(if param.name == "scale" { 2.0 * least_m } else { least_m }));
+        if let Some(draft_cell_m) = self.draft_cell_m {
+            for (value, param) in values.iter_mut().zip(&kind.params) {
+                *value = param.in_draft(value, draft_cell_m);
             }
         }
         let mut spellings: Vec<String> = values.iter().map(Value::to_string).collect();

@@ -115,7 +115,7 @@ impl GraphNode {
     }
 
     /// The node with its parameters set, if they are all sound.
-    #[cfg(feature = "editor")]
+    #[cfg(any(feature = "editor", test))]
     pub fn instance(&self) -> Option<Box<dyn crate::node::Node>> {
         (self.kind().ok()?.instantiate)(&self.params.iter().map(|param| param.value.clone()).collect::<Vec<_>>())
     }

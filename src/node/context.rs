@@ -96,7 +96,8 @@ pub(crate) struct Context<'a> {
     pub channel: usize,
     /// How far a simulation runs: [`FRAMES`](super::FRAMES) for its result, and less while it is being played.
     pub frame: u32,
-    /// In a draft, the cell below which no work is wanted. The `cell_size` and `scale` parameters are raised to it already.
+    /// In a draft, the cell below which no work is wanted. Parameters with a [`Role`](super::Role) are
+    /// raised to it already.
     pub draft_cell_m: Option<f64>,
 }
 

@@ -11,9 +11,9 @@ mod value;
 pub(crate) use bypass::Bypass;
 pub(crate) use colors::{Color, Gradient};
 pub(crate) use context::{Codec, Context, Host, Memo, MemoScope, Shared};
-pub(crate) use param::{Curve, FilePath, Interval, Limits, Param, ParamType, ParamValue, Params, Position, Seed};
+pub(crate) use param::{Curve, FilePath, Interval, Limits, Param, ParamType, ParamValue, Params, Position, Role, Seed};
 pub(crate) use param::{choice, find_param, params, within};
-pub(crate) use port::{Input, Meaning, Output, PortType};
+pub(crate) use port::{Input, Meaning, NormalConvention, Output, PortType};
 pub(crate) use strokes::{Stroke, Strokes, Tool};
 pub use value::Value;
 
@@ -96,6 +96,17 @@ pub(crate) trait Node: Send + Sync {
     /// Whether it makes sense only with a sea, which the editor then shows.
     #[cfg(feature = "editor")]
     fn has_a_shore(&self) -> bool {
+        false
+    }
+
+    /// Whether it has long work on the whole world, much of it on one thread. Such nodes run side by side.
+    fn is_slow(&self) -> bool {
+        false
+    }
+
+    /// Whether it heeds [`Context::frame`], so that the editor can play it on a timeline.
+    #[cfg(any(feature = "editor", test))]
+    fn has_timeline(&self) -> bool {
         false
     }
 

@@ -5,13 +5,17 @@ use crate::error::unknown;
 
 /// Declares a node's parameters as a struct: `name: Type = default, limits;`.
 ///
-/// Doc comments are the help. A name that ends in a unit (see [`UNITS`]) is known to users without it.
+/// Doc comments are the help. A name that ends in a unit (see [`UNITS`]) is known to users without it. After the limits,
+/// `=> role(...)` or `=> for_a_new_node(...)` calls that method of [`Param`].
 macro_rules! params {
     (
         $(#[doc = $help:literal])+
         $(#[derive($($derived:ident),+)])?
         pub(crate) struct $name:ident {
-            $($(#[doc = $field_help:literal])+ $vis:vis $field:ident: $type:ty = $default:expr $(, $limits:expr)?;)*
+            $(
+                $(#[doc = $field_help:literal])+
+                $vis:vis $field:ident: $type:ty = $default:expr $(, $limits:expr)? $(=> $method:ident($argument:expr))*;
+            )*
         }
     ) => {
         $(#[doc = $help])+
@@ -22,7 +26,11 @@ macro_rules! params {
             const HELP: &[&str] = &[$($help),+];
 
             fn declared() -> Vec<$crate::node::Param> {
-                vec![$($crate::node::Param::new::<$type>(stringify!($field), &[$($field_help),+], $default)$(.limited($limits))?),*]
+                vec![$(
+                    $crate::node::Param::new::<$type>(stringify!($field), &[$($field_help),+], $default)
+                        $(.limited($limits))?
+                        $(.$method($argument))*
+                ),*]
             }
 
             fn from_values(values: &[$crate::node::Value]) -> Option<Self> {
@@ -137,6 +145,18 @@ impl Limits {
     }
 }
 
+/// What a parameter means to the rest of the program, which never looks at its name.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    /// The cell of the grid that the node works on, in metres. A draft raises it to the draft's own cell.
+    CellSize,
+    /// The smallest form that the node measures, in metres. It measures on cells of half that size, so a draft raises
+    /// it to two of the draft's cells.
+    MeasuringScale,
+    /// A [`NormalConvention`](super::NormalConvention), which a build checks against its target.
+    NormalConvention,
+}
+
 pub(crate) struct Param {
     pub name: &'static str,
     pub help: String,
@@ -144,6 +164,7 @@ pub(crate) struct Param {
     pub default: Value,
     pub unit: Option<&'static str>,
     pub limits: Option<Limits>,
+    pub role: Option<Role>,
 }
 
 pub(super) fn join_help(lines: &[&str]) -> String {
@@ -159,11 +180,32 @@ impl Param {
     pub fn new<T: ParamValue>(field: &'static str, help: &[&str], default: T) -> Self {
         let with_unit = UNITS.iter().find_map(|&(suffix, unit)| Some((field.strip_suffix(suffix)?, Some(unit))));
         let (name, unit) = with_unit.unwrap_or((field, None));
-        Self { name, help: join_help(help), param_type: T::TYPE, default: default.to_value(), unit, limits: T::LIMITS }
+        Self {
+            name,
+            help: join_help(help),
+            param_type: T::TYPE,
+            default: default.to_value(),
+            unit,
+            limits: T::LIMITS,
+            role: None,
+        }
     }
 
     pub fn limited(self, limits: Limits) -> Self {
         Self { limits: Some(limits), ..self }
+    }
+
+    pub fn role(self, role: Role) -> Self {
+        Self { role: Some(role), ..self }
+    }
+
+    /// Returns what `value` becomes in a draft whose cells are `draft_cell_m` wide.
+    pub fn in_draft(&self, value: &Value, draft_cell_m: f64) -> Value {
+        match (self.role, value.number()) {
+            (Some(Role::CellSize), Some(cell_m)) => cell_m.max(draft_cell_m).into(),
+            (Some(Role::MeasuringScale), Some(scale_m)) => scale_m.max(2.0 * draft_cell_m).into(),
+            _ => value.clone(),
+        }
     }
 
     /// `value` in this parameter's own form, or why it will not do.

@@ -74,6 +74,11 @@ pub(crate) enum Meaning {
     Weights,
 }
 
+super::choice! {
+    /// Which way green points in a normal map: north for OpenGL, and south for DirectX.
+    pub(crate) enum NormalConvention { OpenGl = "opengl", DirectX = "directx" }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Output {
     pub name: &'static str,

@@ -20,7 +20,6 @@ use super::settings::Settings;
 use super::theme;
 use super::timeline::Timeline;
 use crate::compute::Gpu;
-use crate::node::Family;
 use crate::render::{Camera, Finish, Gaze, Quality, Renderer, Scene, Shot, Streamer, Subject, Target};
 use crate::{Engine, Error, Graph, Link, Result};
 
@@ -206,8 +205,8 @@ impl Viewport {
         }
         self.captions(ui, &response, session, &gaze);
         self.toolbar(ui, rect, session, settings, &gaze);
-        let kind = session.previewed().and_then(|link| session.graph().node(&link.node).ok()?.kind().ok());
-        if kind.is_some_and(|kind| kind.family == Family::Simulate) && self.failure.is_none() && gaze.flight.is_none() {
+        let node = session.previewed().and_then(|link| session.graph().node(&link.node).ok()?.instance());
+        if node.is_some_and(|node| node.has_timeline()) && self.failure.is_none() && gaze.flight.is_none() {
             let before = self.timeline.frame;
             self.timeline.show(ui, rect, is_loaded);
             if self.timeline.frame != before {

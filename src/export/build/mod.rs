@@ -18,7 +18,7 @@ use crate::error::guarded;
 use crate::eval::{WorldResults, world_bytes};
 use crate::formats::{Content, remove_leftovers};
 use crate::graph::{BuildSettings, Graph, Link, Target};
-use crate::node::ParamValue;
+use crate::node::{NormalConvention, ParamValue, Role};
 use crate::{Engine, Error, Monitor, Result};
 
 /// How much of a tiled build one process does.
@@ -240,18 +240,26 @@ impl Build {
             for (node, notes) in engine.notes(&self.graph, &product.link) {
                 remarks.extend(notes.remarks.iter().map(|remark| format!("node \"{node}\": {remark}")));
             }
-            let (node, wanted) = (&product.link.node, if target == Target::Unreal { "directx" } else { "opengl" });
-            if target != Target::None
-                && product.content == Content::Normal
-                && self.graph.param(node, "convention") != Some(&wanted.into())
-            {
-                remarks
-                    .push(format!("{target:?} expects normal maps as {wanted}; set \"convention\" on node \"{node}\""));
-            }
+            remarks.extend(self.remark_on_normals(&product.link));
         }
         let mut seen = std::collections::HashSet::new();
         remarks.retain(|remark| seen.insert(remark.clone()));
         remarks
+    }
+
+    /// Returns a warning if `link` is a normal map whose green points the wrong way for the target.
+    fn remark_on_normals(&self, link: &Link) -> Option<String> {
+        let target = self.settings.target;
+        let wanted = match target {
+            Target::None => return None,
+            Target::Unreal => NormalConvention::DirectX.to_value(),
+            _ => NormalConvention::OpenGl.to_value(),
+        };
+        let node = self.graph.node(&link.node).ok()?;
+        let param = node.kind().ok()?.params.iter().find(|param| param.role == Some(Role::NormalConvention))?;
+        let (convention, param, name) = (wanted.text()?, param.name, &node.name);
+        (node.param(param) != Some(&wanted))
+            .then(|| format!("{target:?} expects normal maps as {convention}; set \"{param}\" on node \"{name}\""))
     }
 
     fn describe_import(&self, height: &Product, report: &mut Report) -> Result<()> {

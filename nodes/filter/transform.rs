@@ -16,7 +16,7 @@ params! {
         /// How many times as wide it becomes.
         scale: f64 = 1.0, within(0.001, 1000.0).slider(0.1, 10.0).logarithmic();
         /// The point that it turns and grows about.
-        pivot_m: Position = Position([8000.0, 8000.0]);
+        pivot_m: Position = Position([8000.0, 8000.0]) => for_a_new_node(Position::centre_of);
     }
 }
 

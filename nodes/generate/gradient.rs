@@ -11,9 +11,11 @@ params! {
     /// Method: The distance along a line.
     pub(crate) struct Gradient {
         /// Where it starts.
-        start_m: Position = Position([1000.0, 8000.0]);
+        start_m: Position = Position([1000.0, 8000.0])
+            => for_a_new_node(|world| Position::across(world, [0.0625, 0.5]));
         /// Where it ends.
-        end_m: Position = Position([15_000.0, 8000.0]);
+        end_m: Position = Position([15_000.0, 8000.0])
+            => for_a_new_node(|world| Position::across(world, [0.9375, 0.5]));
         /// Its heights at the start and at the end. From 0 to 1 it is a mask.
         range_m: Interval = Interval([0.0, 1000.0]), Limits::HEIGHT;
         /// How much it eases into the level ground at its ends.

@@ -9,7 +9,7 @@ params! {
     /// Method: Noise added to a cone decides what is land, and ridged noise shapes the high ground.
     pub(crate) struct Island {
         /// Where its middle lies.
-        position_m: Position = Position([8000.0, 8000.0]);
+        position_m: Position = Position([8000.0, 8000.0]) => for_a_new_node(Position::centre_of);
         /// From its middle to its shore, on average. The sea floor is level from about 1.7 times as far.
         radius_m: f64 = 4700.0, Limits::LENGTH;
         /// About the height of its summit.

@@ -22,9 +22,10 @@ params! {
         /// One summit, or a ridge between two points.
         form: Form = Form::Peak;
         /// Where the peak stands, or the ridge starts.
-        position_m: Position = Position([8000.0, 8000.0]);
+        position_m: Position = Position([8000.0, 8000.0]) => for_a_new_node(Position::centre_of);
         /// Where a ridge ends.
-        end_m: Position = Position([12_000.0, 5000.0]);
+        end_m: Position = Position([12_000.0, 5000.0])
+            => for_a_new_node(|world| Position::across(world, [0.75, 0.3125]));
         /// The height of the peak or ridge.
         height_m: f64 = 2600.0, Limits::HEIGHT.slider(0.0, 5000.0);
         /// About how far the foot of the mountain lies from the peak.

@@ -14,7 +14,7 @@ params! {
         /// Which landform.
         form: Form = Form::Volcano;
         /// Where its middle lies.
-        position_m: Position = Position([8000.0, 8000.0]);
+        position_m: Position = Position([8000.0, 8000.0]) => for_a_new_node(Position::centre_of);
         /// From its middle, or a ridge's crest, to its foot.
         radius_m: f64 = 6000.0, Limits::LENGTH;
         /// Of its top. A crater's floor lies this far below its rim.

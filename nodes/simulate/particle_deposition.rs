@@ -14,7 +14,7 @@ params! {
     /// Method: Shankel's particle deposition, as in Murphy (2016).
     pub(crate) struct ParticleDeposition {
         /// Where the vent starts.
-        position_m: Position = Position([8000.0, 8000.0]);
+        position_m: Position = Position([8000.0, 8000.0]) => for_a_new_node(Position::centre_of);
         /// How many grains are dropped.
         grains: u32 = 300_000, within(0.0, 1e7).slider(10_000.0, 1e6).logarithmic();
         /// How much one grain raises its cell.

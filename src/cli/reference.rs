@@ -42,6 +42,7 @@ fn kind_json(kind: &Kind) -> Json {
             |end: usize| param.limits.map(|l| if is_whole { json!(l.hard[end] as i64) } else { json!(l.hard[end]) });
         json!({
             "name": param.name, "type": param.param_type.name(), "default": value_json(&param.default),
+            "new_node": value_json(&param.new_node_value(crate::World::default())),
             "min": limit(0), "max": limit(1), "unit": param.unit, "choices": choices(param), "help": param.help,
         })
     };

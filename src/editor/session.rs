@@ -162,6 +162,12 @@ impl Session {
         let (node, scope) = (self.graph().free_name(kind), self.scope.clone());
         self.change(&format!("Add {node}"), |graph| {
             graph.apply(Edit::Add { node: node.clone(), kind: kind.to_owned(), at })?;
+            for param in &crate::nodes::kind(kind).map_err(Error::Invalid)?.params {
+                let value = param.new_node_value(graph.world());
+                if value != param.default {
+                    graph.apply(Edit::Set { node: node.clone(), param: param.name.into(), value })?;
+                }
+            }
             graph.adopt(scope.as_deref(), std::slice::from_ref(&node));
             if graph.node(&node)?.instance().is_some_and(|own| own.has_a_shore()) {
                 graph.apply(Edit::SetView { setting: "sea".into(), value: true.into() })?;

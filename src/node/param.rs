@@ -2,6 +2,7 @@
 
 use super::{Color, Gradient, Value};
 use crate::error::unknown;
+use crate::field::World;
 
 /// Declares a node's parameters as a struct: `name: Type = default, limits;`.
 ///
@@ -161,7 +162,10 @@ pub(crate) struct Param {
     pub name: &'static str,
     pub help: String,
     pub param_type: ParamType,
+    /// The value when absent, which a graph gets if it does not name the parameter. It never changes once released.
     pub default: Value,
+    /// Gives the value for a new node, where that is not the default.
+    new_node: Option<Box<dyn Fn(World) -> Value + Send + Sync>>,
     pub unit: Option<&'static str>,
     pub limits: Option<Limits>,
     pub role: Option<Role>,
@@ -188,6 +192,7 @@ impl Param {
             unit,
             limits: T::LIMITS,
             role: None,
+            new_node: None,
         }
     }
 
@@ -197,6 +202,16 @@ impl Param {
 
     pub fn role(self, role: Role) -> Self {
         Self { role: Some(role), ..self }
+    }
+
+    /// Sets the value that the editor gives a new node. It is written into the graph, so it may change between releases.
+    pub fn for_a_new_node<T: ParamValue + 'static>(self, value_in: fn(World) -> T) -> Self {
+        Self { new_node: Some(Box::new(move |world| value_in(world).to_value())), ..self }
+    }
+
+    /// Returns the value that a node gets when the editor adds it to `world`.
+    pub fn new_node_value(&self, world: World) -> Value {
+        self.new_node.as_ref().map_or_else(|| self.default.clone(), |value_in| value_in(world))
     }
 
     /// Returns what `value` becomes in a draft whose cells are `draft_cell_m` wide.
@@ -289,6 +304,17 @@ impl Interval {
 /// East and south of the world's north-west corner.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Position(pub [f64; 2]);
+
+impl Position {
+    /// Returns the place that lies these shares of the way across `world`, to the east and to the south.
+    pub fn across(world: World, shares: [f64; 2]) -> Self {
+        Self([0, 1].map(|axis| world.size_m[axis] * shares[axis]))
+    }
+
+    pub fn centre_of(world: World) -> Self {
+        Self::across(world, [0.5; 2])
+    }
+}
 
 /// Points in the unit square, in order of rising x.
 pub(crate) struct Curve(pub Vec<[f64; 2]>);

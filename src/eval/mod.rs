@@ -113,7 +113,7 @@ impl Engine {
             Ok(())
         })?;
         let samples = whole.unwrap_or_else(|| Arc::new(joined.unwrap_or_else(|| Vec::new().into())));
-        Ok(Evaluation { field: Field::new(grid, samples), nodes: run.reports() })
+        Ok(Evaluation { field: Field::new(grid, samples, plan.root.output.meaning), nodes: run.reports() })
     }
 
     /// Like [`Self::evaluate`] for a grid that fits in one buffer, but the first `N` planes are left where they were

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::Result;
 use crate::compute::HostBuffer;
-use crate::field::{Field, Grid, Window, sample_range};
+use crate::field::{Field, Grid, Meaning, Window, sample_range};
 use crate::formats::cannot_write;
 
 /// Bands taller than this make the windows no squarer.
@@ -40,19 +40,19 @@ pub(super) fn measured<'a>(
     }
     let failure = move |error: std::io::Error| cannot_write(path, error);
     let mut spool = BufWriter::new(tempfile::tempfile_in(crate::formats::folder_of(path)).map_err(failure)?);
-    let (mut ends, mut grids): (Vec<f32>, Vec<Grid>) = Default::default();
+    let (mut ends, mut grids): (Vec<f32>, Vec<(Grid, Meaning)>) = Default::default();
     for band in bands {
         let band = band?;
         spool.write_all(bytemuck::cast_slice(band.samples())).map_err(failure)?;
         ends.extend(band.range());
-        grids.push(band.grid());
+        grids.push((band.grid(), band.meaning()));
     }
     let mut spool = spool.into_inner().map_err(|error| failure(error.into_error()))?;
     spool.rewind().map_err(failure)?;
-    let again = grids.into_iter().map(move |grid| {
+    let again = grids.into_iter().map(move |(grid, meaning)| {
         let mut samples = HostBuffer::new(grid.window.area())?;
         spool.read_exact(bytemuck::cast_slice_mut(&mut samples)).map_err(failure)?;
-        Ok(Field::new(grid, Arc::new(samples)))
+        Ok(Field::new(grid, Arc::new(samples), meaning))
     });
     Ok((sample_range(&ends), Box::new(again)))
 }

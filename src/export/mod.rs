@@ -34,17 +34,16 @@ pub struct Exported {
 }
 
 /// Writes `field` to `path`, whose extension picks the format: `.png`, `.r16` or `.raw` (16 bits), or `.r32`, `.exr`,
-/// `.tif` or `.asc` (floats). A colour is written as `.png`, `.tif` or `.exr`.
+/// `.tif` or `.asc` (floats). A colour, a splat map or a normal map is written as `.png`, `.tif` or `.exr`.
 ///
 /// `range` gives the values for the ends of an integer format; by default they are the field's own lowest and
 /// highest. On an error, a file already at `path` is left whole.
 pub fn export(field: &Field, path: impl AsRef<Path>, range: Option<[f64; 2]>) -> Result<Exported> {
     let (path, grid) = (path.as_ref(), field.grid());
     range.map(check_range).transpose()?;
-    let (format, content) =
-        (Format::to_write(path)?, if field.channels() == 1 { Content::Values } else { Content::Paint });
-    if format.is_mesh() || content == Content::Paint && !format.holds_color() {
-        return Err(Error::file(path, "this field cannot be written in that format; use png, tif or exr"));
+    let (format, content) = (Format::to_write(path)?, Content::for_file(field.meaning(), path)?);
+    if format.is_mesh() {
+        return Err(Error::file(path, "export writes rasters, not meshes; use png, tif or exr, or run orogeny build"));
     }
     let ends = World::new([grid.window.right(), grid.window.bottom()].map(|end| f64::from(end - 1) * grid.cell_m), 0);
     let raster = Raster::new(format, [grid.window.width, grid.window.height], content, Georeference::local(ends, grid));

@@ -66,16 +66,8 @@ impl Product {
     fn new(graph: &Graph, link: &Link, path: PathBuf, settings: &BuildSettings, is_the_height: bool) -> Result<Self> {
         let (format, port) = (Format::to_write(&path)?, graph.port(link)?);
         let is_mask = port.port_type == PortType::Mask;
-        let content = match port.meaning {
-            Meaning::Paint => Content::Paint,
-            Meaning::Normal => Content::Normal,
-            Meaning::Weights => Content::Weights,
-            _ if is_mask && !is_the_height && settings.target == Target::Unreal => Content::CoarseMask,
-            _ => Content::Values,
-        };
-        if content.channels() > 1 && !format.holds_color() {
-            return Err(Error::file(&path, format!("\"{link}\" is a color, which is written as png, tif or exr")));
-        }
+        let is_coarse = is_mask && !is_the_height && settings.target == Target::Unreal;
+        let content = if is_coarse { Content::CoarseMask } else { Content::for_file(port.meaning, &path)? };
         let chosen = (settings.fixed_range && (is_the_height || port.is_terrain())).then_some(settings.range_m.0);
         chosen.map(super::check_range).transpose()?;
         let range = chosen.or((port.port_type != PortType::Height).then_some([0.0, 1.0]));

@@ -15,6 +15,21 @@ pub use window::Window;
 pub struct Field {
     grid: Grid,
     samples: SharedSamples,
+    meaning: Meaning,
+}
+
+/// What an output's samples stand for, which decides how they are shown and written.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Meaning {
+    Terrain,
+    /// A number about the ground, which the viewport paints on it.
+    Measure,
+    /// sRGB, with alpha.
+    Paint,
+    /// A unit vector in the first three channels.
+    Normal,
+    /// Four shares that sum to 1.
+    Weights,
 }
 
 /// Often the cache's own buffer, which saves a copy.
@@ -33,9 +48,13 @@ impl fmt::Debug for Field {
 }
 
 impl Field {
-    pub(crate) fn new(grid: Grid, samples: SharedSamples) -> Self {
+    pub(crate) fn new(grid: Grid, samples: SharedSamples, meaning: Meaning) -> Self {
         debug_assert_eq!(samples.len() % grid.window.area(), 0);
-        Self { grid, samples }
+        Self { grid, samples, meaning }
+    }
+
+    pub(crate) fn meaning(&self) -> Meaning {
+        self.meaning
     }
 
     /// Where the samples lie.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::{Failure, Format, Georeference, asc, cannot_write, exr, png, raw, replace_atomically, tiff};
 use crate::compute::Cpu;
-use crate::field::Field;
+use crate::field::{Field, Meaning};
 use crate::{Error, Result};
 
 /// Fields as wide as the raster, in the order of the file.
@@ -26,6 +26,20 @@ pub(crate) enum Content {
 }
 
 impl Content {
+    /// Returns how samples with this meaning are written to `path`, or an error if its format cannot hold them.
+    pub fn for_file(meaning: Meaning, path: &Path) -> Result<Self> {
+        let (content, what) = match meaning {
+            Meaning::Terrain | Meaning::Measure => return Ok(Self::Values),
+            Meaning::Paint => (Self::Paint, "a color"),
+            Meaning::Normal => (Self::Normal, "a normal map"),
+            Meaning::Weights => (Self::Weights, "a splat map"),
+        };
+        if Format::to_write(path)?.holds_color() {
+            return Ok(content);
+        }
+        Err(Error::file(path, format!("this output is {what}, which is written as png, tif or exr")))
+    }
+
     pub fn channels(self) -> usize {
         match self {
             Self::Values | Self::CoarseMask | Self::Weight(_) => 1,

@@ -13,12 +13,13 @@ pub(crate) use colors::{Color, Gradient};
 pub(crate) use context::{Codec, Context, Host, Memo, MemoScope, Shared};
 pub(crate) use param::{Curve, FilePath, Interval, Limits, Param, ParamType, ParamValue, Params, Position, Role, Seed};
 pub(crate) use param::{choice, find_param, params, within};
-pub(crate) use port::{Input, Meaning, NormalConvention, Output, PortType};
+pub(crate) use port::{Input, NormalConvention, Output, PortType};
 pub(crate) use strokes::{Stroke, Strokes, Tool};
 pub use value::Value;
 
 use crate::Result;
 use crate::compute::Plane;
+pub(crate) use crate::field::Meaning;
 use crate::field::{Grid, World};
 
 /// How much of its inputs a node needs for one window of its output.

@@ -1,5 +1,7 @@
 //! A node's inputs and outputs.
 
+use super::Meaning;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum PortType {
     /// Metres.
@@ -58,20 +60,6 @@ impl Input {
     pub const fn channel(self, channel: usize) -> Self {
         Self { channel, ..self }
     }
-}
-
-/// What an output's samples stand for, which decides how they are shown and written.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Meaning {
-    Terrain,
-    /// A number about the ground, which the viewport paints on it.
-    Measure,
-    /// sRGB, with alpha.
-    Paint,
-    /// A unit vector in the first three channels.
-    Normal,
-    /// Four shares that sum to 1.
-    Weights,
 }
 
 super::choice! {

@@ -64,6 +64,31 @@ fn every_form_of_geotiff_has_gdals_values() {
 }
 
 #[test]
+fn a_zstd_tiff_has_exactly_the_values_of_an_uncompressed_one() {
+    let shell = Shell::with_land();
+    let three_bands = "-b 1 -b 1 -b 1 -scale_2 0 1 5 7";
+    for (samples, predictors, band) in [
+        ("-ot Byte -scale -co PHOTOMETRIC=MINISWHITE".to_owned(), 1..=2, 1),
+        ("-ot Int16 -co ENDIANNESS=BIG".to_owned(), 1..=2, 1),
+        ("-ot Float32".to_owned(), 1..=3, 1),
+        ("-ot Float64 -co BIGTIFF=YES -co ZSTD_LEVEL=22".to_owned(), 3..=3, 1),
+        (format!("{three_bands} -co INTERLEAVE=PIXEL"), 2..=3, 2),
+        (format!("{three_bands} -co INTERLEAVE=BAND"), 3..=3, 2),
+    ] {
+        let params = format!(r#""band": {band}"#);
+        shell.tool(&format!("gdal_translate -q {samples} land.tif plain.tif"));
+        let expected = import(&shell, "plain.tif", [129, 65], &params).0;
+        for predictor in predictors {
+            for layout in ["-co BLOCKYSIZE=7", "-co TILED=YES -co BLOCKXSIZE=48 -co BLOCKYSIZE=32"] {
+                let options = format!("{samples} -co COMPRESS=ZSTD -co PREDICTOR={predictor} {layout}");
+                shell.tool(&format!("gdal_translate -q {options} land.tif zstd.tif"));
+                assert!(import(&shell, "zstd.tif", [129, 65], &params).0 == expected, "{options}");
+            }
+        }
+    }
+}
+
+#[test]
 fn pictures_and_raw_files_span_their_range() {
     let shell = Shell::with_land();
     let (narrow, wide, rgb) = ("-ot Byte -scale", "-ot UInt16 -scale -600 1000 0 65535", "-b 1 -b 1 -b 1");

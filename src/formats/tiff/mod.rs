@@ -2,6 +2,7 @@
 
 mod read;
 mod write;
+mod zstd;
 
 pub(super) use read::open;
 pub(super) use write::write;

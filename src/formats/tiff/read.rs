@@ -4,6 +4,7 @@ use glam::{DAffine2, DVec2};
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 
+use super::zstd::ZstdChunks;
 use crate::field::Window;
 use crate::formats::georeference::{FOOT_M, GeoKeys, RASTER_KEY};
 use crate::formats::heightmap::{Header, Reader, Units, check_size};
@@ -25,6 +26,7 @@ struct Band {
 
 struct Chunks {
     file: File,
+    zstd: Option<ZstdChunks>,
     size: [u32; 2],
     /// Of a strip or a tile.
     chunk: [u32; 2],
@@ -44,7 +46,7 @@ struct Chunks {
 pub(in crate::formats) fn open(input: Box<dyn Input>, band: u32) -> Result<(Header, Reader), Failure> {
     let mut limits = Limits::default();
     (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (MOST_CHUNK_BYTES, MOST_CHUNK_BYTES);
-    let mut file = Decoder::new(input).map_err(unreadable)?.with_limits(limits);
+    let mut file = Decoder::new(input).map_err(unreadable)?.with_limits(limits.clone());
     let size: [u32; 2] = file.dimensions()?.into();
     check_size(size, false)?;
     let color = file.colortype().map_err(unreadable)?;
@@ -119,7 +121,8 @@ pub(in crate::formats) fn open(input: Box<dyn Input>, band: u32) -> Result<(Head
             .push("its mask was not read, so what that hides counts as ground; give it a nodata value".into());
     }
     let (scale, offset) = (scale.unwrap_or(1.0), offset.unwrap_or(0.0));
-    let mut chunks = Chunks { file, size, chunk, band, alpha, stride, byte_counts, nodata, scale, offset, flips };
+    let zstd = ZstdChunks::detect(&mut file, limits).map_err(unreadable)?;
+    let mut chunks = Chunks { file, zstd, size, chunk, band, alpha, stride, byte_counts, nodata, scale, offset, flips };
     Ok((header, Reader::ByWindow(Box::new(move |window, samples| chunks.read(window, samples)))))
 }
 
@@ -229,7 +232,11 @@ impl Chunks {
         if self.byte_counts.get(index as usize) == Some(&0) && own.area() <= MOST_CHUNK_BYTES / 16 {
             return Ok(vec![if nodata.is_some() { f32::NAN } else { offset as f32 }; own.area()]);
         }
-        let decoded = self.file.read_chunk(index).map_err(unreadable)?;
+        let decoded = match &self.zstd {
+            Some(zstd) => zstd.read_chunk(&mut self.file, index),
+            None => self.file.read_chunk(index),
+        };
+        let decoded = decoded.map_err(unreadable)?;
         // The mark for no data is text, and may have been rounded on its way there.
         let height = |value: f64| {
             if nodata.is_some_and(|nodata| nodata as f32 == value as f32) {

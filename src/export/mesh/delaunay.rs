@@ -34,6 +34,8 @@ pub struct Triangulation<'a> {
     /// Of each triangle: its worst sample, and that one's error, which is NaN while it waits to be measured.
     worst: Vec<(IVec2, f32)>,
     changed: Vec<u32>,
+    /// The stack of triangles that `legalize` has yet to check. It is a field so that its memory is reused.
+    unchecked: Vec<u32>,
     /// Errors and triangles. An entry whose triangle has changed since is passed over.
     queue: BinaryHeap<(i32, u32)>,
     tolerance_m: f32,
@@ -67,6 +69,7 @@ impl<'a> Triangulation<'a> {
             twins: vec![NONE, NONE, 5, NONE, NONE, 2],
             worst: vec![(first, f32::NAN); 2],
             changed: vec![0, 1],
+            unchecked: Vec::new(),
             queue: BinaryHeap::new(),
             tolerance_m,
             border_edges: 4,
@@ -130,7 +133,7 @@ impl<'a> Triangulation<'a> {
             let before = if index > 0 || is_closed { 3 * slots[(index + count - 1) % count] + 1 } else { NONE };
             self.set(slots[index], sides[index], point, [after, before]);
         }
-        slots[..count].iter().for_each(|&slot| self.legalize(slot));
+        self.legalize(&slots[..count]);
     }
 
     /// An edge's ends and its twin.
@@ -153,12 +156,24 @@ impl<'a> Triangulation<'a> {
         }
     }
 
-    /// Flips the edge opposite the new point, which is the triangle's last corner, until all around are Delaunay.
-    fn legalize(&mut self, triangle: u32) {
+    /// Flips edges until the `triangles` around a new point, and those that the flips make, are all Delaunay.
+    ///
+    /// The order is depth first. Samples often lie four to a circle, so another order could give another mesh.
+    fn legalize(&mut self, triangles: &[u32]) {
+        self.unchecked.extend(triangles.iter().rev());
+        while let Some(triangle) = self.unchecked.pop() {
+            if let Some(other) = self.flip_if_illegal(triangle) {
+                self.unchecked.extend([other, triangle]);
+            }
+        }
+    }
+
+    /// Flips the edge opposite the triangle's last corner if it is not Delaunay, and returns the triangle across it.
+    fn flip_if_illegal(&mut self, triangle: u32) -> Option<u32> {
         let (first, twin) = (3 * triangle as usize, self.twins[3 * triangle as usize]);
         let corners = [0, 1, 2].map(|corner| self.corners[first + corner]);
         if twin == NONE || !is_in_circle(corners, self.corners[next(next(twin)) as usize]) {
-            return;
+            return None;
         }
         let (other, sides, outer) = (
             twin / 3,
@@ -167,7 +182,7 @@ impl<'a> Triangulation<'a> {
         );
         self.set(triangle, sides[0], corners[2], [3 * other + 2, outer[1]]);
         self.set(other, sides[1], corners[2], [outer[0], 3 * triangle + 1]);
-        stacker::maybe_grow(64 << 10, 1 << 20, || [triangle, other].map(|own| self.legalize(own)));
+        Some(other)
     }
 
     fn measure(&mut self) {

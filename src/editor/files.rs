@@ -187,7 +187,7 @@ impl Editor {
                 };
                 self.stamp = stamp_of(&self.session.document);
                 // What is shown is now in no file, unless reloading succeeds.
-                self.session.document.forget_saving();
+                self.session.document.mark_as_modified();
                 let own_file = self.session.document.path().filter(|_| reply == 0)?.to_owned();
                 return self.use_file(&Action::Open, &own_file).ok().and(None);
             }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use zip::write::SimpleFileOptions;
 
-use super::{Graph, Home};
+use super::{Graph, Origin};
 use crate::formats::{check_writable, io_error, open_file, read_text, replace_atomically};
 use crate::{Error, Result};
 
@@ -85,8 +85,8 @@ impl Graph {
         if !entry.is_file() {
             return Err(Error::file(path, format!("not a bundle: it has no {GRAPH_ENTRY}")));
         }
-        let home = Home { unpacked: Some(Arc::new(unpacked)), ..Home::of(path) };
-        Self { home, ..Self::default() }.read(&read_text(&entry)?)
+        let origin = Origin { unpacked: Some(Arc::new(unpacked)), ..Origin::of(path) };
+        Self { origin, ..Self::default() }.read(&read_text(&entry)?)
     }
 
     /// An import whose file is missing keeps its path.
@@ -143,7 +143,7 @@ impl Graph {
             names.extend(written.strip_prefix(PREFIX).filter(|_| self.locate(written).is_file()).map(str::to_owned));
             String::new()
         });
-        let Some(unpacked) = self.home.unpacked.as_ref().filter(|_| !names.is_empty()) else { return Ok(None) };
+        let Some(unpacked) = self.origin.unpacked.as_ref().filter(|_| !names.is_empty()) else { return Ok(None) };
         check_writable(path)?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let mut folders = (1..).map(|number: u32| {

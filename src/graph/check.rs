@@ -82,6 +82,6 @@ impl Graph {
     }
 
     pub(super) fn problem(&self, line: Option<usize>, node: Option<&str>, cause: String) -> Problem {
-        Problem { source: self.home.source.clone(), line, node: node.map(str::to_owned), cause, unfinished: false }
+        Problem { source: self.origin.source.clone(), line, node: node.map(str::to_owned), cause, unfinished: false }
     }
 }

@@ -32,7 +32,7 @@ pub use document::Document;
 pub use edit::Edit;
 pub(crate) use groups::Group;
 pub(crate) use notes::Note;
-use paths::Home;
+use paths::Origin;
 pub(crate) use snapshots::Snapshot;
 #[cfg(feature = "editor")]
 pub(crate) use source::with_example_names;
@@ -149,7 +149,7 @@ pub struct Graph {
     pub(crate) groups: BTreeMap<String, Group>,
     pub(crate) notes: Vec<Note>,
     pub(crate) snapshots: Vec<Snapshot>,
-    home: Home,
+    origin: Origin,
 }
 
 impl Graph {
@@ -242,7 +242,7 @@ impl Graph {
     /// The file's name without its folder, or the example's.
     #[cfg(feature = "editor")]
     pub(crate) fn source_name(&self) -> Option<&str> {
-        std::path::Path::new(self.home.source.as_ref()?).file_name()?.to_str()
+        std::path::Path::new(self.origin.source.as_ref()?).file_name()?.to_str()
     }
 
     /// `stem`, or `stem_2` and on, whichever is free.

@@ -10,7 +10,7 @@ use crate::node::{ParamType, Value};
 
 /// Where a graph came from.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Home {
+pub(super) struct Origin {
     /// What relative paths start from. Empty is the working directory.
     pub folder: PathBuf,
     /// The file or example, for messages.
@@ -19,7 +19,7 @@ pub(super) struct Home {
     pub unpacked: Option<Arc<tempfile::TempDir>>,
 }
 
-impl Home {
+impl Origin {
     pub fn of(file: &Path) -> Self {
         Self {
             folder: file.parent().unwrap_or(file).to_owned(),
@@ -83,15 +83,15 @@ impl GraphNode {
 impl Graph {
     /// Where a path written in this graph leads.
     pub(crate) fn locate(&self, written: &str) -> PathBuf {
-        match self.home.unpacked.as_ref().zip(written.strip_prefix(PREFIX).filter(|name| stays_inside(name))) {
+        match self.origin.unpacked.as_ref().zip(written.strip_prefix(PREFIX).filter(|name| stays_inside(name))) {
             Some((unpacked, name)) => unpacked.path().join(name),
             None if embedded(Path::new(written)).is_some() => written.into(),
             None => {
-                let as_written = self.home.folder.join(written);
+                let as_written = self.origin.folder.join(written);
                 if as_written.exists() {
                     as_written
                 } else {
-                    as_windows_would(&self.home.folder, written).unwrap_or(as_written)
+                    as_windows_would(&self.origin.folder, written).unwrap_or(as_written)
                 }
             }
         }
@@ -101,9 +101,9 @@ impl Graph {
     #[cfg(feature = "editor")]
     pub(crate) fn written_path(&self, file: &Path) -> String {
         let file = physical(file.parent().unwrap_or(file)).join(file.file_name().unwrap_or_default());
-        match self.home.unpacked.as_ref().and_then(|unpacked| file.strip_prefix(physical(unpacked.path())).ok()) {
+        match self.origin.unpacked.as_ref().and_then(|unpacked| file.strip_prefix(physical(unpacked.path())).ok()) {
             Some(name) => format!("{PREFIX}{}", portable(name)),
-            None => portable(file.strip_prefix(physical(&self.home.folder)).unwrap_or(&file)),
+            None => portable(file.strip_prefix(physical(&self.origin.folder)).unwrap_or(&file)),
         }
     }
 
@@ -136,10 +136,10 @@ impl Graph {
     }
 
     /// For being saved as `file`. `unpacked_to` is the folder beside it that the bundle's files were copied to.
-    pub(super) fn move_to(&mut self, file: &Path, unpacked_to: Option<&Path>) {
-        let home = Home { unpacked: self.home.unpacked.clone(), ..Home::of(file) };
+    pub(super) fn rebase_paths(&mut self, file: &Path, unpacked_to: Option<&Path>) {
+        let origin = Origin { unpacked: self.origin.unpacked.clone(), ..Origin::of(file) };
         let (old_folder, new_folder) =
-            (physical(&std::mem::replace(&mut self.home, home).folder), physical(&self.home.folder));
+            (physical(&std::mem::replace(&mut self.origin, origin).folder), physical(&self.origin.folder));
         self.rewrite_paths(
             &mut |written| match (written.strip_prefix(PREFIX), unpacked_to.and_then(Path::file_name)) {
                 (Some(name), Some(folder)) => portable(&Path::new(folder).join(name)),

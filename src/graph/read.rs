@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::edit::{check_node_name, check_position};
 use super::ron_entries::{Fault, RonFile, Shape};
-use super::{BuildSettings, Entry, FORMAT, Graph, GraphNode, Home, Link, Snapshot, View};
+use super::{BuildSettings, Entry, FORMAT, Graph, GraphNode, Origin, Link, Snapshot, View};
 use crate::formats::read_text;
 use crate::node::Value;
 use crate::{Error, Result};
@@ -21,7 +21,7 @@ impl Graph {
     }
 
     pub(super) fn load(path: &Path) -> Result<Self> {
-        Self { home: Home::of(path), ..Self::default() }.read(&read_text(path)?)
+        Self { origin: Origin::of(path), ..Self::default() }.read(&read_text(path)?)
     }
 
     pub(super) fn read(mut self, text: &str) -> Result<Self> {

@@ -24,8 +24,8 @@ impl Graph {
 
     /// The snapshots themselves stay as they are.
     pub(crate) fn restore(&mut self, snapshot: &Snapshot) {
-        let Self { snapshots, comment, home, .. } = std::mem::take(self);
-        *self = Self { snapshots, comment, home, ..Self::clone(&snapshot.graph) };
+        let Self { snapshots, comment, origin, .. } = std::mem::take(self);
+        *self = Self { snapshots, comment, origin, ..Self::clone(&snapshot.graph) };
     }
 
     /// What has changed in the terrain since `then`, a line each.

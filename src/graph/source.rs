@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Edit, Graph, Home};
+use super::{Edit, Graph, Origin};
 use crate::error::unknown;
 use crate::field::{MAX_RESOLUTION, World};
 use crate::formats::{Format, Heightmap, ReadOptions};
@@ -58,7 +58,7 @@ impl Graph {
         let source = source.as_ref();
         match (example_name(source), Format::to_read(source)) {
             (Some(name), _) => {
-                Self { home: Home { source: Some(format!("example:{name}")), ..Home::default() }, ..Self::default() }
+                Self { origin: Origin { source: Some(format!("example:{name}")), ..Origin::default() }, ..Self::default() }
                     .read(example_text(name)?)
             }
             (None, Ok(_)) => Self::around_heightmap(source, None),
@@ -72,7 +72,7 @@ impl Graph {
         let name = path.file_name().and_then(|name| name.to_str());
         let name = name.ok_or_else(|| Error::file(path, "its name is not Unicode, so a graph cannot hold it"))?;
 
-        let mut graph = Self { home: Home::of(path), ..Self::default() };
+        let mut graph = Self { origin: Origin::of(path), ..Self::default() };
         let node = || "import".to_owned();
         let (fitting, _) = graph.fitted_to(path, width)?;
         for edit in fitting.into_iter().chain([

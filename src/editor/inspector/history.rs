@@ -70,7 +70,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) -> Option<Action> {
             chosen = response.marked(&format!("step {step}: {label}")).clicked().then_some(step).or(chosen);
         }
     }
-    chosen.inspect(|&step| session.document.go_to(step));
+    chosen.inspect(|&step| session.document.go_to_step(step));
     takes.then_some(Action::Snapshot)
 }
 

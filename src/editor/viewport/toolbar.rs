@@ -121,7 +121,7 @@ impl Viewport {
             ];
             let others = [("camera", mode.to_value()), ("target", [target_m.x, target_m.z].map(rounded).into())];
             let values = numbers.map(|(name, number)| (name, Value::from(rounded(number)))).into_iter().chain(others);
-            session.document.note_view(values.filter(|(name, value)| View::accept(name, value).is_ok()));
+            session.document.set_view_without_undo(values.filter(|(name, value)| View::accept(name, value).is_ok()));
         }
     }
 }

@@ -207,4 +207,6 @@ fn grid_indices(quads: u32) -> Vec<[u32; 6]> {
 }
 
 #[cfg(test)]
+mod pictures;
+#[cfg(test)]
 mod tests;

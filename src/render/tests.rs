@@ -10,7 +10,7 @@ use crate::{Document, Edit, Monitor, Value};
 const SIZE: [u32; 2] = [160, 120];
 const ROUGH: &str = r#""fractal": "ridged", "feature_size": 2500, "persistence": 0.6, "octaves": 11"#;
 
-fn renderer() -> &'static Arc<Renderer> {
+pub(super) fn renderer() -> &'static Arc<Renderer> {
     static RENDERER: OnceLock<Arc<Renderer>> = OnceLock::new();
     RENDERER.get_or_init(|| Renderer::new(Gpu::for_tests()).unwrap())
 }

@@ -12,7 +12,7 @@ use super::say;
 use crate::compute::Adapter;
 use crate::graph::CameraMode;
 use crate::node::{ParamValue, Value};
-use crate::render::{Camera, Capture, Film, Quality, Renderer, Subject};
+use crate::render::{Camera, Capture, Quality, Renderer, Subject, VideoTiming};
 use crate::{Document, Edit, Engine, Result};
 
 #[derive(Args)]
@@ -29,10 +29,10 @@ pub(super) struct Render {
     #[arg(long, value_parser = camera_parser())]
     camera: Option<CameraMode>,
     /// The length of a video
-    #[arg(long, default_value_t = Film::DEFAULT.seconds)]
+    #[arg(long, default_value_t = VideoTiming::DEFAULT.seconds)]
     seconds: f64,
     /// A video's frames a second
-    #[arg(long, default_value_t = Film::DEFAULT.fps)]
+    #[arg(long, default_value_t = VideoTiming::DEFAULT.fps)]
     fps: f64,
     /// How much detail is drawn
     #[arg(long, value_enum, default_value_t = Quality::High)]
@@ -77,8 +77,8 @@ impl Render {
         }
         let subject =
             Subject { resolution: self.graph.resolution, ..Subject::new(graph.clone(), self.graph.link(graph)?) };
-        let film = Film { seconds: self.seconds, fps: self.fps };
-        let capture = Capture { subject, camera, size: self.size, quality: self.quality, film };
+        let timing = VideoTiming { seconds: self.seconds, fps: self.fps };
+        let capture = Capture { subject, camera, size: self.size, quality: self.quality, timing };
         let gpu = Arc::new(Adapter::find()?.open()?);
         let (engine, renderer) = (Arc::new(Engine::sharing(&self.engine.options(), &gpu)?), Renderer::new(&gpu)?);
         let report = with_progress(|monitor| capture.write(&renderer, &engine, &self.output, monitor))?;

@@ -15,7 +15,7 @@ use super::viewport::Viewport;
 use crate::Engine;
 use crate::formats::Medium;
 use crate::graph::CameraMode;
-use crate::render::{Capture, Film};
+use crate::render::{Capture, VideoTiming};
 
 pub const FORMATS: [(&str, &str); 4] =
     [("png", "PNG"), ("jpg", "JPEG"), ("mp4", "H.264 video"), ("mpg", "MPEG-2 video")];
@@ -24,13 +24,19 @@ pub struct CaptureDialog {
     is_open: bool,
     pub path: String,
     size: [u32; 2],
-    film: Film,
+    timing: VideoTiming,
     pub task: Task,
 }
 
 impl Default for CaptureDialog {
     fn default() -> Self {
-        Self { is_open: false, path: String::new(), size: [1920, 1080], film: Film::DEFAULT, task: Task::default() }
+        Self {
+            is_open: false,
+            path: String::new(),
+            size: [1920, 1080],
+            timing: VideoTiming::DEFAULT,
+            task: Task::default(),
+        }
     }
 }
 
@@ -65,7 +71,7 @@ impl CaptureDialog {
             self.is_open &= !closes;
             if let Some(subject) = subject.filter(|_| starts) {
                 let (camera, quality) = (viewport.camera, viewport.quality);
-                let capture = Capture { subject, camera, size: self.size, quality, film: self.film };
+                let capture = Capture { subject, camera, size: self.size, quality, timing: self.timing };
                 let (renderer, engine) = (Arc::clone(&viewport.renderer), Arc::clone(engine));
                 self.task.start(move |monitor| {
                     Ok(format!("Captured {}", capture.write(&renderer, &engine, &path, monitor)?))
@@ -95,8 +101,8 @@ impl CaptureDialog {
         if let Ok(Medium::Video(_)) = Medium::of(&typed_path(&self.path)) {
             ui.horizontal(|ui| {
                 ui.label("Length");
-                self.film.seconds = number(ui, "capture seconds", self.film.seconds, 3600.0, " s");
-                self.film.fps = number(ui, "capture fps", self.film.fps, 240.0, " fps");
+                self.timing.seconds = number(ui, "capture seconds", self.timing.seconds, 3600.0, " s");
+                self.timing.fps = number(ui, "capture fps", self.timing.fps, 240.0, " fps");
             });
             ui.weak(if mode == CameraMode::Fly {
                 "The autopilot flies on from where the plane is."

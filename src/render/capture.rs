@@ -23,17 +23,17 @@ pub(crate) struct Capture {
     pub camera: Camera,
     pub size: [u32; 2],
     pub quality: Quality,
-    pub film: Film,
+    pub timing: VideoTiming,
 }
 
 /// The length and pace of a video.
 #[derive(Clone, Copy)]
-pub(crate) struct Film {
+pub(crate) struct VideoTiming {
     pub seconds: f64,
     pub fps: f64,
 }
 
-impl Film {
+impl VideoTiming {
     pub const DEFAULT: Self = Self { seconds: 10.0, fps: 30.0 };
 
     fn frames(self) -> Result<u32> {
@@ -60,7 +60,7 @@ impl Capture {
         let (medium, [width, height]) = (Medium::of(path)?, self.size);
         let (most, count) = match medium {
             Medium::Picture(_) => (MOST_PICTURE_PX, 1),
-            Medium::Video(_) => (MOST_VIDEO_PX, self.film.frames()?),
+            Medium::Video(_) => (MOST_VIDEO_PX, self.timing.frames()?),
         };
         if self.size.iter().any(|side| !(1..=most).contains(side)) {
             return Err(Error::file(
@@ -78,9 +78,9 @@ impl Capture {
                 Ok(format!("{}: {width} × {height} pixels", path.display()))
             }
             Medium::Video(codec) => {
-                video::write(path, codec, self.size, self.film.fps, count, |number| {
+                video::write(path, codec, self.size, self.timing.fps, count, |number| {
                     monitor.hold_at(number as f32 / count as f32);
-                    studio.frame(f64::from(number) / self.film.fps, f64::from(number) / f64::from(count))
+                    studio.frame(f64::from(number) / self.timing.fps, f64::from(number) / f64::from(count))
                 })?;
                 Ok(format!("{}: {count} frames of {width} × {height} pixels", path.display()))
             }

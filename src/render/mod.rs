@@ -27,7 +27,7 @@ mod uniforms;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use camera::{Camera, Lens};
-pub(crate) use capture::{Capture, Film};
+pub(crate) use capture::{Capture, VideoTiming};
 pub(crate) use flight::Flight;
 use glam::Vec4;
 pub(crate) use quadtree::Selection;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use image::RgbImage;
 
 use super::tests::renderer;
-use super::{Camera, Capture, Film, Finish, Quality, Subject};
+use super::{Camera, Capture, Finish, Quality, Subject, VideoTiming};
 use crate::suites::fresh_cpu;
 use crate::{Graph, Monitor};
 
@@ -58,7 +58,7 @@ fn draw(graph: Graph, path: &Path) {
     let camera = Camera::saved_in(&graph.view());
     let height = graph.output("height").unwrap().clone();
     let subject = Subject::new(graph, height);
-    let capture = Capture { subject, camera, size: SIZE, quality: Quality::High, film: Film::DEFAULT };
+    let capture = Capture { subject, camera, size: SIZE, quality: Quality::High, timing: VideoTiming::DEFAULT };
     assert!(capture.quality.finish() == Finish::Fine, "these pictures must guard the fine shading path");
     capture.write(renderer(), &Arc::new(fresh_cpu(1 << 27)), path, &Monitor::default()).unwrap();
 }

@@ -283,7 +283,7 @@ fn a_picture_drawn_in_parts_equals_the_whole() {
         camera,
         size: [300, 170],
         quality: Quality::Medium,
-        film: Film::DEFAULT,
+        timing: VideoTiming::DEFAULT,
     };
     let [whole, parts] = [300, 128].map(|part_px| {
         let (engine, monitor) = (Arc::new(fresh_cpu(1 << 27)), Monitor::default());

@@ -3,6 +3,7 @@
 mod actions;
 mod app;
 pub mod benchmark;
+mod brush;
 mod canvas;
 mod capture_dialog;
 mod chooser;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::viewport::Brush;
+use super::brush::Brush;
 use crate::{Document, Edit, Error, Graph, Link, Problem, Result};
 
 pub struct Session {

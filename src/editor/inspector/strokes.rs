@@ -3,9 +3,9 @@
 use eframe::egui::{self, Ui};
 
 use crate::Value;
+use crate::editor::brush::Brush;
 use crate::editor::landmarks::Marked;
 use crate::editor::param_widgets::{Change, NUMBER_WIDTH, number_box, title};
-use crate::editor::viewport::Brush;
 use crate::node::{Limits, ParamValue, Stroke, Tool};
 
 fn length(ui: &mut Ui, label: &str, name: &str, value: &mut f64, limits: Limits) {
@@ -25,7 +25,7 @@ pub fn show(ui: &mut Ui, brush: &mut Brush, tools: &[&str], value: &Value) -> Op
         return ui.button("Clear the strokes").clicked().then_some(Change::Reset);
     };
     let mut strokes = before.clone();
-    brush.fit(tools);
+    brush.restrict_to(tools);
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
         for (name, tool) in tools.iter().filter_map(|&name| Some((name, Tool::from_value(&name.into())?))) {

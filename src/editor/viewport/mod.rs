@@ -13,7 +13,6 @@ use eframe::egui::{self, Color32, Rect, Sense, TextureId, pos2};
 
 use self::captions::Statistics;
 pub use self::steering::Pilot;
-pub use self::tools::Brush;
 use super::landmarks::{self, Marked};
 use super::session::Session;
 use super::settings::Settings;

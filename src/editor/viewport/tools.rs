@@ -4,49 +4,14 @@ use eframe::egui::{self, Color32, Key, PointerButton, Pos2, Rect, Response, Sens
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::steering::place_in;
+use crate::editor::brush::Brush;
 use crate::editor::landmarks::Marked;
 use crate::editor::session::Session;
 use crate::editor::theme;
 use crate::graph::View;
-use crate::node::{ParamType, ParamValue, Stroke, Tool};
+use crate::node::{ParamType, Stroke, Tool};
 use crate::render::{Lens, Scene};
-use crate::{Edit, Value, World};
-
-pub struct Brush {
-    pub tool: Tool,
-    pub radius_m: f64,
-    /// How far a stroke raises or lowers, and how far a spline's new point is from the ground.
-    pub amount_m: f64,
-    pub spline_m: f64,
-    pub strength: f64,
-    /// The node whose last stroke or spline is still being made.
-    open_on: Option<String>,
-}
-
-impl Brush {
-    pub fn for_world(world: World) -> Self {
-        let side_m = world.longer_side_m();
-        Self {
-            tool: Tool::Raise,
-            radius_m: side_m / 16.0,
-            amount_m: side_m / 80.0,
-            spline_m: side_m / 25.0,
-            strength: 1.0,
-            open_on: None,
-        }
-    }
-
-    pub fn draws_splines(&self) -> bool {
-        matches!(self.tool, Tool::Ridge | Tool::Valley)
-    }
-
-    /// Takes the first of `tools`, unless it has one of them.
-    pub fn fit(&mut self, tools: &[&str]) {
-        if self.tool.to_value().text().is_none_or(|own| !tools.contains(&own)) {
-            self.tool = Tool::from_value(&tools[0].into()).unwrap_or(self.tool);
-        }
-    }
-}
+use crate::{Edit, Value};
 
 /// The picture, as a way to and from the ground.
 pub struct Surface<'a> {
@@ -138,8 +103,8 @@ pub fn show(ui: &Ui, surface: &Surface<'_>, session: &mut Session) {
     let Some((name, param, tools)) = canvas_of(session) else { return };
     let Some(before) = node.param(param).and_then(Stroke::all_in) else { return };
     let (mut strokes, brush) = (before.clone(), &mut session.brush);
-    brush.fit(tools);
-    brush.open_on.take_if(|open| *open != name || strokes.last().is_none_or(|last| last.tool != brush.tool));
+    brush.restrict_to(tools);
+    brush.unfinished_on_node.take_if(|open| *open != name || strokes.last().is_none_or(|last| last.tool != brush.tool));
     let pointed_m = surface
         .response
         .hover_pos()
@@ -164,11 +129,11 @@ pub fn show(ui: &Ui, surface: &Surface<'_>, session: &mut Session) {
 
 /// Goes on with the open stroke, or starts one.
 fn add_point(brush: &mut Brush, node: &str, strokes: &mut Vec<Stroke>, point: [f64; 3]) {
-    match strokes.last_mut().filter(|_| brush.open_on.is_some()) {
+    match strokes.last_mut().filter(|_| brush.unfinished_on_node.is_some()) {
         Some(last) => last.points.push(point),
         None => strokes.push(Stroke { tool: brush.tool, radius_m: brush.radius_m, points: vec![point] }),
     }
-    brush.open_on = Some(node.to_owned());
+    brush.unfinished_on_node = Some(node.to_owned());
 }
 
 fn paint(
@@ -181,9 +146,13 @@ fn paint(
 ) {
     let is_down = surface.response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down());
     // On a slow frame, a press and its release arrive together.
-    let is_dab = surface.response.clicked() && brush.open_on.is_none();
+    let is_dab = surface.response.clicked() && brush.unfinished_on_node.is_none();
     if let Some(at_m) = pointed_m.filter(|_| is_down || is_dab) {
-        let last = strokes.last().filter(|_| brush.open_on.is_some()).and_then(|stroke| stroke.points.last()).copied();
+        let last = strokes
+            .last()
+            .filter(|_| brush.unfinished_on_node.is_some())
+            .and_then(|stroke| stroke.points.last())
+            .copied();
         let amount = match brush.tool {
             Tool::Flatten => last.map_or(at_m.y, |[.., height_m]| height_m),
             Tool::Mask | Tool::Erase => brush.strength,
@@ -197,7 +166,7 @@ fn paint(
             add_point(brush, node, strokes, [at_m.x, at_m.z, amount]);
         }
     }
-    brush.open_on.take_if(|_| !is_down);
+    brush.unfinished_on_node.take_if(|_| !is_down);
 }
 
 fn draw(
@@ -229,12 +198,15 @@ fn draw(
     }
     splines.retain(|spline| !spline.points.is_empty());
     if let Some(at_m) = pointed_m.filter(|_| surface.response.clicked()) {
-        let last = splines.last().filter(|_| brush.open_on.is_some()).and_then(|spline| spline.points.last());
+        let last =
+            splines.last().filter(|_| brush.unfinished_on_node.is_some()).and_then(|spline| spline.points.last());
         let is_on_its_flank = |last: &&[f64; 3]| at_m.xz().distance(DVec2::new(last[0], last[1])) < brush.radius_m;
         let rise_m = if brush.tool == Tool::Ridge { brush.spline_m } else { -brush.spline_m };
         // Heights would otherwise pile up, each point standing on the one before.
         let height_m = last.filter(is_on_its_flank).map_or(at_m.y + rise_m, |last| last[2]);
         add_point(brush, node, splines, [at_m.x, at_m.z, height_m.round()]);
     }
-    brush.open_on.take_if(|_| ui.input(|input| input.key_pressed(Key::Enter) || input.key_pressed(Key::Escape)));
+    brush
+        .unfinished_on_node
+        .take_if(|_| ui.input(|input| input.key_pressed(Key::Enter) || input.key_pressed(Key::Escape)));
 }

@@ -1,7 +1,7 @@
 //! Everything that can be found wrong with a graph without evaluating it.
 
 use super::edit::check_output_name;
-use super::read::{FIELDS, NODE_FIELDS};
+use super::read::{GRAPH_FIELDS, NODE_FIELDS, WORLD_FIELDS};
 use super::{BuildSettings, Graph, GraphNode, View};
 use crate::error::unknown;
 use crate::formats::{Format, open_input};
@@ -11,7 +11,7 @@ impl Graph {
     /// Every problem, in the order of the file. Imported files are looked for, but not read.
     pub fn problems(&self) -> Vec<Problem> {
         let mut problems = Vec::new();
-        for (fields, known) in self.unknown_fields.iter().zip(FIELDS) {
+        for (fields, known) in [(&self.unknown_fields, GRAPH_FIELDS), (&self.unknown_world_fields, WORLD_FIELDS)] {
             let unknown_field = |name| unknown("field", name, known.iter().copied());
             problems.extend(fields.iter().map(|field| self.problem(field.line, None, unknown_field(&field.name))));
         }

@@ -122,7 +122,7 @@ impl Graph {
                 self.regroup(&node, None);
                 self.dag.remove_node(index);
                 self.order.retain(|&other| other != index);
-                self.by_name.remove(&node);
+                Arc::make_mut(&mut self.by_name).remove(&node);
                 self.outputs.retain(|output| output.value.node != node);
                 self.edit_loose_inputs(|inputs| inputs.retain(|input| input.value.node != node));
             }
@@ -176,7 +176,7 @@ impl Graph {
         let name = node.name.clone();
         let index = self.dag.add_node(Arc::new(node));
         self.order.push(index);
-        self.by_name.insert(name, index);
+        Arc::make_mut(&mut self.by_name).insert(name, index);
         Ok(())
     }
 
@@ -194,9 +194,9 @@ impl Graph {
 
     fn rename(&mut self, from: &str, to: &str) -> Result<()> {
         let index = self.index(from)?;
-        self.by_name.remove(from);
+        Arc::make_mut(&mut self.by_name).remove(from);
         self.check_free(to)?;
-        self.by_name.insert(to.to_owned(), index);
+        Arc::make_mut(&mut self.by_name).insert(to.to_owned(), index);
         self.regroup(from, Some(to));
         Arc::make_mut(&mut self.dag[index]).name = to.to_owned();
         let follow = |links: &mut Vec<Entry<Link>>| {
@@ -247,7 +247,7 @@ impl Graph {
     fn wire(&mut self, to: NodeIndex, input: Entry<Link>) -> Result<()> {
         let from = self.index(&input.value.node)?;
         self.check_acyclic(from, to)?;
-        self.dag.add_edge(from, to, Entry { name: input.name, value: input.value.port, line: input.line });
+        self.dag.add_edge(from, to, Arc::new(Entry { name: input.name, value: input.value.port, line: input.line }));
         Ok(())
     }
 

@@ -7,6 +7,7 @@ mod bundle;
 mod check;
 mod document;
 mod edit;
+mod equality;
 mod groups;
 mod layout;
 mod notes;
@@ -135,15 +136,18 @@ type Wire = Entry<Option<String>>;
 #[derive(Debug, Clone, Default)]
 pub struct Graph {
     world: World,
-    dag: StableDiGraph<Arc<GraphNode>, Wire>,
+    /// Clones share the nodes, the wires and `by_name`, so that an edit copies only what it changes.
+    dag: StableDiGraph<Arc<GraphNode>, Arc<Wire>>,
     /// The nodes as the file lists them, so that saving makes small diffs.
     order: Vec<NodeIndex>,
-    by_name: HashMap<String, NodeIndex>,
+    by_name: Arc<HashMap<String, NodeIndex>>,
     outputs: Vec<Entry<Link>>,
     build: Vec<Entry<Value>>,
     view: Vec<Entry<Value>>,
-    /// Fields this version does not know: those of the graph and of its `world`.
-    unknown_fields: [Vec<Entry<String>>; 2],
+    /// The fields of the graph that this version does not know, as they were written.
+    unknown_fields: Vec<Entry<String>>,
+    /// The same for the fields of its `world`.
+    unknown_world_fields: Vec<Entry<String>>,
     /// The comment lines at the top of the file.
     comment: Vec<String>,
     pub(crate) groups: BTreeMap<String, Group>,
@@ -200,7 +204,7 @@ impl Graph {
         let edges =
             self.by_name.get(&node.name).into_iter().flat_map(|&to| self.dag.edges_directed(to, Direction::Incoming));
         let wired = edges.map(|edge| {
-            let Entry { name, value: port, line } = edge.weight().clone();
+            let Entry { name, value: port, line } = Wire::clone(edge.weight());
             Entry { name, value: Link { node: self.dag[edge.source()].name.clone(), port }, line }
         });
         let mut inputs: Vec<Entry<Link>> = wired.chain(node.loose_inputs.iter().cloned()).collect();
@@ -251,13 +255,6 @@ impl Graph {
         let mut candidates =
             std::iter::once(stem.to_owned()).chain((2..).map(|number: u64| format!("{stem}_{number}")));
         candidates.find(|name| !self.has(name)).unwrap_or_default()
-    }
-}
-
-/// Two graphs are equal if they would be saved alike.
-impl PartialEq for Graph {
-    fn eq(&self, other: &Self) -> bool {
-        self.to_ron() == other.to_ron()
     }
 }
 

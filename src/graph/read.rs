@@ -4,14 +4,14 @@ use std::path::Path;
 
 use super::edit::{check_node_name, check_position};
 use super::ron_entries::{Fault, RonFile, Shape};
-use super::{BuildSettings, Entry, FORMAT, Graph, GraphNode, Origin, Link, Snapshot, View};
+use super::{BuildSettings, Entry, FORMAT, Graph, GraphNode, Link, Origin, Snapshot, View};
 use crate::formats::read_text;
 use crate::node::Value;
 use crate::{Error, Result};
 
-/// The fields of the graph and of its `world`.
-pub(super) const FIELDS: [&[&str]; 2] =
-    [&["format", "world", "nodes", "outputs", "build", "view", "groups", "notes", "snapshots"], &["size", "seed"]];
+pub(super) const GRAPH_FIELDS: &[&str] =
+    &["format", "world", "nodes", "outputs", "build", "view", "groups", "notes", "snapshots"];
+pub(super) const WORLD_FIELDS: &[&str] = &["size", "seed"];
 pub(super) const NODE_FIELDS: [&str; 5] = ["kind", "params", "inputs", "at", "bypass"];
 
 impl Graph {
@@ -80,7 +80,7 @@ impl Graph {
                 }
                 "nodes" => nodes = file.entries(field.value, Shape::Map, "the nodes")?,
                 "outputs" => self.outputs = read_links(file, field.value, "the outputs")?,
-                _ => self.unknown_fields[0].push(field.kept()),
+                _ => self.unknown_fields.push(field.kept()),
             }
         }
         Ok(nodes)
@@ -96,7 +96,7 @@ impl Graph {
                 "seed" => {
                     self.world.seed = field.read("a whole number from 0 up", |_| ron::from_str(field.value).ok())?
                 }
-                _ => self.unknown_fields[1].push(field.kept()),
+                _ => self.unknown_world_fields.push(field.kept()),
             }
         }
         Ok(())

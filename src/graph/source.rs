@@ -57,10 +57,11 @@ impl Graph {
     pub fn open(source: impl AsRef<Path>) -> Result<Self> {
         let source = source.as_ref();
         match (example_name(source), Format::to_read(source)) {
-            (Some(name), _) => {
-                Self { origin: Origin { source: Some(format!("example:{name}")), ..Origin::default() }, ..Self::default() }
-                    .read(example_text(name)?)
+            (Some(name), _) => Self {
+                origin: Origin { source: Some(format!("example:{name}")), ..Origin::default() },
+                ..Self::default()
             }
+            .read(example_text(name)?),
             (None, Ok(_)) => Self::around_heightmap(source, None),
             (None, Err(_)) if super::bundle::is_bundle(source) => Self::load_bundle(source),
             (None, Err(_)) => Self::load(source),

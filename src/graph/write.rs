@@ -6,11 +6,13 @@ use crate::node::Value;
 impl Graph {
     /// The text of the graph's file, with every parameter written out.
     pub fn to_ron(&self) -> String {
-        let [own_fields, world_fields] = &self.unknown_fields;
         let mut lines = self.comment.clone();
         lines.push(format!("(\n    format: {FORMAT},"));
         let world = [format!("size: {}", Value::from(self.world.size_m)), format!("seed: {}", self.world.seed)];
-        lines.push(format!("    world: ({}),", joined(world.into_iter().chain(world_fields.iter().map(field)))));
+        lines.push(format!(
+            "    world: ({}),",
+            joined(world.into_iter().chain(self.unknown_world_fields.iter().map(field)))
+        ));
         lines.push("    nodes: {".into());
         for node in self.nodes() {
             self.write_node(node, &mut lines);
@@ -46,7 +48,7 @@ impl Graph {
             )
         };
         list("snapshots: {", self.snapshots.iter().map(snapshot).collect(), "}");
-        lines.extend(own_fields.iter().map(|own| format!("    {},", field(own))));
+        lines.extend(self.unknown_fields.iter().map(|own| format!("    {},", field(own))));
         lines.push(")\n".into());
         lines.join("\n")
     }

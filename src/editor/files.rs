@@ -122,8 +122,9 @@ impl Editor {
             let (node, value) =
                 (self.session.add_node("import", at)?, self.session.graph().written_path(path).as_str().into());
             self.session.edit([Edit::Set { node, param: "path".into(), value }]);
-            if let Ok((fitting, true)) = self.session.graph().fitted_to(path, None)
-                && self.session.edit(fitting)
+            if let Ok(fit) = self.session.graph().fit_to_heightmap(path, None)
+                && fit.has_ground_size
+                && self.session.edit(fit.edits)
             {
                 let [width_m, length_m] = self.session.graph().world().size_m;
                 self.session.report(Ok(format!("The world now has the file's size, {width_m:.0} × {length_m:.0} m")));

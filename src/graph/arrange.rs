@@ -46,7 +46,7 @@ impl Graph {
 
     /// The nodes that are these items or lie in them, in the order of the file.
     pub(crate) fn nodes_in(&self, items: &[String]) -> Vec<&str> {
-        self.node_names().filter(|name| self.lineage(name).any(|own| items.iter().any(|item| item == own))).collect()
+        self.node_names().filter(|name| self.ancestry(name).any(|own| items.iter().any(|item| item == own))).collect()
     }
 
     /// With its port named, even if that is the first.
@@ -134,7 +134,7 @@ impl Graph {
             .iter_mut()
             .filter(|note| note.group.as_deref() == Some(name))
             .for_each(|note| note.group.clone_from(&scope));
-        self.regroup(name, None);
+        self.rename_in_groups(name, None);
         self.adopt(scope.as_deref(), &group.members);
         let places = group.members.iter().filter_map(|item| self.place(item)).map(glam::Vec2::from);
         let middle = places.sum::<glam::Vec2>() / group.members.len().max(1) as f32;
@@ -200,7 +200,7 @@ impl Graph {
     /// A graph of these items alone, for the clipboard or the library. Its paths hold from any folder.
     pub(crate) fn excerpt(&self, items: &[String]) -> Result<Self> {
         let mut excerpt = Self { world: self.world, notes: self.notes.clone(), ..Self::default() };
-        let is_kept = |name: &str| self.lineage(name).any(|own| items.iter().any(|item| item == own));
+        let is_kept = |name: &str| self.ancestry(name).any(|own| items.iter().any(|item| item == own));
         for node in self.nodes().filter(|node| is_kept(&node.name)) {
             let loose_inputs = self.inputs(node).into_iter().filter(|wire| is_kept(&wire.value.node)).collect();
             excerpt.insert(super::GraphNode { loose_inputs, ..node.clone() })?;
@@ -269,7 +269,7 @@ impl Graph {
         let (items, mut outline) = (self.items(scope), Self::default());
         let owner: HashMap<&str, &str> = self
             .node_names()
-            .filter_map(|name| Some((name, self.lineage(name).find(|own| items.contains(own))?)))
+            .filter_map(|name| Some((name, self.ancestry(name).find(|own| items.contains(own))?)))
             .collect();
         let mut wires: HashMap<&str, Vec<Entry<Link>>> = HashMap::new();
         for node in self.nodes().filter(|node| owner.contains_key(&*node.name)) {

@@ -1,4 +1,5 @@
-//! How a graph asks to be built. The Export dialog edits these, and `orogeny build` starts from them.
+//! The settings that say how a graph is to be built. The Export window edits them, and `orogeny build` starts from
+//! them.
 
 use std::sync::LazyLock;
 
@@ -26,13 +27,13 @@ params! {
         pub resolution: u32 = 1025, within(2.0, MAX_RESOLUTION as f64);
         /// The engine to write for. It decides the formats and the sizes.
         pub target: Target = Target::None;
-        /// Of the heights. png, r16 and raw have 16 bits; r32, exr, tif and asc are metres; glb, obj and stl are meshes.
+        /// The file format of the heights. png, r16 and raw have 16 bits; r32, exr, tif and asc are metres; glb, obj and stl are meshes.
         pub format: HeightFormat = HeightFormat::Png;
-        /// Of masks and colours. auto is that of the heights where it can hold them, and otherwise png.
+        /// The file format of masks and colours. auto is that of the heights if it can hold them, and otherwise png.
         pub map_format: MapFormat = MapFormat::Auto;
         /// Sets the heights that the ends of a 16-bit format stand for. Otherwise they are the terrain's own.
         pub fixed_range: bool = false;
-        /// Those heights. What lies beyond them is clipped.
+        /// The lowest and the highest height of a fixed range. Heights beyond them are clipped.
         pub range_m: Interval = Interval([0.0, 2000.0]), within(-1e9, 1e9).slider(-1000.0, 5000.0);
         /// Tiles from west to east.
         pub tile_columns: u32 = 1, Self::TILES;
@@ -53,13 +54,14 @@ impl BuildSettings {
         &PARAMS
     }
 
-    /// `value` in the form of the setting of this name, or why it will not do.
+    /// Returns `value` converted to the type of the setting of this name, or the reason why it is invalid.
     pub fn accept(name: &str, value: &Value) -> Result<Value, String> {
         find_param(Self::params(), name)
             .and_then(|param| param.accept(value))
             .map_err(|cause| format!("build: {cause}"))
     }
 
+    /// Returns the number of columns and of rows of tiles.
     pub fn tiles(&self) -> [u32; 2] {
         [self.tile_columns, self.tile_rows]
     }
@@ -68,14 +70,14 @@ impl BuildSettings {
 impl Graph {
     #[cfg(feature = "editor")]
     pub(crate) fn build_value(&self, param: &Param) -> Value {
-        super::settings::value_among(&self.build, param)
+        super::settings::setting_value(&self.build, param)
     }
 
     pub(crate) fn build_settings(&self) -> BuildSettings {
-        super::settings::settings_from(&self.build, BuildSettings::params())
+        super::settings::settings_as(&self.build, BuildSettings::params())
     }
 
     pub(super) fn set_build(&mut self, entry: Entry<Value>) {
-        super::settings::set_among(&mut self.build, BuildSettings::params(), entry);
+        super::settings::set_setting(&mut self.build, BuildSettings::params(), entry);
     }
 }

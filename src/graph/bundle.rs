@@ -1,4 +1,5 @@
-//! A bundle is a zip of a graph and the files it imports. While it is open, those lie in a temporary folder.
+//! Reads and writes bundles. A bundle is a zip of a graph and the files that it imports. While a bundle is open, those
+//! files lie in a temporary folder.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -12,46 +13,47 @@ use super::{Graph, Origin};
 use crate::formats::{check_writable, io_error, open_file, read_text, replace_atomically};
 use crate::{Error, Result};
 
-/// Starts a path that leads into the bundle.
-pub(super) const PREFIX: &str = "bundle:";
+/// The start of a path that leads into the bundle.
+pub(super) const BUNDLE_PREFIX: &str = "bundle:";
 const GRAPH_ENTRY: &str = "graph.ron";
-const MOST_GRAPH_BYTES: u64 = 64 << 20;
-const MOST_BYTES: u64 = 8 << 30;
-const MOST_ENTRIES: usize = 10_000;
+const MAX_GRAPH_BYTES: u64 = 64 << 20;
+const MAX_UNPACKED_BYTES: u64 = 8 << 30;
+const MAX_ENTRIES: usize = 10_000;
 
 pub(crate) fn is_bundle(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("orogeny"))
 }
 
-/// Every part of `name` is an ordinary name, on every system.
+/// Returns whether every part of `name` is an ordinary name on every system, so that it cannot lead out of a folder.
 pub(super) fn stays_inside(name: &str) -> bool {
     !name.contains(['\\', ':', '\0'])
         && name.trim_end_matches('/').split('/').all(|part| !part.trim_matches(['.', ' ']).is_empty())
 }
 
-/// All is checked before anything is written. An entry becomes a plain file, whatever it claims to be.
+/// Unpacks a bundle into `folder`. It checks every name and size before it writes anything, and writes each entry as a
+/// plain file, even one that claims to be a symbolic link.
 fn unpack(file: File, folder: &Path) -> Result<(), String> {
-    let damaged = |error: &dyn std::fmt::Display| format!("not a sound bundle: {error}");
+    let damaged = |error: &dyn std::fmt::Display| format!("not a valid bundle: {error}");
     let mut archive = zip::ZipArchive::new(io::BufReader::new(file)).map_err(|error| damaged(&error))?;
-    if archive.len() > MOST_ENTRIES {
-        return Err(format!("a bundle holds at most {MOST_ENTRIES} entries, not {}", archive.len()));
+    if archive.len() > MAX_ENTRIES {
+        return Err(format!("a bundle holds at max_bytes {MAX_ENTRIES} entries, not {}", archive.len()));
     }
-    let (mut names, mut room) = (Vec::new(), MOST_BYTES);
+    let (mut names, mut bytes_left) = (Vec::new(), MAX_UNPACKED_BYTES);
     for index in 0..archive.len() {
         let entry = archive.by_index_raw(index).map_err(|error| damaged(&error))?;
         let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
         if !stays_inside(&name) {
             return Err(format!("its entry \"{name}\" would lie outside its folder"));
         }
-        let most = if name == GRAPH_ENTRY { MOST_GRAPH_BYTES.min(room) } else { room };
-        if entry.size() > most {
+        let max_bytes = if name == GRAPH_ENTRY { MAX_GRAPH_BYTES.min(bytes_left) } else { bytes_left };
+        if entry.size() > max_bytes {
             return Err(format!(
                 "its entry \"{name}\" is too large: {} MiB, where {} MiB is allowed",
                 entry.size() >> 20,
-                most >> 20
+                max_bytes >> 20
             ));
         }
-        room -= entry.size();
+        bytes_left -= entry.size();
         names.push((name, entry.size()));
     }
     for (index, (name, size)) in names.into_iter().enumerate().filter(|(_, (name, _))| !name.ends_with('/')) {
@@ -66,6 +68,7 @@ fn unpack(file: File, folder: &Path) -> Result<(), String> {
     Ok(())
 }
 
+/// Writes a bundle. `files` maps each imported file to the name of its entry.
 fn pack(writer: impl Write + Seek, graph: &str, files: &BTreeMap<PathBuf, String>) -> io::Result<()> {
     let mut archive = zip::ZipWriter::new(writer);
     archive.start_file(GRAPH_ENTRY, SimpleFileOptions::default())?;
@@ -89,7 +92,7 @@ impl Graph {
         Self { origin, ..Self::default() }.read(&read_text(&entry)?)
     }
 
-    /// An import whose file is missing keeps its path.
+    /// Writes the graph and its imported files as a bundle. An import whose file is missing keeps its path.
     pub(super) fn write_bundle(&self, path: &Path) -> Result<()> {
         let (mut packed, mut files) = (self.clone(), BTreeMap::new());
         packed.rewrite_paths(&mut |written| {
@@ -98,14 +101,14 @@ impl Graph {
                 return written.to_owned();
             }
             let name = file.file_name().unwrap_or_default().to_string_lossy().replace(['\\', ':'], "_");
-            format!("{PREFIX}{}", files.entry(file).or_insert_with(|| format!("files/{}/{name}", count + 1)))
+            format!("{BUNDLE_PREFIX}{}", files.entry(file).or_insert_with(|| format!("files/{}/{name}", count + 1)))
         });
         let (text, bytes) =
             (packed.to_ron(), files.keys().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum::<u64>());
-        if text.len() as u64 > MOST_GRAPH_BYTES || bytes + text.len() as u64 > MOST_BYTES {
+        if text.len() as u64 > MAX_GRAPH_BYTES || bytes + text.len() as u64 > MAX_UNPACKED_BYTES {
             return Err(Error::file(
                 path,
-                format!("a bundle holds at most {} GiB; save the graph as .ron", MOST_BYTES >> 30),
+                format!("a bundle holds at max_bytes {} GiB; save the graph as .ron", MAX_UNPACKED_BYTES >> 30),
             ));
         }
         replace_atomically(path, |temporary| {
@@ -114,19 +117,22 @@ impl Graph {
         })
     }
 
-    /// An excerpt that outlives this graph: the bundle's files that it imports are copied to `folder`.
+    /// Returns an [excerpt](Self::excerpt) that still works after this graph is closed. The files that it imports from
+    /// an open bundle are copied to `folder`.
     #[cfg(feature = "editor")]
     pub(crate) fn lasting_excerpt(&self, items: &[String], folder: &Path) -> Result<Self> {
         let (mut excerpt, mut failure) = (self.excerpt(items)?, Ok(()));
         excerpt.rewrite_paths(&mut |written| {
             let file = Path::new(written);
             let copy = || -> io::Result<String> {
-                let own =
+                // The subfolder is named after the file's contents, so two files of one name cannot collide.
+                let subfolder =
                     folder.join(&blake3::Hasher::new().update_reader(File::open(file)?)?.finalize().to_hex()[..16]);
-                let copy = fs::create_dir_all(&own).map(|()| own.join(file.file_name().unwrap_or_default()))?;
+                let copy =
+                    fs::create_dir_all(&subfolder).map(|()| subfolder.join(file.file_name().unwrap_or_default()))?;
                 fs::copy(file, &copy).map(|_| copy.display().to_string())
             };
-            let is_bundled = self.written_path(file).starts_with(PREFIX) && file.is_file();
+            let is_bundled = self.written_path(file).starts_with(BUNDLE_PREFIX) && file.is_file();
             let copied = is_bundled
                 .then(copy)
                 .and_then(|copied| copied.map_err(|error| failure = Err(io_error(folder, &error))).ok());
@@ -139,8 +145,11 @@ impl Graph {
     /// there, and returns that folder.
     pub(super) fn unpack_beside(&self, path: &Path) -> Result<Option<PathBuf>> {
         let mut names = std::collections::BTreeSet::new();
+        // The copy is rewritten only as a way to visit every path.
         self.clone().rewrite_paths(&mut |written| {
-            names.extend(written.strip_prefix(PREFIX).filter(|_| self.locate(written).is_file()).map(str::to_owned));
+            names.extend(
+                written.strip_prefix(BUNDLE_PREFIX).filter(|_| self.locate(written).is_file()).map(str::to_owned),
+            );
             String::new()
         });
         let Some(unpacked) = self.origin.unpacked.as_ref().filter(|_| !names.is_empty()) else { return Ok(None) };
@@ -153,15 +162,15 @@ impl Graph {
             ))
         });
         let folder = folders.find(|folder| !folder.exists()).unwrap_or_default();
-        // All of them, because undo may bring back a node that needs another.
-        let mut waiting = vec![PathBuf::new()];
+        // Every file is copied, because undo may bring back a node that needs one that is unused now.
+        let mut folders_to_copy = vec![PathBuf::new()];
         let mut copy = || -> io::Result<()> {
-            while let Some(inner) = waiting.pop() {
+            while let Some(inner) = folders_to_copy.pop() {
                 fs::create_dir(folder.join(&inner))?;
                 for entry in fs::read_dir(unpacked.path().join(&inner))? {
                     let name = inner.join(entry?.file_name());
                     if unpacked.path().join(&name).is_dir() {
-                        waiting.push(name);
+                        folders_to_copy.push(name);
                     } else if name != Path::new(GRAPH_ENTRY) {
                         fs::copy(unpacked.path().join(&name), folder.join(&name))?;
                     }
@@ -222,7 +231,7 @@ mod tests {
         assert!(claiming(1 << 30).contains("too large") && claiming(10).contains("\"graph.ron\""));
         assert!(
             refusal(&zipped("other.txt", b"")).contains("no graph.ron")
-                && refusal(b"PK junk").contains("not a sound bundle")
+                && refusal(b"PK junk").contains("not a valid bundle")
         );
     }
 }

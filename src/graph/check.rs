@@ -1,4 +1,4 @@
-//! Everything that can be found wrong with a graph without evaluating it.
+//! Finds everything that is wrong with a graph, as far as that is possible without evaluating it.
 
 use super::edit::check_output_name;
 use super::read::{GRAPH_FIELDS, NODE_FIELDS, WORLD_FIELDS};
@@ -8,7 +8,7 @@ use crate::formats::{Format, open_input};
 use crate::{Error, Problem, Result};
 
 impl Graph {
-    /// Every problem, in the order of the file. Imported files are looked for, but not read.
+    /// Returns every problem, in the order of the file. Imported files are looked for, but not read.
     pub fn problems(&self) -> Vec<Problem> {
         let mut problems = Vec::new();
         for (fields, known) in [(&self.unknown_fields, GRAPH_FIELDS), (&self.unknown_world_fields, WORLD_FIELDS)] {
@@ -16,9 +16,9 @@ impl Graph {
             problems.extend(fields.iter().map(|field| self.problem(field.line, None, unknown_field(&field.name))));
         }
         let view = self.view.iter().map(|setting| (setting.line, View::accept(&setting.name, &setting.value)));
-        for (line, outcome) in view.chain(
-            self.build.iter().map(|setting| (setting.line, BuildSettings::accept(&setting.name, &setting.value))),
-        ) {
+        let build =
+            self.build.iter().map(|setting| (setting.line, BuildSettings::accept(&setting.name, &setting.value)));
+        for (line, outcome) in view.chain(build) {
             problems.extend(outcome.err().map(|cause| self.problem(line, None, cause)));
         }
         problems.extend(self.nodes().flat_map(|node| self.node_problems(node)));
@@ -33,12 +33,14 @@ impl Graph {
         problems
     }
 
-    /// Refuses a graph that is miswritten anywhere. A node that is merely unfinished stops only what needs it.
+    /// Refuses a graph that has a mistake anywhere. It accepts nodes that are only unfinished, with an input unwired or
+    /// a file missing, because those stop only the nodes that depend on them.
     pub(crate) fn check_well_formed(&self) -> Result<()> {
         let problems = self.problems();
         if problems.iter().all(|problem| problem.unfinished) { Ok(()) } else { Err(Error::Graph(problems)) }
     }
 
+    /// Returns the problems with one node's kind, parameters, files and inputs.
     pub(crate) fn node_problems(&self, node: &GraphNode) -> Vec<Problem> {
         let problem = |line: Option<usize>, cause| self.problem(line.or(node.line), Some(&node.name), cause);
         let unfinished = |line, cause| Problem { unfinished: true, ..problem(line, cause) };
@@ -75,7 +77,7 @@ impl Graph {
             problems.extend(cause.map(|cause| problem(input.line, cause)));
         }
         let unwired =
-            kind.inputs.iter().filter(|port| !port.optional && inputs.iter().all(|own| own.name != port.name));
+            kind.inputs.iter().filter(|port| !port.optional && inputs.iter().all(|input| input.name != port.name));
         problems.extend(unwired.map(|port| unfinished(None, format!("input \"{}\" is not wired", port.name))));
         problems.retain(|problem| !(problem.unfinished && node.is_bypassed));
         problems

@@ -1,4 +1,4 @@
-//! The ways a graph can change, and what each refuses.
+//! The edits that change a graph, and the checks that refuse a bad one.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use petgraph::algo::has_path_connecting;
 use petgraph::stable_graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
-use super::{BuildSettings, Entry, Graph, GraphNode, Link, MOST_NODES, View};
+use super::{BuildSettings, Entry, Graph, GraphNode, Link, MAX_NODES, View};
 use crate::field::World;
 use crate::node::Value;
 use crate::{Error, Result, nodes};
@@ -17,7 +17,7 @@ use crate::{Error, Result, nodes};
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's doc names its fields")]
 pub enum Edit {
-    /// Adds `node`, of `kind`, with its defaults, `at` a place on the canvas.
+    /// Adds `node`, of `kind`, `at` a place on the canvas. Every parameter has its value when absent.
     Add { node: String, kind: String, at: [f32; 2] },
     /// Removes `node`, its wires and the outputs that name it.
     Remove { node: String },
@@ -27,7 +27,7 @@ pub enum Edit {
     Move { node: String, at: [f32; 2] },
     /// Sets `param` of `node` to `value`.
     Set { node: String, param: String, value: Value },
-    /// Returns `param` of `node` to its default, or drops it if the kind has no such parameter.
+    /// Gives `param` of `node` its value when absent, or drops it if the kind has no such parameter.
     Reset { node: String, param: String },
     /// Makes `node` pass its first input on unchanged, or work again.
     Bypass { node: String, is_bypassed: bool },
@@ -46,7 +46,7 @@ pub enum Edit {
 }
 
 impl Edit {
-    /// For the history.
+    /// Returns the name that the undo history shows for this edit.
     pub(super) fn label(&self) -> String {
         match self {
             Self::Add { node, .. } => format!("Add {node}"),
@@ -55,7 +55,9 @@ impl Edit {
             Self::Move { node, .. } => format!("Move {node}"),
             Self::Set { node, param, .. } => format!("Set {node}.{param}"),
             Self::Reset { node, param } => format!("Reset {node}.{param}"),
-            Self::Bypass { node, is_bypassed } => format!("{} {node}", if *is_bypassed { "Bypass" } else { "Use" }),
+            Self::Bypass { node, is_bypassed } => {
+                format!("{} {node}", if *is_bypassed { "Bypass" } else { "Stop bypassing" })
+            }
             Self::Connect { from, node, input } => format!("Wire {from} to {node}.{input}"),
             Self::Disconnect { node, input } => format!("Unwire {node}.{input}"),
             Self::SetOutput { name, .. } => format!("Set the {name} output"),
@@ -76,7 +78,7 @@ pub(super) fn check_node_name(name: &str) -> Result<(), String> {
     Ok(())
 }
 
-/// An output's name becomes a file's.
+/// Refuses a name that would not be safe in a file name, because a build names its files after the outputs.
 pub(super) fn check_output_name(name: &str) -> Result<(), String> {
     if name.trim().is_empty() || name.len() > 200 || !name.chars().all(|c| c.is_alphanumeric() || "_- ".contains(c)) {
         return Err(format!("the output name \"{name}\" must be made of up to 200 letters, digits, spaces, _ and -"));
@@ -92,7 +94,9 @@ pub(super) fn check_position(at: [f32; 2]) -> Result<[f32; 2], String> {
 }
 
 impl Graph {
-    /// On an error the graph may be half changed, so the document edits a copy.
+    /// Makes one edit. After an error the graph may be half changed, so a document always edits a copy.
+    ///
+    /// `Remove`, `Rename` and `Move` also take the name of a group.
     pub(crate) fn apply(&mut self, edit: Edit) -> Result<()> {
         match edit {
             Edit::Add { node, kind, at } => {
@@ -104,13 +108,13 @@ impl Graph {
             }
             Edit::Remove { node } if self.groups.contains_key(&node) => {
                 let members = self.groups.remove(&node).unwrap_or_default().members;
-                self.regroup(&node, None);
+                self.rename_in_groups(&node, None);
                 members.into_iter().try_for_each(|node| self.apply(Edit::Remove { node }))?;
             }
             Edit::Rename { node, to } if self.groups.contains_key(&node) => {
                 let group = self.groups.remove(&node).unwrap_or_default();
                 self.check_free(&to)?;
-                self.regroup(&node, Some(&to));
+                self.rename_in_groups(&node, Some(&to));
                 self.groups.insert(to, group);
             }
             Edit::Move { node, at } if self.groups.contains_key(&node) => {
@@ -119,7 +123,7 @@ impl Graph {
             Edit::Bypass { node, is_bypassed } => self.node_mut(&node)?.is_bypassed = is_bypassed,
             Edit::Remove { node } => {
                 let index = self.index(&node)?;
-                self.regroup(&node, None);
+                self.rename_in_groups(&node, None);
                 self.dag.remove_node(index);
                 self.order.retain(|&other| other != index);
                 Arc::make_mut(&mut self.by_name).remove(&node);
@@ -137,7 +141,7 @@ impl Graph {
                 let declared = self.node(&node)?.kind().and_then(|kind| kind.param(&param));
                 match (declared, self.node_mut(&node)?) {
                     (Ok(declared), node) => node.set_param(Entry::new(&param, declared.default.clone())),
-                    (Err(_), node) if node.param(&param).is_some() => node.params.retain(|own| own.name != param),
+                    (Err(_), node) if node.param(&param).is_some() => node.params.retain(|entry| entry.name != param),
                     (Err(cause), _) => return Err(Error::Node { name: node, cause }),
                 }
             }
@@ -170,8 +174,8 @@ impl Graph {
 
     pub(super) fn insert(&mut self, node: GraphNode) -> Result<()> {
         self.check_free(&node.name)?;
-        if self.order.len() >= MOST_NODES {
-            return Err(Error::Invalid(format!("a graph holds at most {MOST_NODES} nodes")));
+        if self.order.len() >= MAX_NODES {
+            return Err(Error::Invalid(format!("a graph holds at most {MAX_NODES} nodes")));
         }
         let name = node.name.clone();
         let index = self.dag.add_node(Arc::new(node));
@@ -180,14 +184,16 @@ impl Graph {
         Ok(())
     }
 
+    /// Refuses a name that is invalid, or that a node or a group already has.
     fn check_free(&self, name: &str) -> Result<()> {
         check_node_name(name).map_err(Error::Invalid)?;
         if self.has(name) {
-            return Err(Error::Invalid(format!("there is already a node called \"{name}\"")));
+            return Err(Error::Invalid(format!("there is already a node or a group called \"{name}\"")));
         }
         Ok(())
     }
 
+    /// Returns a node for changing, which copies it first if another graph shares it.
     fn node_mut(&mut self, name: &str) -> Result<&mut GraphNode> {
         self.index(name).map(|index| Arc::make_mut(&mut self.dag[index]))
     }
@@ -197,7 +203,7 @@ impl Graph {
         Arc::make_mut(&mut self.by_name).remove(from);
         self.check_free(to)?;
         Arc::make_mut(&mut self.by_name).insert(to.to_owned(), index);
-        self.regroup(from, Some(to));
+        self.rename_in_groups(from, Some(to));
         Arc::make_mut(&mut self.dag[index]).name = to.to_owned();
         let follow = |links: &mut Vec<Entry<Link>>| {
             links.iter_mut().filter(|link| link.value.node == from).for_each(|link| link.value.node = to.to_owned());
@@ -216,7 +222,7 @@ impl Graph {
         Ok(())
     }
 
-    /// Whether both ports exist and fit. The ports of a source of unknown kind are taken on trust.
+    /// Refuses a wire unless both ports exist and their types fit. A source of unknown kind is taken on trust.
     pub(super) fn check_wire(&self, from: &Link, to: &GraphNode, input: &str) -> Result<(), String> {
         let input = to.kind()?.input(input)?;
         let source = self.node(&from.node).map_err(|error| format!("input \"{}\": {error}", input.name))?;
@@ -230,7 +236,7 @@ impl Graph {
         Err(format!("input \"{}\" takes a {taken}, but \"{from}\" is a {given}", input.name))
     }
 
-    /// Why a wire between these two would close a cycle, if it would.
+    /// Refuses a wire between these two nodes if it would close a cycle.
     pub(super) fn check_acyclic(&self, from: NodeIndex, to: NodeIndex) -> Result<()> {
         let (source, target) = (&self.dag[from].name, &self.dag[to].name);
         if from == to {
@@ -251,7 +257,7 @@ impl Graph {
         Ok(())
     }
 
-    /// Moves into the DAG every loose link that now fits, just as saving and reopening would.
+    /// Turns every loose input that fits the DAG into a wire, just as saving and reopening would.
     pub(super) fn wire_loose_inputs(&mut self) {
         for index in self.order.clone() {
             if !self.dag[index].loose_inputs.is_empty() {
@@ -277,9 +283,10 @@ impl GraphNode {
     }
 }
 
+/// Replaces the entry of the same name, or appends `entry` if there is none.
 pub(super) fn set_entry<T>(entries: &mut Vec<Entry<T>>, entry: Entry<T>) {
-    match entries.iter_mut().find(|own| own.name == entry.name) {
-        Some(own) => *own = entry,
+    match entries.iter_mut().find(|existing| existing.name == entry.name) {
+        Some(existing) => *existing = entry,
         None => entries.push(entry),
     }
 }

@@ -1,4 +1,5 @@
-//! Groups. Their nodes stay in the one DAG, so a group changes no result: it only decides what the canvas shows.
+//! Groups of nodes. Their nodes stay in the one DAG, so a group changes no result. It only decides what the canvas
+//! shows.
 
 use serde::{Deserialize, Serialize};
 
@@ -11,28 +12,30 @@ pub(crate) struct Group {
     pub members: Vec<String>,
     /// The parameters shown when it is selected, each as `node.param`.
     pub exposed: Vec<String>,
-    /// The ports it has even while nothing is wired to them, each as `node.port`.
+    /// The inputs that it shows even while nothing is wired to them, each as `node.port`.
     pub inputs: Vec<String>,
+    /// The outputs that it shows even while they feed nothing, each as `node.port`.
     pub outputs: Vec<String>,
+    /// The top left corner on the canvas.
     pub at: [f32; 2],
 }
 
 impl Group {
-    fn entries(&mut self) -> [&mut Vec<String>; 4] {
+    fn name_lists(&mut self) -> [&mut Vec<String>; 4] {
         [&mut self.members, &mut self.exposed, &mut self.inputs, &mut self.outputs]
     }
 }
 
-/// The node or group that an entry of a group speaks of.
-fn subject(entry: &str) -> &str {
+/// Returns the node or group that an entry of one of a group's lists refers to: the part before any dot.
+fn item_of(entry: &str) -> &str {
     entry.split('.').next().unwrap_or(entry)
 }
 
-const MOST_GROUPS: usize = 2000;
-const MOST_DEPTH: usize = 64;
+const MAX_GROUPS: usize = 2000;
+const MAX_GROUP_DEPTH: usize = 64;
 
 impl Graph {
-    /// The group that a node or a group lies directly in.
+    /// Returns the group that a node or a group lies directly in.
     pub(crate) fn parent(&self, name: &str) -> Option<&str> {
         self.groups
             .iter()
@@ -40,42 +43,45 @@ impl Graph {
             .map(|(parent, _)| &**parent)
     }
 
-    /// `name` and the groups around it, from the inside out.
-    pub(crate) fn lineage<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+    /// Returns `name` and then the groups around it, from the inside out. It ends even if the groups form a cycle.
+    pub(crate) fn ancestry<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
         std::iter::successors(Some(name), |name| self.parent(name)).take(self.groups.len() + 2)
     }
 
-    /// Why the groups of a file cannot be shown, if they cannot.
+    /// Refuses groups that the canvas cannot show. Only a file can hold such groups.
     pub(super) fn check_groups(&self) -> Result<(), String> {
-        if self.groups.len() > MOST_GROUPS {
-            return Err(format!("a graph holds at most {MOST_GROUPS} groups"));
+        if self.groups.len() > MAX_GROUPS {
+            return Err(format!("a graph holds at most {MAX_GROUPS} groups"));
         }
         for (name, group) in &self.groups {
             super::edit::check_node_name(name)?;
-            if self.lineage(name).nth(MOST_DEPTH).is_some() && self.lineage(name).nth(self.groups.len()).is_none() {
-                return Err(format!("groups nest at most {MOST_DEPTH} deep"));
+            if self.ancestry(name).nth(MAX_GROUP_DEPTH).is_some()
+                && self.ancestry(name).nth(self.groups.len()).is_none()
+            {
+                return Err(format!("groups nest at most {MAX_GROUP_DEPTH} deep"));
             }
-            let is_astray = |member: &&String| self.parent(member) != Some(name) || !self.has(member);
-            if self.by_name.contains_key(name) || self.lineage(name).skip(1).any(|around| around == name) {
+            let is_misplaced = |member: &&String| self.parent(member) != Some(name) || !self.has(member);
+            if self.by_name.contains_key(name) || self.ancestry(name).skip(1).any(|around| around == name) {
                 return Err(format!("group \"{name}\" has the name of a node, or lies inside itself"));
             }
-            if let Some(member) = group.members.iter().find(is_astray) {
+            if let Some(member) = group.members.iter().find(is_misplaced) {
                 return Err(format!("group \"{name}\" holds \"{member}\", which is missing or in another group"));
             }
         }
         Ok(())
     }
 
-    /// Whether a node or a group has this name.
+    /// Returns whether a node or a group has this name.
     pub(crate) fn has(&self, name: &str) -> bool {
         self.by_name.contains_key(name) || self.groups.contains_key(name)
     }
 
-    /// Follows a node or a group to its new name, or with `None` forgets it.
-    pub(super) fn regroup(&mut self, from: &str, to: Option<&str>) {
-        for list in self.groups.values_mut().flat_map(Group::entries) {
-            list.retain(|entry| to.is_some() || subject(entry) != from);
-            let named = list.iter_mut().filter(|entry| subject(entry) == from);
+    /// Renames a node or a group wherever groups and notes mention it. With `None`, it removes those mentions, and the
+    /// notes that lie in that group.
+    pub(super) fn rename_in_groups(&mut self, from: &str, to: Option<&str>) {
+        for list in self.groups.values_mut().flat_map(Group::name_lists) {
+            list.retain(|entry| to.is_some() || item_of(entry) != from);
+            let named = list.iter_mut().filter(|entry| item_of(entry) == from);
             named.for_each(|entry| entry.replace_range(..from.len(), to.unwrap_or_default()));
         }
         self.notes.retain(|note| to.is_some() || note.group.as_deref() != Some(from));

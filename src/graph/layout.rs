@@ -1,4 +1,4 @@
-//! Places the nodes that a file leaves unplaced, in columns from left to right.
+//! Places nodes on the canvas automatically, in columns from left to right.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -9,17 +9,18 @@ use petgraph::stable_graph::NodeIndex;
 
 use super::{Graph, GraphNode};
 
-/// The columns and rows that nodes are placed on.
-const SLOT: [f32; 2] = [210.0, 20.0];
+/// Nodes are placed on a grid of slots of this width and height. A node is one slot wide and several high.
+const SLOT_SIZE: [f32; 2] = [210.0, 20.0];
 
 impl GraphNode {
-    /// About the room that it takes on the canvas.
-    pub(crate) fn room(&self) -> [f32; 2] {
+    /// Returns about the width and the height that the node takes on the canvas.
+    pub(crate) fn canvas_size(&self) -> [f32; 2] {
         [160.0, 104.0 + 19.0 * self.kind().map_or(3, |kind| kind.inputs.len() + kind.outputs.len()) as f32]
     }
 }
 
 impl Graph {
+    /// Gives each of the `unplaced` nodes a position to the right of its inputs, where it covers no other node.
     pub(super) fn lay_out(&mut self, unplaced: &[NodeIndex]) {
         let sorted = toposort(&self.dag, None).unwrap_or_default();
         let mut columns: HashMap<NodeIndex, i32> = HashMap::new();
@@ -27,43 +28,46 @@ impl Graph {
             let after_inputs = self.dag.neighbors_directed(node, Direction::Incoming).map(|input| columns[&input] + 1);
             columns.insert(node, after_inputs.max().unwrap_or(0));
         }
-        // Each node then moves up to its first consumer, which keeps wires short.
+        // Each node then moves right, to the column before its first consumer, which keeps wires short.
         for &node in sorted.iter().rev() {
             let first_consumer = self.dag.neighbors(node).map(|consumer| columns[&consumer]).min();
             columns.extend(first_consumer.map(|column| (node, column - 1)));
         }
 
-        let cells = |at: [f32; 2], node: &GraphNode| {
-            let [x, y, bottom] = [at[0] / SLOT[0], at[1] / SLOT[1], (at[1] + node.room()[1]) / SLOT[1] + 1.0];
+        let slots = |at: [f32; 2], node: &GraphNode| {
+            let [x, y, bottom] =
+                [at[0] / SLOT_SIZE[0], at[1] / SLOT_SIZE[1], (at[1] + node.canvas_size()[1]) / SLOT_SIZE[1] + 1.0];
             let rows = move |x: i32| (y.floor() as i32..=bottom as i32).map(move |y| [x, y]);
             (x.floor() as i32..=x.ceil() as i32).flat_map(rows)
         };
         let to_place: HashSet<&NodeIndex> = unplaced.iter().collect();
         let placed = self.order.iter().filter(|node| !to_place.contains(node));
-        let mut taken: HashSet<[i32; 2]> = placed.flat_map(|&node| cells(self.dag[node].at, &self.dag[node])).collect();
+        let mut taken: HashSet<[i32; 2]> = placed.flat_map(|&node| slots(self.dag[node].at, &self.dag[node])).collect();
         let mut by_column = unplaced.to_vec();
         by_column.sort_by_key(|node| columns[node]);
         for column in by_column.chunk_by(|a, b| columns[a] == columns[b]) {
-            let mut wishes: Vec<(i32, NodeIndex)> =
+            let mut preferred_rows: Vec<(i32, NodeIndex)> =
                 column.iter().map(|&node| (self.row_between_inputs(node), node)).collect();
-            wishes.sort_by_key(|&(row, _)| row);
+            preferred_rows.sort_by_key(|&(row, _)| row);
             let mut row = i32::MIN;
-            for (wish, node) in wishes {
-                let at = |row: i32| [columns[&node] as f32 * SLOT[0], row as f32 * SLOT[1]];
-                row = row.max(wish);
-                while cells(at(row), &self.dag[node]).any(|cell| taken.contains(&cell)) {
+            for (preferred_row, node) in preferred_rows {
+                let at = |row: i32| [columns[&node] as f32 * SLOT_SIZE[0], row as f32 * SLOT_SIZE[1]];
+                row = row.max(preferred_row);
+                while slots(at(row), &self.dag[node]).any(|slot| taken.contains(&slot)) {
                     row += 1;
                 }
-                taken.extend(cells(at(row), &self.dag[node]));
+                taken.extend(slots(at(row), &self.dag[node]));
                 Arc::make_mut(&mut self.dag[node]).at = at(row);
             }
         }
     }
 
+    /// Returns the row that puts the middle of `node` level with the average middle of its inputs.
     fn row_between_inputs(&self, node: NodeIndex) -> i32 {
-        let level_with =
-            |input: NodeIndex| self.dag[input].at[1] + (self.dag[input].room()[1] - self.dag[node].room()[1]) / 2.0;
+        let level_with = |input: NodeIndex| {
+            self.dag[input].at[1] + (self.dag[input].canvas_size()[1] - self.dag[node].canvas_size()[1]) / 2.0
+        };
         let tops: Vec<f32> = self.dag.neighbors_directed(node, Direction::Incoming).map(level_with).collect();
-        (tops.iter().sum::<f32>() / tops.len().max(1) as f32 / SLOT[1]).round() as i32
+        (tops.iter().sum::<f32>() / tops.len().max(1) as f32 / SLOT_SIZE[1]).round() as i32
     }
 }

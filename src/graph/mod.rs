@@ -1,4 +1,8 @@
-//! The document: a DAG of nodes, the edits that change it, undo, and the RON file.
+//! The graph: a DAG of nodes, with the edits that change it, its undo history and its RON file.
+//!
+//! A *wire* is an edge of the DAG, from an output of one node to an input of another. A file may also hold links that
+//! the DAG cannot, because their source is missing or they would close a cycle. These *loose inputs* are kept on their
+//! node, and become wires as soon as they fit.
 
 #[cfg(feature = "editor")]
 mod arrange;
@@ -42,15 +46,15 @@ pub(crate) use view::{CameraMode, Shading, View};
 
 use crate::error::unknown;
 use crate::field::World;
-use crate::node::{Kind, Output, Value};
+use crate::node::{Input, Kind, Output, Param, Value};
 use crate::{Error, Result, nodes};
 
 /// The newest version of the graph file that this program reads, and the one it writes.
 const FORMAT: i64 = 1;
 
-const MOST_NODES: usize = 20_000;
+const MAX_NODES: usize = 20_000;
 
-/// One output of one node, written `"node"` for its first or `"node.port"`.
+/// One output of one node. It is written `"node.port"`, or just `"node"` for the node's first output.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Link {
     pub(crate) node: String,
@@ -71,11 +75,12 @@ impl Display for Link {
     }
 }
 
-/// Something named in a graph file, and the line it stood on.
+/// A named value in a graph file, such as a parameter, an input or a setting.
 #[derive(Debug, Clone)]
 pub(crate) struct Entry<T> {
     pub name: String,
     pub value: T,
+    /// The line of the file that it was read from, for messages.
     pub line: Option<usize>,
 }
 
@@ -85,6 +90,7 @@ impl<T> Entry<T> {
     }
 }
 
+/// One node as the graph stores it. Its kind may be unknown, and its parameters may be invalid.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct GraphNode {
     pub name: String,
@@ -93,9 +99,9 @@ pub(crate) struct GraphNode {
     pub params: Vec<Entry<Value>>,
     /// The top left corner on the canvas.
     pub at: [f32; 2],
-    /// It passes its first input on unchanged.
+    /// Whether the node passes its first input on unchanged.
     pub is_bypassed: bool,
-    /// Links from the file that the DAG cannot hold: to a missing node, or round a cycle.
+    /// The links that the DAG cannot hold, because their source is missing or they would close a cycle.
     loose_inputs: Vec<Entry<Link>>,
     unknown_fields: Vec<Entry<String>>,
     /// The comment lines above the node in its file.
@@ -104,7 +110,7 @@ pub(crate) struct GraphNode {
 }
 
 impl GraphNode {
-    /// With every parameter at its default.
+    /// Creates a node in which every parameter has its value when absent.
     fn new(name: &str, kind_name: &str) -> Self {
         let declared = nodes::kind(kind_name).map_or(&[][..], |kind| &kind.params);
         let params = declared.iter().map(|param| Entry::new(param.name, param.default.clone())).collect();
@@ -115,10 +121,20 @@ impl GraphNode {
         nodes::kind(&self.kind_name)
     }
 
-    /// The node with its parameters set, if they are all sound.
+    /// Returns the node ready to evaluate, or `None` if its kind is unknown or a parameter has the wrong type.
     #[cfg(any(feature = "editor", test))]
     pub fn instance(&self) -> Option<Box<dyn crate::node::Node>> {
         (self.kind().ok()?.instantiate)(&self.params.iter().map(|param| param.value.clone()).collect::<Vec<_>>())
+    }
+
+    /// Returns the inputs that the node's kind declares. An unknown kind declares none.
+    pub fn declared_inputs(&self) -> &'static [Input] {
+        self.kind().map_or(&[], |kind| kind.inputs)
+    }
+
+    /// Returns the parameters that the node's kind declares. An unknown kind declares none.
+    pub fn declared_params(&self) -> &'static [Param] {
+        self.kind().map_or(&[], |kind| &kind.params)
     }
 
     pub fn param(&self, name: &str) -> Option<&Value> {
@@ -126,7 +142,8 @@ impl GraphNode {
     }
 }
 
-/// An edge: it is named after the input it feeds, and its value is the port it leaves, if not the first.
+/// An edge of the DAG. Its name is the input that it feeds. Its value is the output that it leaves, or `None` for the
+/// first.
 type Wire = Entry<Option<String>>;
 
 /// A world and the nodes that shape it. Clones are cheap; change one through a [`Document`].
@@ -138,15 +155,17 @@ pub struct Graph {
     world: World,
     /// Clones share the nodes, the wires and `by_name`, so that an edit copies only what it changes.
     dag: StableDiGraph<Arc<GraphNode>, Arc<Wire>>,
-    /// The nodes as the file lists them, so that saving makes small diffs.
+    /// The nodes in the order of the file, which saving keeps so that diffs stay small.
     order: Vec<NodeIndex>,
     by_name: Arc<HashMap<String, NodeIndex>>,
     outputs: Vec<Entry<Link>>,
+    /// The build settings, which are empty until one is set.
     build: Vec<Entry<Value>>,
+    /// The view settings, which are empty until one is set.
     view: Vec<Entry<Value>>,
     /// The fields of the graph that this version does not know, as they were written.
     unknown_fields: Vec<Entry<String>>,
-    /// The same for the fields of its `world`.
+    /// The fields of its `world` that this version does not know.
     unknown_world_fields: Vec<Entry<String>>,
     /// The comment lines at the top of the file.
     comment: Vec<String>,
@@ -157,34 +176,34 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// The world's size and seed.
+    /// Returns the world's size and seed.
     pub fn world(&self) -> World {
         self.world
     }
 
-    /// The resolution that the graph asks to be built at.
+    /// Returns the resolution that the graph asks to be built at.
     pub fn build_resolution(&self) -> u32 {
         self.build_settings().resolution
     }
 
-    /// The nodes' names, in the order of the file.
+    /// Returns the nodes' names, in the order of the file.
     pub fn node_names(&self) -> impl Iterator<Item = &str> {
         self.nodes().map(|node| node.name.as_str())
     }
 
-    /// The value of a node's parameter.
+    /// Returns the value of a node's parameter.
     pub fn param(&self, node: &str, param: &str) -> Option<&Value> {
         self.node(node).ok()?.param(param)
     }
 
-    /// What a build writes, by name.
+    /// Returns the name and the link of each of the graph's outputs, which are what a build writes.
     pub fn outputs(&self) -> impl Iterator<Item = (&str, &Link)> {
         self.outputs.iter().map(|output| (output.name.as_str(), &output.value))
     }
 
-    /// The output of this name. The terrain itself is `"height"`.
+    /// Returns the graph's output of this name. The terrain itself is `"height"`.
     pub fn output(&self, name: &str) -> Option<&Link> {
-        self.outputs().find_map(|(own, link)| (own == name).then_some(link))
+        self.outputs().find_map(|(output, link)| (output == name).then_some(link))
     }
 
     pub(crate) fn nodes(&self) -> impl Iterator<Item = &GraphNode> {
@@ -199,7 +218,7 @@ impl Graph {
         self.by_name.get(name).copied().ok_or_else(|| Error::Invalid(unknown("node", name, self.node_names())))
     }
 
-    /// The links into a node, loose ones too, in the order of its ports.
+    /// Returns the links into a node, including the loose ones, in the order of its ports.
     pub(crate) fn inputs(&self, node: &GraphNode) -> Vec<Entry<Link>> {
         let edges =
             self.by_name.get(&node.name).into_iter().flat_map(|&to| self.dag.edges_directed(to, Direction::Incoming));
@@ -208,19 +227,19 @@ impl Graph {
             Entry { name, value: Link { node: self.dag[edge.source()].name.clone(), port }, line }
         });
         let mut inputs: Vec<Entry<Link>> = wired.chain(node.loose_inputs.iter().cloned()).collect();
-        let ports = node.kind().map_or(&[][..], |kind| kind.inputs);
-        let place = |name: &str| ports.iter().position(|port| port.name == name).unwrap_or(usize::MAX);
-        inputs.sort_by(|a, b| (place(&a.name), &a.name).cmp(&(place(&b.name), &b.name)));
+        let ports = node.declared_inputs();
+        let port_index = |name: &str| ports.iter().position(|port| port.name == name).unwrap_or(usize::MAX);
+        inputs.sort_by(|a, b| (port_index(&a.name), &a.name).cmp(&(port_index(&b.name), &b.name)));
         inputs
     }
 
-    /// The node of this name and all that it depends on, each after its own inputs.
+    /// Returns the node of this name and every node that it depends on. Each comes after its own inputs.
     pub(crate) fn upstream(&self, name: &str) -> Result<Vec<&GraphNode>> {
         let reversed = Reversed(&self.dag);
         Ok(DfsPostOrder::new(reversed, self.index(name)?).iter(reversed).map(|index| &*self.dag[index]).collect())
     }
 
-    /// The nodes that feed no other.
+    /// Returns the nodes that feed no other node.
     pub(crate) fn ends(&self) -> Vec<Link> {
         self.dag.externals(Direction::Outgoing).map(|index| self.dag[index].name.as_str().into()).collect()
     }
@@ -231,25 +250,25 @@ impl Graph {
         self.node(&link.node)?.kind().and_then(|kind| kind.output(link.port.as_deref())).map_err(on_node)
     }
 
-    /// Without the name of its port, if that is the first.
+    /// Returns `link` without the name of its port, if that port is the node's first output.
     #[cfg(feature = "editor")]
     pub(crate) fn shortened(&self, link: Link) -> Link {
         let first = Link::from(link.node.as_str());
         if self.port(&link).is_ok() && self.is_same_port(&link, &first) { first } else { link }
     }
 
-    /// A node's first output may be written with its name or without.
+    /// Returns whether two links name the same output. A first output may be written with its name or without.
     pub(crate) fn is_same_port(&self, a: &Link, b: &Link) -> bool {
         a.node == b.node && self.port(a).ok() == self.port(b).ok()
     }
 
-    /// The file's name without its folder, or the example's.
+    /// Returns the name of the graph's file without its folder, or `example:NAME` for an example.
     #[cfg(feature = "editor")]
     pub(crate) fn source_name(&self) -> Option<&str> {
         std::path::Path::new(self.origin.source.as_ref()?).file_name()?.to_str()
     }
 
-    /// `stem`, or `stem_2` and on, whichever is free.
+    /// Returns the first of `stem`, `stem_2`, `stem_3` and so on that no node or group is called.
     #[cfg(any(feature = "editor", test))]
     pub(crate) fn free_name(&self, stem: &str) -> String {
         let mut candidates =

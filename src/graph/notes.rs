@@ -1,4 +1,4 @@
-//! Frames and notes: text on the canvas that changes no result.
+//! Notes and frames, which put text on the canvas and change no result. A *frame*, here, is a titled box around nodes.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,16 +6,17 @@ use serde::{Deserialize, Serialize};
 #[serde(deny_unknown_fields)]
 pub(crate) struct Note {
     pub text: String,
+    /// The top left corner on the canvas.
     pub at: [f32; 2],
     /// A note with a size is a frame: its text is a title, and it moves the nodes inside it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub size: Option<[f32; 2]>,
-    /// The group whose canvas it is on.
+    /// The group that it lies in, if it is not at the top level.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub group: Option<String>,
 }
 
-/// RON in which an optional value needs no `Some`.
-pub(super) fn plain_ron() -> ron::Options {
+/// Returns the RON options for groups and notes, in which an optional value is written without `Some`.
+pub(super) fn ron_with_implicit_some() -> ron::Options {
     ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME)
 }

@@ -1,9 +1,10 @@
-//! Reading a graph file. Only a fault in its structure stops it from opening; the rest is kept and reported.
+//! Reads a graph file. Only a fault in the file's structure stops it from opening. Anything else that is wrong is kept
+//! as written, and [`Graph::problems`] reports it.
 
 use std::path::Path;
 
 use super::edit::{check_node_name, check_position};
-use super::ron_entries::{Fault, RonFile, Shape};
+use super::ron_entries::{ReadError, RonFile, Shape};
 use super::{BuildSettings, Entry, FORMAT, Graph, GraphNode, Link, Origin, Snapshot, View};
 use crate::formats::read_text;
 use crate::node::Value;
@@ -24,30 +25,32 @@ impl Graph {
         Self { origin: Origin::of(path), ..Self::default() }.read(&read_text(path)?)
     }
 
+    /// Fills this graph, which is empty except for its origin, from `text`.
     pub(super) fn read(mut self, text: &str) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}');
         let file = RonFile::new(text);
-        let nodes = self.read_fields(&file, text).map_err(|fault| self.refusal(None, fault))?;
+        let nodes = self.read_fields(&file, text).map_err(|fault| self.error_at(None, fault))?;
         let mut unplaced = Vec::new();
         for entry in nodes {
-            let (node, is_placed) = read_node(&file, &entry).map_err(|fault| self.refusal(Some(&entry.name), fault))?;
+            let (node, is_placed) =
+                read_node(&file, &entry).map_err(|fault| self.error_at(Some(&entry.name), fault))?;
             self.insert(node)?;
             unplaced.extend(self.order.last().filter(|_| !is_placed));
         }
         self.wire_loose_inputs();
-        self.check_groups().map_err(|cause| self.refusal(None, (None, cause)))?;
+        self.check_groups().map_err(|cause| self.error_at(None, (None, cause)))?;
         self.lay_out(&unplaced);
         let header = text.lines().map(str::trim).take_while(|line| line.is_empty() || line.starts_with("//"));
         self.comment = header.filter(|line| !line.is_empty()).map(str::to_owned).collect();
         Ok(self)
     }
 
-    fn refusal(&self, node: Option<&str>, (line, cause): Fault) -> Error {
+    fn error_at(&self, node: Option<&str>, (line, cause): ReadError) -> Error {
         Error::Graph(vec![self.problem(line, node, cause)])
     }
 
-    /// Reads all but the nodes, and returns those.
-    fn read_fields<'a>(&mut self, file: &RonFile<'a>, text: &'a str) -> Result<Vec<Entry<&'a str>>, Fault> {
+    /// Reads every top-level field except the nodes, which it returns as text.
+    fn read_fields<'a>(&mut self, file: &RonFile<'a>, text: &'a str) -> Result<Vec<Entry<&'a str>>, ReadError> {
         if text.trim().is_empty() {
             return Err((None, "the file is empty".into()));
         }
@@ -80,13 +83,13 @@ impl Graph {
                 }
                 "nodes" => nodes = file.entries(field.value, Shape::Map, "the nodes")?,
                 "outputs" => self.outputs = read_links(file, field.value, "the outputs")?,
-                _ => self.unknown_fields.push(field.kept()),
+                _ => self.unknown_fields.push(field.kept_as_written()),
             }
         }
         Ok(nodes)
     }
 
-    fn read_world(&mut self, fields: Vec<Entry<&str>>) -> Result<(), Fault> {
+    fn read_world(&mut self, fields: Vec<Entry<&str>>) -> Result<(), ReadError> {
         for field in fields {
             match field.name.as_str() {
                 "size" => {
@@ -96,14 +99,14 @@ impl Graph {
                 "seed" => {
                     self.world.seed = field.read("a whole number from 0 up", |_| ron::from_str(field.value).ok())?
                 }
-                _ => self.unknown_world_fields.push(field.kept()),
+                _ => self.unknown_world_fields.push(field.kept_as_written()),
             }
         }
         Ok(())
     }
 }
 
-fn check_format(field: &Entry<&str>) -> Result<(), Fault> {
+fn check_format(field: &Entry<&str>) -> Result<(), ReadError> {
     let format =
         field.read("a whole number from 1 up", |_| ron::from_str::<i64>(field.value).ok().filter(|&n| n >= 1))?;
     if format > FORMAT {
@@ -115,8 +118,8 @@ fn check_format(field: &Entry<&str>) -> Result<(), Fault> {
     Ok(())
 }
 
-/// The node, and whether the file gives it a place.
-fn read_node<'a>(file: &RonFile<'a>, entry: &Entry<&'a str>) -> Result<(GraphNode, bool), Fault> {
+/// Returns the node, and whether the file gives it a position on the canvas.
+fn read_node<'a>(file: &RonFile<'a>, entry: &Entry<&'a str>) -> Result<(GraphNode, bool), ReadError> {
     check_node_name(&entry.name).map_err(|cause| (entry.line, cause))?;
     let fields = file.entries(entry.value, Shape::Struct, "a node")?;
     let kind = fields.iter().find(|field| field.name == "kind").ok_or((entry.line, "it has no \"kind\"".to_owned()))?;
@@ -140,13 +143,13 @@ fn read_node<'a>(file: &RonFile<'a>, entry: &Entry<&'a str>) -> Result<(GraphNod
                 let at = field.read("a pair such as (0.0, 0.0)", Value::pair)?.map(|coordinate| coordinate as f32);
                 (node.at, is_placed) = (check_position(at).map_err(|cause| (field.line, cause))?, true);
             }
-            _ => node.unknown_fields.push(field.kept()),
+            _ => node.unknown_fields.push(field.kept_as_written()),
         }
     }
     Ok((node, is_placed))
 }
 
-fn read_snapshot<'a>(file: &RonFile<'a>, entry: &Entry<&'a str>) -> Result<Snapshot, Fault> {
+fn read_snapshot<'a>(file: &RonFile<'a>, entry: &Entry<&'a str>) -> Result<Snapshot, ReadError> {
     let fields = file.entries(entry.value, Shape::Struct, "a snapshot")?;
     let field = |name: &str| fields.iter().find(|field| field.name == name);
     let fault = |cause: &dyn std::fmt::Display| (entry.line, format!("snapshot \"{}\": {cause}", entry.name));
@@ -156,20 +159,20 @@ fn read_snapshot<'a>(file: &RonFile<'a>, entry: &Entry<&'a str>) -> Result<Snaps
     Ok(Snapshot { name: entry.name.clone(), thumbnail: thumbnail.into(), graph: graph.into() })
 }
 
-/// One that `accept` refuses is kept as written.
+/// Reads a struct of settings. A setting that `accept` refuses is kept as written.
 fn read_settings<'a>(
     file: &RonFile<'a>,
     text: &'a str,
     what: &str,
     accept: fn(&str, &Value) -> Result<Value, String>,
-) -> Result<impl Iterator<Item = Entry<Value>> + use<'a>, Fault> {
+) -> Result<impl Iterator<Item = Entry<Value>> + use<'a>, ReadError> {
     Ok(file.entries(text, Shape::Struct, what)?.into_iter().map(move |Entry { name, value, line }| {
         let written = Value::Raw(value.to_owned());
         Entry { value: accept(&name, &written).unwrap_or(written), name, line }
     }))
 }
 
-fn read_links<'a>(file: &RonFile<'a>, map: &'a str, what: &str) -> Result<Vec<Entry<Link>>, Fault> {
+fn read_links<'a>(file: &RonFile<'a>, map: &'a str, what: &str) -> Result<Vec<Entry<Link>>, ReadError> {
     let link = |entry: Entry<&str>| {
         let value = entry.read("a node's name in quotes", |value| value.text().map(Link::from))?;
         Ok(Entry { name: entry.name, value, line: entry.line })
@@ -178,18 +181,20 @@ fn read_links<'a>(file: &RonFile<'a>, map: &'a str, what: &str) -> Result<Vec<En
 }
 
 impl Entry<&str> {
-    fn read<T>(&self, form: &str, convert: impl FnOnce(&Value) -> Option<T>) -> Result<T, Fault> {
+    /// Converts the entry's text. If `convert` fails, the error says that the value must be `form`.
+    fn read<T>(&self, form: &str, convert: impl FnOnce(&Value) -> Option<T>) -> Result<T, ReadError> {
         convert(&Value::parse(self.value))
             .ok_or_else(|| (self.line, format!("\"{}\" must be {form}, not {}", self.name, self.value)))
     }
 
-    fn parse<T: serde::de::DeserializeOwned>(&self) -> Result<T, Fault> {
-        super::notes::plain_ron()
+    fn parse<T: serde::de::DeserializeOwned>(&self) -> Result<T, ReadError> {
+        super::notes::ron_with_implicit_some()
             .from_str(self.value)
             .map_err(|error| (self.line, format!("\"{}\": {}", self.name, error.code)))
     }
 
-    fn kept(self) -> Entry<String> {
+    /// Copies the entry's text, so that it can be saved again as it was written.
+    fn kept_as_written(self) -> Entry<String> {
         Entry { name: self.name, value: self.value.to_owned(), line: self.line }
     }
 }

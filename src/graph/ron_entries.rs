@@ -1,5 +1,5 @@
-//! Splits RON structs and maps into their entries, each left as text. The text is borrowed from the file, so its
-//! address gives its line.
+//! Splits RON structs and maps into their entries, and leaves each value as text. That text is borrowed from the file,
+//! so its address gives its line number.
 
 use std::collections::HashSet;
 use std::fmt;
@@ -9,9 +9,10 @@ use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, Vis
 
 use super::Entry;
 
-/// A line number and a cause.
-pub(super) type Fault = (Option<usize>, String);
+/// The line at which reading failed, if it is known, and the cause.
+pub(super) type ReadError = (Option<usize>, String);
 
+/// The two ways in which RON writes named values.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Shape {
     /// `(name: value)`
@@ -20,6 +21,7 @@ pub(super) enum Shape {
     Map,
 }
 
+/// The text of a file, with the offset at which each line starts.
 pub(super) struct RonFile<'a> {
     text: &'a str,
     line_starts: Vec<usize>,
@@ -30,12 +32,13 @@ impl<'a> RonFile<'a> {
         Self { text, line_starts: std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect() }
     }
 
+    /// Returns the number of the line, from 1, on which `part` starts. `part` must be a slice of the file's text.
     fn line_of(&self, part: &str) -> usize {
         let offset = part.as_ptr().addr().saturating_sub(self.text.as_ptr().addr());
         self.line_starts.partition_point(|&start| start <= offset)
     }
 
-    /// The `//` lines that stand directly above `line`, if it starts with a map's key.
+    /// Returns the `//` lines directly above `line`, or none unless that line starts with a map's key.
     pub fn comment_above(&self, line: usize) -> Vec<String> {
         let (before, rest) = self.text.split_at(self.line_starts[line - 1]);
         let above = before.lines().rev().map(str::trim).filter(|_| rest.trim_start().starts_with('"'));
@@ -44,8 +47,8 @@ impl<'a> RonFile<'a> {
         comment
     }
 
-    /// The entries of `part`, which is the whole text or a value from it. `what` names it in messages.
-    pub fn entries(&self, part: &'a str, shape: Shape, what: &str) -> Result<Vec<Entry<&'a str>>, Fault> {
+    /// Returns the entries of `part`, which is the whole text or a value from it. Messages call it `what`.
+    pub fn entries(&self, part: &'a str, shape: Shape, what: &str) -> Result<Vec<Entry<&'a str>>, ReadError> {
         let first_line = self.line_of(part);
         let pairs = ron::Options::default().from_str_seed(part, shape).map_err(|error| {
             let cause = match (&error.code, shape) {
@@ -110,6 +113,7 @@ impl<'de> Visitor<'de> for Shape {
     }
 }
 
+/// The name of a struct's field, which RON writes without quotes.
 struct FieldName(String);
 
 impl<'de> Deserialize<'de> for FieldName {

@@ -1,4 +1,4 @@
-//! Named states of a graph, which are saved with it.
+//! Snapshots, which are named copies of a graph that are saved inside it.
 
 use std::sync::Arc;
 
@@ -9,31 +9,31 @@ pub(crate) struct Snapshot {
     pub name: String,
     /// A JPEG, in hexadecimal.
     pub thumbnail: Arc<str>,
-    /// It has no snapshots of its own.
+    /// The graph as it was, without its snapshots.
     pub graph: Arc<Graph>,
 }
 
 #[cfg(feature = "editor")]
 impl Graph {
-    /// In place of any other of this name.
+    /// Stores the graph as a snapshot, which replaces any other of this name.
     pub(crate) fn take_snapshot(&mut self, name: &str, thumbnail: &str) {
         let graph = Arc::new(Self { snapshots: Vec::new(), comment: Vec::new(), ..self.clone() });
         self.snapshots.retain(|snapshot| snapshot.name != name);
         self.snapshots.push(Snapshot { name: name.to_owned(), thumbnail: thumbnail.into(), graph });
     }
 
-    /// The snapshots themselves stay as they are.
+    /// Returns the graph to the state in `snapshot`. It keeps its snapshots, its header comment and its origin.
     pub(crate) fn restore(&mut self, snapshot: &Snapshot) {
         let Self { snapshots, comment, origin, .. } = std::mem::take(self);
         *self = Self { snapshots, comment, origin, ..Self::clone(&snapshot.graph) };
     }
 
-    /// What has changed in the terrain since `then`, a line each.
+    /// Returns a line for each difference from `then` that can change the terrain.
     pub(crate) fn changes_since(&self, then: &Self) -> Vec<String> {
         let mut lines = Vec::new();
         if self.world != then.world {
-            let [before, after] = [then, self]
-                .map(|own| format!("{} × {} m, seed {}", own.world.size_m[0], own.world.size_m[1], own.world.seed));
+            let [before, after] = [then.world, self.world]
+                .map(|world| format!("{} × {} m, seed {}", world.size_m[0], world.size_m[1], world.seed));
             lines.push(format!("world: was {before}, now {after}"));
         }
         lines.extend(then.node_names().filter(|name| !self.has(name)).map(|name| format!("{name}: removed")));
@@ -42,11 +42,9 @@ impl Graph {
                 lines.push(format!("{}: added", node.name));
                 continue;
             };
-            for (param, before) in node
-                .params
-                .iter()
-                .filter_map(|param| Some((param, old.param(&param.name).filter(|own| **own != param.value)?)))
-            {
+            for param in &node.params {
+                let Some(before) = old.param(&param.name).filter(|before| **before != param.value) else { continue };
+                // Curves and strokes are too long to quote.
                 let change = Some(format!("was {before}, now {}", param.value)).filter(|text| text.len() < 80);
                 lines.push(format!("{}.{}: {}", node.name, param.name, change.as_deref().unwrap_or("changed")));
             }

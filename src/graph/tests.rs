@@ -1,3 +1,5 @@
+//! Tests of editing, reading and saving a graph.
+
 use super::*;
 use crate::suites::graph;
 

@@ -1,8 +1,8 @@
-//! How a graph is shown: its camera, light and scenery. None of it changes what a build writes.
+//! The settings that say how a graph is shown: its camera, light and scenery. None of them changes what a build writes.
 
 use std::sync::LazyLock;
 
-use super::settings::{set_among, settings_from};
+use super::settings::{set_setting, settings_as};
 use super::{Entry, Graph};
 use crate::node::{Limits, Param, Params, Position, Value, choice, find_param, params, within};
 
@@ -28,9 +28,9 @@ params! {
         pub heading_deg: f64 = 331.0, within(0.0, 360.0);
         /// How far it looks down.
         pub pitch_deg: f64 = 29.0, within(-90.0, 90.0);
-        /// From the eye to the target. At 0 the camera frames the whole world.
+        /// The distance from the eye to the target. At 0 the camera frames the whole world.
         pub distance_m: f64 = 0.0, within(0.0, 1e10);
-        /// From the bottom of the picture to its top.
+        /// The angle from the bottom of the picture to its top.
         pub field_of_view_deg: f64 = 40.0, within(5.0, 120.0).slider(15.0, 90.0);
         /// natural shows the landscape, clay its form, height its contours, and wireframe its levels of detail.
         pub shading: Shading = Shading::Natural;
@@ -70,7 +70,7 @@ impl View {
         &PARAMS
     }
 
-    /// `value` in the form of the setting of this name, or why it will not do.
+    /// Returns `value` converted to the type of the setting of this name, or the reason why it is invalid.
     pub fn accept(name: &str, value: &Value) -> Result<Value, String> {
         find_param(Self::params(), name).and_then(|param| param.accept(value)).map_err(|cause| format!("view: {cause}"))
     }
@@ -79,14 +79,14 @@ impl View {
 impl Graph {
     #[cfg(feature = "editor")]
     pub(crate) fn view_value(&self, param: &Param) -> Value {
-        super::settings::value_among(&self.view, param)
+        super::settings::setting_value(&self.view, param)
     }
 
     pub(crate) fn view(&self) -> View {
-        settings_from(&self.view, View::params())
+        settings_as(&self.view, View::params())
     }
 
     pub(super) fn set_view(&mut self, entry: Entry<Value>) {
-        set_among(&mut self.view, View::params(), entry);
+        set_setting(&mut self.view, View::params(), entry);
     }
 }

@@ -1,10 +1,12 @@
-//! Writing a graph file: one parameter to a line, in a stable order, so that edits make small diffs.
+//! Writes a graph file. It has one parameter to a line, in a stable order, so that edits make small diffs.
+//!
+//! Whatever is written here must also be compared in `equality.rs`.
 
-use super::{Entry, FORMAT, Graph, GraphNode, Link};
+use super::{Entry, FORMAT, Graph, GraphNode, Link, Snapshot};
 use crate::node::Value;
 
 impl Graph {
-    /// The text of the graph's file, with every parameter written out.
+    /// Returns the text of the graph's file, with every parameter written out.
     pub fn to_ron(&self) -> String {
         let mut lines = self.comment.clone();
         lines.push(format!("(\n    format: {FORMAT},"));
@@ -25,7 +27,7 @@ impl Graph {
             lines.extend(settings.iter().map(|setting| format!("        {},", field(setting))));
             lines.push("    ),".into());
         }
-        let mut list = |opening: &str, items: Vec<String>, closing: &str| {
+        let mut write_list = |opening: &str, items: Vec<String>, closing: &str| {
             if !items.is_empty() {
                 lines.push(format!(
                     "    {opening}\n{}    {closing},",
@@ -33,22 +35,22 @@ impl Graph {
                 ));
             }
         };
-        list(
+        write_list(
             "groups: {",
             self.groups.iter().map(|(name, group)| format!("{}: {}", quoted(name), on_one_line(group))).collect(),
             "}",
         );
-        list("notes: [", self.notes.iter().map(on_one_line).collect(), "]");
-        let snapshot = |own: &super::Snapshot| {
+        write_list("notes: [", self.notes.iter().map(on_one_line).collect(), "]");
+        let snapshot = |snapshot: &Snapshot| {
             format!(
                 "{}: (thumbnail: {}, graph: {})",
-                quoted(&own.name),
-                quoted(&own.thumbnail),
-                own.graph.to_ron().trim_end()
+                quoted(&snapshot.name),
+                quoted(&snapshot.thumbnail),
+                snapshot.graph.to_ron().trim_end()
             )
         };
-        list("snapshots: {", self.snapshots.iter().map(snapshot).collect(), "}");
-        lines.extend(self.unknown_fields.iter().map(|own| format!("    {},", field(own))));
+        write_list("snapshots: {", self.snapshots.iter().map(snapshot).collect(), "}");
+        lines.extend(self.unknown_fields.iter().map(|unknown| format!("    {},", field(unknown))));
         lines.push(")\n".into());
         lines.join("\n")
     }
@@ -68,7 +70,7 @@ impl Graph {
         }
         fields.extend(node.is_bypassed.then(|| "bypass: true,".to_owned()));
         fields.push(format!("at: ({:?}, {:?}),", node.at[0], node.at[1]));
-        fields.extend(node.unknown_fields.iter().map(|own| format!("{},", field(own))));
+        fields.extend(node.unknown_fields.iter().map(|unknown| format!("{},", field(unknown))));
         lines.extend(fields.iter().map(|field| format!("            {field}")));
         lines.push("        ),".into());
     }
@@ -77,7 +79,7 @@ impl Graph {
 fn on_one_line(value: &impl serde::Serialize) -> String {
     let spaced = ron::ser::PrettyConfig::new().depth_limit(0);
     // Plain data always serialises.
-    super::notes::plain_ron().to_string_pretty(value, spaced).unwrap_or_default()
+    super::notes::ron_with_implicit_some().to_string_pretty(value, spaced).unwrap_or_default()
 }
 
 fn quoted(text: &str) -> String {
@@ -88,6 +90,7 @@ fn joined(items: impl Iterator<Item = String>) -> String {
     items.collect::<Vec<_>>().join(", ")
 }
 
+/// Returns `name: value`, as a field of a RON struct is written.
 fn field<T: std::fmt::Display>(field: &Entry<T>) -> String {
     // RON needs a prefix on names such as `a.b`.
     let prefix =
@@ -95,6 +98,7 @@ fn field<T: std::fmt::Display>(field: &Entry<T>) -> String {
     format!("{prefix}{}: {}", field.name, field.value)
 }
 
+/// Returns the links as a RON map on one line.
 pub(super) fn links(links: &[Entry<Link>]) -> String {
     format!(
         "{{{}}}",

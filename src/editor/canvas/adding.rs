@@ -133,7 +133,7 @@ impl Canvas {
                 session.add_node(kind.name, at)
             }
             Outcome::Chosen(Addition::Group(path)) => {
-                super::commands::paste(session, "Add a group", Graph::open(path).map(Graph::detached), at)
+                super::commands::paste(session, "Add a group", Graph::open(path).map(Graph::with_absolute_paths), at)
             }
         };
         if let Some(wire) = added.zip(end).and_then(|(item, end)| end.wire(session.graph(), &item)) {

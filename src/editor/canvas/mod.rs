@@ -235,7 +235,7 @@ impl Canvas {
 fn breadcrumbs(ui: &mut egui::Ui, rect: Rect, session: &mut Session) {
     let Some(scope) = &session.scope else { return };
     let mut way: Vec<Option<String>> =
-        session.graph().lineage(scope).map(|name| Some(name.to_owned())).chain([None]).collect();
+        session.graph().ancestry(scope).map(|name| Some(name.to_owned())).chain([None]).collect();
     way.reverse();
     let ui = &mut ui.new_child(
         egui::UiBuilder::new().max_rect(rect.shrink(8.0)).layout(egui::Layout::left_to_right(egui::Align::Min)),

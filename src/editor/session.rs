@@ -96,8 +96,9 @@ impl Session {
     pub fn before(&self) -> Option<Link> {
         let (graph, node) = (self.graph(), self.result()?.node);
         let group = self.selected().filter(|item| self.pinned.is_none() && graph.groups.contains_key(*item));
-        let entrance = group
-            .and_then(|group| graph.border(&[group.to_owned()])[0].first().map(|port| Link::from(port.as_str()).node));
+        let entrance = group.and_then(|group| {
+            graph.group_ports(&[group.to_owned()]).inputs.first().map(|port| Link::from(port.as_str()).node)
+        });
         graph.inputs(graph.node(&entrance.unwrap_or(node)).ok()?).into_iter().next().map(|wire| wire.value)
     }
 
@@ -112,7 +113,7 @@ impl Session {
         if !graph.groups.contains_key(item) {
             return Some(item.into());
         }
-        Some(graph.shortened(graph.border(&[item.to_owned()])[1].first()?.as_str().into()))
+        Some(graph.shortened(graph.group_ports(&[item.to_owned()]).outputs.first()?.as_str().into()))
     }
 
     pub fn selected_port(&self) -> Option<Link> {
@@ -168,7 +169,7 @@ impl Session {
                     graph.apply(Edit::Set { node: node.clone(), param: param.name.into(), value })?;
                 }
             }
-            graph.adopt(scope.as_deref(), std::slice::from_ref(&node));
+            graph.add_to_scope(scope.as_deref(), std::slice::from_ref(&node));
             if graph.node(&node)?.instance().is_some_and(|own| own.has_a_shore()) {
                 graph.apply(Edit::SetView { setting: "sea".into(), value: true.into() })?;
             }

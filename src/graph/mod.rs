@@ -4,8 +4,6 @@
 //! the DAG cannot, because their source is missing or they would close a cycle. These *loose inputs* are kept on their
 //! node, and become wires as soon as they fit.
 
-#[cfg(feature = "editor")]
-mod arrange;
 mod build_settings;
 mod bundle;
 mod check;
@@ -13,6 +11,8 @@ mod document;
 mod edit;
 mod equality;
 mod groups;
+#[cfg(feature = "editor")]
+mod items;
 mod layout;
 mod notes;
 mod paths;
@@ -36,6 +36,8 @@ pub(crate) use build_settings::{BuildSettings, HeightFormat, MapFormat, Target};
 pub use document::Document;
 pub use edit::Edit;
 pub(crate) use groups::Group;
+#[cfg(feature = "editor")]
+pub(crate) use items::{CanvasRect, GroupPorts};
 pub(crate) use notes::Note;
 use paths::Origin;
 pub(crate) use snapshots::Snapshot;

@@ -16,6 +16,12 @@ pub(crate) struct Note {
     pub group: Option<String>,
 }
 
+#[cfg(feature = "editor")]
+impl Note {
+    /// The width on the canvas of a note that is not a frame.
+    pub const WIDTH: f32 = 190.0;
+}
+
 /// Returns the RON options for groups and notes, in which an optional value is written without `Some`.
 pub(super) fn ron_with_implicit_some() -> ron::Options {
     ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME)

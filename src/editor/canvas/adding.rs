@@ -51,7 +51,9 @@ impl LooseEnd {
         let port: Link = match graph.node(item) {
             Ok(node) => format!("{item}.{}", self.port_on(graph, node.kind().ok()?)?).as_str().into(),
             Err(_) => {
-                graph.border(&[item.to_owned()])[usize::from(matches!(self, Self::To(_)))].first()?.as_str().into()
+                let ports = graph.group_ports(&[item.to_owned()]);
+                let facing_the_wire = if matches!(self, Self::From(_)) { ports.inputs } else { ports.outputs };
+                facing_the_wire.first()?.as_str().into()
             }
         };
         Some(match self {

@@ -68,7 +68,7 @@ impl Canvas {
                 paste(session, "Paste", other, self.free_place(pointer, session));
             }
             (Tidy, _) => {
-                session.change("Lay out the nodes", |graph| graph.tidy(scope.as_deref()));
+                session.change("Lay out the nodes", |graph| graph.lay_out_scope(scope.as_deref()));
                 self.frame_all();
             }
             (CanvasAction::Note, _) => {
@@ -114,7 +114,7 @@ impl Canvas {
                     items.into_iter().try_for_each(|node| graph.apply(Edit::Remove { node }))
                 });
             }
-            (Dissolve, _) => _ = session.change(&format!("Delete {named}"), |graph| graph.dissolve(&items)),
+            (Dissolve, _) => _ = session.change(&format!("Delete {named}"), |graph| graph.remove_and_reconnect(&items)),
             (Bypass, _) => {
                 let (graph, nodes) = (session.graph(), session.graph().nodes_in(&items));
                 let is_bypassed = !nodes.iter().all(|name| graph.node(name).is_ok_and(|node| node.is_bypassed));
@@ -135,7 +135,7 @@ impl Canvas {
                 session.select(freed.map_or(items, |freed| freed.concat()));
             }
             (Frame, _) => {
-                let (at, size) = session.graph().frame_around(&items).unwrap_or_default();
+                let crate::graph::CanvasRect { at, size } = session.graph().frame_around(&items).unwrap_or_default();
                 add_note(
                     session,
                     "Add a frame",

@@ -19,6 +19,7 @@ use super::session::Session;
 use super::settings::Folders;
 use super::theme;
 use super::thumbnails::Thumbnails;
+use crate::graph::CanvasRect;
 use crate::{Edit, Graph};
 
 #[derive(Default)]
@@ -40,7 +41,7 @@ pub struct Canvas {
 
 /// About the room that an item takes.
 fn room_of(graph: &Graph, item: &str) -> Rect {
-    let [at, size] = graph.room(item).map(<[f32; 2]>::from);
+    let CanvasRect { at, size } = graph.item_rect(item);
     Rect::from_min_size(at.into(), size.into())
 }
 
@@ -207,7 +208,7 @@ impl Canvas {
                     };
                     let shift = drag_delta / self.widget.pan_zoom.zoom;
                     session.change(&format!("Move {}", commands::naming(&items)), |graph| {
-                        graph.shift(&items, shift.into())
+                        graph.move_items(&items, shift.into())
                     });
                     continue;
                 }

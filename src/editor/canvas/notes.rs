@@ -8,13 +8,12 @@ use crate::editor::landmarks::Marked;
 use crate::editor::session::Session;
 use crate::graph::Note;
 
-const NOTE_WIDTH: f32 = 190.0;
 const LEAST_FRAME: Vec2 = vec2(80.0, 50.0);
 
 /// About the room that it takes.
 pub fn room(note: &Note) -> Rect {
     let rows: usize = note.text.lines().map(|line| 1 + line.len() / 30).sum();
-    Rect::from_min_size(note.at.into(), note.size.map_or(vec2(NOTE_WIDTH, 14.0 + 15.0 * rows as f32), Vec2::from))
+    Rect::from_min_size(note.at.into(), note.size.map_or(vec2(Note::WIDTH, 14.0 + 15.0 * rows as f32), Vec2::from))
 }
 
 /// Returns each one's index, the part that it is dragged by, and the whole of it.
@@ -56,14 +55,14 @@ impl Canvas {
                 .interact(grip, ui.id().with(("note", index)), Sense::click_and_drag())
                 .marked(&format!("canvas note {}", note.text));
             if held.clicked() || held.drag_started() {
-                self.carried = session.graph().framed(&note);
+                self.carried = session.graph().items_in_frame(&note);
                 (session.selection, session.selected_note) = (Vec::new(), Some(index));
             }
             if held.dragged() {
                 let shift = held.drag_delta() / zoom;
                 session.change("Move a note", |graph| {
                     graph.notes[index].at = (Pos2::from(note.at) + shift).into();
-                    graph.shift(&self.carried, shift.into())
+                    graph.move_items(&self.carried, shift.into())
                 });
             }
             let Some(size) = note.size else { continue };

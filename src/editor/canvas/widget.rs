@@ -14,6 +14,7 @@ use super::card::{CARD_WIDTH, Card};
 use crate::editor::session::Session;
 use crate::editor::thumbnails::Thumbnails;
 use crate::editor::{landmarks, theme};
+use crate::graph::GroupPorts;
 use crate::node::PortType;
 use crate::{Edit, Link};
 
@@ -42,7 +43,8 @@ pub struct View {
 /// The inputs and the outputs of a node or a group, each as a link that names its port.
 fn ports_of(graph: &crate::Graph, item: &str) -> [Vec<Link>; 2] {
     let Ok(node) = graph.node(item) else {
-        return graph.border(&[item.to_owned()]).map(|ports| ports.iter().map(|port| port.as_str().into()).collect());
+        let GroupPorts { inputs, outputs } = graph.group_ports(&[item.to_owned()]);
+        return [inputs, outputs].map(|ports| ports.iter().map(|port| port.as_str().into()).collect());
     };
     let (inputs, outputs) = node.kind().map_or((&[][..], &[][..]), |kind| (kind.inputs, kind.outputs));
     // A port that the kind lacks is drawn too, so that its wire can be seen and taken off.
@@ -63,7 +65,7 @@ impl View {
         (widget.graph, widget.node_positions) = Default::default();
         // Items by their own names, and by those of the nodes in them.
         let (mut ids, mut output_ids, mut wired) = (HashMap::new(), HashMap::new(), Vec::new());
-        let built: Vec<String> = graph.outputs().map(|(_, link)| graph.spelled_out(link)).collect();
+        let built: Vec<String> = graph.outputs().map(|(_, link)| graph.full_port_name(link)).collect();
         for item in graph.items(session.scope.as_deref()) {
             let nodes = if graph.groups.contains_key(item) { graph.nodes_in(&[item.to_owned()]) } else { vec![item] };
             let id = widget.graph.add_node(
@@ -73,7 +75,7 @@ impl View {
             );
             widget
                 .node_positions
-                .insert(id, (egui::Vec2::from(graph.place(item).unwrap_or_default()) * view.zoom).to_pos2());
+                .insert(id, (egui::Vec2::from(graph.position(item).unwrap_or_default()) * view.zoom).to_pos2());
             view.names.insert(id, item.to_owned());
             ids.extend(nodes.into_iter().chain([item]).map(|name| (name, id)));
             let [inputs, outputs] = ports_of(graph, item);
@@ -113,7 +115,7 @@ impl View {
                 widget.graph[id].user_data.notes.extend(outside);
                 continue;
             };
-            let output = *output_ids.entry(graph.spelled_out(&wire.value)).or_insert_with(|| {
+            let output = *output_ids.entry(graph.full_port_name(&wire.value)).or_insert_with(|| {
                 let stray = widget.graph.add_output_param(
                     source,
                     wire.value.port.clone().unwrap_or("output".into()),

@@ -182,7 +182,7 @@ fn a_frame_carries_its_nodes_and_notes_are_written_saved_and_deleted() {
     driver.send([Event::Text("Base".into())]);
     let grip = driver.rect("canvas note Base").center();
     driver.drag_between(grip, grip + vec2(0.0, 30.0));
-    let tops = ["land", "soft", "tall"].map(|node| driver.graph().place(node).unwrap()[1].round());
+    let tops = ["land", "soft", "tall"].map(|node| driver.graph().position(node).unwrap()[1].round());
     let (corner, size) = (driver.rect("corner Base").center(), driver.graph().notes[0].size.unwrap());
     driver.drag_between(corner, corner + vec2(25.0, 0.0));
     assert!(tops == [30.0, 30.0, 0.0] && (driver.graph().notes[0].size.unwrap()[0] - size[0] - 25.0).abs() < 1.0);
@@ -222,7 +222,10 @@ fn frames_and_the_output_follow_their_nodes_through_pasting_layout_and_building_
     let mut other = Driver::new(Document::new(Graph::default()));
     other.send([Event::Paste(driver.clipboard.clone())]);
     other.key(Modifiers::NONE, Key::L);
-    assert!(other.graph().framed(&other.graph().notes[0]) == ["soft", "tall"] && other.heights() == driver.heights());
+    assert!(
+        other.graph().items_in_frame(&other.graph().notes[0]) == ["soft", "tall"]
+            && other.heights() == driver.heights()
+    );
     other.drag_between(other.rect("output tall").center(), other.rect("canvas").right_top() + vec2(-20.0, 20.0));
     other.enter("terrace");
     assert_eq!(other.graph().output("height"), Some(&"terrace".into()));

@@ -1,18 +1,20 @@
+//! The `noise` node. It gives parameters to [`FractalNoise`], which does the work.
+
 use crate::node::Position;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::basis::Basis;
 use crate::nodes::shared::fractal::{Fractal, FractalNoise};
 
 params! {
-    /// Fractal noise: hills, ridges or billows without end, the usual start of a terrain.
+    /// Makes endless hills, ridges or billows from fractal noise. Most terrains start with it.
     ///
     /// Method: Fractal sums of gradient or value noise, as in the noise synthesis of Marques (2016). OpenSimplex
     /// follows the noise crate.
     pub(crate) struct Noise {
-        /// The pattern of one octave.
+        /// The kind of noise that each layer, or octave, is made of.
         basis: Basis = Basis::Perlin;
-        /// How octaves add up. fbm rolls, ridged has sharp crests, billow has sharp valleys, and hybrid is rough on
-        /// high ground and smooth on low.
+        /// How the octaves add up. fbm gives rolling hills, ridged has sharp crests, billow has sharp valleys, and
+        /// hybrid is rough on high ground and smooth on low.
         fractal: Fractal = Fractal::Fbm;
         /// The width of the largest hills.
         feature_size_m: f64 = 6000.0, Limits::LENGTH;
@@ -20,9 +22,9 @@ params! {
         octaves: u32 = 8, within(1.0, 24.0).slider(1.0, 14.0);
         /// How much finer each octave is than the one before.
         lacunarity: f64 = 2.0, within(1.0, 8.0).slider(1.5, 3.0);
-        /// How high each octave is beside the one before. More is rougher.
+        /// The height of each octave, as a share of the one before. More is rougher.
         persistence: f64 = 0.5, within(0.0, 1.0).slider(0.2, 0.8);
-        /// Heights stay within this, either side of zero. Ridged and billow rise from zero.
+        /// How far the ground can lie above or below zero. ridged and billow only rise above it.
         amplitude_m: f64 = 2200.0, Limits::RELIEF;
         /// The point of the endless pattern that lies at the world's north-west corner.
         origin_m: Position = Position([0.0, 0.0]);
@@ -46,10 +48,18 @@ impl Node for Noise {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let Self { basis, fractal, feature_size_m, octaves, lacunarity, persistence, .. } = *self;
-        let (amplitude, origin_m, seed) = (self.amplitude_m, self.origin_m.0, cx.seed(self.seed));
-        FractalNoise { basis, fractal, feature_size_m, octaves, lacunarity, persistence, amplitude, origin_m, seed }
-            .sample(cx, grid)
+        let noise = FractalNoise {
+            basis: self.basis,
+            fractal: self.fractal,
+            feature_size_m: self.feature_size_m,
+            octaves: self.octaves,
+            lacunarity: self.lacunarity,
+            persistence: self.persistence,
+            amplitude: self.amplitude_m,
+            origin_m: self.origin_m.0,
+            seed: cx.seed(self.seed),
+        };
+        noise.sample(cx, grid)
     }
 }
 

@@ -1,13 +1,36 @@
+// Adds one train of parallel dunes to `sand`. The Rust twin is `AddTrain` in nodes/generate/dunes.rs.
+//
+// The phase runs from 0 to 1 between one trough and the next. The steep slip face takes the last share s of it:
+//   dune = crest × min(w² (WINDWARD_SQUARE - WINDWARD_CUBE w), (1 - phase) / s),   where w = min(phase / (1 - s), 1)
+// A large train keeps the higher of itself and the sand. A superimposed one is added where the sand is `exposed`,
+// which is on the windward slopes. The kernel writes the new sand and the new `exposed`.
+// The dunes are drawn from this profile, not simulated, so any window can be computed alone.
+//
+// The noise in `bend` shifts the phase, and that in `swell` varies the crest's height. The table holds the phase of
+// each of the window's columns, and then of each row.
+
 fn kernel(p: vec2i) -> vec2f {
-    let across = vec2f(bend(p + vec2i(1, 0)) - bend(p - vec2i(1, 0)), bend(p + vec2i(0, 1)) - bend(p - vec2i(0, 1)));
-    let top_m = args.height_m * smooth_ramp(0.58 + swell(p));
-    let along = fract(table_f32(p.x - args.window.x) + table_f32(args.window.z + p.y - args.window.y) + bend(p) + 0.3 * swell(p));
-    let slip = clamp(top_m * length(vec2f(args.per_column, args.per_row) + 0.5 * across) / args.slip_m, 0.01, 0.5);
-    let up = min(along / (1.0 - slip), 1.0);
-    let dune_m = top_m * lerp(0.45, min(up * up * (2.2 - 1.2 * up), (1.0 - along) / slip), args.visibility);
-    if args.rides == 1u {
-        return vec2f(sand(p) + exposed(p) * dune_m, exposed(p) * (1.0 - 0.8 * dune_m / max(args.height_m, 1e-9)));
+    let column_phase = table_f32(p.x - args.window.x);
+    let row_phase = table_f32(args.window.z + p.y - args.window.y);
+    let safe_height_m = max(args.height_m, MIN_HEIGHT_M);
+    let crest_m = args.height_m * smooth_ramp(SWELL_BIAS + swell(p));
+    let phase = fract(column_phase + row_phase + bend(p) + HORN_SHIFT * swell(p));
+
+    // The slip face takes as much of the phase as it needs to fall from the crest at the set angle.
+    let east = args.phase_per_column + 0.5 * (bend(p + vec2i(1, 0)) - bend(p - vec2i(1, 0)));
+    let south = args.phase_per_row + 0.5 * (bend(p + vec2i(0, 1)) - bend(p - vec2i(0, 1)));
+    let phase_per_cell = length(vec2f(east, south));
+    let slip_share = clamp(crest_m * phase_per_cell / args.slip_drop_m, MIN_SLIP_SHARE, MAX_SLIP_SHARE);
+    let windward = min(phase / (1.0 - slip_share), 1.0);
+    let slip_face = (1.0 - phase) / slip_share;
+    let profile = min(windward * windward * (WINDWARD_SQUARE - WINDWARD_CUBE * windward), slip_face);
+    let dune_m = crest_m * lerp(MEAN_PROFILE, profile, args.visibility);
+
+    if args.is_superimposed == 1u {
+        return vec2f(sand(p) + exposed(p) * dune_m, exposed(p) * (1.0 - SHELTER * dune_m / safe_height_m));
     }
-    let is_on_top = saturate(0.5 + 8.0 * (dune_m - sand(p)) / max(args.height_m, 1e-9));
-    return vec2f(max(sand(p), dune_m), lerp(exposed(p), saturate(6.0 * min(up, 1.0 - up) - 0.3), is_on_top));
+    // Small dunes keep clear of the trough and the brink of whichever large dune is on top.
+    let mid_slope = saturate(EXPOSURE_RATE * min(windward, 1.0 - windward) - EXPOSURE_OFFSET);
+    let on_top = saturate(0.5 + BURIAL_SHARPNESS * (dune_m - sand(p)) / safe_height_m);
+    return vec2f(max(sand(p), dune_m), lerp(exposed(p), mid_slope, on_top));
 }

@@ -1,11 +1,13 @@
+//! The `constant` node, which gives the same value everywhere.
+
 use crate::nodes::prelude::*;
 
 params! {
-    /// One value everywhere: a level plain, or a number to add or multiply by.
+    /// Gives one value everywhere: a level plain, or a number to add or multiply by.
     ///
-    /// Method: A fill.
+    /// Method: Every sample is set to the value.
     pub(crate) struct Constant {
-        /// The value.
+        /// The height of the plain, or the number to compute with.
         value_m: f64 = 1.0, Limits::HEIGHT;
     }
 }

@@ -1,25 +1,32 @@
-//! Spectral synthesis. Each frequency's coefficient is a hash of that frequency, so a finer grid only adds detail.
+//! The `fourier` node: spectral synthesis, which transforms a spectrum of random coefficients into heights.
+//!
+//! Each coefficient is a hash of its frequency, so a finer grid keeps the same waves and only adds shorter ones.
 
 use crate::compute::{Axis, Edge, fft};
 use crate::nodes::prelude::*;
 
 params! {
-    /// Filtered white noise, shaped in the frequency domain. It has no grain or grid, and repeats without a seam at
-    /// the length of the world's longer side.
+    /// Makes rolling ground from a sum of random waves. It shows no grain or grid, and repeats without a seam at the
+    /// length of the world's longer side.
     ///
     /// Method: The Fourier filtering of Marques (2016), with each coefficient a hash of its frequency.
     pub(crate) struct Fourier {
-        /// Each wave's height is scaled by its frequency to the power of minus this. More is smoother.
+        /// How fast waves get lower as they get shorter: their height goes with wavelength to this power. More is
+        /// smoother.
         beta: f64 = 2.1, within(1.0, 2.9);
-        /// About how far the highest and lowest ground lie from zero: three standard deviations.
+        /// Roughly how far the highest and lowest ground lie from zero. It is three standard deviations of the height.
         amplitude_m: f64 = 1400.0, Limits::RELIEF;
         /// Picks another pattern.
         seed: Seed = Seed(0);
     }
 }
 
-/// The transform's limits. Beyond the upper one, samples are interpolated.
-const SIZES: [u32; 2] = [16, 4096];
+// The transform has between these numbers of samples a side. A finer grid is interpolated from the largest.
+const MIN_SIZE: u32 = 16;
+const MAX_SIZE: u32 = 4096;
+
+/// Synthesis needs about this much memory for each sample of the transform.
+const BYTES_PER_SAMPLE: u64 = 18;
 
 impl Node for Fourier {
     fn info() -> Info {
@@ -43,12 +50,12 @@ impl Node for Fourier {
     }
 
     fn world_bytes(&self, _: World, resolution: u32) -> u64 {
-        18 * u64::from((resolution - 1).clamp(SIZES[0], SIZES[1]).next_power_of_two()).pow(2)
+        BYTES_PER_SAMPLE * u64::from((resolution - 1).clamp(MIN_SIZE, MAX_SIZE).next_power_of_two()).pow(2)
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let cells = cx.world.longer_side_m() / grid.cell_m;
-        let size = (cells.round() as u32).clamp(SIZES[0], SIZES[1]).next_power_of_two();
+        let size = (cells.round() as u32).clamp(MIN_SIZE, MAX_SIZE).next_power_of_two();
         let period = cx.once(MemoScope::Node, &format!("period {size}"), || {
             let scale_m = (self.amplitude_m / 3.0 / self.total_power().sqrt()) as f32;
             let kernel =
@@ -61,45 +68,59 @@ impl Node for Fourier {
 }
 
 impl Fourier {
-    /// The variance at the largest size, so that heights do not depend on the size in use: low frequencies one by
-    /// one, and the rest as an integral.
+    /// Returns the variance of the unscaled heights at the largest size, so that their scale does not depend on the
+    /// size in use.
     fn total_power(&self) -> f64 {
-        const SUMMED: i32 = 24;
-        let squares = (-SUMMED..=SUMMED).flat_map(|x| (-SUMMED..=SUMMED).map(move |y| x * x + y * y));
-        let near = squares.filter(|square| (1..=SUMMED * SUMMED).contains(square));
-        let (low, high, power) = (f64::from(SUMMED), f64::from(SIZES[1] / 2), 2.0 - 2.0 * self.beta);
-        let tail = if power.abs() < 1e-9 {
+        // Frequencies up to this one are summed one by one, and the rest are integrated.
+        const MAX_SUMMED: i32 = 24;
+        let summed = (-MAX_SUMMED..=MAX_SUMMED)
+            .flat_map(|kx| (-MAX_SUMMED..=MAX_SUMMED).map(move |ky| kx * kx + ky * ky))
+            .filter(|k_squared| (1..=MAX_SUMMED * MAX_SUMMED).contains(k_squared))
+            .map(|k_squared| libm::pow(k_squared.into(), -self.beta))
+            .sum::<f64>();
+        let (low, high) = (f64::from(MAX_SUMMED), f64::from(MAX_SIZE / 2));
+        let exponent = 2.0 - 2.0 * self.beta;
+        let integral = if exponent.abs() < 1e-9 {
             libm::log(high / low)
         } else {
-            (libm::pow(high, power) - libm::pow(low, power)) / power
+            (libm::pow(high, exponent) - libm::pow(low, exponent)) / exponent
         };
-        // Half of the plane: a wave and its opposite are one wave.
-        (near.map(|square| libm::pow(square.into(), -self.beta)).sum::<f64>() + std::f64::consts::TAU * tail) / 2.0
+        // Only half of the frequencies count, because a wave and its opposite are the same wave.
+        (summed + std::f64::consts::TAU * integral) / 2.0
     }
 }
 
+// The sum of four random bytes has this mean and this standard deviation.
+const BYTE_SUM_MEAN: f32 = 510.0;
+const BYTE_SUM_DEVIATION: f32 = 147.8;
+
 kernel! {
+    /// Writes the real and imaginary parts of each wave's coefficient, laid out as [`fft::spectrum_window`] says.
     struct Spectrum { seed: u32, size: i32, half_beta: f32, scale_m: f32 }
-    shader ["nodes/fourier.wgsl"], reads [], writes 2
+    shader ["nodes/fourier.wgsl"], reads [], writes 2, constants [BYTE_SUM_MEAN, BYTE_SUM_DEVIATION]
 }
 
-/// The sum of four bytes is close to a normal variable; this has mean 0 and variance 1.
+/// Turns a hash into a nearly normal number with mean 0 and variance 1, by summing its four bytes.
 #[inline(always)]
-fn bell(bits: u32) -> f32 {
-    ((bits & 255) + (bits >> 8 & 255) + (bits >> 16 & 255) + (bits >> 24)) as i32 as f32 / 147.8 - 510.0 / 147.8
+fn standard_normal(bits: u32) -> f32 {
+    let sum = (bits & 255) + (bits >> 8 & 255) + (bits >> 16 & 255) + (bits >> 24);
+    sum as i32 as f32 / BYTE_SUM_DEVIATION - BYTE_SUM_MEAN / BYTE_SUM_DEVIATION
 }
 
 impl Kernel<0, 2> for Spectrum {
     #[inline(always)]
     fn row(&self, row: Row<'_>, []: [View<'_>; 0], [real, imaginary]: [&mut [f32]; 2]) {
-        let (kx, half) = (row.y, self.size / 2);
+        let nyquist = self.size / 2;
+        let kx = row.y;
         for (i, (real, imaginary)) in real.iter_mut().zip(imaginary).enumerate() {
-            let ky = ((row.x + i as i32 + half) & (self.size - 1)) - half;
-            let square = kx * kx + ky * ky;
-            let height_m = self.scale_m * math::pow(max(square as f32, 1.0), -self.half_beta);
-            let height_m = if (kx > 0 || ky > 0) && square < half * half { height_m } else { 0.0 };
-            *real = height_m * bell(math::hash(self.seed, kx, ky));
-            *imaginary = height_m * bell(math::hash(!self.seed, kx, ky));
+            let ky = ((row.x + i as i32 + nyquist) & (self.size - 1)) - nyquist;
+            let k_squared = kx * kx + ky * ky;
+            // This drops the mean, the waves whose opposites are kept, and those too short for the transform.
+            let is_kept = (kx > 0 || ky > 0) && k_squared < nyquist * nyquist;
+            let height_m = self.scale_m * math::pow(max(k_squared as f32, 1.0), -self.half_beta);
+            let height_m = if is_kept { height_m } else { 0.0 };
+            *real = height_m * standard_normal(math::hash(self.seed, kx, ky));
+            *imaginary = height_m * standard_normal(math::hash(!self.seed, kx, ky));
         }
     }
 }
@@ -108,7 +129,7 @@ impl Kernel<0, 2> for Spectrum {
 mod tests {
     use crate::suites::*;
 
-    /// The mean squared amplitude around a ring of frequencies, by direct sums.
+    /// Returns the mean squared amplitude around a ring of frequencies, by direct sums.
     fn power_at(field: &Field, radius: f64) -> f64 {
         let ring = (0..64).flat_map(|x| (-64..64).map(move |y| [f64::from(x), f64::from(y)]));
         let ring: Vec<[f64; 2]> =

@@ -1,3 +1,8 @@
+//! The `seamless` node, which makes its input repeat with the world's size as its period.
+//!
+//! Towards the east edge the input cross-fades into what lies one period to the west, and likewise from south to north.
+//! Every node answers outside the world square, so there is real ground to fade into.
+
 use crate::compute::{Axis, Edge};
 use crate::nodes::prelude::*;
 use crate::nodes::shared::ramp::Ramp;
@@ -29,44 +34,51 @@ impl Node for Seamless {
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let periods = cx.world.size_m.map(|side_m| (side_m / grid.cell_m).round().clamp(1.0, 1e9) as i32);
-        // A window is cut where it wraps, or one at the edge would need the whole world.
-        let spans = |first: i32, end: i32, period: i32| {
-            let cut = if end - first < period { end.min(first + period - first.rem_euclid(period)) } else { end };
-            [[first, cut], [cut, end]].into_iter().filter(|[first, end]| first < end)
-        };
-        let (window, mut pieces) = (grid.window, Vec::new());
-        for [top, bottom] in spans(window.y, window.bottom(), periods[1]) {
-            for [left, right] in spans(window.x, window.right(), periods[0]) {
-                let axes = periods.map(|period| Axis { scale: 1.0, edge: Edge::Wrap(period as u32) });
+        let window = grid.window;
+        let pull = |part: Grid| cx.pull(Input::HEIGHT, part);
+        let faded_eastwards = |part: Grid| self.cross_faded(cx, part, [periods[0], 0], &pull);
+        let axes = periods.map(|period| Axis { scale: 1.0, edge: Edge::Wrap(period as u32) });
+        let mut pieces = Vec::new();
+        for [top, bottom] in split_at_seam(window.y, window.bottom(), periods[1]) {
+            for [left, right] in split_at_seam(window.x, window.right(), periods[0]) {
                 let repeat = Resampling::new(Window::between([left, top], [right, bottom]), axes);
-                let across = |part: Grid| self.faded(cx, part, [periods[0], 0], &|part| cx.pull(Input::HEIGHT, part));
-                pieces.push(
-                    repeat.apply(cx, &self.faded(cx, grid.with(repeat.source_window()), [0, periods[1]], &across)?)?,
-                );
+                let faded =
+                    self.cross_faded(cx, grid.with(repeat.source_window()), [0, periods[1]], &faded_eastwards)?;
+                pieces.push(repeat.apply(cx, &faded)?);
             }
         }
         cx.stitch(window, &pieces.iter().collect::<Vec<_>>())
     }
 }
 
+/// Splits the columns or rows `first..end` where they wrap around, if they are fewer than a period. Left whole, a small
+/// window across the seam would need the input from one side of the world to the other.
+fn split_at_seam(first: i32, end: i32, period: i32) -> impl Iterator<Item = [i32; 2]> {
+    let seam = if end - first < period { end.min(first + period - first.rem_euclid(period)) } else { end };
+    [[first, seam], [seam, end]].into_iter().filter(|[first, end]| first < end)
+}
+
 impl Seamless {
-    /// `source`, fading into itself as it is one period back. The period runs along one axis.
-    fn faded(
+    /// Returns `source`, fading towards the far edge into what lies one period back. The period is in cells, and is
+    /// zero along the axis that does not fade.
+    fn cross_faded(
         &self,
         cx: &Context<'_>,
         grid: Grid,
-        [x, y]: [i32; 2],
+        [period_x, period_y]: [i32; 2],
         source: &dyn Fn(Grid) -> Result<Plane>,
     ) -> Result<Plane> {
-        let (window, fade_cells) = (grid.window, (self.blend * f64::from(x + y)).max(1.0));
-        let to_the_edge = if x > 0 { x - window.right() } else { y - window.bottom() };
-        if f64::from(to_the_edge) > fade_cells {
+        let window = grid.window;
+        let fade_cells = (self.blend * f64::from(period_x + period_y)).max(1.0);
+        let cells_to_edge = if period_x > 0 { period_x - window.right() } else { period_y - window.bottom() };
+        if f64::from(cells_to_edge) > fade_cells {
             return source(grid);
         }
-        let [per_column, per_row] = [x, y].map(|period| period.signum() as f32 / fade_cells as f32);
-        let share = cx.run(Ramp { x, y, per_column, per_row, first: 1.0, easing: 1.0 }, window, [])?;
-        let back = source(grid.with(Window { x: window.x - x, y: window.y - y, ..window }))?;
-        cx.blend(&source(grid)?, &back.moved_to(window.x, window.y), &share)
+        let [per_column, per_row] = [period_x, period_y].map(|period| period.signum() as f32 / fade_cells as f32);
+        let ramp = Ramp { anchor_x: period_x, anchor_y: period_y, at_anchor: 1.0, per_column, per_row, easing: 1.0 };
+        let share = cx.run(ramp, window, [])?;
+        let period_back = source(grid.with(Window { x: window.x - period_x, y: window.y - period_y, ..window }))?;
+        cx.blend(&source(grid)?, &period_back.moved_to(window.x, window.y), &share)
     }
 }
 

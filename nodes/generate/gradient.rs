@@ -1,3 +1,5 @@
+//! The `gradient` node, which makes a straight slope between two points.
+
 use glam::DVec2;
 
 use crate::node::{Interval, Position};
@@ -6,19 +8,20 @@ use crate::nodes::shared::anchor::anchor;
 use crate::nodes::shared::ramp::Ramp;
 
 params! {
-    /// A slope from one point to another, for tilting a landscape or fading between two. It is level beyond them.
+    /// Makes a slope from one point to another, for tilting a landscape or fading between two. The ground is level
+    /// beyond the points.
     ///
-    /// Method: The distance along a line.
+    /// Method: The height follows the distance along the line between the points.
     pub(crate) struct Gradient {
-        /// Where it starts.
+        /// Where the slope starts.
         start_m: Position = Position([1000.0, 8000.0])
             => for_a_new_node(|world| Position::across(world, [0.0625, 0.5]));
-        /// Where it ends.
+        /// Where the slope ends.
         end_m: Position = Position([15_000.0, 8000.0])
             => for_a_new_node(|world| Position::across(world, [0.9375, 0.5]));
-        /// Its heights at the start and at the end. From 0 to 1 it is a mask.
+        /// The heights at the start and at the end. Set them to 0 and 1 to make a mask.
         range_m: Interval = Interval([0.0, 1000.0]), Limits::HEIGHT;
-        /// How much it eases into the level ground at its ends.
+        /// How much the slope eases into the level ground at its ends.
         easing: f64 = 0.0, Limits::SHARE;
     }
 }
@@ -34,19 +37,21 @@ impl Node for Gradient {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let ((cell, offset_m), along_m) =
-            (anchor(grid, self.start_m.0), DVec2::from(self.end_m.0) - DVec2::from(self.start_m.0));
+        let (anchor, offset_m) = anchor(grid, self.start_m.0);
+        let along_m = DVec2::from(self.end_m.0) - DVec2::from(self.start_m.0);
+        // The lower bound keeps the slope finite when the two points meet.
         let per_m = along_m / along_m.length_squared().max(grid.cell_m * grid.cell_m);
-        let (per_cell, first) = ((per_m * grid.cell_m).as_vec2(), -per_m.as_vec2().dot(offset_m));
+        let per_cell = (per_m * grid.cell_m).as_vec2();
         let kernel = Ramp {
-            x: cell.x,
-            y: cell.y,
+            anchor_x: anchor.x,
+            anchor_y: anchor.y,
+            at_anchor: -per_m.as_vec2().dot(offset_m),
             per_column: per_cell.x,
             per_row: per_cell.y,
-            first,
             easing: self.easing as f32,
         };
-        cx.remap(&cx.run(kernel, grid.window, [])?, [0.0, 1.0], self.range_m.0.map(|end| end as f32))
+        let shares = cx.run(kernel, grid.window, [])?;
+        cx.remap(&shares, [0.0, 1.0], self.range_m.0.map(|end| end as f32))
     }
 }
 

@@ -1,32 +1,37 @@
+//! The `island` node, which shapes a cone and two noises into land and sea floor.
+
 use crate::node::Position;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::fractal::{Fractal, FractalNoise};
 use crate::nodes::shared::revolve::Outline;
 
 params! {
-    /// An island in a sea at 0 m: bays, headlands and islets, lowlands behind the shore and mountains inland.
+    /// Makes an island in a sea at 0 m, with bays, headlands and islets, lowlands behind the shore and mountains
+    /// inland.
     ///
     /// Method: Noise added to a cone decides what is land, and ridged noise shapes the high ground.
     pub(crate) struct Island {
-        /// Where its middle lies.
+        /// Where the island's centre lies.
         position_m: Position = Position([8000.0, 8000.0]) => for_a_new_node(Position::centre_of);
-        /// From its middle to its shore, on average. The sea floor is level from about 1.7 times as far.
+        /// The mean distance from the centre to the shore. The sea floor levels out about 1.7 times as far away.
         radius_m: f64 = 4700.0, Limits::LENGTH;
-        /// About the height of its summit.
+        /// Roughly the height of the summit.
         height_m: f64 = 1300.0, Limits::RELIEF;
-        /// Of the open sea.
+        /// The depth of the open sea.
         depth_m: f64 = 200.0, Limits::RELIEF.slider(0.0, 1000.0);
-        /// How deeply bays cut into it.
+        /// How deeply bays cut into the shore.
         roughness: f64 = 0.6, Limits::SHARE;
-        /// From one smooth hill to many ridges.
+        /// How rugged the high ground is. At 0 it is one smooth hill, and at 1 it has many ridges.
         ruggedness: f64 = 0.7, Limits::SHARE;
         /// Picks another island.
         seed: Seed = Seed(0);
     }
 }
 
-/// Where the sea floor becomes level, in radii.
-const FOOT: f32 = 1.7;
+/// The sea floor becomes level this many radii from the centre.
+const FOOT_RADII: f32 = 1.7;
+/// The slope under water is this many radii wide.
+const SEA_SLOPE_RADII: f32 = FOOT_RADII - 1.0;
 
 impl Node for Island {
     fn info() -> Info {
@@ -46,14 +51,14 @@ impl Node for Island {
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let seed = cx.seed(self.seed);
         let outline = Outline {
-            middle_m: self.position_m.0,
-            radius_m: f64::from(FOOT) * self.radius_m,
+            centre_m: self.position_m.0,
+            radius_m: f64::from(FOOT_RADII) * self.radius_m,
             length_m: 0.0,
             direction_deg: 0.0,
             roughness: 0.6 * self.roughness,
             seed,
         };
-        let inland = outline.revolve(cx, grid, |out| 1.0 - FOOT * out)?;
+        let inland = outline.revolve(cx, grid, |share_of_radius| 1.0 - FOOT_RADII * share_of_radius)?;
         let bays = FractalNoise {
             persistence: 0.52,
             ..FractalNoise::perlin(!seed, 0.75 * self.radius_m, 10, 1.7 * self.roughness)
@@ -65,20 +70,34 @@ impl Node for Island {
             ..FractalNoise::perlin(seed ^ 1, 0.8 * self.radius_m, 9, 1.0)
         }
         .sample(cx, grid)?;
-        let kernel = Shore {
-            height_m: self.height_m as f32,
-            depth_m: self.depth_m as f32,
-            ruggedness: self.ruggedness as f32,
-            foot: FOOT - 1.0,
-        };
+        let kernel =
+            Shore { height_m: self.height_m as f32, depth_m: self.depth_m as f32, ruggedness: self.ruggedness as f32 };
         cx.run(kernel, grid.window, [&inland, &bays, &crests])
     }
 }
 
+/// The bays are weaker by this share at the centre than at the shore.
+const BAY_DAMPING: f32 = 0.7;
+// The lowlands have the first share of the cone's slope, and the mountains add the second.
+const LOWLAND_SHARE: f32 = 0.2;
+const MOUNTAIN_SHARE: f32 = 0.8;
+/// The mountains reach their full share at one radius from the shore divided by this.
+const MOUNTAIN_ONSET: f32 = 1.3;
+// At full ruggedness the mountains are multiplied by the first of these, plus the second times the ridged noise.
+const VALLEY_FACTOR: f32 = 0.15;
+const CREST_GAIN: f32 = 1.45;
+/// The slope under water is straight at 0, and a smooth step at 1.
+const SEA_SLOPE_EASING: f32 = 0.7;
+
 kernel! {
-    /// `inland` runs from minus `foot` in the open sea, through 0 at the shore, to 1 in the middle.
-    struct Shore { height_m: f32, depth_m: f32, ruggedness: f32, foot: f32 }
-    shader ["nodes/island.wgsl"], reads [inland, bays, crests], writes 1
+    /// Writes the island's heights. `inland` is a cone: the distance from the shore in radii, which is negative at sea.
+    /// The noise in `bays` moves the shore, and that in `crests` makes the ridges.
+    struct Shore { height_m: f32, depth_m: f32, ruggedness: f32 }
+    shader ["nodes/island.wgsl"], reads [inland, bays, crests], writes 1,
+    constants [
+        SEA_SLOPE_RADII, BAY_DAMPING, LOWLAND_SHARE, MOUNTAIN_SHARE, MOUNTAIN_ONSET, VALLEY_FACTOR, CREST_GAIN,
+        SEA_SLOPE_EASING
+    ]
 }
 
 impl Kernel<3, 1> for Shore {
@@ -87,10 +106,14 @@ impl Kernel<3, 1> for Shore {
         for (((out, inland), bays), crests) in
             out.iter_mut().zip(inland.under(row)).zip(bays.under(row)).zip(crests.under(row))
         {
-            let land = inland + bays * saturate(2.0 + 2.0 * inland / self.foot) * (1.0 - 0.7 * saturate(*inland));
-            let (up, down) = (max(land, 0.0), saturate(-land / self.foot));
-            let relief = up * (0.2 + 0.8 * smooth_ramp(1.3 * up) * lerp(1.0, 0.15 + 1.45 * crests, self.ruggedness));
-            *out = self.height_m * relief - self.depth_m * lerp(down, smooth_ramp(down), 0.7);
+            // The bays fade out towards the open sea, and weaken towards the summit.
+            let seaward_fade = saturate(2.0 + 2.0 * inland / SEA_SLOPE_RADII);
+            let land = inland + bays * seaward_fade * (1.0 - BAY_DAMPING * saturate(*inland));
+            let ashore = max(land, 0.0);
+            let offshore = saturate(-land / SEA_SLOPE_RADII);
+            let ridges = lerp(1.0, VALLEY_FACTOR + CREST_GAIN * crests, self.ruggedness);
+            let relief = ashore * (LOWLAND_SHARE + MOUNTAIN_SHARE * smooth_ramp(MOUNTAIN_ONSET * ashore) * ridges);
+            *out = self.height_m * relief - self.depth_m * lerp(offshore, smooth_ramp(offshore), SEA_SLOPE_EASING);
         }
     }
 }

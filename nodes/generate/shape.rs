@@ -1,23 +1,27 @@
+//! The `shape` node: simple landforms, each a height profile that [`Outline::revolve`] turns about a point or a line.
+
 use crate::node::Position;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::revolve::Outline;
 
 choice! {
-    enum Form { Cone = "cone", Dome = "dome", Ridge = "ridge", Crater = "crater", Volcano = "volcano", Mesa = "mesa" }
+    enum Landform {
+        Cone = "cone", Dome = "dome", Ridge = "ridge", Crater = "crater", Volcano = "volcano", Mesa = "mesa",
+    }
 }
 
 params! {
-    /// One simple landform, to build on or to erode.
+    /// Makes one simple landform, to build on or to erode.
     ///
-    /// Method: A profile turned about a point or a segment, and bent by noise.
+    /// Method: A profile is revolved about a point or a line segment, and bent by noise.
     pub(crate) struct Shape {
-        /// Which landform.
-        form: Form = Form::Volcano;
-        /// Where its middle lies.
+        /// Which landform is made.
+        form: Landform = Landform::Volcano;
+        /// Where its centre lies.
         position_m: Position = Position([8000.0, 8000.0]) => for_a_new_node(Position::centre_of);
-        /// From its middle, or a ridge's crest, to its foot.
+        /// The distance from its centre, or from a ridge's crest, to its foot.
         radius_m: f64 = 6000.0, Limits::LENGTH;
-        /// Of its top. A crater's floor lies this far below its rim.
+        /// The height of its top. A crater's floor lies this far below its rim.
         height_m: f64 = 2000.0, Limits::HEIGHT.slider(0.0, 5000.0);
         /// The length of a ridge's crest.
         length_m: f64 = 6000.0, within(0.0, 1e8).slider(0.0, 30_000.0);
@@ -42,32 +46,35 @@ impl Node for Shape {
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let outline = Outline {
-            middle_m: self.position_m.0,
+            centre_m: self.position_m.0,
             radius_m: self.radius_m,
-            length_m: if self.form == Form::Ridge { self.length_m } else { 0.0 },
+            length_m: if self.form == Landform::Ridge { self.length_m } else { 0.0 },
             direction_deg: self.direction_deg,
             roughness: self.roughness,
             seed: cx.seed(self.seed),
         };
-        outline.revolve(cx, grid, |out| self.height_m as f32 * self.form.profile(out))
+        outline.revolve(cx, grid, |radii| self.height_m as f32 * self.form.profile(radii))
     }
 }
 
-impl Form {
-    /// The share of the height, at a share of the radius.
-    fn profile(self, out: f32) -> f32 {
+impl Landform {
+    /// Returns the share of the full height at `radii` from the centre, which runs from 0 to 1.
+    fn profile(self, radii: f32) -> f32 {
         let square = |value: f32| value * value;
-        // A flank that is steep at `top` and meets the plain without a crease.
-        let flank = |top: f32| square(saturate((1.0 - out) / (1.0 - top)));
+        // A flank falls steeply from 1 at `top` radii, and meets the plain without a crease.
+        let flank = |top: f32| square(saturate((1.0 - radii) / (1.0 - top)));
         match self {
-            Self::Cone => 1.0 - out,
-            Self::Dome => square(1.0 - out * out),
-            Self::Ridge => lerp(1.0 - out, flank(0.0), 0.7),
-            Self::Crater if out < 0.55 => square(saturate((out - 0.2) / 0.35)) - 0.65,
+            Self::Cone => 1.0 - radii,
+            Self::Dome => square(1.0 - radii * radii),
+            Self::Ridge => lerp(1.0 - radii, flank(0.0), 0.7),
+            // The floor is flat out to 0.2 radii. The rim, at 0.55 radii, stands 0.35 above the plain.
+            Self::Crater if radii < 0.55 => square(saturate((radii - 0.2) / 0.35)) - 0.65,
             Self::Crater => 0.35 * flank(0.55),
-            Self::Volcano if out < 0.1 => 0.82 + 18.0 * out * out,
+            // The summit has a bowl, 0.1 radii out to its rim.
+            Self::Volcano if radii < 0.1 => 0.82 + 18.0 * radii * radii,
             Self::Volcano => flank(0.1),
-            Self::Mesa => 0.45 * smooth_ramp((0.56 - out) / 0.06) + 0.55 * flank(0.55),
+            // A cliff between 0.5 and 0.56 radii stands on a flank of scree.
+            Self::Mesa => 0.45 * smooth_ramp((0.56 - radii) / 0.06) + 0.55 * flank(0.55),
         }
     }
 }

@@ -1,9 +1,13 @@
+//! The `import` node, which stretches a heightmap file over the world and converts its numbers to metres.
+//!
+//! [`source`] reads and resamples the file. [`voids`] fills the samples for which it has no data.
+
 mod source;
 mod voids;
 
 use std::path::Path;
 
-use self::source::Source;
+use self::source::{ImportedFile, Layer};
 use crate::formats::{FOOT_M, Heightmap, Packing, ReadOptions, Units};
 use crate::node::{FilePath, Interval};
 use crate::nodes::prelude::*;
@@ -17,26 +21,30 @@ choice! {
 }
 
 params! {
-    /// A heightmap or an elevation model from a file. Its first and last samples lie on the world's edges, and beyond
-    /// them it is mirrored. Where it has no data it is filled, and voids is the mask of that.
+    /// Reads a heightmap or an elevation model from a file. Its first and last samples lie on the world's edges, and it
+    /// is mirrored beyond them. Holes in the data are filled, and the voids output shows where they were.
     ///
-    /// Method: Catmull-Rom resampling, widened when it reduces. Voids are relaxed to a membrane, from coarse to fine.
+    /// Method: Catmull-Rom resampling, with a wider filter when the file is reduced. Voids are relaxed to a smooth
+    /// membrane, from coarse to fine.
     pub(crate) struct Import {
-        /// The file, relative to the graph's own.
+        /// The file to read. A relative path starts from the graph's folder.
         path: FilePath = FilePath(String::new());
-        /// The heights of black and white, where the file has no units.
-        range_m: Interval = Interval([0.0, 2000.0]), Limits::HEIGHT;
-        /// What the file's numbers are. auto goes by the file. range makes them shades, from 0 to 1 if they are floats.
+        /// The heights of black and white, for a file that has no units.
+        range_m: Interval = Interval(DEFAULT_RANGE_M), Limits::HEIGHT;
+        /// What the file's numbers mean. auto goes by the file. range reads them as shades from black to white, which
+        /// for floats are 0 and 1.
         unit: Unit = Unit::Auto;
         /// How a PNG's colours stand for heights. auto recognises Terrarium and Mapbox tiles, and takes anything
         /// else as grey.
         encoding: Encoding = Encoding::Auto;
-        /// The band or channel to read, from 1.
+        /// The band or channel to read, counting from 1.
         band: u32 = 1, within(1.0, 65_535.0).slider(1.0, 4.0);
-        /// The samples in a row of an r16, raw or r32 file. 0 means that the file is square.
+        /// The number of samples in a row of an r16, raw or r32 file. 0 means that the file is square.
         width: u32 = 0, within(0.0, 2e6).slider(0.0, 8193.0);
     }
 }
+
+const DEFAULT_RANGE_M: [f64; 2] = [0.0, 2000.0];
 
 const VOIDS: Output = Output::mask("voids");
 
@@ -61,10 +69,12 @@ impl Node for Import {
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let source = cx.once_for_files(&format!("{:?}", self.options()), || {
-            let source = Source::read(cx, self.open()?, Path::new(&self.path.0))?;
-            cx.check_unchanged(&self.path).map(|()| source)
+            let source = ImportedFile::read(cx, self.open()?, Path::new(&self.path.0))?;
+            cx.check_unchanged(&self.path)?;
+            Ok(source)
         })?;
-        let samples = source.resample(cx, usize::from(cx.output == VOIDS), grid)?;
+        let layer = if cx.output == VOIDS { Layer::Voids } else { Layer::Heights };
+        let samples = source.resample(cx, layer, grid)?;
         if source.is_read_by_window() {
             cx.check_unchanged(&self.path)?;
         }
@@ -72,10 +82,12 @@ impl Node for Import {
             (Unit::Metres, _) => Units::Length(1.0),
             (Unit::Feet, _) => Units::Length(FOOT_M),
             (Unit::Range, Units::Length(_)) => Units::Levels(1.0),
-            (_, own) => own,
+            (_, file_units) => file_units,
         };
-        let is_open = |remark: &&String| self.unit == Unit::Auto || !remark.contains("\"unit\"");
-        cx.remark(source.remarks.iter().filter(is_open).cloned().chain(self.remark_on(units, source.range)).collect());
+        // Advice to set "unit" is dropped once the user has set it.
+        let still_applies = |remark: &&String| self.unit == Unit::Auto || !remark.contains("\"unit\"");
+        let file_remarks = source.remarks.iter().filter(still_applies).cloned();
+        cx.remark(file_remarks.chain(self.remark_on_units(units, source.range)).collect());
         match units {
             _ if cx.output == VOIDS => cx.clamp(&samples, [0.0, 1.0]),
             Units::Length(1.0) => Ok(samples),
@@ -100,22 +112,22 @@ impl Import {
         Heightmap::open(Path::new(&self.path.0), self.options())
     }
 
-    fn remark_on(&self, units: Units, range: [f32; 2]) -> Option<String> {
+    /// Returns advice if the heights may not be what the user expects. `lowest` and `highest` are the file's own
+    /// numbers.
+    fn remark_on_units(&self, units: Units, [lowest, highest]: [f32; 2]) -> Option<String> {
         let [black_m, white_m] = self.range_m.0;
         match units {
             Units::Levels(255.0) => Some(format!(
                 "it has 8 bits, which makes steps of {:.1} m in its \"range\"; smooth in keep_edges mode removes them",
                 (white_m - black_m).abs() / 255.0
             )),
-            Units::Levels(_) if self.range_m.0 == [0.0, 2000.0] => {
+            Units::Levels(_) if self.range_m.0 == DEFAULT_RANGE_M => {
                 Some("it has no units; set \"range\" to the heights of black and white".into())
             }
-            Units::Length(_)
-                if self.unit == Unit::Auto && range[0] >= 0.0 && range[1] <= 1.0 && range[0] < range[1] =>
-            {
+            Units::Length(_) if self.unit == Unit::Auto && lowest >= 0.0 && highest <= 1.0 && lowest < highest => {
                 Some("its values lie within 0 to 1; if they are not metres, set \"unit\" to range".into())
             }
-            Units::Length(_) if self.range_m.0 != [0.0, 2000.0] => {
+            Units::Length(_) if self.range_m.0 != DEFAULT_RANGE_M => {
                 Some("it holds true heights, so \"range\" was not used; remap rescales them".into())
             }
             _ => None,
@@ -157,15 +169,16 @@ mod tests {
 
     #[test]
     fn a_void_in_a_plane_is_filled_with_that_plane_in_small_files_and_large() {
-        let (plane, is_void) =
-            (|x: f64, y: f64| 0.05 * x - 0.02 * y, |x: f64, y: f64| (x - 5e3).hypot(y - 9e3) < 900.0);
+        let plane = |x: f64, y: f64| 0.05 * x - 0.02 * y;
+        let is_void = |x: f64, y: f64| (x - 5e3).hypot(y - 9e3) < 900.0;
         for side in [257, 2305] {
             let holed = Ground::new(side, |x, y| if is_void(x, y) { f64::NAN } else { plane(x, y) });
-            let (graph, engine) = (holed.alone(), fresh_cpu(1 << 27));
+            let graph = holed.alone();
+            let engine = fresh_cpu(1 << 27);
             let [heights, voids] =
                 ["out", "out.voids"].map(|link| evaluate_port(&engine, &graph, link, Request::new(side as u32)));
             assert_close(heights.samples(), &Ground::new(side, plane).samples, 1.5);
-            assert!(heights.samples().iter().zip(&holed.samples).all(|(filled, own)| own.is_nan() || filled == own));
+            assert!(heights.samples().iter().zip(&holed.samples).all(|(filled, read)| read.is_nan() || filled == read));
             assert_eq!(voids.samples(), Ground::new(side, |x, y| is_void(x, y).into()).samples);
             let part = Window::new(side as i32 * 5 / 16, side as i32 * 8 / 16, 30, 30);
             assert_eq!(evaluate(cpu(), &graph, Request::new(side as u32).window(part)).samples(), crop(&heights, part));

@@ -1,12 +1,15 @@
-//! Filling the holes of an elevation model with a smooth membrane. A void is a NaN.
+//! Fills the holes in an elevation model with a smooth membrane, by relaxing Laplace's equation from coarse to fine.
+//! A *void* is a sample without data, and is stored as NaN.
 
 use crate::nodes::prelude::*;
 use crate::nodes::shared::map::Map;
 
-/// On each level, and so also how many cells the last level reads around a window.
+/// Each level is relaxed this many times. A sweep carries a value one cell, so a window that is filled alone needs a
+/// margin of as many cells.
 pub const SWEEPS: i32 = 32;
 
-/// `map` must have one sample that is no void.
+/// Fills every void, starting from a copy at half the size that is filled in the same way. `map` must have at least
+/// one sample with data.
 pub fn fill(map: &mut Map) {
     if !map.iter().any(|sample| sample.is_nan()) {
         return;
@@ -17,13 +20,14 @@ pub fn fill(map: &mut Map) {
             .map(|(dx, dy)| map.at(2 * x + dx, 2 * y + dy))
             .into_iter()
             .filter(|sample| !sample.is_nan());
+        // Four voids give 0 / 0, which is a void again.
         known.clone().sum::<f32>() / known.count() as f32
     });
     fill(&mut coarse);
     fill_from(map, |x, y| coarse.between(0.5 * x as f32 - 0.25, 0.5 * y as f32 - 0.25));
 }
 
-/// Starts each void from `guess`, and draws it towards the mean of its neighbours.
+/// Starts each void at `guess`, and then repeatedly replaces it by the mean of itself and its four neighbours.
 pub fn fill_from(map: &mut Map, guess: impl Fn(i32, i32) -> f32) {
     let voids: Vec<[i32; 2]> =
         (0..map.len()).filter(|&index| map[index].is_nan()).map(|index| map.point(index)).collect();

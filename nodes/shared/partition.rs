@@ -1,4 +1,6 @@
-//! Random partitions of the ground, and the polygons of one that lie along a crest.
+//! Splits the ground into random polygons, and picks those that lie along a crest, for [`super::plateaus`] to raise.
+//!
+//! A *crest* is the line segment along the top of a ridge. For a single peak, its two ends are the same point.
 
 use std::f64::consts::TAU;
 
@@ -7,97 +9,135 @@ use glam::DVec2;
 use super::polygon::Polygon;
 use crate::nodes::prelude::*;
 
-/// A long crest gets larger polygons, in place of thousands.
-fn bounded(spacing_m: f64, [start, end]: [DVec2; 2]) -> f64 {
-    spacing_m.max(start.distance(end) / 48.0)
+/// A crest is at most this many spacings long, which bounds the number of polygons along it.
+const MAX_CREST_SPACINGS: f64 = 48.0;
+
+/// Returns `spacing_m`, or more if the crest is too long for it.
+fn widened_spacing_m(spacing_m: f64, [start, end]: [DVec2; 2]) -> f64 {
+    spacing_m.max(start.distance(end) / MAX_CREST_SPACINGS)
 }
 
-/// The size of the polygons in one of `count` partitions. They go from small to large, which gives a pointed crest
-/// and hollow flanks.
+/// Returns the size of the polygons in partition `index` of `count`. The sizes go from small to large, which gives a
+/// pointed crest and concave flanks.
 pub(crate) fn spacing_m(spread_m: f64, index: usize, count: usize) -> f64 {
     spread_m * (0.25 + (index as f64 + 0.5) / count as f64)
 }
 
-/// Kamal and Uddin's partition: about `lines` straight cuts within `spacing_m` of the crest. The polygons that the
-/// crest crosses are taken, and then `more` on a depth-first walk through their neighbours.
-pub(crate) fn cut_by_lines(crest: [DVec2; 2], spacing_m: f64, lines: u32, more: u32, seed: u32) -> Vec<Polygon> {
-    let (spacing_m, middle) = (bounded(spacing_m, crest), crest[0].midpoint(crest[1]));
-    let radius_m = spacing_m + middle.distance(crest[0]);
-    let heading = |turns: f64| DVec2::new(libm::cos(TAU * turns), libm::sin(TAU * turns));
-    let frame = Polygon(
-        (0..9).map(|i| middle + 1.2 * radius_m * heading(f64::from(i) / 9.0 + math::uniform(seed, 0, 2))).collect(),
-    );
-    let cut = |line: usize| {
-        let normal = heading(math::uniform(seed, line, 0));
-        (middle + normal * radius_m * math::uniform(seed, line, 1), normal)
-    };
-    let cuts: Vec<(DVec2, DVec2)> = (0..(f64::from(lines) * radius_m / spacing_m).round() as usize).map(cut).collect();
-    let beyond = |point: DVec2, line: usize| (point - cuts[line].0).dot(cuts[line].1);
+/// A straight line across the ground.
+struct Cut {
+    point: DVec2,
+    normal: DVec2,
+}
 
-    // A polygon is known by the side of each line that it lies on, and its neighbours differ in one.
-    let mut found: Vec<Vec<bool>> = vec![(0..cuts.len()).map(|line| beyond(crest[0], line) > 0.0).collect()];
-    let flipped = |sides: &[bool], line: usize| {
-        sides.iter().enumerate().map(|(i, &side)| side != (i == line)).collect::<Vec<_>>()
-    };
-    let mut crossed: Vec<usize> =
-        (0..cuts.len()).filter(|&line| (beyond(crest[1], line) > 0.0) != found[0][line]).collect();
-    let share = |line: usize| beyond(crest[0], line) / (beyond(crest[0], line) - beyond(crest[1], line));
-    crossed.sort_by(|&a, &b| share(a).total_cmp(&share(b)));
-    for line in crossed {
-        found.push(flipped(&found[found.len() - 1], line));
+impl Cut {
+    /// Returns how far `at` lies in front of the line, on the side that its normal points to.
+    fn signed_distance(&self, at: DVec2) -> f64 {
+        (at - self.point).dot(self.normal)
     }
-    let outline = |sides: &Vec<bool>| {
-        let cuts = cuts.iter().zip(sides);
-        cuts.fold(frame.clone(), |polygon, (&(point, normal), &side)| {
-            polygon.clipped(point, if side { -normal } else { normal })
+}
+
+/// Makes Kamal and Uddin's partition, with about `lines` straight cuts to each `spacing_m` of its radius.
+///
+/// Returns the polygons that the crest crosses, and `extra_polygons` more from a depth-first walk through their
+/// neighbours.
+pub(crate) fn cut_by_lines(
+    crest: [DVec2; 2],
+    spacing_m: f64,
+    lines: u32,
+    extra_polygons: u32,
+    seed: u32,
+) -> Vec<Polygon> {
+    let [start, end] = crest;
+    let spacing_m = widened_spacing_m(spacing_m, crest);
+    let middle = start.midpoint(end);
+    let radius_m = spacing_m + middle.distance(start);
+    let direction = |turns: f64| DVec2::new(libm::cos(TAU * turns), libm::sin(TAU * turns));
+
+    // The cuts divide a regular polygon of nine sides, at a random angle.
+    let boundary_corner = |i| middle + 1.2 * radius_m * direction(f64::from(i) / 9.0 + math::uniform(seed, 0, 2));
+    let boundary = Polygon((0..9).map(boundary_corner).collect());
+    let random_cut = |line: usize| {
+        let normal = direction(math::uniform(seed, line, 0));
+        Cut { point: middle + normal * radius_m * math::uniform(seed, line, 1), normal }
+    };
+    let cut_count = (f64::from(lines) * radius_m / spacing_m).round() as usize;
+    let cuts: Vec<Cut> = (0..cut_count).map(random_cut).collect();
+
+    // A polygon is known by its `sides`: whether it lies in front of each cut. Its neighbours differ in one of them.
+    let neighbour_across = |sides: &[bool], line: usize| {
+        let mut sides = sides.to_vec();
+        sides[line] = !sides[line];
+        sides
+    };
+    let polygon_of = |sides: &Vec<bool>| {
+        cuts.iter().zip(sides).fold(boundary.clone(), |polygon, (cut, &is_in_front)| {
+            polygon.clipped(cut.point, if is_in_front { -cut.normal } else { cut.normal })
         })
     };
-    let mut polygons: Vec<Polygon> = found.iter().map(outline).collect();
-    let wanted = polygons.len() + more as usize;
-    let mut trail: Vec<usize> = (0..found.len()).collect();
-    while let Some(&current) = trail.last().filter(|_| polygons.len() < wanted) {
-        let borders =
-            |line: &usize| polygons[current].edges().any(|(a, b)| beyond(a.midpoint(b), *line).abs() < 1e-9 * radius_m);
-        match (0..cuts.len())
-            .filter(borders)
-            .map(|line| flipped(&found[current], line))
-            .find(|sides| !found.contains(sides))
-        {
-            Some(sides) => {
-                trail.push(found.len());
-                polygons.push(outline(&sides));
-                found.push(sides);
-            }
-            None => _ = trail.pop(),
+
+    // Follow the crest from its start, and enter a new polygon at each cut that it crosses.
+    let start_sides: Vec<bool> = cuts.iter().map(|cut| cut.signed_distance(start) > 0.0).collect();
+    let mut crossed: Vec<usize> =
+        (0..cut_count).filter(|&line| (cuts[line].signed_distance(end) > 0.0) != start_sides[line]).collect();
+    let share_of_crest =
+        |cut: &Cut| cut.signed_distance(start) / (cut.signed_distance(start) - cut.signed_distance(end));
+    crossed.sort_by(|&a, &b| share_of_crest(&cuts[a]).total_cmp(&share_of_crest(&cuts[b])));
+    let mut visited = vec![start_sides];
+    for line in crossed {
+        visited.push(neighbour_across(&visited[visited.len() - 1], line));
+    }
+    let mut polygons: Vec<Polygon> = visited.iter().map(polygon_of).collect();
+
+    // Walk on from the last of them, and back up wherever every neighbour is taken.
+    let wanted = polygons.len() + extra_polygons as usize;
+    let mut stack: Vec<usize> = (0..visited.len()).collect();
+    while polygons.len() < wanted {
+        let Some(&current) = stack.last() else { break };
+        let is_an_edge = |&line: &usize| {
+            polygons[current].edges().any(|(a, b)| cuts[line].signed_distance(a.midpoint(b)).abs() < 1e-9 * radius_m)
+        };
+        let mut neighbours = (0..cut_count).filter(is_an_edge).map(|line| neighbour_across(&visited[current], line));
+        if let Some(sides) = neighbours.find(|sides| !visited.contains(sides)) {
+            stack.push(visited.len());
+            polygons.push(polygon_of(&sides));
+            visited.push(sides);
+        } else {
+            stack.pop();
         }
     }
     polygons.retain(|polygon| polygon.0.len() >= 3);
     polygons
 }
 
-/// The Voronoi cells that the segment crosses, in a fresh partition with about one site to each `spacing_m` square.
+/// Makes a random Voronoi partition with about one site to each square of `spacing_m`, and returns the cells that the
+/// crest crosses.
 pub(crate) fn cells_along([start, end]: [DVec2; 2], spacing_m: f64, seed: u32) -> Vec<Polygon> {
-    // Beyond this many spacings a site could hardly ever shape one of those cells.
+    // A site further than this many spacings from the crest could hardly ever shape one of those cells.
     const MARGIN: f64 = 2.5;
-    let spacing_m = bounded(spacing_m, [start, end]);
-    let (length_m, along) = (start.distance(end), (end - start).normalize_or(DVec2::X));
-    let size_m = DVec2::new(length_m, 0.0) + 2.0 * MARGIN * spacing_m;
-    let place = |share: DVec2| start + along.rotate(share * size_m - MARGIN * spacing_m);
+    let spacing_m = widened_spacing_m(spacing_m, [start, end]);
+
+    // The sites are scattered over a rectangle that lies along the crest.
+    let along = (end - start).normalize_or(DVec2::X);
+    let size_m = DVec2::new(start.distance(end), 0.0) + 2.0 * MARGIN * spacing_m;
+    let in_rectangle = |share: DVec2| start + along.rotate(share * size_m - MARGIN * spacing_m);
     let count = (size_m / spacing_m).element_product().round() as usize;
     let sites: Vec<DVec2> =
-        (0..count).map(|i| place(DVec2::new(math::uniform(seed, i, 0), math::uniform(seed, i, 1)))).collect();
-    let frame = Polygon(Polygon::rectangle(DVec2::ZERO, DVec2::ONE).0.into_iter().map(place).collect());
-    let is_crossed = |site: &&DVec2| {
-        // The part of the segment that is nearest to this site, as shares of its length.
+        (0..count).map(|i| in_rectangle(DVec2::new(math::uniform(seed, i, 0), math::uniform(seed, i, 1)))).collect();
+    let boundary = Polygon(Polygon::rectangle(DVec2::ZERO, DVec2::ONE).0.into_iter().map(in_rectangle).collect());
+
+    let is_crossed = |site: DVec2| {
+        // These shares of the crest's length bound the part of it that is nearer to `site` than to any other.
         let (mut first, mut last) = (0.0_f64, 1.0_f64);
-        for other in sites.iter().filter(|other| other != site) {
-            let away = *other - **site;
-            let (lead, rate) = ((start - site.midpoint(*other)).dot(away), (end - start).dot(away));
+        for &other in sites.iter().filter(|&&other| other != site) {
+            // The point a share `t` along the crest is nearer to `other` where `at_start + t * rate` is positive.
+            let to_other = other - site;
+            let at_start = (start - site.midpoint(other)).dot(to_other);
+            let rate = (end - start).dot(to_other);
             match rate {
-                0.0 if lead > 0.0 => return false,
+                0.0 if at_start > 0.0 => return false,
                 0.0 => {}
-                _ if rate > 0.0 => last = last.min(-lead / rate),
-                _ => first = first.max(-lead / rate),
+                _ if rate > 0.0 => last = last.min(-at_start / rate),
+                _ => first = first.max(-at_start / rate),
             }
             if first > last {
                 return false;
@@ -105,7 +145,7 @@ pub(crate) fn cells_along([start, end]: [DVec2; 2], spacing_m: f64, seed: u32) -
         }
         true
     };
-    sites.iter().filter(is_crossed).map(|&site| frame.voronoi_cell(site, &sites)).collect()
+    sites.iter().filter(|&&site| is_crossed(site)).map(|&site| boundary.voronoi_cell(site, &sites)).collect()
 }
 
 #[cfg(test)]
@@ -113,7 +153,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_walk_takes_neighbouring_polygons_and_a_long_one_covers_the_frame() {
+    fn a_walk_takes_neighbouring_polygons_and_a_long_one_covers_the_whole_boundary() {
         for seed in 0..20 {
             let walk = cut_by_lines([DVec2::ZERO; 2], 1000.0, 8, 4, seed);
             let shared_corners =

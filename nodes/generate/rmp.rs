@@ -1,12 +1,15 @@
+//! The `rmp` node: a mountain by Repeated Magnification and Probing. [`partition`] picks the polygons for each
+//! iteration, and [`plateaus`] raises them.
+
 use glam::DVec2;
 
 use crate::node::Position;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::partition;
-use crate::nodes::shared::plateaus::{self, Edges, Plateau};
+use crate::nodes::shared::plateaus::{self, Edges, FixedPoints, Plateau};
 
 choice! {
-    enum Form { Peak = "peak", Ridge = "ridge" }
+    enum MountainForm { Peak = "peak", Ridge = "ridge" }
 }
 
 choice! {
@@ -14,13 +17,13 @@ choice! {
 }
 
 params! {
-    /// A mountain exactly where you want it, by Repeated Magnification and Probing: the ground is split into random
-    /// polygons, those under the peak or ridge are raised, and that is done again and again.
+    /// Puts a mountain exactly where you want it, by Repeated Magnification and Probing. The ground is split into
+    /// random polygons, those under the peak or ridge are raised, and that is done again and again.
     ///
     /// Method: Kamal and Uddin's RMP, with the Voronoi partition of Fritz (2016).
     pub(crate) struct Rmp {
-        /// One summit, or a ridge between two points.
-        form: Form = Form::Peak;
+        /// Whether the mountain is one peak, or a ridge between two points.
+        form: MountainForm = MountainForm::Peak;
         /// Where the peak stands, or the ridge starts.
         position_m: Position = Position([8000.0, 8000.0]) => for_a_new_node(Position::centre_of);
         /// Where a ridge ends.
@@ -28,17 +31,17 @@ params! {
             => for_a_new_node(|world| Position::across(world, [0.75, 0.3125]));
         /// The height of the peak or ridge.
         height_m: f64 = 2600.0, Limits::HEIGHT.slider(0.0, 5000.0);
-        /// About how far the foot of the mountain lies from the peak.
+        /// Roughly how far the foot of the mountain lies from the peak.
         spread_m: f64 = 7000.0, Limits::LENGTH;
-        /// How many polygons are raised. A few give terraces; many give smooth flanks.
+        /// How many times the ground is split and raised. A few times give terraces, and many give smooth flanks.
         iterations: u32 = 96, within(1.0, 1024.0).slider(1.0, 400.0).logarithmic();
-        /// How the ground is split. voronoi gives a compact mountain, and lines one with buttresses.
+        /// How the ground is split. voronoi gives a compact mountain, and lines gives one with buttresses.
         partition: Partition = Partition::Voronoi;
         /// How many lines split the ground, in the lines partition.
         lines: u32 = 9, within(1.0, 64.0).slider(3.0, 30.0);
         /// How many neighbouring polygons are raised together, in the lines partition.
         polygons: u32 = 4, within(1.0, 64.0).slider(1.0, 20.0);
-        /// How gently each polygon's edge falls. At 0 they are cliffs.
+        /// How gently each polygon's edge falls. At 0 the edges are cliffs.
         softness: f64 = 0.3, Limits::SHARE;
         /// How much the flanks are bent into spurs and hollows.
         waviness: f64 = 0.5, Limits::SHARE;
@@ -58,19 +61,17 @@ impl Node for Rmp {
 
     #[cfg(feature = "editor")]
     fn stands_on_the_ground(&self, position: &str) -> bool {
-        position != "end" || self.form == Form::Ridge
+        position != "end" || self.form == MountainForm::Ridge
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let seed = cx.seed(self.seed);
-        let crest = [&self.position_m, if self.form == Form::Ridge { &self.end_m } else { &self.position_m }]
-            .map(|end| DVec2::from(end.0));
+        let end_m = if self.form == MountainForm::Ridge { &self.end_m } else { &self.position_m };
+        let crest = [DVec2::from(self.position_m.0), DVec2::from(end_m.0)];
         let plateau = |index: usize| {
             cx.check_cancelled()?;
-            let (spacing_m, seed) = (
-                partition::spacing_m(self.spread_m, index, self.iterations as usize),
-                math::hash(seed, index as i32, 0),
-            );
+            let spacing_m = partition::spacing_m(self.spread_m, index, self.iterations as usize);
+            let seed = math::hash(seed, index as i32, 0);
             let polygons = match self.partition {
                 Partition::Voronoi => partition::cells_along(crest, spacing_m, seed),
                 Partition::Lines => partition::cut_by_lines(crest, spacing_m, self.lines, self.polygons - 1, seed),
@@ -82,7 +83,7 @@ impl Node for Rmp {
             softness: self.softness,
             waviness_m: 0.7 * self.waviness * self.spread_m,
             bend_size_m: 0.5 * self.spread_m,
-            anchor: Some((crest, 0.5 * self.spread_m)),
+            anchor: Some(FixedPoints { points_m: crest, fade_m: 0.5 * self.spread_m }),
             seed,
         };
         plateaus::raise(cx, grid, &plateaus, &edges)

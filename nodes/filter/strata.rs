@@ -1,11 +1,15 @@
+//! The `strata` node, which cuts ledges along tilted, folded beds of rock.
+//!
+//! The *bed height* of a point is its height above a plane that dips and is folded. Beds are [`Steps`] in that height.
+
 use crate::nodes::prelude::*;
 use crate::nodes::shared::fractal::FractalNoise;
-use crate::nodes::shared::steps::{Steps, among_levels};
+use crate::nodes::shared::steps::{BetweenLevels, MAX_STEPS, MIN_RISE, Steps, among_levels};
 use crate::nodes::shared::{gaussian, survey};
 
 params! {
-    /// Tilted and folded layers of rock, which stand out as ledges. Wire hardness to erode, and layer, a shade for
-    /// each bed, to color_ramp.
+    /// Adds tilted and folded beds of rock, which stand out as ledges. Wire the hardness output to erode. The layer
+    /// output gives each bed a shade, for color_ramp.
     ///
     /// Method: Steps are cut by the distance from a dipping plane, in thick beds and again in thin ones.
     pub(crate) struct Strata {
@@ -15,9 +19,9 @@ params! {
         strength: f64 = 0.5, Limits::SHARE;
         /// How steeply the beds dip.
         tilt_deg: f64 = 6.0, within(0.0, 80.0).slider(0.0, 45.0);
-        /// The way that they dip, clockwise from north.
+        /// The way that the beds dip, clockwise from north.
         direction_deg: f64 = 120.0, Limits::BEARING;
-        /// How far folds lift and lower them.
+        /// How far folds lift and lower the beds.
         folding_m: f64 = 120.0, Limits::RELIEF.slider(0.0, 1000.0);
         /// The size of the smallest forms that the masks follow.
         scale_m: f64 = 40.0, survey::SCALE => role(Role::MeasuringScale);
@@ -26,15 +30,17 @@ params! {
     }
 }
 
-const STRAY: f32 = 0.36;
-/// In a thick bed.
-const THIN_BEDS: f32 = 3.7;
+/// The boundary between two beds lies up to this share of a bed from its even place.
+const JITTER: f32 = 0.36;
+/// A thick bed holds this many thin ones, on average.
+const THIN_BEDS_PER_THICK: f32 = 3.7;
 
 const HARDNESS: Output = Output::mask("hardness");
+const LAYER: Output = Output::mask("layer");
 
 impl Node for Strata {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::HEIGHT, HARDNESS, Output::mask("layer")];
+        const OUTPUTS: &[Output] = &[Output::HEIGHT, HARDNESS, LAYER];
         let inputs = &[Input::HEIGHT, Input::MASK];
         Info { name: "strata", family: Family::Filter, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }
@@ -44,26 +50,30 @@ impl Node for Strata {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let (seed, step_m) = (cx.seed(self.seed), self.thickness_m as f32);
+        let seed = cx.seed(self.seed);
+        let step_m = self.thickness_m as f32;
         let folds = FractalNoise::perlin(seed, 30.0 * self.thickness_m, 3, self.folding_m).sample(cx, grid)?;
         let (east, north) = libm::sincos(self.direction_deg.to_radians());
         let dip_m = libm::tan(self.tilt_deg.to_radians()) * grid.cell_m;
         let bedding = Bedding { per_column_m: (east * dip_m) as f32, per_row_m: (-north * dip_m) as f32 };
-        let bed = |height: &Plane| cx.run(bedding, grid.window, [height, &folds]);
-        if cx.output != Output::HEIGHT {
-            let beds = Beds { step_m, stray: STRAY, seed, shows_hardness: (cx.output == HARDNESS).into() };
-            return cx.run(beds, grid.window, [&bed(&gaussian::blurred(cx, Input::HEIGHT, grid, self.scale_m)?)?]);
+        let bed_height = |height: &Plane| cx.run(bedding, grid.window, [height, &folds]);
+        if matches!(cx.output, HARDNESS | LAYER) {
+            let output = if cx.output == HARDNESS { WRITES_HARDNESS } else { WRITES_LAYER };
+            let blurred = gaussian::blurred(cx, Input::HEIGHT, grid, self.scale_m)?;
+            return cx.run(BedMask { output, step_m, jitter: JITTER, seed }, grid.window, [&bed_height(&blurred)?]);
         }
-        let thick = Steps { step_m, tread: 0.6, strength: self.strength as f32, stray: STRAY, seed };
-        let thin = Steps { step_m: step_m / THIN_BEDS, strength: 0.6 * thick.strength, seed: !seed, ..thick };
-        [thick, thin].into_iter().try_fold(cx.pull(Input::HEIGHT, grid)?, |height, steps| {
-            cx.run(steps, grid.window, [&height, &bed(&height)?])
-        })
+        let thick = Steps { step_m, tread: 0.6, strength: self.strength as f32, jitter: JITTER, seed };
+        let thin = Steps { step_m: step_m / THIN_BEDS_PER_THICK, strength: 0.6 * thick.strength, seed: !seed, ..thick };
+        let mut height = cx.pull(Input::HEIGHT, grid)?;
+        for steps in [thick, thin] {
+            height = cx.run(steps, grid.window, [&height, &bed_height(&height)?])?;
+        }
+        Ok(height)
     }
 }
 
 kernel! {
-    /// The height above a plane that dips and is folded.
+    /// Writes the bed height. The plane falls by `per_column_m` and `per_row_m`, and `folds` is noise that bends it.
     struct Bedding { per_column_m: f32, per_row_m: f32 }
     shader ["nodes/strata_bedding.wgsl"], reads [height, folds], writes 1
 }
@@ -77,20 +87,35 @@ impl Kernel<2, 1> for Bedding {
     }
 }
 
+// These tell the kernel which output to write.
+const WRITES_HARDNESS: u32 = 0;
+const WRITES_LAYER: u32 = 1;
+
+/// The rock between the risers has this hardness.
+const SOFT_ROCK: f32 = 0.2;
+/// A riser is harder than that by between once and twice this much.
+const HARD_ROCK_GAIN: f32 = 0.35;
+/// The hard rock fades out at this rate with the distance from the middle of a riser, measured in beds.
+const RISER_SHARPNESS: f32 = 2.5;
+
 kernel! {
-    /// Rock is hard where it makes a riser. A bed's shade turns into the next one's on the same stretch.
-    struct Beds { step_m: f32, stray: f32, seed: u32, shows_hardness: u32 }
-    shader ["lib/levels.wgsl", "nodes/strata_beds.wgsl"], reads [bed], writes 1
+    /// Writes the hardness or the layer mask. Rock is hard on the steep riser of each step, and one bed's shade fades
+    /// into the next one's there.
+    struct BedMask { output: u32, step_m: f32, jitter: f32, seed: u32 }
+    shader ["lib/levels.wgsl", "nodes/strata_beds.wgsl"], reads [bed_height], writes 1,
+    constants [MAX_STEPS, MIN_RISE, WRITES_HARDNESS, SOFT_ROCK, HARD_ROCK_GAIN, RISER_SHARPNESS]
 }
 
-impl Kernel<1, 1> for Beds {
+impl Kernel<1, 1> for BedMask {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [bed]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
-        let shade = |index: f32| 0.5 + 0.5 * math::signed_unit(math::hash(self.seed, index as i32, 1));
-        for (out, bed) in out.iter_mut().zip(bed.under(row)) {
-            let [below, _, share] = among_levels(bed / self.step_m, self.stray, self.seed);
-            let hardness = 0.2 + (0.35 + 0.35 * shade(below)) * smooth_ramp(1.25 - 2.5 * (share - 0.5).abs());
-            *out = if self.shows_hardness == 1 {
+    fn row(&self, row: Row<'_>, [bed_height]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+        // Each bed has a random shade from 0 to 1, which also sets how hard its riser is.
+        let shade = |bed: f32| 0.5 + 0.5 * math::signed_unit(math::hash(self.seed, bed as i32, 1));
+        for (out, bed_height) in out.iter_mut().zip(bed_height.under(row)) {
+            let BetweenLevels { below, share, .. } = among_levels(bed_height / self.step_m, self.jitter, self.seed);
+            let on_riser = smooth_ramp(0.5 * RISER_SHARPNESS - RISER_SHARPNESS * (share - 0.5).abs());
+            let hardness = SOFT_ROCK + (HARD_ROCK_GAIN + HARD_ROCK_GAIN * shade(below)) * on_riser;
+            *out = if self.output == WRITES_HARDNESS {
                 hardness
             } else {
                 lerp(shade(below), shade(below + 1.0), smooth_ramp(2.0 * share - 0.5))

@@ -1,3 +1,5 @@
+//! The `terrace` node. It gives parameters to the [`Steps`] kernel, which does the work.
+
 use crate::nodes::prelude::*;
 use crate::nodes::shared::steps::Steps;
 
@@ -8,9 +10,9 @@ params! {
     pub(crate) struct Terrace {
         /// The mean height of a step.
         step_m: f64 = 160.0, within(0.01, 1e5).slider(2.0, 1000.0).logarithmic();
-        /// The share of each step that is tread. More makes the risers steeper.
+        /// The share of each step that is flat. More makes the slopes between the flats steeper.
         tread: f64 = 0.55, within(0.0, 0.95);
-        /// How level the treads are.
+        /// How level the flats are. At 0 the ground is left as it is.
         strength: f64 = 0.8, Limits::SHARE;
         /// How much the steps differ in height.
         unevenness: f64 = 0.6, Limits::SHARE;
@@ -18,6 +20,9 @@ params! {
         seed: Seed = Seed(0);
     }
 }
+
+/// At full unevenness a level moves by up to this share of a step. It is under a half, so levels never swap places.
+const MAX_JITTER: f32 = 0.45;
 
 impl Node for Terrace {
     fn info() -> Info {
@@ -34,7 +39,7 @@ impl Node for Terrace {
             step_m: self.step_m as f32,
             tread: self.tread as f32,
             strength: self.strength as f32,
-            stray: 0.45 * self.unevenness as f32,
+            jitter: MAX_JITTER * self.unevenness as f32,
             seed: cx.seed(self.seed),
         };
         let height = cx.pull(Input::HEIGHT, grid)?;

@@ -1,32 +1,62 @@
-//! Uneven levels, and the steps that they cut into a slope.
+//! Cuts a slope into steps of uneven height. The `terrace` and `strata` nodes share it.
+//!
+//! A *level* here is the height of one step's flat part, its tread. The steep part between two treads is a riser.
 
 use crate::nodes::prelude::*;
 
-/// Where `steps` lies among levels, of which number `k` is within `stray` of `k`: the number of the one below, the
-/// distance from that to the next, and the share of it. The twin of shaders/lib/levels.wgsl.
+/// Heights are held within this many steps of zero. Much further out, an `f32` could not tell one level from the next.
+pub(crate) const MAX_STEPS: f32 = 4e6;
+/// Dividing by the rise between two levels divides by at least this many steps.
+pub(crate) const MIN_RISE: f32 = 0.01;
+
+/// Where a height lies between two levels.
+pub(crate) struct BetweenLevels {
+    /// The number of the level below.
+    pub below: f32,
+    /// The distance from that level to the next, in mean steps.
+    pub rise: f32,
+    /// How far up that rise the height lies, from 0 to 1.
+    pub share: f32,
+}
+
+/// Finds the two levels around a height of `steps` mean steps. Level `k` lies at random within `jitter` of `k`, and
+/// `jitter` must be under a half. The GPU's twin is shaders/lib/levels.wgsl.
 #[inline(always)]
-pub(crate) fn among_levels(steps: f32, stray: f32, seed: u32) -> [f32; 3] {
-    let level = |index: f32| index + stray * math::signed_unit(math::hash(seed, index as i32, 0));
-    let steps = min(max(steps, -4e6), 4e6);
+pub(crate) fn among_levels(steps: f32, jitter: f32, seed: u32) -> BetweenLevels {
+    let level = |index: f32| index + jitter * math::signed_unit(math::hash(seed, index as i32, 0));
+    let steps = min(max(steps, -MAX_STEPS), MAX_STEPS);
     let nearest = (steps + 0.5).floor();
     let below = if steps < level(nearest) { nearest - 1.0 } else { nearest };
-    let (low, high) = (level(below), level(below + 1.0));
-    [below, high - low, (steps - low) / max(high - low, 0.01)]
+    let low = level(below);
+    let rise = level(below + 1.0) - low;
+    BetweenLevels { below, rise, share: (steps - low) / max(rise, MIN_RISE) }
 }
 
 kernel! {
-    /// Moves `height` towards the nearer level of `bed`.
-    pub(crate) struct Steps { step_m: f32, tread: f32, strength: f32, stray: f32, seed: u32 }
-    shader ["lib/levels.wgsl", "nodes/terrace.wgsl"], reads [height, bed], writes 1
+    /// Moves `height` towards the nearer level. Levels are measured in `bed_height`, which is the height itself for
+    /// flat terraces, and the height above a tilted plane for beds of rock.
+    pub(crate) struct Steps {
+        /// The mean height of a step.
+        step_m: f32,
+        /// The share of each step that is flat.
+        tread: f32,
+        /// At 0 the ground stays as it is, and at 1 the treads lie on their levels.
+        strength: f32,
+        /// How far a level may lie from its even place, as a share of a step.
+        jitter: f32,
+        seed: u32,
+    }
+    shader ["lib/levels.wgsl", "nodes/terrace.wgsl"], reads [height, bed_height], writes 1,
+    constants [MAX_STEPS, MIN_RISE]
 }
 
 impl Kernel<2, 1> for Steps {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height, bed]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
-        for ((out, height), bed) in out.iter_mut().zip(height.under(row)).zip(bed.under(row)) {
-            let [_, rise, share] = among_levels(bed / self.step_m, self.stray, self.seed);
-            *out = height
-                + self.strength * self.step_m * rise * (smooth_ramp(0.5 + (share - 0.5) / (1.0 - self.tread)) - share);
+    fn row(&self, row: Row<'_>, [height, bed_height]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+        for ((out, height), bed_height) in out.iter_mut().zip(height.under(row)).zip(bed_height.under(row)) {
+            let BetweenLevels { rise, share, .. } = among_levels(bed_height / self.step_m, self.jitter, self.seed);
+            let stepped = smooth_ramp(0.5 + (share - 0.5) / (1.0 - self.tread));
+            *out = height + self.strength * self.step_m * rise * (stepped - share);
         }
     }
 }

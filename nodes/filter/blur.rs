@@ -1,12 +1,14 @@
+//! The `blur` node. It gives a parameter to [`gaussian::blurred`], which does the work.
+
 use crate::nodes::prelude::*;
 use crate::nodes::shared::gaussian;
 
 params! {
     /// Smooths the ground with a Gaussian filter.
     ///
-    /// Method: A separable convolution, on a coarser level of the lattice when it is wide.
+    /// Method: A separable convolution. A wide one runs on a coarser level of the lattice.
     pub(crate) struct Blur {
-        /// The Gaussian's sigma. Features up to a few times this wide are smoothed away.
+        /// The width of the blur, as a standard deviation. Features up to a few times this wide are smoothed away.
         radius_m: f64 = 150.0, within(0.0, 1e6).slider(5.0, 3000.0).logarithmic();
     }
 }
@@ -53,13 +55,13 @@ mod tests {
             let wide =
                 evaluate(cpu(), &single("noise", &noise), Request::new(513).window(Window::new(-128, -128, 769, 769)));
             let blurred = heights(&chain(&[("noise", &noise), ("blur", r#""radius": 1000"#)]), 513);
-            let bell: Vec<f64> = (-128..=128).map(|i| (-f64::from(i * i) / (2.0 * 32.0 * 32.0)).exp()).collect();
+            let weights: Vec<f64> = (-128..=128).map(|i| (-f64::from(i * i) / (2.0 * 32.0 * 32.0)).exp()).collect();
             let mut squares = 0.0;
             for (x, y) in (0..81).map(|i| (i % 9 * 63, i / 9 * 61)) {
                 let terms = (0..257 * 257)
-                    .map(|i| bell[i % 257] * bell[i / 257] * f64::from(at(&wide, x + i % 257, y + i / 257)));
+                    .map(|i| weights[i % 257] * weights[i / 257] * f64::from(at(&wide, x + i % 257, y + i / 257)));
                 squares +=
-                    (terms.sum::<f64>() / bell.iter().sum::<f64>().powi(2) - f64::from(at(&blurred, x, y))).powi(2);
+                    (terms.sum::<f64>() / weights.iter().sum::<f64>().powi(2) - f64::from(at(&blurred, x, y))).powi(2);
             }
             assert!((squares / 81.0).sqrt() < 0.002 * relief(&wide), "{fractal}");
         }

@@ -1,22 +1,24 @@
+//! The `smooth` node: an exponential filter, and an edge-preserving one that removes the steps of quantised heights.
+
 use crate::nodes::prelude::*;
 use crate::nodes::shared::gaussian;
 
 choice! {
-    enum Mode { Band = "band", KeepEdges = "keep_edges" }
+    enum SmoothMode { Band = "band", KeepEdges = "keep_edges" }
 }
 
 params! {
     /// Takes the roughness off the ground, or the steps out of an 8-bit heightmap while its cliffs stay sharp.
     ///
-    /// Method: band is the filter of Murphy (2016), in which each sample leans on the one before, both ways along
-    /// rows and columns; it is computed as the equal two-sided exponential. keep_edges takes the widest of four
-    /// Gaussians that stays near the input.
+    /// Method: band is the filter of Murphy (2016), which blends each sample with the one before, both ways along rows
+    /// and columns. It is computed as the equivalent two-sided exponential. keep_edges takes the widest of four
+    /// Gaussian blurs that stays near the input.
     pub(crate) struct Smooth {
         /// band smooths everything. keep_edges moves no sample by more than half a step.
-        mode: Mode = Mode::Band;
-        /// How far it reaches, as a standard deviation. For keep_edges, take about the width of the widest treads.
+        mode: SmoothMode = SmoothMode::Band;
+        /// The width of the smoothing, as a standard deviation. For keep_edges, use about the width of the widest step.
         radius_m: f64 = 120.0, within(0.0, 1e6).slider(5.0, 3000.0).logarithmic();
-        /// The height of the steps that keep_edges removes: an 8-bit file's range over 255.
+        /// The height of the steps that keep_edges removes: an 8-bit file's range divided by 255.
         step_m: f64 = 8.0, within(0.001, 1e5).slider(0.5, 100.0).logarithmic();
     }
 }
@@ -32,31 +34,34 @@ impl Node for Smooth {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        if self.mode == Mode::Band {
+        if self.mode == SmoothMode::Band {
             return gaussian::filtered(cx, Input::HEIGHT, grid, self.radius_m, band_weights);
         }
-        let (height, kernel) = (cx.pull(Input::HEIGHT, grid)?, KeepNear { half_step_m: 0.5 * self.step_m as f32 });
-        [0.125, 0.25, 0.5, 1.0].into_iter().try_fold(height.clone(), |best, share| {
-            cx.run(
-                kernel,
-                grid.window,
-                [&height, &best, &gaussian::blurred(cx, Input::HEIGHT, grid, share * self.radius_m)?],
-            )
-        })
+        let height = cx.pull(Input::HEIGHT, grid)?;
+        let kernel = KeepNear { half_step_m: 0.5 * self.step_m as f32 };
+        let mut best = height.clone();
+        for share in [0.125, 0.25, 0.5, 1.0] {
+            let wider = gaussian::blurred(cx, Input::HEIGHT, grid, share * self.radius_m)?;
+            best = cx.run(kernel, grid.window, [&height, &best, &wider])?;
+        }
+        Ok(best)
     }
 }
 
-/// Leaning on the last sample by `lean`, there and back, has a variance of 2 lean / (1 - lean)².
+/// Returns the weights of the two-sided exponential filter at one cell from the centre, at two cells, and so on.
+///
+/// Blending a share `decay` of each sample into the next, there and back, has a variance of 2 decay / (1 - decay)².
+/// This solves that for `decay`.
 fn band_weights(sigma_cells: f64) -> Vec<f64> {
     let variance = sigma_cells * sigma_cells;
-    let lean = variance / (variance + 1.0 + (2.0 * variance + 1.0).sqrt());
+    let decay = variance / (variance + 1.0 + (2.0 * variance + 1.0).sqrt());
     (1..=(7.0 * sigma_cells) as u32 + 4)
-        .map(|step| libm::pow(lean, step.into()) * (1.0 - lean) / (1.0 + lean))
+        .map(|step| libm::pow(decay, step.into()) * (1.0 - decay) / (1.0 + decay))
         .collect()
 }
 
 kernel! {
-    /// Takes `wider` in place of `best` where it lies within about half a step of the input.
+    /// Replaces `best`, the result so far, by the `wider` blur wherever that lies within about half a step of `height`.
     struct KeepNear { half_step_m: f32 }
     shader ["nodes/smooth.wgsl"], reads [height, best, wider], writes 1
 }
@@ -68,8 +73,8 @@ impl Kernel<3, 1> for KeepNear {
             out.iter_mut().zip(height.under(row)).zip(best.under(row)).zip(wider.under(row))
         {
             let change_m = wider - height;
-            let held = height + min(max(change_m, -self.half_step_m), self.half_step_m);
-            *out = lerp(held, best, smooth_ramp(change_m.abs() / self.half_step_m - 1.0));
+            let limited = height + min(max(change_m, -self.half_step_m), self.half_step_m);
+            *out = lerp(limited, best, smooth_ramp(change_m.abs() / self.half_step_m - 1.0));
         }
     }
 }
@@ -82,7 +87,7 @@ mod tests {
     fn band_smoothing_equals_four_sweeps_of_the_recurrence() {
         let rough = heights(&single("noise", ""), 129);
         let mut swept = rough.samples().to_vec();
-        // With k = 1/2 the variance is 4 cells².
+        // With a decay of 1/2 the variance is 4 cells².
         for (along, across) in [(1, 129), (129, 1)] {
             for line in 0..129 {
                 let index = |step: usize| line * across + step * along;

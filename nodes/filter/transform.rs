@@ -1,3 +1,5 @@
+//! The `transform` node, which rotates, scales and moves its input through a [`Mapping`].
+
 use glam::{DMat2, DVec2};
 
 use crate::node::Position;
@@ -9,13 +11,13 @@ params! {
     ///
     /// Method: The input is computed on a lattice of the scaled cell, so it keeps its detail, and interpolated.
     pub(crate) struct Transform {
-        /// How far it moves east and south.
+        /// How far the ground moves east and south.
         offset_m: Position = Position([0.0, 0.0]);
-        /// How far it turns, clockwise as seen from above.
+        /// How far the ground turns, clockwise as seen from above.
         angle_deg: f64 = 0.0, within(-360.0, 360.0).slider(-180.0, 180.0);
-        /// How many times as wide it becomes.
+        /// How many times as wide the ground becomes.
         scale: f64 = 1.0, within(0.001, 1000.0).slider(0.1, 10.0).logarithmic();
-        /// The point that it turns and grows about.
+        /// The point that the ground turns and grows about.
         pivot_m: Position = Position([8000.0, 8000.0]) => for_a_new_node(Position::centre_of);
     }
 }
@@ -37,10 +39,13 @@ impl Node for Transform {
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let (sin, cos) = libm::sincos(self.angle_deg.to_radians());
-        let (turn, pivot_m) = (DMat2::from_cols_array(&[cos, -sin, sin, cos]), DVec2::from(self.pivot_m.0));
-        let shift = (pivot_m * self.scale - turn * (pivot_m + DVec2::from(self.offset_m.0))) / grid.cell_m;
-        let still = cx.fill(grid.window, 0.0)?;
-        Mapping { source_cell_m: grid.cell_m / self.scale, turn, shift }.gather(cx, grid.window, [&still, &still])
+        // The mapping runs from the result back to the input, so this is the inverse of the node's rotation.
+        let rotation = DMat2::from_cols_array(&[cos, -sin, sin, cos]);
+        let pivot_m = DVec2::from(self.pivot_m.0);
+        let shift = (pivot_m * self.scale - rotation * (pivot_m + DVec2::from(self.offset_m.0))) / grid.cell_m;
+        let mapping = Mapping { source_cell_m: grid.cell_m / self.scale, rotation, shift };
+        let no_offset = cx.fill(grid.window, 0.0)?;
+        mapping.gather(cx, grid.window, [&no_offset, &no_offset])
     }
 }
 

@@ -1,3 +1,5 @@
+//! The `warp` node, which reads its input at positions that noise has moved.
+
 use glam::{DMat2, DVec2};
 
 use crate::nodes::prelude::*;
@@ -9,7 +11,7 @@ params! {
     ///
     /// Method: Domain warping: the input is read at an offset that two fractal noises give.
     pub(crate) struct Warp {
-        /// The furthest that a point can move along either axis. Most move about a fifth of it.
+        /// The furthest that a point can move along either axis. Most move about a fifth as far.
         reach_m: f64 = 1800.0, within(0.0, 1e5).slider(0.0, 6000.0);
         /// The width of the largest bends.
         feature_size_m: f64 = 3000.0, Limits::LENGTH;
@@ -36,11 +38,8 @@ impl Node for Warp {
                 FractalNoise::perlin(math::hash(cx.seed(self.seed), axis, 0), self.feature_size_m, 7, self.reach_m);
             FractalNoise { persistence: self.roughness, ..plain }.sample(cx, grid)
         };
-        Mapping { source_cell_m: grid.cell_m, turn: DMat2::IDENTITY, shift: DVec2::ZERO }.gather(
-            cx,
-            grid.window,
-            [&offset_m(0)?, &offset_m(1)?],
-        )
+        let identity = Mapping { source_cell_m: grid.cell_m, rotation: DMat2::IDENTITY, shift: DVec2::ZERO };
+        identity.gather(cx, grid.window, [&offset_m(0)?, &offset_m(1)?])
     }
 }
 

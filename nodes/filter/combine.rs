@@ -1,21 +1,24 @@
+//! The `combine` node, which does arithmetic on two inputs.
+
 use crate::node::PortType;
 use crate::nodes::prelude::*;
 
 choice! {
-    enum Mode {
+    enum CombineMode {
         Add = "add", Subtract = "subtract", Multiply = "multiply", Divide = "divide",
         Min = "min", Max = "max", Difference = "difference", Mix = "mix",
     }
 }
 
 params! {
-    /// Joins two fields, sample by sample. Where a mask is wired, it blends from a to the result.
+    /// Combines the inputs a and b, sample by sample. A mask blends from a, where it is 0, to the result, where it is
+    /// 1.
     ///
     /// Method: Arithmetic on each sample, as in Marques (2016).
     pub(crate) struct Combine {
         /// What is done with a and b. Dividing by zero gives zero, and difference is the distance between them.
-        mode: Mode = Mode::Add;
-        /// The share of b in a mix that has no mask.
+        mode: CombineMode = CombineMode::Add;
+        /// The share of b in the mix mode. A mask takes its place, if one is wired.
         ratio: f64 = 0.5, Limits::SHARE;
     }
 }
@@ -34,35 +37,50 @@ impl Node for Combine {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
+        // The evaluator blends from `a` by the mask afterwards, so a masked mix passes on all of `b`.
         let ratio = if cx.is_wired(Input::MASK) { 1.0 } else { self.ratio as f32 };
-        cx.run(Join { mode: self.mode as u32, ratio }, grid.window, [&cx.pull(A, grid)?, &cx.pull(B, grid)?])
+        cx.run(Arithmetic { mode: self.mode as u32, ratio }, grid.window, [&cx.pull(A, grid)?, &cx.pull(B, grid)?])
     }
 }
 
+// The kernel knows the modes by these numbers.
+const MODE_ADD: u32 = CombineMode::Add as u32;
+const MODE_SUBTRACT: u32 = CombineMode::Subtract as u32;
+const MODE_MULTIPLY: u32 = CombineMode::Multiply as u32;
+const MODE_DIVIDE: u32 = CombineMode::Divide as u32;
+const MODE_MIN: u32 = CombineMode::Min as u32;
+const MODE_MAX: u32 = CombineMode::Max as u32;
+const MODE_DIFFERENCE: u32 = CombineMode::Difference as u32;
+
+/// Dividing by anything nearer to zero than this gives zero.
+const MIN_DIVISOR: f32 = 1e-20;
+
 kernel! {
-    struct Join { mode: u32, ratio: f32 }
-    shader ["nodes/combine.wgsl"], reads [a, b], writes 1
+    struct Arithmetic { mode: u32, ratio: f32 }
+    shader ["nodes/combine.wgsl"], reads [a, b], writes 1,
+    constants [MODE_ADD, MODE_SUBTRACT, MODE_MULTIPLY, MODE_DIVIDE, MODE_MIN, MODE_MAX, MODE_DIFFERENCE, MIN_DIVISOR]
 }
 
-impl Kernel<2, 1> for Join {
+impl Kernel<2, 1> for Arithmetic {
     #[inline(always)]
     fn row(&self, row: Row<'_>, [a, b]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
         #[inline(always)]
-        fn each(out: &mut [f32], [a, b]: [&[f32]; 2], join: impl Fn(f32, f32) -> f32) {
+        fn each(out: &mut [f32], [a, b]: [&[f32]; 2], operation: impl Fn(f32, f32) -> f32) {
             for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
-                *out = join(a, b);
+                *out = operation(a, b);
             }
         }
-        let both = [a.under(row), b.under(row)];
+        // Each mode has a loop of its own, so that it vectorises.
+        let operands = [a.under(row), b.under(row)];
         match self.mode {
-            0 => each(out, both, |a, b| a + b),
-            1 => each(out, both, |a, b| a - b),
-            2 => each(out, both, |a, b| a * b),
-            3 => each(out, both, |a, b| if b.abs() < 1e-20 { 0.0 } else { a / b }),
-            4 => each(out, both, min),
-            5 => each(out, both, max),
-            6 => each(out, both, |a, b| (a - b).abs()),
-            _ => each(out, both, |a, b| lerp(a, b, self.ratio)),
+            MODE_ADD => each(out, operands, |a, b| a + b),
+            MODE_SUBTRACT => each(out, operands, |a, b| a - b),
+            MODE_MULTIPLY => each(out, operands, |a, b| a * b),
+            MODE_DIVIDE => each(out, operands, |a, b| if b.abs() < MIN_DIVISOR { 0.0 } else { a / b }),
+            MODE_MIN => each(out, operands, min),
+            MODE_MAX => each(out, operands, max),
+            MODE_DIFFERENCE => each(out, operands, |a, b| (a - b).abs()),
+            _ => each(out, operands, |a, b| lerp(a, b, self.ratio)),
         }
     }
 }

@@ -1,3 +1,5 @@
+//! The `normalize` node, which measures its input's range over the world and maps that to a new one.
+
 use crate::node::Interval;
 use crate::nodes::prelude::*;
 
@@ -6,7 +8,7 @@ params! {
     ///
     /// Method: A linear map from the range in the world, which is measured at up to 2049 samples.
     pub(crate) struct Normalize {
-        /// The new heights of the lowest and the highest point. Flat ground goes to the first.
+        /// The new heights of the lowest and the highest point. An input that is all level gets the first.
         range_m: Interval = Interval([0.0, 2000.0]), Limits::HEIGHT;
     }
 }

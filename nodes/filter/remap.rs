@@ -1,15 +1,18 @@
+//! The `remap` node, which scales and shifts heights along the straight line through two pairs of values.
+
 use crate::node::Interval;
 use crate::nodes::prelude::*;
 
 params! {
     /// Scales and shifts heights, so that one range of them becomes another. Unlike normalize it does not measure its
-    /// input, so it holds in an endless world.
+    /// input, so it also works in an endless world.
     ///
-    /// Method: A linear map.
+    /// Method: A linear map, which is not clamped.
     pub(crate) struct Remap {
-        /// Two heights of the input. Those beyond them are carried along. If they are equal, all becomes level.
+        /// Two heights of the input. Higher and lower ground is scaled with them. If they are equal, the result is
+        /// level.
         from_m: Interval = Interval([0.0, 1000.0]), Limits::HEIGHT;
-        /// What they become.
+        /// The heights that those two become.
         to_m: Interval = Interval([500.0, 2000.0]), Limits::HEIGHT;
     }
 }

@@ -1,3 +1,5 @@
+//! The `spline_map` node, which scales its input to a range of 0 to 1 and passes it through a [`pchip`] curve.
+
 use crate::node::Curve;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::pchip;
@@ -7,14 +9,15 @@ choice! {
 }
 
 params! {
-    /// Maps heights through a curve: a weight for other detail, or a new profile for the ground itself.
+    /// Maps heights through a curve, to make a weight for other detail or a new profile for the ground itself.
     ///
     /// Method: The spline mapping of Marques (2016), through a monotone cubic Hermite curve.
     pub(crate) struct SplineMap {
-        /// Points from 0 to 1 on both axes, joined by a monotone cubic (PCHIP). x spans the input's own range, and
-        /// the curve is level beyond its first and last point.
+        /// The curve's points, from 0 to 1 on both axes. x runs from the input's lowest value to its highest. The curve
+        /// never overshoots its points, and is level beyond the first and the last.
         points: Curve = Curve(vec![[0.0, 0.0], [0.5, 0.3], [1.0, 1.0]]);
-        /// unit gives the curve's own 0 to 1. input stretches that back over the input's range, in metres.
+        /// The range of the result. unit gives the curve's 0 to 1, and input stretches that back over the input's
+        /// heights.
         output: Scale = Scale::Unit;
     }
 }
@@ -49,18 +52,22 @@ impl Node for SplineMap {
     }
 }
 
+/// A piece of the curve takes this many words of the table: its start, its width and four coefficients.
+const PIECE_WORDS: i32 = 6;
+
 kernel! {
-    /// For each piece the table holds its start, its width and four coefficients.
+    /// Evaluates the curve in the table at `shares`, and scales the result to run from `low` to `high`.
     struct Spline { pieces: i32, low: f32, high: f32 }
-    shader ["nodes/spline_map.wgsl"], reads [shares], writes 1
+    shader ["nodes/spline_map.wgsl"], reads [shares], writes 1, constants [PIECE_WORDS]
 }
 
 impl Kernel<1, 1> for Spline {
     #[inline(always)]
     fn row(&self, row: Row<'_>, [shares]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+        // Before its first point, the curve keeps the first piece's constant term.
         out.fill(row.floats()[2]);
         // Every piece is tried on every sample: unlike a search, that vectorises.
-        for &[start, width, a, b, c, d] in row.floats().as_chunks().0 {
+        for &[start, width, a, b, c, d] in row.floats().as_chunks::<{ PIECE_WORDS as usize }>().0 {
             for (out, &x) in out.iter_mut().zip(shares.under(row)) {
                 let t = saturate((x - start) / width);
                 math::overwrite(out, if x >= start { a + t * (b + t * (c + t * d)) } else { *out });
@@ -78,7 +85,7 @@ mod tests {
 
     #[test]
     fn values_are_those_of_scipy() {
-        // scipy.interpolate.PchipInterpolator (SciPy 1.17) at nine even steps.
+        // The expected values are from scipy.interpolate.PchipInterpolator (SciPy 1.17), at nine even steps.
         let cases = [
             (
                 "[(0, 0.1), (0.5, 0.4), (1, 1)]",

@@ -1,13 +1,15 @@
+//! The `curvature` node, which scales the Laplacian of the height into masks of convex and concave ground.
+
 use crate::nodes::prelude::*;
 use crate::nodes::shared::survey;
 
 params! {
-    /// Masks of ridges and of hollows. The curvature output is the Laplacian of the height for each kilometre, and is
-    /// above zero in a hollow.
+    /// Makes masks of ridges and of hollows. The curvature output is the Laplacian of the height, per kilometre: it is
+    /// above zero in a hollow and below zero on a ridge.
     ///
     /// Method: The Laplacian after a Gaussian blur.
     pub(crate) struct Curvature {
-        /// A ridge or a trough with this radius gives a mask of 1. More takes in gentler forms.
+        /// A ridge or a trough that curves with this radius gives a mask of 1. A larger radius selects gentler forms.
         radius_m: f64 = 400.0, Limits::LENGTH.slider(20.0, 10_000.0);
         /// The size of the smallest forms that count.
         scale_m: f64 = 60.0, survey::SCALE => role(Role::MeasuringScale);
@@ -30,14 +32,14 @@ impl Node for Curvature {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let [.., bend] = survey::derivatives(cx, grid, self.scale_m)?;
-        let full = 1.0 / self.radius_m as f32;
-        match cx.output {
-            CURVATURE => cx.remap(&bend, [0.0, 1.0], [0.0, 1000.0]),
-            side => {
-                cx.clamp(&cx.remap(&bend, [0.0, if side == RIDGES { -full } else { full }], [0.0, 1.0])?, [0.0, 1.0])
-            }
+        let [_, _, laplacian] = survey::derivatives(cx, grid, self.scale_m)?;
+        if cx.output == CURVATURE {
+            // This converts from per metre to per kilometre.
+            return cx.remap(&laplacian, [0.0, 1.0], [0.0, 1000.0]);
         }
+        let curvature_per_m = 1.0 / self.radius_m as f32;
+        let full_mask_at = if cx.output == RIDGES { -curvature_per_m } else { curvature_per_m };
+        cx.clamp(&cx.remap(&laplacian, [0.0, full_mask_at], [0.0, 1.0])?, [0.0, 1.0])
     }
 }
 

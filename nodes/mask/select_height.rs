@@ -1,12 +1,14 @@
+//! The `select_height` node, which selects the ground between two heights.
+
 use crate::node::Interval;
 use crate::nodes::prelude::*;
 
 params! {
-    /// A mask of the ground that lies between two heights.
+    /// Makes a mask of the ground that lies between two heights.
     ///
     /// Method: A smooth step at each end.
     pub(crate) struct SelectHeight {
-        /// The mask is a half at these heights, and 1 between them.
+        /// The heights to select between. The mask is a half at each, and rises to 1 between them.
         range_m: Interval = Interval([200.0, 9000.0]), Limits::HEIGHT;
         /// The height over which each edge fades.
         softness_m: f64 = 200.0, within(0.001, 1e6).slider(1.0, 1000.0).logarithmic();
@@ -26,24 +28,23 @@ impl Node for SelectHeight {
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let [low_m, high_m] = self.range_m.ordered().map(|end| end as f32);
-        cx.run(
-            Band { low_m, high_m, softness_m: self.softness_m as f32 },
-            grid.window,
-            [&cx.pull(Input::HEIGHT, grid)?],
-        )
+        let kernel = HeightRange { low_m, high_m, softness_m: self.softness_m as f32 };
+        cx.run(kernel, grid.window, [&cx.pull(Input::HEIGHT, grid)?])
     }
 }
 
 kernel! {
-    struct Band { low_m: f32, high_m: f32, softness_m: f32 }
+    /// Writes a mask that is a half at `low_m` and `high_m`, and fades over `softness_m` around each.
+    struct HeightRange { low_m: f32, high_m: f32, softness_m: f32 }
     shader ["nodes/select_height.wgsl"], reads [height], writes 1
 }
 
-impl Kernel<1, 1> for Band {
+impl Kernel<1, 1> for HeightRange {
     #[inline(always)]
     fn row(&self, row: Row<'_>, [height]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
         for (out, height) in out.iter_mut().zip(height.under(row)) {
-            *out = smooth_ramp(0.5 + min(height - self.low_m, self.high_m - height) / self.softness_m);
+            let inside_m = min(height - self.low_m, self.high_m - height);
+            *out = smooth_ramp(0.5 + inside_m / self.softness_m);
         }
     }
 }

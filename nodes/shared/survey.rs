@@ -1,14 +1,15 @@
-//! Measuring the ground at a scale in metres. That scale fixes the lattice measured on, so the answer is the same at
-//! every resolution that is about as fine.
+//! Measures the ground at a scale given in metres. That scale fixes the lattice on which it is measured, so a slope or
+//! a curvature is the same at every resolution that is about as fine as that lattice, or finer.
 
 use super::gaussian;
 use crate::compute::try_array;
 use crate::nodes::prelude::*;
 
-/// For a `scale` parameter.
+/// The limits of a parameter that sets such a scale.
 pub(crate) const SCALE: Limits = within(0.01, 1e6).slider(5.0, 2000.0).logarithmic();
 
-/// What `measure` makes on a lattice of `cell_m`, brought to `grid`. A far coarser grid gets a coarser lattice.
+/// Runs `measure` on a lattice of `cell_m`, and resamples its planes to `grid`. They are cached as a stage under
+/// `label`. If `grid` is over twice as coarse, the lattice is coarsened to suit it, which bounds the cost.
 pub(crate) fn on_lattice<const N: usize>(
     cx: &Context<'_>,
     label: &str,
@@ -24,7 +25,7 @@ pub(crate) fn on_lattice<const N: usize>(
     try_array(|index| resampling.apply(cx, &planes[index]))
 }
 
-/// The input's slope eastwards and southwards, and its Laplacian, after a blur of sigma `scale_m`.
+/// Returns the height input's eastward slope, southward slope and Laplacian, after a Gaussian blur of sigma `scale_m`.
 pub(crate) fn derivatives(cx: &Context<'_>, grid: Grid, scale_m: f64) -> Result<[Plane; 3]> {
     on_lattice(cx, "derivatives", grid, scale_m / 2.0, |level| {
         let smooth = gaussian::blurred(cx, Input::HEIGHT, level.with(level.window.grown(1)), scale_m)?;
@@ -32,28 +33,31 @@ pub(crate) fn derivatives(cx: &Context<'_>, grid: Grid, scale_m: f64) -> Result<
     })
 }
 
-/// The same for a plane that reaches a cell beyond `grid`, as it is.
+/// Returns the eastward slope, southward slope and Laplacian of `height`, which must reach one cell beyond `grid`.
 pub(crate) fn differences(compute: &Compute<'_>, height: &Plane, grid: Grid) -> Result<[Plane; 3]> {
-    compute.run_with(Differences { per_cell: 1.0 / grid.cell_m as f32 }, grid.window, [height], &Table::default())
+    compute.run_with(Differences { cells_per_m: 1.0 / grid.cell_m as f32 }, grid.window, [height], &Table::default())
 }
 
 kernel! {
-    struct Differences { per_cell: f32 }
+    /// Takes central differences, and the five-point Laplacian.
+    struct Differences { cells_per_m: f32 }
     shader ["nodes/differences.wgsl"], reads [height], writes 3
 }
 
 impl Kernel<1, 3> for Differences {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height]: [View<'_>; 1], [east, south, bend]: [&mut [f32]; 3]) {
+    fn row(&self, row: Row<'_>, [height]: [View<'_>; 1], [east, south, laplacian]: [&mut [f32]; 3]) {
         let [[_, n, _], [w, c, e], [_, s, _]] = height.around(row);
         for (out, [before, after]) in [(east, [w, e]), (south, [n, s])] {
-            out.iter_mut()
-                .zip(before)
-                .zip(after)
-                .for_each(|((out, before), after)| *out = 0.5 * self.per_cell * (after - before));
+            for ((out, before), after) in out.iter_mut().zip(before).zip(after) {
+                *out = 0.5 * self.cells_per_m * (after - before);
+            }
         }
-        for (i, out) in bend[..row.len].iter_mut().enumerate() {
-            *out = (((w[i] - c[i]) + (e[i] - c[i])) + ((n[i] - c[i]) + (s[i] - c[i]))) * self.per_cell * self.per_cell;
+        for (i, out) in laplacian[..row.len].iter_mut().enumerate() {
+            // Subtracting the centre first keeps small differences precise on high ground.
+            let along_x = (w[i] - c[i]) + (e[i] - c[i]);
+            let along_y = (n[i] - c[i]) + (s[i] - c[i]);
+            *out = (along_x + along_y) * self.cells_per_m * self.cells_per_m;
         }
     }
 }

@@ -1,17 +1,19 @@
+//! The `biomes` node. It models temperature and moisture from the ground, and looks up each biome's share by them.
+
 use crate::nodes::prelude::*;
 use crate::nodes::shared::fractal::FractalNoise;
 use crate::nodes::shared::horizon;
 
 params! {
-    /// What grows where: five masks that sum to 1, from a climate that is colder on high ground, wet where the wind
-    /// climbs and dry behind mountains. temperature is in °C.
+    /// Says what grows where, in five masks that sum to 1. The climate is colder on high ground, wet where the wind
+    /// climbs and dry behind mountains. The temperature output is in °C.
     ///
     /// Method: A chart of temperature against moisture, after Whittaker. The air cools by 6.5 °C a kilometre, and the
     /// rain shadow is the height of the horizon upwind.
     pub(crate) struct Biomes {
-        /// The year's mean at 0 m. Woods end at about 3 °C, and ice begins at about -3 °C.
+        /// The year's mean temperature at 0 m. Woods end at about 3 °C, and ice begins at about -3 °C.
         temperature_celsius: f64 = 7.0, within(-100.0, 100.0).slider(-10.0, 35.0);
-        /// On open ground. Deserts lie below 0.27, and woods above 0.55.
+        /// How wet open ground is. Deserts lie below 0.27, and woods above 0.55.
         moisture: f64 = 0.55, Limits::SHARE;
         /// How much the climate differs from region to region.
         variation: f64 = 0.3, Limits::SHARE;
@@ -21,7 +23,7 @@ params! {
         wind_deg: f64 = 270.0, Limits::BEARING;
         /// How much rain the mountains take.
         rain_shadow: f64 = 0.5, Limits::SHARE;
-        /// How far their shadow reaches.
+        /// How far the dry ground reaches behind a mountain.
         reach_m: f64 = 6000.0, within(0.01, 1e6).slider(500.0, 50_000.0).logarithmic();
         /// Picks other regions.
         seed: Seed = Seed(0);
@@ -48,61 +50,103 @@ impl Node for Biomes {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let [temperature, moisture] = cx.stage("climate", grid, |grid| {
-            let regions = |draw: i32, amplitude: f64| {
-                FractalNoise::perlin(
-                    math::hash(cx.seed(self.seed), draw, 0),
-                    self.feature_size_m,
-                    7,
-                    amplitude * self.variation,
-                )
-                .sample(cx, grid)
-            };
-            let horizon = |toward_deg: f64| {
-                horizon::mean_sine(
-                    cx,
-                    grid,
-                    self.reach_m,
-                    &[-25.0, 0.0, 25.0].map(|turn| toward_deg + turn),
-                    self.rain_shadow,
-                )
-            };
-            let level = self.temperature_celsius as f32;
-            let cooled = cx.remap(&cx.pull(Input::HEIGHT, grid)?, [0.0, 1000.0], [level, level - 6.5])?;
-            let open = cx.remap(&regions(1, 2.0)?, [0.0, 1.0], [self.moisture as f32, self.moisture as f32 + 1.0])?;
-            let rained_on = cx.add_scaled(
-                &cx.add_scaled(&open, -2.6, &horizon(self.wind_deg)?)?,
-                1.6,
-                &horizon(self.wind_deg + 180.0)?,
-            )?;
-            Ok([cx.add_scaled(&cooled, 1.0, &regions(0, 20.0)?)?, cx.clamp(&rained_on, [0.0, 1.0])?])
-        })?;
-        match [FOREST, GRASSLAND, DESERT, TUNDRA, ICE].iter().position(|&biome| biome == cx.output) {
-            Some(biome) => cx.run(Chart { biome: biome as u32 }, grid.window, [&temperature, &moisture]),
-            None if cx.output == TEMPERATURE => Ok(temperature),
-            None => Ok(moisture),
-        }
+        let [temperature, moisture] =
+            cx.stage("climate", grid, |grid| Ok([self.temperature(cx, grid)?, self.moisture(cx, grid)?]))?;
+        let biome = match cx.output {
+            TEMPERATURE => return Ok(temperature),
+            MOISTURE => return Ok(moisture),
+            FOREST => WRITES_FOREST,
+            GRASSLAND => WRITES_GRASSLAND,
+            DESERT => WRITES_DESERT,
+            TUNDRA => WRITES_TUNDRA,
+            _ => WRITES_ICE,
+        };
+        cx.run(BiomeShare { biome }, grid.window, [&temperature, &moisture])
     }
 }
 
-kernel! {
-    /// The share of one biome, by its place among the outputs.
-    struct Chart { biome: u32 }
-    shader ["nodes/biomes.wgsl"], reads [temperature, moisture], writes 1
+/// The air cools by this much for each kilometre of height.
+const LAPSE_CELSIUS_PER_KM: f32 = 6.5;
+// The moisture changes by these multiples of the sine of the horizon, upwind and downwind.
+const RAIN_SHADOW_GAIN: f32 = -2.6;
+const WINDWARD_RAIN_GAIN: f32 = 1.6;
+
+impl Biomes {
+    /// Returns the year's mean temperature in °C.
+    fn temperature(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
+        let at_sea_level = self.temperature_celsius as f32;
+        let height = cx.pull(Input::HEIGHT, grid)?;
+        let by_height = cx.remap(&height, [0.0, 1000.0], [at_sea_level, at_sea_level - LAPSE_CELSIUS_PER_KM])?;
+        cx.add_scaled(&by_height, 1.0, &self.regional_noise(cx, grid, 0, 20.0)?)
+    }
+
+    /// Returns the moisture, from 0 to 1. High ground upwind takes the rain, and high ground downwind makes it fall.
+    fn moisture(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
+        let horizon = |toward_deg: f64| {
+            let bearings_deg = [-25.0, 0.0, 25.0].map(|turn_deg| toward_deg + turn_deg);
+            horizon::mean_sine(cx, grid, self.reach_m, &bearings_deg, self.rain_shadow)
+        };
+        let mean = self.moisture as f32;
+        let on_open_ground = cx.remap(&self.regional_noise(cx, grid, 1, 2.0)?, [0.0, 1.0], [mean, mean + 1.0])?;
+        let shadowed = cx.add_scaled(&on_open_ground, RAIN_SHADOW_GAIN, &horizon(self.wind_deg)?)?;
+        let rained_on = cx.add_scaled(&shadowed, WINDWARD_RAIN_GAIN, &horizon(self.wind_deg + 180.0)?)?;
+        cx.clamp(&rained_on, [0.0, 1.0])
+    }
+
+    /// Returns the differences between regions, within ±`amplitude` at full variation. Each `stream` is independent.
+    fn regional_noise(&self, cx: &Context<'_>, grid: Grid, stream: i32, amplitude: f64) -> Result<Plane> {
+        let seed = math::hash(cx.seed(self.seed), stream, 0);
+        FractalNoise::perlin(seed, self.feature_size_m, 7, amplitude * self.variation).sample(cx, grid)
+    }
 }
 
-impl Kernel<2, 1> for Chart {
+// These tell the kernel which output to write.
+const WRITES_FOREST: u32 = 0;
+const WRITES_GRASSLAND: u32 = 1;
+const WRITES_DESERT: u32 = 2;
+const WRITES_TUNDRA: u32 = 3;
+const WRITES_ICE: u32 = 4;
+
+// Each border between biomes lies at a threshold, and fades over a width around it.
+const TREE_LINE_CELSIUS: f32 = 3.0;
+const TREE_LINE_WIDTH_CELSIUS: f32 = 3.0;
+const ICE_LINE_CELSIUS: f32 = -3.0;
+const ICE_LINE_WIDTH_CELSIUS: f32 = 2.0;
+const FOREST_MOISTURE: f32 = 0.55;
+const FOREST_MOISTURE_WIDTH: f32 = 0.14;
+const GRASS_MOISTURE: f32 = 0.27;
+const GRASS_MOISTURE_WIDTH: f32 = 0.18;
+
+kernel! {
+    /// Writes the share of one biome.
+    struct BiomeShare { biome: u32 }
+    shader ["nodes/biomes.wgsl"], reads [temperature, moisture], writes 1,
+    constants [
+        WRITES_FOREST, WRITES_GRASSLAND, WRITES_DESERT, WRITES_TUNDRA,
+        TREE_LINE_CELSIUS, TREE_LINE_WIDTH_CELSIUS, ICE_LINE_CELSIUS, ICE_LINE_WIDTH_CELSIUS,
+        FOREST_MOISTURE, FOREST_MOISTURE_WIDTH, GRASS_MOISTURE, GRASS_MOISTURE_WIDTH
+    ]
+}
+
+/// Returns a smooth step from 0 to 1, which is `width` wide and is a half where `value` equals `threshold`.
+#[inline(always)]
+fn above(value: f32, threshold: f32, width: f32) -> f32 {
+    smooth_ramp(0.5 + (value - threshold) / width)
+}
+
+impl Kernel<2, 1> for BiomeShare {
     #[inline(always)]
     fn row(&self, row: Row<'_>, [temperature, moisture]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
-        for ((out, celsius), moisture) in out.iter_mut().zip(temperature.under(row)).zip(moisture.under(row)) {
-            let (mild, thawed) = (smooth_ramp(0.5 + (celsius - 3.0) / 3.0), smooth_ramp(0.5 + (celsius + 3.0) / 2.0));
-            let (wet, green) =
-                (smooth_ramp(0.5 + (moisture - 0.55) / 0.14), smooth_ramp(0.5 + (moisture - 0.27) / 0.18));
+        for ((out, &celsius), &moisture) in out.iter_mut().zip(temperature.under(row)).zip(moisture.under(row)) {
+            let mild = above(celsius, TREE_LINE_CELSIUS, TREE_LINE_WIDTH_CELSIUS);
+            let thawed = above(celsius, ICE_LINE_CELSIUS, ICE_LINE_WIDTH_CELSIUS);
+            let wet = above(moisture, FOREST_MOISTURE, FOREST_MOISTURE_WIDTH);
+            let green = above(moisture, GRASS_MOISTURE, GRASS_MOISTURE_WIDTH);
             *out = match self.biome {
-                0 => mild * wet,
-                1 => mild * (green - wet),
-                2 => mild * (1.0 - green),
-                3 => thawed - mild,
+                WRITES_FOREST => mild * wet,
+                WRITES_GRASSLAND => mild * (green - wet),
+                WRITES_DESERT => mild * (1.0 - green),
+                WRITES_TUNDRA => thawed - mild,
                 _ => 1.0 - thawed,
             };
         }

@@ -1,27 +1,30 @@
+//! The `color_mix` node, which blends one colour layer over another, a channel at a time.
+
 use crate::node::{Color, PortType};
 use crate::nodes::prelude::*;
 
 choice! {
-    enum Mode { Mix = "mix", Multiply = "multiply", Screen = "screen", Overlay = "overlay", Add = "add" }
+    enum BlendMode { Mix = "mix", Multiply = "multiply", Screen = "screen", Overlay = "overlay", Add = "add" }
 }
 
 params! {
-    /// Paints b, or one plain colour, over a, where the mask lets it: rock on cliffs, sand on beaches, snow on top.
+    /// Paints b, or one plain colour, over a wherever the mask allows: rock on cliffs, sand on beaches, snow on top.
     ///
     /// Method: The blend modes of image editors, in sRGB. The alpha of b counts as opacity.
     pub(crate) struct ColorMix {
-        /// mix covers, multiply darkens, screen and add lighten, and overlay does both about mid grey.
-        mode: Mode = Mode::Mix;
-        /// What is painted where b is not wired.
+        /// How the colours blend. mix covers, multiply darkens, and screen and add lighten. overlay darkens the dark
+        /// parts of a and lightens its light parts.
+        mode: BlendMode = BlendMode::Mix;
+        /// The colour that is painted if b is not wired.
         color: Color = Color([0x7d, 0x76, 0x6c, 0xff]);
-        /// How strongly it is painted.
+        /// How strongly the colour is painted.
         opacity: f64 = 1.0, Limits::SHARE;
     }
 }
 
 const A: Input = Input::required("a", PortType::Color);
 const B: Input = Input { optional: true, ..Input::required("b", PortType::Color) };
-const ALPHA: usize = 3;
+const ALPHA_CHANNEL: usize = 3;
 
 impl Node for ColorMix {
     fn info() -> Info {
@@ -36,29 +39,41 @@ impl Node for ColorMix {
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let paint = |channel: usize| cx.pull_or(B.channel(channel), grid, self.color.channel(channel).into());
-        let (over, mode) =
-            if cx.channel == ALPHA { (cx.fill(grid.window, 1.0)?, Mode::Mix) } else { (paint(cx.channel)?, self.mode) };
-        let kernel = Layer { mode: mode as u32, opacity: self.opacity as f32 };
-        cx.run(kernel, grid.window, [&cx.pull(A.channel(cx.channel), grid)?, &over, &paint(ALPHA)?])
+        // In every mode, painting moves the alpha channel towards opaque.
+        let (over, mode) = if cx.channel == ALPHA_CHANNEL {
+            (cx.fill(grid.window, 1.0)?, BlendMode::Mix)
+        } else {
+            (paint(cx.channel)?, self.mode)
+        };
+        let kernel = BlendLayers { mode: mode as u32, opacity: self.opacity as f32 };
+        cx.run(kernel, grid.window, [&cx.pull(A.channel(cx.channel), grid)?, &over, &paint(ALPHA_CHANNEL)?])
     }
 }
 
+// The kernel knows the modes by these numbers.
+const MODE_MIX: u32 = BlendMode::Mix as u32;
+const MODE_MULTIPLY: u32 = BlendMode::Multiply as u32;
+const MODE_SCREEN: u32 = BlendMode::Screen as u32;
+const MODE_OVERLAY: u32 = BlendMode::Overlay as u32;
+
 kernel! {
-    struct Layer { mode: u32, opacity: f32 }
-    shader ["nodes/color_mix.wgsl"], reads [under, over, alpha], writes 1
+    /// Blends one channel of the layer `over` onto the layer `under`. `alpha` is the upper layer's.
+    struct BlendLayers { mode: u32, opacity: f32 }
+    shader ["nodes/color_mix.wgsl"], reads [under, over, alpha], writes 1,
+    constants [MODE_MIX, MODE_MULTIPLY, MODE_SCREEN, MODE_OVERLAY]
 }
 
-impl Kernel<3, 1> for Layer {
+impl Kernel<3, 1> for BlendLayers {
     #[inline(always)]
     fn row(&self, row: Row<'_>, [under, over, alpha]: [View<'_>; 3], [out]: [&mut [f32]; 1]) {
         for (((out, &a), &b), alpha) in out.iter_mut().zip(under.under(row)).zip(over.under(row)).zip(alpha.under(row))
         {
             let blended = match self.mode {
-                0 => b,
-                1 => a * b,
-                2 => a + b - a * b,
-                3 if a < 0.5 => 2.0 * a * b,
-                3 => 1.0 - 2.0 * (1.0 - a) * (1.0 - b),
+                MODE_MIX => b,
+                MODE_MULTIPLY => a * b,
+                MODE_SCREEN => a + b - a * b,
+                MODE_OVERLAY if a < 0.5 => 2.0 * a * b,
+                MODE_OVERLAY => 1.0 - 2.0 * (1.0 - a) * (1.0 - b),
                 _ => min(a + b, 1.0),
             };
             *out = lerp(a, blended, self.opacity * alpha);
@@ -70,6 +85,7 @@ impl Kernel<3, 1> for Layer {
 mod tests {
     use crate::suites::*;
 
+    /// Returns the red, green, blue and alpha of grey painted over blue. `rest` must close the node's inputs.
     fn mixed(params: &str, rest: &str) -> Vec<f32> {
         let nodes = format!(
             r##""level": (kind: "constant", params: {{"value": 0.5}}),

@@ -1,8 +1,10 @@
+//! The `splat` node, which turns up to three masks into four weights that sum to 1.
+
 use crate::node::{Meaning, PortType};
 use crate::nodes::prelude::*;
 
 choice! {
-    enum Mode { Layers = "layers", Shares = "shares" }
+    enum SplatMode { Layers = "layers", Shares = "shares" }
 }
 
 params! {
@@ -11,9 +13,9 @@ params! {
     ///
     /// Method: Texture splatting as in Fritz (2016), with masks in place of fixed thresholds.
     pub(crate) struct Splat {
-        /// layers paints green, blue and alpha over one another. shares scales them down together where they sum to
-        /// more than 1.
-        mode: Mode = Mode::Layers;
+        /// How overlapping masks are settled. layers paints green, then blue, then alpha over one another. shares
+        /// scales them down together where they sum to more than 1.
+        mode: SplatMode = SplatMode::Layers;
     }
 }
 
@@ -38,15 +40,31 @@ impl Node for Splat {
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let [green, blue, alpha] = LAYERS.map(|layer| cx.pull_or(layer, grid, 0.0));
-        let channel = [RED, GREEN, BLUE, ALPHA].iter().position(|&mask| mask == cx.output).unwrap_or(cx.channel);
-        let kernel = Weight { channel: channel as u32, is_layered: (self.mode == Mode::Layers).into() };
+        let channel = match cx.output {
+            RED => CHANNEL_RED,
+            GREEN => CHANNEL_GREEN,
+            BLUE => CHANNEL_BLUE,
+            ALPHA => CHANNEL_ALPHA,
+            _ => cx.channel as u32,
+        };
+        let kernel = Weight { channel, mode: self.mode as u32 };
         cx.run(kernel, grid.window, [&green?, &blue?, &alpha?])
     }
 }
 
+// These number the channels of a colour.
+const CHANNEL_RED: u32 = 0;
+const CHANNEL_GREEN: u32 = 1;
+const CHANNEL_BLUE: u32 = 2;
+const CHANNEL_ALPHA: u32 = 3;
+
+const MODE_LAYERS: u32 = SplatMode::Layers as u32;
+
 kernel! {
-    struct Weight { channel: u32, is_layered: u32 }
-    shader ["nodes/splat.wgsl"], reads [green, blue, alpha], writes 1
+    /// Writes the weight of one channel.
+    struct Weight { channel: u32, mode: u32 }
+    shader ["nodes/splat.wgsl"], reads [green, blue, alpha], writes 1,
+    constants [CHANNEL_RED, CHANNEL_GREEN, CHANNEL_BLUE, MODE_LAYERS]
 }
 
 impl Kernel<3, 1> for Weight {
@@ -57,15 +75,15 @@ impl Kernel<3, 1> for Weight {
         {
             let (green, blue, alpha) = (saturate(green), saturate(blue), saturate(alpha));
             let total = max(green + blue + alpha, 1.0);
-            let [green, blue, alpha] = if self.is_layered == 1 {
+            let [green, blue, alpha] = if self.mode == MODE_LAYERS {
                 [green * (1.0 - blue) * (1.0 - alpha), blue * (1.0 - alpha), alpha]
             } else {
                 [green / total, blue / total, alpha / total]
             };
             *out = match self.channel {
-                0 => max(1.0 - (green + blue + alpha), 0.0),
-                1 => green,
-                2 => blue,
+                CHANNEL_RED => max(1.0 - (green + blue + alpha), 0.0),
+                CHANNEL_GREEN => green,
+                CHANNEL_BLUE => blue,
                 _ => alpha,
             };
         }
@@ -82,7 +100,7 @@ mod tests {
             let splat = |[green, blue, alpha]: [&str; 3]| {
                 heights(
                     &graph(&format!(
-                        r#""wild": (kind: "noise", params: {{"amplitude": 4}}), "tame": (kind: "noise", params: {{"amplitude": 1, "seed": 1}}),
+                        r#""strong": (kind: "noise", params: {{"amplitude": 4}}), "weak": (kind: "noise", params: {{"amplitude": 1, "seed": 1}}),
                     "half": (kind: "constant", params: {{"value": 0.5}}), "one": (kind: "constant"),
                     "out": (kind: "splat", params: {{"mode": "{mode}"}}, inputs: {{"green": "{green}", "blue": "{blue}", "alpha": "{alpha}"}})"#
                     )),
@@ -91,7 +109,7 @@ mod tests {
             };
             let weights =
                 |field: &Field, index: usize| [0, 1, 2, 3].map(|channel| field.samples()[1024 * channel + index]);
-            let field = splat(["wild", "half", "tame"]);
+            let field = splat(["strong", "half", "weak"]);
             assert!(
                 field.range()[0] >= 0.0
                     && (0..1024).all(|i| (weights(&field, i).iter().sum::<f32>() - 1.0).abs() < 1e-6)

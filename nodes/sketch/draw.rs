@@ -1,13 +1,15 @@
+//! The `draw` node, which smooths the user's splines into strokes and applies them with [`brush`].
+
 use crate::node::{Stroke, Strokes};
 use crate::nodes::prelude::*;
 use crate::nodes::shared::brush;
 
 params! {
-    /// Ridges and valleys along splines, with a height at each point. Select it, and click on the terrain.
+    /// Draws ridges and valleys along splines, with a height at each point. Select the node, and click on the terrain.
     ///
-    /// Method: Catmull-Rom splines, kept in metres and drawn afresh on each grid.
+    /// Method: Catmull-Rom splines are kept in metres, and drawn afresh on each grid.
     pub(crate) struct Draw {
-        /// The splines. A ridge raises the ground to its heights, and a valley lowers it to them.
+        /// The splines that you have drawn. A ridge raises the ground to its heights, and a valley lowers it to them.
         splines: Strokes<true> = Strokes(Vec::new());
     }
 }
@@ -23,7 +25,8 @@ impl Node for Draw {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        brush::lay(cx, grid, &cx.pull_or(Input::HEIGHT, grid, 0.0)?, self.splines.0.iter().map(Stroke::smoothed))
+        let ground = cx.pull_or(Input::HEIGHT, grid, 0.0)?;
+        brush::apply(cx, grid, &ground, self.splines.0.iter().map(Stroke::smoothed))
     }
 }
 

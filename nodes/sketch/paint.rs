@@ -1,9 +1,12 @@
-use crate::node::{Strokes, Tool};
+//! The `paint` node, which applies the user's strokes with [`brush`]. The mask and erase tools make its `painted`
+//! output, and the other tools change the height.
+
+use crate::node::{Stroke, Strokes, Tool};
 use crate::nodes::prelude::*;
 use crate::nodes::shared::brush;
 
 params! {
-    /// Raises, lowers, flattens and masks the ground where you brush it. Select it, and drag on the terrain.
+    /// Raises, lowers, flattens and masks the ground where you brush it. Select the node, and drag on the terrain.
     ///
     /// Method: Strokes are kept in metres, and drawn afresh on each grid.
     pub(crate) struct Paint {
@@ -26,22 +29,30 @@ impl Node for Paint {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        self.laid(cx, grid, cx.output == PAINTED)
+        if cx.output == PAINTED {
+            return self.painted_mask(cx, grid);
+        }
+        let ground = cx.pull_or(Input::HEIGHT, grid, 0.0)?;
+        brush::apply(cx, grid, &ground, self.strokes.0.iter().filter(|stroke| !paints_the_mask(stroke)).cloned())
     }
 
     fn overlay(&self, cx: &Context<'_>, grid: Grid) -> Result<Option<Overlay>> {
-        let has_mask = self.strokes.0.iter().any(|stroke| stroke.tool == Tool::Mask);
-        let marks = |plane| Overlay { plane, opaque_at: 4.0, paint: crate::node::Paint::Marks };
-        has_mask.then(|| self.laid(cx, grid, true).map(marks)).transpose()
+        if !self.strokes.0.iter().any(|stroke| stroke.tool == Tool::Mask) {
+            return Ok(None);
+        }
+        Ok(Some(Overlay { plane: self.painted_mask(cx, grid)?, opaque_at: 4.0, paint: crate::node::Paint::Marks }))
     }
 }
 
 impl Paint {
-    fn laid(&self, cx: &Context<'_>, grid: Grid, is_mask: bool) -> Result<Plane> {
-        let field = if is_mask { cx.fill(grid.window, 0.0)? } else { cx.pull_or(Input::HEIGHT, grid, 0.0)? };
-        let strokes = self.strokes.0.iter().filter(|stroke| matches!(stroke.tool, Tool::Mask | Tool::Erase) == is_mask);
-        brush::lay(cx, grid, &field, strokes.cloned())
+    fn painted_mask(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
+        let blank = cx.fill(grid.window, 0.0)?;
+        brush::apply(cx, grid, &blank, self.strokes.0.iter().filter(|stroke| paints_the_mask(stroke)).cloned())
     }
+}
+
+fn paints_the_mask(stroke: &Stroke) -> bool {
+    matches!(stroke.tool, Tool::Mask | Tool::Erase)
 }
 
 #[cfg(test)]

@@ -60,12 +60,23 @@ impl Error {
     }
 }
 
+/// Runs `work`. If that panics, returns the panic's message.
+pub(crate) fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        message.unwrap_or("unknown").to_owned()
+    })
+}
+
 /// Turns a panic into an error, so that a fault in a node cannot take unsaved work with it.
 pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(Error::Invalid(format!("a fault in Orogeny: {}", cause.unwrap_or("unknown"))))
-    })
+    catch_panic(work).unwrap_or_else(|message| Err(Error::Invalid(format!("a fault in Orogeny: {message}"))))
+}
+
+/// Works like `std::array::from_fn`, for a function that can fail.
+pub(crate) fn try_array<T, const N: usize>(make: impl FnMut(usize) -> Result<T>) -> Result<[T; N]> {
+    let items: Vec<T> = (0..N).map(make).collect::<Result<_>>()?;
+    items.try_into().map_err(|_| Error::invalid("a node made the wrong number of planes"))
 }
 
 /// One thing wrong with a graph, and where.

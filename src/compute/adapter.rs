@@ -1,19 +1,23 @@
-//! Finding a GPU, and opening it with all the room it has.
+//! Finds a GPU, and opens a device on it with the highest limits that it allows.
 
 use std::sync::Arc;
 
-use super::Gpu;
+use super::gpu::Gpu;
 use crate::{Error, Result};
 
 pub(crate) struct Adapter(wgpu::Adapter);
 
 impl Adapter {
-    /// OpenGL is left out: it cannot read storage buffers in vertex shaders everywhere.
-    pub const BACKENDS: wgpu::Backends = wgpu::Backends::PRIMARY;
+    /// Returns the graphics APIs to look for: Vulkan, Metal and DirectX 12, or those of them that `WGPU_BACKEND` names.
+    /// OpenGL is left out, because it cannot read storage buffers in vertex shaders everywhere.
+    pub fn backends() -> wgpu::Backends {
+        wgpu::util::backend_bits_from_env().unwrap_or(wgpu::Backends::all()) & wgpu::Backends::PRIMARY
+    }
 
-    /// The fastest adapter, which may be a software one.
+    /// Returns the fastest adapter, which may be a software one.
     pub fn find() -> Result<Self> {
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor { backends: Self::BACKENDS, ..Default::default() });
+        let instance =
+            wgpu::Instance::new(wgpu::InstanceDescriptor { backends: Self::backends(), ..Default::default() });
         let options = wgpu::RequestAdapterOptions {
             power_preference: wgpu::PowerPreference::HighPerformance,
             ..Default::default()
@@ -21,6 +25,7 @@ impl Adapter {
         pollster::block_on(instance.request_adapter(&options)).map(Self).ok_or_else(Self::missing)
     }
 
+    /// Returns the error for a machine with no adapter.
     pub fn missing() -> Error {
         Error::Gpu(
             "no Vulkan, Metal or DirectX 12 adapter was found. Install your graphics driver or, on Debian and Ubuntu, \
@@ -33,14 +38,25 @@ impl Adapter {
         self.0.get_info().device_type == wgpu::DeviceType::Cpu
     }
 
-    /// wgpu's default limits would cap a field at 128 MiB and a kernel at eight planes on any adapter.
+    /// Asks for the adapter's own limits. wgpu's defaults would cap a plane at 128 MiB and a kernel at eight buffers.
     pub fn device_descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
         wgpu::DeviceDescriptor { label: Some("orogeny"), required_limits: adapter.limits(), ..Default::default() }
     }
 
     pub fn open(&self) -> Result<Gpu> {
         let request = self.0.request_device(&Self::device_descriptor(&self.0), None);
-        let (device, queue) = pollster::block_on(request).map_err(|error| Error::Gpu(error.to_string()))?;
+        let (device, queue) = pollster::block_on(request)
+            .map_err(|error| Error::Gpu(format!("cannot open {}: {error}", self.0.get_info().name)))?;
         Ok(Gpu::new(&self.0, Arc::new(device), Arc::new(queue)))
+    }
+}
+
+#[cfg(test)]
+impl Gpu {
+    /// Returns the one device that tests share. A missing adapter fails the test.
+    pub fn for_tests() -> &'static Arc<Self> {
+        static GPU: std::sync::LazyLock<Arc<Gpu>> =
+            std::sync::LazyLock::new(|| Arc::new(Adapter::find().unwrap().open().unwrap()));
+        &GPU
     }
 }

@@ -17,7 +17,7 @@ pub(crate) fn planes_in_use() -> usize {
 }
 
 /// What may be kept for reuse, on top of the limit.
-pub(super) fn spare_bytes(most: usize) -> usize {
+pub(super) fn max_spare_bytes(most: usize) -> usize {
     most.min(LIMIT.load(Relaxed) / 4)
 }
 

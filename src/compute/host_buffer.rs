@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 
 use parking_lot::Mutex;
 
-use super::budget::{Lease, spare_bytes};
+use super::budget::{Lease, max_spare_bytes};
 use crate::{Error, Result};
 
 const SPARE_BYTES: usize = 96 << 20;
@@ -70,7 +70,7 @@ impl From<Vec<f32>> for HostBuffer {
 
 impl Drop for HostBuffer {
     fn drop(&mut self) {
-        let most_bytes = spare_bytes(SPARE_BYTES);
+        let most_bytes = max_spare_bytes(SPARE_BYTES);
         if self.bytes() > most_bytes {
             return;
         }

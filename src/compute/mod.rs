@@ -8,21 +8,28 @@ pub(crate) mod budget;
 mod buffer_pool;
 mod convolve;
 mod cpu;
+mod device;
+mod fault;
 pub(crate) mod fft;
 mod gpu;
 mod host_buffer;
 mod kernel;
 pub(crate) mod math;
+mod pipelines;
 mod plane;
+mod queue;
 mod range;
+mod readback;
 mod resample;
 mod shader;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(crate) use adapter::Adapter;
+pub(crate) use buffer_pool::Shrink;
 pub(crate) use convolve::gaussian_weights;
 pub(crate) use cpu::Cpu;
+pub(crate) use fault::{Fault, FaultHistory};
 pub(crate) use gpu::Gpu;
 pub(crate) use host_buffer::{HostBuffer, zeroed};
 pub(crate) use kernel::{Kernel, Row, Table, View, kernel};
@@ -32,6 +39,7 @@ pub(crate) use resample::{Axis, Edge, Resampling};
 pub(crate) use shader::tests::validate_wgsl;
 pub(crate) use shader::{Shader, ShaderSource};
 
+pub(crate) use crate::error::try_array;
 use crate::field::Window;
 use crate::{Error, Result};
 
@@ -105,12 +113,6 @@ impl Compute<'_> {
     pub fn finish(&self) -> Result<()> {
         self.gpu.map_or(Ok(()), Gpu::finish)
     }
-}
-
-/// `std::array::from_fn` for a function that can fail.
-pub(crate) fn try_array<T, const N: usize>(make: impl FnMut(usize) -> Result<T>) -> Result<[T; N]> {
-    let items: Vec<T> = (0..N).map(make).collect::<Result<_>>()?;
-    items.try_into().map_err(|_| Error::invalid("a node made the wrong number of planes"))
 }
 
 /// Both back ends, for tests of kernels. A missing adapter fails the test.

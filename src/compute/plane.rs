@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::buffer_pool::DeviceBuffer;
+use super::buffer_pool::PooledBuffer;
+use super::readback::read_samples;
 use super::{HostBuffer, View, zeroed};
 use crate::Result;
 use crate::field::{SharedSamples, Window};
@@ -19,7 +20,7 @@ pub(crate) struct Plane {
 #[derive(Clone)]
 enum Storage {
     Host(Arc<HostBuffer>),
-    Device(Arc<DeviceBuffer>),
+    Device(Arc<PooledBuffer>),
 }
 
 impl Plane {
@@ -29,7 +30,7 @@ impl Plane {
         Self { window, stored: window, storage: Storage::Host(Arc::new(samples)) }
     }
 
-    pub(super) fn on_device(window: Window, buffer: DeviceBuffer) -> Self {
+    pub(super) fn on_device(window: Window, buffer: PooledBuffer) -> Self {
         Self { window, stored: window, storage: Storage::Device(Arc::new(buffer)) }
     }
 
@@ -72,7 +73,7 @@ impl Plane {
     pub fn to_host(&self) -> Result<Self> {
         let Storage::Device(buffer) = &self.storage else { return Ok(self.clone()) };
         let rows = Window { y: self.window.y, height: self.window.height, ..self.stored };
-        let samples = buffer.read(self.stored.index(rows.x, rows.y), rows.area())?;
+        let samples = read_samples(buffer, self.stored.index(rows.x, rows.y), rows.area())?;
         Ok(Self::on_host(rows, samples).cropped(self.window))
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-pub(super) const WORKGROUP: [u32; 2] = [32, 4];
+pub(super) const WORKGROUP_SIZE: [u32; 2] = [32, 4];
 
 /// The GPU half of a kernel that reads `IN` planes and writes `OUT`. `kernel!` implements it.
 pub(crate) trait Shader<const IN: usize, const OUT: usize>: bytemuck::Pod {
@@ -55,8 +55,8 @@ impl ShaderSource {
     }
 
     /// The points that one workgroup writes.
-    pub(super) fn points_a_group(&self) -> [u32; 2] {
-        if self.defines("fn reduce(") { [1, 1] } else { WORKGROUP }
+    pub(super) fn points_per_workgroup(&self) -> [u32; 2] {
+        if self.defines("fn reduce(") { [1, 1] } else { WORKGROUP_SIZE }
     }
 
     /// Bindings are the arguments, the table, the inputs and then the outputs.
@@ -96,7 +96,7 @@ impl ShaderSource {
             together += if self.defines(function) { call } else { "" };
         }
         together += if together.is_empty() { "" } else { "workgroupBarrier();" };
-        let ([columns, rows], [across, down]) = (WORKGROUP, self.points_a_group());
+        let ([columns, rows], [across, down]) = (WORKGROUP_SIZE, self.points_per_workgroup());
         let (library, files) = (include_str!("../../shaders/lib/kernel.wgsl"), self.files.join("\n"));
         format!(
             "{files}\n{library}\nstruct Args {{ window: vec4i, stored: vec4i, {members} }}\n{bindings}

@@ -48,7 +48,7 @@ pub(crate) fn run(document: Document, engine_options: EngineOptions) -> Result<(
     let options = eframe::NativeOptions {
         viewport: viewport.with_app_id("orogeny").with_icon(icon),
         wgpu_options: egui_wgpu::WgpuConfiguration {
-            supported_backends: Adapter::BACKENDS,
+            supported_backends: Adapter::backends(),
             device_descriptor: Arc::new(Adapter::device_descriptor),
             ..Default::default()
         },

@@ -74,7 +74,7 @@ impl Bench {
         let mut rows: HashMap<String, Row> = graph.nodes().map(row).collect();
         for (column, engine) in engines.iter().enumerate() {
             for run in 0..=TIMED_RUNS {
-                engine.forget();
+                engine.clear_cache();
                 let mut sums: HashMap<String, f64> = HashMap::new();
                 for link in links {
                     for node in engine.evaluate(graph, link, &Request::new(self.resolution))?.nodes {

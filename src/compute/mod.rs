@@ -56,6 +56,11 @@ impl Compute<'_> {
         Self { gpu: None, ..self }
     }
 
+    /// Names the back end, for use in keys. Two back ends with the same identity give the same bytes.
+    pub fn identity(&self) -> &str {
+        self.gpu.map_or("CPU", |gpu| &gpu.identity)
+    }
+
     pub fn check_cancelled(&self) -> Result<()> {
         if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }

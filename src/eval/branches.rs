@@ -1,42 +1,65 @@
-//! Which of a plan's slow steps can run side by side.
+//! Runs a plan's slow steps side by side where they do not depend on one another, so that the pull finds their results
+//! waiting. Other steps need no such help, because a kernel takes all the threads.
 
-use super::Engine;
-use super::plan::Plan;
+use std::sync::Arc;
+
+use super::plan::Source;
+use super::request::Request;
+use super::run::Run;
+use super::timing::WorkLog;
 use crate::error::guarded;
+use crate::field::{Grid, Window};
 use crate::{Error, Result};
 
-/// The slow steps that have not run yet, in sets that depend only on earlier sets, up to the last set of two or more.
-pub(super) fn waves(engine: &Engine, plan: &Plan) -> Vec<Vec<usize>> {
-    let (mut waves, mut waves_before): (Vec<Vec<usize>>, Vec<usize>) = Default::default();
-    let mut is_needed = vec![false; plan.steps.len()];
-    is_needed[plan.root.step] = true;
-    for (index, step) in plan.steps.iter().enumerate().rev() {
-        let pulled = step.inputs.iter().take(if step.is_bypassed { 1 } else { usize::MAX });
-        pulled.for_each(|(_, input)| is_needed[input.step] |= is_needed[index]);
+/// Does the slow steps' work on the whole world, for a request whose cells are `cell_m` wide.
+pub(super) fn run_slow_steps(run: &Run<'_>, cell_m: f64) -> Result<()> {
+    let (store, plan, compute) = (run.store, run.plan, run.options.compute);
+    let request = &Request { world_results: Some(Arc::clone(&run.world_results)), ..run.request.clone() };
+    let run_step = move |step: usize| -> Result<WorkLog> {
+        let branch = Run::new(store, compute, plan, request);
+        let source = Source { step, output: plan.steps[step].kind.outputs[0], channel: 0 };
+        // One sample is enough to make a node do all of its work on the whole world.
+        branch.pull(branch.options, source, Grid { cell_m, window: Window::new(0, 0, 1, 1) })?;
+        Ok(branch.work)
+    };
+    for wave in waves(run) {
+        for steps in wave.chunks(compute.cpu.threads()) {
+            // These are threads of their own. One of the pool's could be handed another step's kernels while it holds a
+            // lock that they need.
+            let results: Vec<Result<WorkLog>> = std::thread::scope(|scope| {
+                let start = |&step: &usize| plan.thread().spawn_scoped(scope, move || guarded(|| run_step(step)));
+                let threads: Vec<_> = steps.iter().map(start).collect();
+                let join = |thread: std::thread::ScopedJoinHandle<'_, _>| thread.join().unwrap_or(Err(Error::Cancelled));
+                threads.into_iter().map(|thread| join(thread.map_err(Error::no_thread)?)).collect()
+            });
+            for work in results {
+                run.work.merge(work?);
+            }
+        }
     }
+    Ok(())
+}
+
+/// Groups the slow steps that still have to run into waves. A step depends only on steps of earlier waves. The list ends
+/// with the last wave that has two steps or more, since the rest gain nothing from running early.
+pub(super) fn waves(run: &Run<'_>) -> Vec<Vec<usize>> {
+    let plan = run.plan;
+    if run.options.compute.cpu.threads() == 1 {
+        return Vec::new();
+    }
+    let is_pulled = plan.pulled_steps();
+    let mut waves: Vec<Vec<usize>> = Vec::new();
+    // For each step, this holds how many waves must have run before its result is there.
+    let mut waves_needed: Vec<usize> = Vec::new();
     for (index, step) in plan.steps.iter().enumerate() {
-        let wave = step.inputs.iter().map(|(_, input)| waves_before[input.step]).max().unwrap_or(0);
-        let is_due = is_needed[index] && step.node.is_slow() && !engine.has_run(step);
+        let wave = step.inputs.iter().map(|(_, input)| waves_needed[input.step]).max().unwrap_or(0);
+        let is_due = is_pulled[index] && step.node.is_slow() && !run.store.holds_world_results(step, &run.world_results);
         if is_due {
             waves.resize(waves.len().max(wave + 1), Vec::new());
             waves[wave].push(index);
         }
-        waves_before.push(wave + usize::from(is_due));
+        waves_needed.push(wave + usize::from(is_due));
     }
+    waves.truncate(waves.iter().rposition(|wave| wave.len() > 1).map_or(0, |last| last + 1));
     waves
-        .truncate(waves.iter().rposition(|wave| wave.len() > 1 && engine.cpu.threads() > 1).map_or(0, |last| last + 1));
-    waves
-}
-
-/// Each on a thread of its own: one of the pool's could be handed the other's kernels while it holds a lock.
-pub(super) fn side_by_side<T: Send>(steps: &[usize], run: impl Fn(&usize) -> Result<T> + Sync) -> Vec<Result<T>> {
-    let run = &run;
-    std::thread::scope(|scope| {
-        let start = |step| std::thread::Builder::new().spawn_scoped(scope, move || guarded(|| run(step)));
-        let threads: Vec<_> = steps.iter().map(start).collect();
-        threads
-            .into_iter()
-            .map(|thread| thread.map_err(Error::no_thread)?.join().unwrap_or(Err(Error::Cancelled)))
-            .collect()
-    })
 }

@@ -1,4 +1,5 @@
-//! Results by key, and beneath each key by window, within a byte budget. The least recently used go first.
+//! Holds results within a budget of bytes. Each key has one memo, or planes for several windows. When the budget is
+//! exceeded, the entries that were used least recently are evicted.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -6,9 +7,9 @@ use blake3::Hash;
 
 use crate::compute::Plane;
 use crate::field::Window;
-use crate::node::Shared;
+use crate::node::ErasedMemo;
 
-/// Charged for each entry, so that many tiny ones cannot outgrow the budget.
+/// This is charged for each entry, so that many tiny ones cannot outgrow the budget.
 const ENTRY_OVERHEAD_BYTES: usize = 256;
 
 /// Finding a window is a scan, so a key keeps only its newest.
@@ -18,7 +19,7 @@ const WINDOWS_PER_KEY: usize = 256;
 enum Item {
     /// Planes that share one window.
     Planes(Vec<Plane>),
-    Memo(Shared),
+    Memo(ErasedMemo),
 }
 
 struct Entry {
@@ -28,11 +29,13 @@ struct Entry {
 }
 
 pub(super) struct Cache {
-    pub budget_bytes: usize,
+    budget_bytes: usize,
     bytes: usize,
+    /// Ticks at each use of an entry, so that no two entries have the same time.
     clock: u64,
-    /// By the time of their last use.
+    /// The entries, by the time of their last use.
     entries: BTreeMap<u64, Entry>,
+    /// The times of each key's entries, oldest first.
     by_key: HashMap<Hash, Vec<u64>>,
 }
 
@@ -45,7 +48,26 @@ impl Cache {
         self.bytes
     }
 
-    /// The stored planes that cover the most of `window`, cropped to what they cover.
+    pub fn budget_bytes(&self) -> usize {
+        self.budget_bytes
+    }
+
+    /// Changes the budget, and evicts what no longer fits.
+    pub fn set_budget(&mut self, budget_bytes: usize) {
+        self.budget_bytes = budget_bytes;
+        self.evict_to_budget();
+    }
+
+    pub fn clear(&mut self) {
+        *self = Self::new(self.budget_bytes);
+    }
+
+    /// Whether anything is stored under `key`. Asking does not count as a use.
+    pub fn contains(&self, key: Hash) -> bool {
+        self.by_key.contains_key(&key)
+    }
+
+    /// Returns the stored planes that cover the most of `window`, cropped to what they cover.
     pub fn best_overlap(&mut self, key: Hash, window: Window) -> Option<Vec<Plane>> {
         let overlaps = self.windows(key).map(|(time, stored)| (time, stored.overlap(window)));
         let (time, overlap) =
@@ -54,7 +76,7 @@ impl Cache {
         Some(planes.iter().map(|plane| plane.cropped(overlap)).collect())
     }
 
-    /// Takes the place of the stored windows that lie inside it.
+    /// Stores `planes`, in place of any of the key's windows that lie inside theirs.
     pub fn store(&mut self, key: Hash, planes: &[Plane]) {
         let bytes = planes.iter().map(Plane::bytes).sum::<usize>() + ENTRY_OVERHEAD_BYTES;
         if bytes <= self.budget_bytes {
@@ -66,15 +88,15 @@ impl Cache {
         }
     }
 
-    pub fn memo(&mut self, key: Hash) -> Option<Shared> {
+    pub fn memo(&mut self, key: Hash) -> Option<ErasedMemo> {
         let time = *self.by_key.get(&key)?.first()?;
-        if let Item::Memo(shared) = self.touch(time)? { Some(shared) } else { None }
+        if let Item::Memo(memo) = self.touch(time)? { Some(memo) } else { None }
     }
 
-    pub fn store_memo(&mut self, key: Hash, shared: &Shared) {
-        let bytes = shared.1 + ENTRY_OVERHEAD_BYTES;
+    pub fn store_memo(&mut self, key: Hash, memo: &ErasedMemo) {
+        let bytes = memo.bytes + ENTRY_OVERHEAD_BYTES;
         if bytes <= self.budget_bytes && !self.by_key.contains_key(&key) {
-            self.insert(Entry { key, item: Item::Memo(shared.clone()), bytes });
+            self.insert(Entry { key, item: Item::Memo(memo.clone()), bytes });
         }
     }
 
@@ -85,6 +107,7 @@ impl Cache {
         })
     }
 
+    /// Marks the entry of that time as just used, and returns what it holds.
     fn touch(&mut self, time: u64) -> Option<Item> {
         let entry = self.remove(time)?;
         let item = entry.item.clone();
@@ -99,7 +122,13 @@ impl Cache {
         times.push(self.clock);
         let crowded_out = (times.len() > WINDOWS_PER_KEY).then(|| times[0]);
         self.entries.insert(self.clock, entry);
-        crowded_out.and_then(|time| self.remove(time));
+        if let Some(time) = crowded_out {
+            self.remove(time);
+        }
+        self.evict_to_budget();
+    }
+
+    fn evict_to_budget(&mut self) {
         while let Some(&oldest) = self.entries.keys().next().filter(|_| self.bytes > self.budget_bytes) {
             self.remove(oldest);
         }
@@ -109,7 +138,7 @@ impl Cache {
         let entry = self.entries.remove(&time)?;
         self.bytes -= entry.bytes;
         let times = self.by_key.get_mut(&entry.key)?;
-        times.retain(|&own| own != time);
+        times.retain(|&other| other != time);
         if times.is_empty() {
             self.by_key.remove(&entry.key);
         }

@@ -1,4 +1,5 @@
-//! The nodes upstream of one output, ready to run, each with a hash of all that decides its result.
+//! A plan lists the nodes upstream of one output as steps that are ready to run. Each step has a hash of everything that
+//! decides its result, from which the cache's keys are made.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -10,6 +11,13 @@ use crate::field::World;
 use crate::graph::{Graph, GraphNode, Link};
 use crate::node::{Bypass, Input, Kind, Node, Output, Reach, Value};
 use crate::{Error, Result};
+
+/// A chain of nodes is a chain of nested calls. This is the stack that is set aside for each node of the longest chain.
+const STACK_BYTES_PER_STEP: usize = 64 << 10;
+/// This is the stack for the kernels and libraries that the last of those nodes calls.
+const BASE_STACK_BYTES: usize = 2 << 20;
+/// A chain this short fits on any thread's stack, even the 1 MiB of a main thread on Windows.
+const SHORT_CHAIN: usize = 8;
 
 /// One channel of one output of one step.
 #[derive(Clone, Copy)]
@@ -30,20 +38,33 @@ impl Source {
     }
 }
 
+/// A file that a step reads.
+pub(super) struct StepFile {
+    /// The path as the node's parameter holds it.
+    pub param_value: String,
+    pub path: PathBuf,
+    /// The hash of its contents when the plan was made.
+    pub hash: Hash,
+}
+
+/// One node of a plan.
 pub(super) struct Step {
     pub name: String,
     pub kind: &'static Kind,
     pub node: Box<dyn Node>,
+    /// The name and the source of each input that is wired.
     pub inputs: Vec<(&'static str, Source)>,
-    /// Each path as the node knows it, where it leads, and the hash of what is there.
-    pub files: Vec<(String, PathBuf, Hash)>,
-    /// Covers the kind, parameters, files, world and everything upstream; never a name or a position.
+    pub files: Vec<StepFile>,
+    /// Hashes the kind, the parameters, the files, the world and everything upstream, but no name or position.
     pub content: Hash,
-    /// Covers the kind and its files alone.
+    /// Hashes only the kind and its files.
     pub files_content: Hash,
-    /// This step or one upstream has World reach.
+    /// Whether this step or one upstream has World reach, so that its result depends on the world's resolution.
     pub needs_resolution: bool,
+    /// The number of inputs that it feeds.
     pub consumers: usize,
+    /// The length of the longest chain of steps that ends with it.
+    depth: usize,
     pub is_bypassed: bool,
 }
 
@@ -57,17 +78,19 @@ pub(super) struct Plan {
     pub world: World,
     /// See [`Request::draft`](super::Request::draft).
     pub draft_cell_m: Option<f64>,
-    /// Upstream first.
+    /// Each step comes after those that it pulls from.
     pub steps: Vec<Step>,
+    /// The output that was asked for.
     pub root: Source,
 }
 
 impl Plan {
-    /// Without `files`, their paths stand for their contents.
+    /// Plans `output` as a build computes it. Without `files` no file is read, and paths stand for their contents.
     pub fn new(graph: &Graph, output: &Link, files: Option<&FileHashes>) -> Result<Self> {
         Self::drafted(graph, output, files, None)
     }
 
+    /// Works like [`Self::new`], but plans a draft if `draft_cell_m` is given.
     pub fn drafted(
         graph: &Graph,
         output: &Link,
@@ -81,19 +104,54 @@ impl Plan {
         }
         let root = Source { step: nodes.len() - 1, output: *graph.port(output)?, channel: 0 };
         let mut plan = Self { world: graph.world(), draft_cell_m, steps: Vec::new(), root };
-        let places: HashMap<&str, usize> = nodes.iter().enumerate().map(|(place, node)| (&*node.name, place)).collect();
+        let step_indices: HashMap<&str, usize> = nodes.iter().enumerate().map(|(index, node)| (&*node.name, index)).collect();
         for node in nodes {
-            let step = plan.step(graph, node, &places, files);
+            let step = plan.step(graph, node, &step_indices, files);
             plan.steps.push(step.map_err(|error| Error::Node { name: node.name.clone(), cause: error.to_string() })?);
         }
         Ok(plan)
     }
 
+    /// Returns a hash of everything that decides the requested output, apart from the back end.
+    pub fn content(&self) -> Hash {
+        blake3::keyed_hash(self.steps[self.root.step].content.as_bytes(), self.root.label().as_bytes())
+    }
+
+    /// Returns, for each step, whether anything will pull from it. A bypassed node pulls only its first input.
+    pub fn pulled_steps(&self) -> Vec<bool> {
+        let mut is_pulled = vec![false; self.steps.len()];
+        is_pulled[self.root.step] = true;
+        for (index, step) in self.steps.iter().enumerate().rev() {
+            for (name, source) in &step.inputs {
+                is_pulled[source.step] |= is_pulled[index] && (!step.is_bypassed || *name == step.kind.inputs[0].name);
+            }
+        }
+        is_pulled
+    }
+
+    /// Describes a thread whose stack is large enough to run this plan.
+    pub fn thread(&self) -> std::thread::Builder {
+        let stack_bytes = BASE_STACK_BYTES + STACK_BYTES_PER_STEP * self.steps[self.root.step].depth;
+        std::thread::Builder::new().name("evaluation".into()).stack_size(stack_bytes)
+    }
+
+    /// Calls `work` on a stack that is large enough to run this plan, and waits for it.
+    pub fn with_enough_stack<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        if self.steps[self.root.step].depth <= SHORT_CHAIN {
+            return work();
+        }
+        std::thread::scope(|scope| {
+            let thread = self.thread().spawn_scoped(scope, work).map_err(Error::no_thread)?;
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+
+    /// Makes the step for `node`. `step_indices` finds the steps of its inputs by their names.
     fn step(
         &mut self,
         graph: &Graph,
         node: &GraphNode,
-        places: &HashMap<&str, usize>,
+        step_indices: &HashMap<&str, usize>,
         hashes: Option<&FileHashes>,
     ) -> Result<Step> {
         let kind = node.kind().map_err(Error::Invalid)?;
@@ -111,12 +169,13 @@ impl Plan {
         hasher.update(&[node.is_bypassed.into()]);
         for (index, written) in node.paths().filter(|_| !node.is_bypassed) {
             let path = graph.locate(written);
-            let known_as = path.to_string_lossy().into_owned();
-            let hash = hashes.map_or(Ok(blake3::hash(known_as.as_bytes())), |hashes| hashes.hash(&path))?;
+            let located = path.to_string_lossy().into_owned();
+            let hash = hashes.map_or(Ok(blake3::hash(located.as_bytes())), |hashes| hashes.hash(&path))?;
             // Only the extension of a path matters: it picks the format.
             hasher.update(hash.as_bytes()).update(path.extension().unwrap_or_default().as_encoded_bytes());
-            (values[index], spellings[index]) = (known_as.as_str().into(), String::new());
-            files.push((known_as, path, hash));
+            values[index] = located.as_str().into();
+            spellings[index].clear();
+            files.push(StepFile { param_value: located, path, hash });
         }
         let files_content = hasher.finalize();
         hasher.update(format!("\n{:?} {}\n{}\n", self.world.size_m, self.world.seed, spellings.join("\n")).as_bytes());
@@ -129,27 +188,28 @@ impl Plan {
             hasher.update(&self.draft_cell_m.unwrap_or(0.0).to_le_bytes());
         }
         let mut inputs = Vec::new();
+let mut depth = 1;
         for input in graph.inputs(node) {
-            let source = Source { step: places[&*input.value.node], output: *graph.port(&input.value)?, channel: 0 };
+            let source = Source { step: step_indices[&*input.value.node], output: *graph.port(&input.value)?, channel: 0 };
             let upstream = &mut self.steps[source.step];
             upstream.consumers += 1;
+depth = depth.max(upstream.depth + 1);
             needs_resolution |= upstream.needs_resolution;
             hasher
                 .update(format!("{} {}\n", input.name, source.label()).as_bytes())
                 .update(upstream.content.as_bytes());
             inputs.push((kind.input(&input.name).map_err(Error::Invalid)?.name, source));
         }
-        let (name, content) = (node.name.clone(), hasher.finalize());
         Ok(Step {
-            name,
+name: node.name.clone(),
             kind,
             node: instance,
             inputs,
             files,
-            content,
+content: hasher.finalize(),
             files_content,
             needs_resolution,
-            consumers: 0,
+            consumers: 0, depth,
             is_bypassed: node.is_bypassed,
         })
     }

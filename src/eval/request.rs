@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Monitor, WorldResults};
+use super::monitor::Monitor;
+use super::world_results::WorldResults;
 use crate::field::{Field, Grid, Window};
 use crate::node::FRAMES;
 use crate::{Graph, Result};
 
 /// A larger request is computed in windows, which bounds the memory that its intermediate results take.
-const WINDOW_SAMPLES: usize = 5_000_000;
+const MAX_WINDOW_SAMPLES: usize = 5_000_000;
 
 /// Where nodes are computed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -62,7 +63,7 @@ pub struct Request {
     pub(super) frame: u32,
     pub(super) draft_cell_m: Option<f64>,
     pub(super) monitor: Monitor,
-    pub(super) window_samples: usize,
+    pub(super) max_window_samples: usize,
     pub(super) world_results: Option<Arc<WorldResults>>,
 }
 
@@ -76,7 +77,7 @@ impl Request {
             frame: FRAMES,
             draft_cell_m: None,
             monitor: Monitor::default(),
-            window_samples: WINDOW_SAMPLES,
+            max_window_samples: MAX_WINDOW_SAMPLES,
             world_results: None,
         }
     }
@@ -98,8 +99,8 @@ impl Request {
     }
 
     /// As one of the many requests of a build.
-    pub(crate) fn in_build(self, window_samples: usize, world_results: &Arc<WorldResults>) -> Self {
-        Self { window_samples, world_results: Some(Arc::clone(world_results)), ..self }
+    pub(crate) fn in_build(self, max_window_samples: usize, world_results: &Arc<WorldResults>) -> Self {
+        Self { max_window_samples, world_results: Some(Arc::clone(world_results)), ..self }
     }
 
     /// On any lattice.

@@ -1,136 +1,125 @@
 //! One request on its way through a plan.
+//!
+//! [`Run::pull`] looks for a plane in the cache, and otherwise has its node compute it. The node pulls its own inputs
+//! through a [`NodeHost`], which calls back here, so the recursion follows the graph upstream.
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use blake3::{Hash, Hasher};
 
 use super::cache::Cache;
+use super::monitor::Monitor;
 use super::node_host::NodeHost;
-use super::plan::{Plan, Source};
-use super::{Backend, Engine, Monitor, NodeReport, Request, WorldResults};
+use super::plan::{Plan, Source, Step};
+use super::request::Request;
+use super::store::Store;
+use super::timing::{Work, WorkLog};
+use super::world_results::WorldResults;
 use crate::compute::{Compute, Plane};
 use crate::field::{Grid, Window};
-use crate::node::{Codec, Context, FRAMES, Input, Overlay, Shared};
+use crate::node::{Context, FRAMES, Input, Overlay};
 use crate::{Error, Result};
 
-/// Stack kept free for one node, and added at a time: a chain of nodes is a chain of calls.
-const STACK_BYTES: [usize; 2] = [512 << 10, 8 << 20];
+/// A window this small is not halved again. If it does not fit, then a margin or the whole world is what is too large.
+const MIN_WINDOW_SAMPLES: usize = 32 * 32;
 
-/// What a pull carries besides its grid.
+/// How a plane is to be computed. A pinned pull changes both fields for everything upstream of it.
 #[derive(Clone, Copy)]
-pub(super) struct Setting<'a> {
+pub(super) struct PullOptions<'a> {
     pub compute: Compute<'a>,
-    /// The world's resolution.
+    /// The world's resolution, on which only nodes of World reach depend.
     pub resolution: u32,
 }
 
-#[derive(Default, Clone)]
-struct Work {
-    time: Duration,
-    samples: usize,
-    on_gpu: bool,
+impl PullOptions<'_> {
+    /// Returns the cache key of something that `step` computes with these options. `label` says what that is.
+    pub fn key(self, step: &Step, label: &str) -> Hash {
+        let resolution = if step.needs_resolution { self.resolution } else { 0 };
+        let mut hasher = Hasher::new();
+        hasher.update(step.content.as_bytes()).update(self.compute.identity().as_bytes());
+        hasher.update(&resolution.to_le_bytes()).update(label.as_bytes()).finalize()
+    }
 }
 
 pub(super) struct Run<'a> {
-    pub engine: &'a Engine,
+    pub store: &'a Store,
     pub plan: &'a Plan,
-    pub monitor: &'a Monitor,
-    setting: Setting<'a>,
-    /// The frame of the last step. Everything upstream of it runs to its end.
-    frame: u32,
-    /// On the GPU, timing a node means waiting for it, which splits the batches.
+    pub request: &'a Request,
+    /// The options that the request asked for.
+    pub options: PullOptions<'a>,
+    /// Holds the request's memos until it ends, whatever the cache's budget.
+    pub world_results: Arc<WorldResults>,
+    pub work: WorkLog,
+    /// Whether to time each node. On the GPU that means waiting for it, which splits the batches.
     pub is_timed: bool,
-    /// Results with several consumers, kept for the current window whatever the cache's budget. Without them, a
-    /// small cache would make the work grow exponentially with the graph's depth.
-    forks: RefCell<Cache>,
-    memos: Arc<WorldResults>,
-    /// A larger request is computed in windows. It shrinks when a window does not fit.
-    window_samples: Cell<usize>,
-    work: RefCell<Vec<Work>>,
-    /// Time spent upstream of the node being computed.
-    upstream_time: Cell<Duration>,
+    /// Holds the results that have several consumers until the current window is done. Without that, a small cache would
+    /// make the work grow exponentially with the graph's depth.
+    shared_results: RefCell<Cache>,
+    /// A larger request is computed in windows. This shrinks when a window does not fit.
+    max_window_samples: Cell<usize>,
 }
 
 impl<'a> Run<'a> {
-    pub fn new(engine: &'a Engine, plan: &'a Plan, request: &'a Request) -> Self {
-        let compute = engine.compute(&request.monitor);
+    pub fn new(store: &'a Store, compute: Compute<'a>, plan: &'a Plan, request: &'a Request) -> Self {
         Self {
-            engine,
+            store,
             plan,
-            monitor: &request.monitor,
-            setting: Setting { compute, resolution: request.resolution },
-            frame: request.frame,
+            request,
+            options: PullOptions { compute, resolution: request.resolution },
+            world_results: request.world_results.clone().unwrap_or_default(),
+            work: WorkLog::new(plan),
             is_timed: true,
-            forks: RefCell::new(Cache::new(usize::MAX)),
-            memos: request.world_results.clone().unwrap_or_default(),
-            window_samples: Cell::new(request.window_samples),
-            work: RefCell::new(vec![Work::default(); plan.steps.len()]),
-            upstream_time: Cell::default(),
+            shared_results: RefCell::new(Cache::new(usize::MAX)),
+            max_window_samples: Cell::new(request.max_window_samples),
         }
     }
 
-    pub fn reports(&self) -> Vec<NodeReport> {
-        let work = self.work.take();
-        let busy = self.plan.steps.iter().zip(work).filter(|(_, work)| work.samples > 0);
-        busy.map(|(step, work)| NodeReport {
-            name: step.name.clone(),
-            kind: step.kind.name,
-            backend: if work.on_gpu { Backend::Gpu } else { Backend::Cpu },
-            ms: work.time.as_secs_f64() * 1e3,
-            samples: work.samples,
-        })
-        .collect()
+    pub fn monitor(&self) -> &Monitor {
+        &self.request.monitor
     }
 
-    /// Runs slow steps that do not depend on one another side by side, so that the pull finds their results waiting.
-    /// Kernels need no such help: each takes all the threads.
-    pub fn run_branches(&self, request: &Request, cell_m: f64) -> Result<()> {
-        let waves = super::branches::waves(self.engine, self.plan);
-        let (engine, plan, point) = (self.engine, self.plan, Grid { cell_m, window: Window::new(0, 0, 1, 1) });
-        let request = Request { world_results: Some(Arc::clone(&self.memos)), ..request.clone() };
-        for wave in waves {
-            let run = |&step: &usize| {
-                let own = Run::new(engine, plan, &request);
-                own.pull(own.setting, Source { step, output: plan.steps[step].kind.outputs[0], channel: 0 }, point)
-                    .map(|_| own.work.into_inner())
-            };
-            for done in wave.chunks(engine.cpu.threads()).flat_map(|steps| super::branches::side_by_side(steps, run)) {
-                for (all, own) in self.work.borrow_mut().iter_mut().zip(done?) {
-                    *all = Work {
-                        time: all.time + own.time,
-                        samples: all.samples + own.samples,
-                        on_gpu: all.on_gpu | own.on_gpu,
-                    };
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Visits `window` in parts small enough for the back end.
+    /// Visits `window` in parts that are small enough for the back end and the memory budget.
     pub fn in_windows(&self, window: Window, visit: &mut dyn FnMut(Window) -> Result<()>) -> Result<()> {
-        if window.area() <= self.window_samples.get() {
+        if window.area() <= self.max_window_samples.get() {
             match visit(window) {
-                // When this little is too much, it is a node's margin or its world that does not fit.
-                Err(Error::TooLarge { .. }) if window.area() > 32 * 32 => {
-                    self.window_samples.set(window.area() * 3 / 4)
+                Err(Error::TooLarge { .. }) if window.area() > MIN_WINDOW_SAMPLES => {
+                    self.max_window_samples.set(window.area() * 3 / 4)
                 }
                 result => return result,
             }
         }
         window.halves().into_iter().try_for_each(|half| {
-            self.forks.replace(Cache::new(usize::MAX));
+            self.shared_results.borrow_mut().clear();
             self.in_windows(half, visit)
         })
     }
 
-    /// Pulls `source`, and refuses a result that is not a number.
-    pub fn finite(&self, source: Source, grid: Grid) -> Result<Plane> {
+    /// Returns `source` on `grid`, from the cache as far as possible.
+    pub fn pull(&self, options: PullOptions<'_>, source: Source, grid: Grid) -> Result<Plane> {
+        options.compute.check_cancelled()?;
+        grid.check()?;
+        let step = &self.plan.steps[source.step];
+        let label = format!("plane {} at {:?} in frame {}", source.label(), grid.cell_m, self.frame_of(source));
+        let key = options.key(step, &label);
+        let shared = self.shared_results.borrow_mut().best_overlap(key, grid.window);
+        let compute = |grid| Ok(vec![self.compute(options, source, grid)?]);
+        let mut planes = match shared.filter(|planes| planes[0].window() == grid.window) {
+            Some(planes) => planes,
+            None => self.store.planes(options.compute, key, grid, &compute)?,
+        };
+        if step.consumers > 1 {
+            self.shared_results.borrow_mut().store(key, &planes);
+        }
+        Ok(planes.swap_remove(0))
+    }
+
+    /// Pulls `source` for the request. If a sample is infinite or NaN, the error names the node where that began.
+    pub fn pull_finite(&self, source: Source, grid: Grid) -> Result<Plane> {
         let if_finite = |source| {
-            let plane = self.pull(self.setting, source, grid)?;
-            let [low, high] = self.setting.compute.range(&plane)?;
+            let plane = self.pull(self.options, source, grid)?;
+            let [low, high] = self.options.compute.range(&plane)?;
             Ok::<_, Error>((high - low).is_finite().then_some(plane))
         };
         if let Some(plane) = if_finite(source)? {
@@ -143,141 +132,79 @@ impl<'a> Run<'a> {
         Err(Error::Node { name: culprit.name.clone(), cause: "its values are too large to hold".into() })
     }
 
-    /// The key of something that `step` computes in `setting`.
-    pub fn key(&self, setting: Setting<'_>, step: usize, label: &str) -> Hash {
-        let step = &self.plan.steps[step];
-        let resolution = if step.needs_resolution { setting.resolution } else { 0 };
-        let mut hasher = Hasher::new();
-        hasher.update(step.content.as_bytes()).update(&[setting.compute.gpu.is_some().into()]);
-        hasher.update(&resolution.to_le_bytes()).update(label.as_bytes()).finalize()
+    pub fn overlay(&self, source: Source, grid: Grid) -> Result<Option<Overlay>> {
+        let host = NodeHost::new(self, self.options, source.step);
+        self.plan.steps[source.step].node.overlay(&self.context(&host, source), grid)
     }
 
-    fn plane_key(&self, setting: Setting<'_>, source: Source, grid: Grid) -> Hash {
-        self.key(
-            setting,
-            source.step,
-            &format!("plane {} at {:?} in frame {}", source.label(), grid.cell_m, self.frame_of(source)),
-        )
+    /// Reports that the steps before `step` are done, and `fraction` of that step.
+    pub fn report_progress(&self, step: usize, fraction: f32) {
+        self.monitor().set_activity(&self.plan.steps[step].name);
+        self.monitor().advance_part((step as f32 + fraction) / self.plan.steps.len() as f32);
     }
 
+    /// Only the node that was asked for can stop at an early frame. Everything upstream of it runs to its end.
     fn frame_of(&self, source: Source) -> u32 {
-        if source.step == self.plan.root.step { self.frame } else { FRAMES }
+        if source.step == self.plan.root.step { self.request.frame } else { FRAMES }
     }
 
     fn context<'h>(&self, host: &'h NodeHost<'h>, source: Source) -> Context<'h> {
-        let (kind_name, frame) = (self.plan.steps[source.step].kind.name, self.frame_of(source));
         Context {
             host,
-            compute: host.setting.compute,
+            compute: host.options.compute,
             world: self.plan.world,
-            kind_name,
+            kind_name: self.plan.steps[source.step].kind.name,
             output: source.output,
             channel: source.channel,
-            frame,
+            frame: self.frame_of(source),
             draft_cell_m: self.plan.draft_cell_m,
         }
     }
 
-    pub fn overlay(&self, source: Source, grid: Grid) -> Result<Option<Overlay>> {
-        let host = NodeHost { run: self, setting: self.setting, step: source.step };
-        self.plan.steps[source.step].node.overlay(&self.context(&host, source), grid)
-    }
-
-    pub fn pull(&self, setting: Setting<'_>, source: Source, grid: Grid) -> Result<Plane> {
-        setting.compute.check_cancelled()?;
-        grid.check()?;
-        let key = self.plane_key(setting, source, grid);
-        let kept = self.forks.borrow_mut().best_overlap(key, grid.window);
-        let compute =
-            |grid| stacker::maybe_grow(STACK_BYTES[0], STACK_BYTES[1], || self.compute(setting, source, grid));
-        let mut planes = match kept.filter(|planes| planes[0].window() == grid.window) {
-            Some(planes) => planes,
-            None => self.cached(setting, key, grid, &|grid| Ok(vec![compute(grid)?]))?,
-        };
-        if self.plan.steps[source.step].consumers > 1 {
-            self.forks.borrow_mut().store(key, &planes);
-        }
-        Ok(planes.swap_remove(0))
-    }
-
-    /// The planes under `key` on `grid`. Where the cache has most of them, only the missing rim is made.
-    pub fn cached(
-        &self,
-        setting: Setting<'_>,
-        key: Hash,
-        grid: Grid,
-        make: &dyn Fn(Grid) -> Result<Vec<Plane>>,
-    ) -> Result<Vec<Plane>> {
-        let stored = self.engine.cache.lock().best_overlap(key, grid.window);
-        let planes = match stored.filter(|planes| planes[0].window().area() * 3 >= grid.window.area()) {
-            Some(planes) if planes[0].window() == grid.window => return Ok(planes),
-            Some(core) => {
-                let rim = grid.window.rim_around(core[0].window()).map(|strip| make(grid.with(strip)));
-                let pieces: Vec<Vec<Plane>> = rim.chain([Ok(core.clone())]).collect::<Result<_>>()?;
-                let stitch =
-                    |i: usize| setting.compute.stitch(grid.window, &pieces.iter().map(|p| &p[i]).collect::<Vec<_>>());
-                (0..core.len()).map(stitch).collect::<Result<_>>()?
-            }
-            None => make(grid)?,
-        };
-        self.engine.cache.lock().store(key, &planes);
-        Ok(planes)
-    }
-
-    pub fn kept(&self, key: Hash) -> Option<Shared> {
-        self.memos.get(key).or_else(|| self.engine.cache.lock().memo(key))
-    }
-
-    pub fn memo(&self, key: Hash, codec: Option<Codec>, make: &dyn Fn() -> Result<Shared>) -> Result<Shared> {
-        let shared = self.kept(key).map_or_else(|| self.memos.load_or_make(key, codec, make), Ok)?;
-        self.engine.cache.lock().store_memo(key, &shared);
-        self.memos.keep(key, &shared);
-        Ok(shared)
-    }
-
-    /// Counts the steps before `step` as done, and `fraction` of it.
-    pub fn report_progress(&self, step: usize, fraction: f32) {
-        self.monitor.set_activity(&self.plan.steps[step].name);
-        self.monitor.advance_part((step as f32 + fraction) / self.plan.steps.len() as f32);
-    }
-
-    fn compute(&self, setting: Setting<'_>, source: Source, grid: Grid) -> Result<Plane> {
+    /// Has the node compute `source`, and records what that took.
+    fn compute(&self, options: PullOptions<'_>, source: Source, grid: Grid) -> Result<Plane> {
         let step = &self.plan.steps[source.step];
-        let host = NodeHost { run: self, setting, step: source.step };
-        let (compute, cx) = (setting.compute, self.context(&host, source));
-        let is_timed = self.is_timed || self.engine.gpu.is_none();
-        let finish = || if is_timed { compute.finish() } else { Ok(()) };
-        let evaluate = || {
-            let mut plane = step.node.evaluate(&cx, grid)?;
-            if source.output == step.kind.outputs[0] && cx.is_wired(Input::MASK) {
-                plane = cx.blend(
-                    &cx.pull_or(step.kind.inputs[0].channel(source.channel), grid, 0.0)?,
-                    &plane,
-                    &cx.pull(Input::MASK, grid)?,
-                )?;
-            }
-            assert_eq!(plane.window(), grid.window, "{} answered on another window", step.kind.name);
-            let plane = compute.resident(&plane)?;
-            finish().map(|()| plane)
-        };
+        let host = NodeHost::new(self, options, source.step);
+        let is_timed = self.is_timed || self.options.compute.gpu.is_none();
+        let wait_if_timed = || if is_timed { options.compute.finish() } else { Ok(()) };
 
-        self.monitor.set_activity(&step.name);
+        self.monitor().set_activity(&step.name);
         // The caller's own kernels must not count as this node's time.
-        finish()?;
-        let (start, siblings_time) = (Instant::now(), self.upstream_time.take());
-        let result = evaluate();
-        let elapsed = start.elapsed();
-        let own_time = elapsed.saturating_sub(self.upstream_time.replace(siblings_time + elapsed));
+        wait_if_timed()?;
+        let (result, time) = self.work.time(|| {
+            let plane = evaluate_with_mask(step, &self.context(&host, source), grid)?;
+            let plane = options.compute.resident(&plane)?;
+            wait_if_timed().map(|()| plane)
+        });
         let plane = result.map_err(|error| match error {
             Error::Cancelled | Error::Gpu(_) | Error::TooLarge { .. } | Error::Node { .. } => error,
             _ => Error::Node { name: step.name.clone(), cause: error.to_string() },
         })?;
-        let work = &mut self.work.borrow_mut()[source.step];
-        self.engine.note(step.content, |notes| notes.slowest = notes.slowest.max(own_time * u32::from(is_timed)));
-        work.time += own_time;
-        work.samples += grid.window.area();
-        work.on_gpu |= compute.gpu.is_some() && step.kind.gpu;
+
+        log::trace!("{} computed {} on {grid:?} in {time:?}", step.name, source.label());
+        let memo_keys = host.into_memo_keys();
+        self.store.update_notes(step, |notes| {
+            notes.slowest = notes.slowest.max(if is_timed { time } else { Duration::ZERO });
+            // A pull that used no memo may have been for a lesser output, or have been served by a cached stage.
+            if !memo_keys.is_empty() || notes.memo_keys.is_none() && source.output == step.kind.outputs[0] {
+                notes.memo_keys = Some(memo_keys);
+            }
+        });
+        let on_gpu = options.compute.gpu.is_some() && step.kind.gpu;
+        self.work.add(source.step, Work { time, samples: grid.window.area(), on_gpu });
         self.report_progress(source.step, 1.0);
         Ok(plane)
     }
+}
+
+/// Evaluates a node. Where a mask is wired, it blends from the node's first input to its first output.
+fn evaluate_with_mask(step: &Step, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
+    let plane = step.node.evaluate(cx, grid)?;
+    assert_eq!(plane.window(), grid.window, "{} answered on another window", step.kind.name);
+    // Blending a bypassed node's input with itself would round it.
+    if step.is_bypassed || cx.output != step.kind.outputs[0] || !cx.is_wired(Input::MASK) {
+        return Ok(plane);
+    }
+    let unchanged = cx.pull_or(step.kind.inputs[0].channel(cx.channel), grid, 0.0)?;
+    cx.blend(&unchanged, &plane, &cx.pull(Input::MASK, grid)?)
 }

@@ -1,11 +1,13 @@
 use std::path::Path;
+use std::sync::Arc;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
+use crate::compute::{Adapter, Cpu};
 use crate::suites::*;
-use crate::{Document, Edit, Value, World, nodes};
+use crate::{Document, Edit, Link, Value, World, nodes};
 
 fn base_and_detail() -> Document {
     Document::open("example:base_and_detail").unwrap()
@@ -281,8 +283,10 @@ fn independent_slow_branches_share_a_wave_and_give_the_same_bytes() {
         "out": (kind: "combine", inputs: {"a": "a", "b": "b"})"#,
     );
     let [one, two] = [1, 2].map(|threads| Engine::assemble(Cpu::new(Some(threads)).unwrap(), None, 1 << 28));
-    let plan = Plan::new(&graph, &"out".into(), None).unwrap();
-    let sizes = |engine| branches::waves(engine, &plan).iter().map(Vec::len).collect::<Vec<_>>();
+    let sizes = |engine: &Engine| {
+        let waves = engine.run(&graph, &"out".into(), &Request::new(65), |run, _| Ok(branches::waves(&run)));
+        waves.unwrap().iter().map(Vec::len).collect::<Vec<_>>()
+    };
     assert_eq!((sizes(&one), sizes(&two)), (vec![], vec![1, 2]));
     assert_eq!(evaluate(&one, &graph, Request::new(65)), evaluate(&two, &graph, Request::new(65)));
     assert_eq!(sizes(&two), [0; 0]);
@@ -300,4 +304,54 @@ fn a_draft_is_a_likeness_that_takes_little_work_and_is_never_taken_for_the_build
     let (draft, build) = (run("erode", Some(250.0)).field, run("erode", None).field);
     assert!((1e-4..0.04).contains(&(rms_difference(&draft, &build) / relief(&build))));
     assert_eq!(build, evaluate_port(cpu(), &graph, "erode", Request::new(65)));
+}
+
+#[test]
+fn a_bypassed_node_with_a_mask_passes_its_input_on_bit_for_bit() {
+    let mut document = Document::new(graph(
+        r#""in": (kind: "noise"), "weight": (kind: "noise", params: {"amplitude": 2, "seed": 1}),
+        "out": (kind: "blur", inputs: {"height": "in", "mask": "weight"})"#,
+    ));
+    document.apply(Edit::Bypass { node: "out".into(), is_bypassed: true }).unwrap();
+    for engine in [cpu(), gpu()] {
+        let [input, output] = ["in", "out"].map(|link| evaluate_port(engine, document.graph(), link, Request::new(65)));
+        assert_eq!(bits(output.samples()), bits(input.samples()));
+    }
+}
+
+#[test]
+fn a_draft_is_wanted_again_once_the_work_on_the_whole_world_has_been_evicted() {
+    let engine = fresh_cpu(1 << 20);
+    let lakes = chain(&[("noise", ""), ("lakes", r#""cell_size": 250"#)]);
+    let awaits_the_world = || engine.awaits_the_world(&lakes, &"out".into());
+    assert!(awaits_the_world());
+    evaluate(&engine, &lakes, Request::new(65));
+    assert!(!awaits_the_world());
+    for seed in 1..10 {
+        evaluate(&engine, &single("noise", &format!(r#""seed": {seed}"#)), Request::new(200));
+    }
+    assert!(awaits_the_world());
+}
+
+#[test]
+fn the_key_of_a_tile_names_the_adapter_and_its_driver() {
+    let key_on = |identity: &str| {
+        let mut gpu = Adapter::find().unwrap().open().unwrap();
+        gpu.identity += identity;
+        let engine = Engine::assemble(Cpu::new(None).unwrap(), Some(Arc::new(gpu)), 0);
+        engine.key(&single("noise", ""), &"out".into()).unwrap()
+    };
+    assert_eq!(key_on(""), key_on(""));
+    assert_ne!(key_on(""), key_on(" of another vendor"));
+}
+
+/// Metal blocks for ever at 2,048 command buffers, and each kernel takes two.
+#[test]
+fn a_long_simulation_on_a_small_grid_is_submitted_in_batches_that_metal_can_hold() {
+    let gpu = Arc::new(Adapter::find().unwrap().open().unwrap());
+    let engine = Engine::assemble(Cpu::new(None).unwrap(), Some(gpu.clone()), 0);
+    let rain = chain(&[("noise", ""), ("hydraulic", r#""iterations": 600, "cell_size": 1000"#)]);
+    let [_] = engine.evaluate_resident(&rain, &"out".into(), &Request::new(17)).unwrap();
+    let counts = gpu.counts();
+    assert!(counts.kernels > 1024 && counts.max_kernels_in_a_submission <= 256, "{counts:?}");
 }

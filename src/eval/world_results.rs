@@ -10,11 +10,11 @@ use parking_lot::Mutex;
 
 use crate::Result;
 use crate::formats::write_atomically;
-use crate::node::{Codec, Shared};
+use crate::node::{Codec, ErasedMemo};
 
 #[derive(Default)]
 pub(crate) struct WorldResults {
-    kept: Mutex<HashMap<Hash, Shared>>,
+    kept: Mutex<HashMap<Hash, ErasedMemo>>,
     folder: Option<PathBuf>,
 }
 
@@ -29,12 +29,12 @@ impl WorldResults {
         Self { folder: Some(folder), ..Self::default() }
     }
 
-    pub(super) fn get(&self, key: Hash) -> Option<Shared> {
+    pub(super) fn get(&self, key: Hash) -> Option<ErasedMemo> {
         self.kept.lock().get(&key).cloned()
     }
 
-    pub(super) fn keep(&self, key: Hash, shared: &Shared) {
-        self.kept.lock().insert(key, shared.clone());
+    pub(super) fn keep(&self, key: Hash, memo: &ErasedMemo) {
+        self.kept.lock().insert(key, memo.clone());
     }
 
     /// What another process stored, or else what `make` gives, which is then stored. A damaged file is made again.
@@ -42,8 +42,8 @@ impl WorldResults {
         &self,
         key: Hash,
         codec: Option<Codec>,
-        make: &dyn Fn() -> Result<Shared>,
-    ) -> Result<Shared> {
+        make: &dyn Fn() -> Result<ErasedMemo>,
+    ) -> Result<ErasedMemo> {
         let Some((folder, codec)) = self.folder.as_ref().zip(codec) else { return make() };
         let key = blake3::keyed_hash(key.as_bytes(), crate::VERSION.as_bytes());
         let path = folder.join(&key.to_hex()[..32]);
@@ -55,19 +55,19 @@ impl WorldResults {
                 .filter(|(sum, bytes)| **sum == checksum(bytes))
                 .and_then(|(_, bytes)| (codec.load)(bytes))
         };
-        if let Some(shared) = load() {
-            return Ok(shared);
+        if let Some(memo) = load() {
+            return Ok(memo);
         }
         // Others wait for the first. Where the file system has no locks, they only repeat its work.
         _ = std::fs::create_dir_all(folder);
         let _lock = File::create(path.with_extension("lock")).inspect(|lock| _ = lock.lock());
-        if let Some(shared) = load() {
-            return Ok(shared);
+        if let Some(memo) = load() {
+            return Ok(memo);
         }
-        let shared = make()?;
-        if let Some(bytes) = (codec.save)(&shared) {
+        let memo = make()?;
+        if let Some(bytes) = (codec.save)(&memo) {
             write_atomically(&path, |file| file.write_all(&checksum(&bytes)).and_then(|()| file.write_all(&bytes)))?;
         }
-        Ok(shared)
+        Ok(memo)
     }
 }

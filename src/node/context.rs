@@ -12,8 +12,19 @@ use crate::compute::{Compute, Plane, math, try_array};
 use crate::field::{Grid, World};
 use crate::{Error, Result};
 
-/// A cached value of any type, and the bytes it takes.
-pub(crate) type Shared = (Arc<dyn Any + Send + Sync>, usize);
+/// A memo whose type the cache does not need to know.
+#[derive(Clone)]
+pub(crate) struct ErasedMemo {
+    pub value: Arc<dyn Any + Send + Sync>,
+    /// The memory that the value takes.
+    pub bytes: usize,
+}
+
+impl ErasedMemo {
+    pub fn new<T: Memo>(value: T) -> Self {
+        Self { bytes: value.bytes(), value: Arc::new(value) }
+    }
+}
 
 /// A value that [`Context::once`] can keep.
 pub(crate) trait Memo: Any + Send + Sync {
@@ -35,22 +46,17 @@ impl Memo for [f32; 2] {
 /// Turns a kept value into bytes and back, so that processes can share it.
 #[derive(Clone, Copy)]
 pub(crate) struct Codec {
-    pub save: fn(&Shared) -> Option<Vec<u8>>,
-    pub load: fn(&[u8]) -> Option<Shared>,
+    pub save: fn(&ErasedMemo) -> Option<Vec<u8>>,
+    pub load: fn(&[u8]) -> Option<ErasedMemo>,
 }
 
 impl Codec {
     pub fn of<T: Memo + Serialize + DeserializeOwned>() -> Self {
         Self {
-            save: |(value, _)| postcard::to_stdvec(value.downcast_ref::<T>()?).ok(),
-            load: |bytes| postcard::from_bytes::<T>(bytes).ok().map(share),
+            save: |memo| postcard::to_stdvec(memo.value.downcast_ref::<T>()?).ok(),
+            load: |bytes| postcard::from_bytes::<T>(bytes).ok().map(ErasedMemo::new),
         }
     }
-}
-
-fn share<T: Memo>(value: T) -> Shared {
-    let bytes = value.bytes();
-    (Arc::new(value), bytes)
 }
 
 /// What a kept value depends on.
@@ -69,7 +75,7 @@ pub(crate) trait Host {
     fn is_wired(&self, input: Input) -> bool;
     fn pull(&self, input: Input, grid: Grid) -> Result<Plane>;
     fn pull_pinned(&self, input: Input, grid: Grid, resolution: u32) -> Result<Plane>;
-    fn kept(&self, scope: MemoScope, label: &str) -> Option<Shared>;
+    fn kept(&self, scope: MemoScope, label: &str) -> Option<ErasedMemo>;
     fn range(&self, input: Input) -> Result<[f32; 2]>;
     fn stage(&self, label: &str, grid: Grid, make: &dyn Fn(Grid) -> Result<Vec<Plane>>) -> Result<Vec<Plane>>;
     fn once(
@@ -77,8 +83,8 @@ pub(crate) trait Host {
         scope: MemoScope,
         label: &str,
         codec: Option<Codec>,
-        make: &dyn Fn() -> Result<Shared>,
-    ) -> Result<Shared>;
+        make: &dyn Fn() -> Result<ErasedMemo>,
+    ) -> Result<ErasedMemo>;
     fn check_unchanged(&self, path: &FilePath) -> Result<()>;
     fn remark(&self, remarks: Vec<String>);
     fn report_progress(&self, fraction: f32);
@@ -141,7 +147,7 @@ impl Context<'_> {
 
     /// What [`Self::once`] would return, if that needs no work.
     pub fn kept<T: Memo>(&self, scope: MemoScope, label: &str) -> Option<Arc<T>> {
-        self.host.kept(scope, label)?.0.downcast().ok()
+        self.host.kept(scope, label)?.value.downcast().ok()
     }
 
     /// The lowest and highest value of `input` over the whole world. Needs World reach.
@@ -183,8 +189,8 @@ impl Context<'_> {
         codec: Option<Codec>,
         make: impl Fn() -> Result<T>,
     ) -> Result<Arc<T>> {
-        let (value, _) = self.host.once(scope, label, codec, &|| make().map(share))?;
-        value.downcast().map_err(|_| Error::Invalid(format!("two kept values are both called \"{label}\"")))
+        let memo = self.host.once(scope, label, codec, &|| make().map(ErasedMemo::new))?;
+memo.value.downcast().map_err(|_| Error::Invalid(format!("two kept values are both called \"{label}\"")))
     }
 
     /// Fails if the file is no longer the one that this evaluation's cache keys were made from.

@@ -10,7 +10,7 @@ mod value;
 
 pub(crate) use bypass::Bypass;
 pub(crate) use colors::{Color, Gradient};
-pub(crate) use context::{Codec, Context, Host, Memo, MemoScope, Shared};
+pub(crate) use context::{Codec, Context, ErasedMemo, Host, Memo, MemoScope};
 pub(crate) use param::{Curve, FilePath, Interval, Limits, Param, ParamType, ParamValue, Params, Position, Role, Seed};
 pub(crate) use param::{choice, find_param, params, within};
 pub(crate) use port::{Input, NormalConvention, Output, PortType};

@@ -17,6 +17,8 @@ mod kernel;
 pub(crate) mod math;
 mod pipelines;
 mod plane;
+#[cfg(test)]
+mod portability;
 mod queue;
 mod range;
 mod readback;
@@ -36,7 +38,7 @@ pub(crate) use kernel::{Kernel, Row, Table, View, kernel};
 pub(crate) use plane::Plane;
 pub(crate) use resample::{Axis, Edge, Resampling};
 #[cfg(test)]
-pub(crate) use shader::tests::validate_wgsl;
+pub(crate) use portability::validate_wgsl;
 pub(crate) use shader::{Shader, ShaderSource};
 
 pub(crate) use crate::error::try_array;

@@ -119,33 +119,3 @@ impl ShaderSource {
         )
     }
 }
-
-#[cfg(test)]
-pub(crate) mod tests {
-    use naga::valid::{Capabilities, ValidationFlags, Validator};
-
-    use super::ShaderSource;
-
-    pub fn validate_wgsl(name: &str, wgsl: &str) {
-        let module =
-            naga::front::wgsl::parse_str(wgsl).unwrap_or_else(|e| panic!("{name}: {}", e.emit_to_string(wgsl)));
-        if let Err(error) = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module) {
-            panic!("{name}: {}", error.emit_to_string(wgsl));
-        }
-    }
-
-    #[test]
-    fn every_kernel_shader_validates_and_no_file_is_left_out() {
-        let sources: Vec<&ShaderSource> = inventory::iter::<ShaderSource>().collect();
-        for source in &sources {
-            validate_wgsl(source.name, &source.wgsl());
-        }
-        for folder in ["lib", "nodes"] {
-            for file in std::fs::read_dir(format!("{}/shaders/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap() {
-                let path = file.unwrap().path();
-                let text = std::fs::read_to_string(&path).unwrap();
-                assert!(sources.iter().any(|source| source.wgsl().contains(&text)), "no kernel uses {path:?}");
-            }
-        }
-    }
-}

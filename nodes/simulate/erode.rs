@@ -64,7 +64,6 @@ impl Node for Erode {
         ladder::ROUTED_BYTES
     }
 
-    #[cfg(any(feature = "editor", test))]
     fn has_timeline(&self) -> bool {
         true
     }

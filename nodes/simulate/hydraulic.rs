@@ -51,7 +51,6 @@ impl Node for Hydraulic {
         80 * WorldGrid::samples(world, self.cell_size_m, runoff::MOST_CELLS)
     }
 
-    #[cfg(any(feature = "editor", test))]
     fn has_timeline(&self) -> bool {
         true
     }

@@ -87,7 +87,6 @@ impl Node for ParticleDeposition {
         40 * WorldGrid::samples(world, self.cell_size_m, 1024)
     }
 
-    #[cfg(any(feature = "editor", test))]
     fn has_timeline(&self) -> bool {
         true
     }

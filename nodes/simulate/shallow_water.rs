@@ -85,7 +85,6 @@ impl Node for ShallowWater {
         100 * WorldGrid::samples(world, self.cell_size_m, runoff::MOST_CELLS)
     }
 
-    #[cfg(any(feature = "editor", test))]
     fn has_timeline(&self) -> bool {
         true
     }

@@ -72,7 +72,6 @@ impl Node for Sph {
         80 * WorldGrid::samples(world, self.cell_size_m, 1024)
     }
 
-    #[cfg(any(feature = "editor", test))]
     fn has_timeline(&self) -> bool {
         true
     }

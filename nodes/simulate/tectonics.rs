@@ -67,7 +67,6 @@ impl Node for Tectonics {
         60 * WorldGrid::samples(world, 0.0, CELLS)
     }
 
-    #[cfg(any(feature = "editor", test))]
     fn has_timeline(&self) -> bool {
         true
     }

@@ -37,7 +37,6 @@ impl Node for Thermal {
         (self.reach() == Reach::World).then_some("measures its input only inside the world square")
     }
 
-    #[cfg(any(feature = "editor", test))]
     fn has_timeline(&self) -> bool {
         true
     }

@@ -8,8 +8,8 @@ use serde_json::json;
 
 use super::flags::{backend_parser, parse_resolution};
 use super::{print, say};
-use crate::node::{Kind, ParamType, PortType};
-use crate::{Backend, Edit, Engine, EngineOptions, Graph, Link, Request, Result, nodes};
+use crate::eval::graph_around;
+use crate::{Backend, Engine, EngineOptions, Graph, Link, Request, Result, World, nodes};
 
 const TIMED_RUNS: usize = 5;
 
@@ -36,21 +36,6 @@ struct Row {
     name: String,
     kind: &'static str,
     ms: Vec<f64>,
-}
-
-/// A node named after its kind, fed with noise.
-fn graph_around(kind: &Kind) -> Result<Graph> {
-    let nodes = r#""in": (kind: "noise"), "in color": (kind: "color_ramp", inputs: {"height": "in"})"#;
-    let (mut graph, node) = (Graph::from_ron(&format!("(format: 1, nodes: {{{nodes}}})"))?, || kind.name.to_owned());
-    graph.apply(Edit::Add { node: node(), kind: node(), at: [0.0; 2] })?;
-    for input in kind.inputs.iter().filter(|input| !input.optional) {
-        let from = if input.port_type == PortType::Color { "in color" } else { "in" };
-        graph.apply(Edit::Connect { from: from.into(), node: node(), input: input.name.into() })?;
-    }
-    for param in kind.params.iter().filter(|param| param.param_type == ParamType::Path) {
-        graph.apply(Edit::Set { node: node(), param: param.name.into(), value: "example:massif.png".into() })?;
-    }
-    Ok(graph)
 }
 
 impl Bench {
@@ -122,7 +107,7 @@ impl Bench {
             self.time(&engines, &graph, &graph.ends())?.into_iter().try_for_each(report)?;
         } else {
             for kind in nodes::kinds() {
-                self.time(&engines, &graph_around(kind)?, &[kind.name.into()])?
+                self.time(&engines, &graph_around(kind, World::default())?, &[kind.name.into()])?
                     .pop()
                     .into_iter()
                     .try_for_each(&mut report)?;

@@ -2,8 +2,10 @@
 
 mod bench;
 mod build;
+mod doctor;
 mod farm;
 mod flags;
+mod logging;
 mod output_flags;
 mod progress;
 mod reference;
@@ -16,6 +18,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::flags::EngineFlags;
+use crate::error::guarded;
 use crate::graph::{EXAMPLES, Graph, example_text};
 use crate::{Error, Result};
 
@@ -27,7 +30,7 @@ const INTERRUPTED: u8 = 130;
 /// SOURCE is a graph (.ron), a bundle (.orogeny), a heightmap or elevation file, or example:NAME.
 #[derive(Parser)]
 #[command(name = "orogeny", version, args_conflicts_with_subcommands = true)]
-struct Call {
+struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
     /// What to open in the editor
@@ -47,6 +50,8 @@ enum Command {
     Render(render::Render),
     /// Time every kind of node, or those of a graph, on each back end
     Bench(bench::Bench),
+    /// Describe the GPU, and check that every kind of node gives the CPU's result on it
+    Doctor,
     /// List every problem in a graph, without evaluating it
     Check {
         /// A graph, a heightmap or example:NAME
@@ -81,20 +86,22 @@ enum Command {
 /// Runs the `orogeny` program. It is not part of the library's interface.
 pub fn run_command_line() -> ExitCode {
     refuse_misspelt_command();
-    let Call { command, source, engine } = Call::parse();
-    let result = match command {
+    let Arguments { command, source, engine } = Arguments::parse();
+    logging::start();
+    let result = guarded(|| match command {
         None => open_editor(&source, &engine),
         Some(Command::Build(build)) => build.run(),
         Some(Command::Farm(farm)) => farm.run(),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Call::command(), "orogeny", &mut script);
+            clap_complete::generate(shell, &mut Arguments::command(), "orogeny", &mut script);
             print(String::from_utf8_lossy(&script).into_owned())
         }
         Some(Command::Man { folder }) => {
-            clap_mangen::generate_to(Call::command(), &folder).map_err(|error| Error::file(&folder, error))
+            clap_mangen::generate_to(Arguments::command(), &folder).map_err(|error| Error::file(&folder, error))
         }
         Some(Command::Bench(bench)) => bench.run(),
+        Some(Command::Doctor) => doctor::run(),
         Some(Command::Render(render)) => render.run(),
         Some(Command::Check { source }) => check(&source),
         Some(Command::Nodes { pages: Some(folder), .. }) => reference::write_pages(&folder),
@@ -103,7 +110,7 @@ pub fn run_command_line() -> ExitCode {
         Some(Command::Examples { name: Some(name) }) => {
             example_text(name.trim_start_matches("example:")).and_then(|text| print(text.to_owned()))
         }
-    };
+    });
     let Err(error) = result else { return ExitCode::SUCCESS };
     match error {
         Error::Cancelled => {
@@ -144,7 +151,7 @@ fn check(source: &Path) -> Result<()> {
 /// A first argument that is a bare word, and names no file, is most likely a misspelt command.
 fn refuse_misspelt_command() {
     let Some(word) = std::env::args_os().nth(1).and_then(|word| word.into_string().ok()) else { return };
-    let mut call = Call::command();
+    let mut call = Arguments::command();
     let is_known = word == "help" || call.find_subcommand(&word).is_some() || Path::new(&word).exists();
     if !is_known && word.chars().all(char::is_alphanumeric) {
         let cause = crate::error::unknown("command", &word, call.get_subcommands().map(clap::Command::get_name));

@@ -1,9 +1,14 @@
 //! Finds a GPU, and opens a device on it with the highest limits that it allows.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::gpu::Gpu;
 use crate::{Error, Result};
+
+/// A driver that is being reset offers no device for some seconds. It is asked this often, with this pause between.
+const REOPEN_ATTEMPTS: u32 = 20;
+const REOPEN_PAUSE: Duration = Duration::from_millis(500);
 
 pub(crate) struct Adapter(wgpu::Adapter);
 
@@ -40,7 +45,13 @@ impl Adapter {
 
     /// Asks for the adapter's own limits. wgpu's defaults would cap a plane at 128 MiB and a kernel at eight buffers.
     pub fn device_descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
-        wgpu::DeviceDescriptor { label: Some("orogeny"), required_limits: adapter.limits(), ..Default::default() }
+        wgpu::DeviceDescriptor {
+            label: Some("orogeny"),
+            required_limits: adapter.limits(),
+            // Our own pool reuses buffers. With the other hint, wgpu would reserve up to 512 MiB at a time on top.
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        }
     }
 
     pub fn open(&self) -> Result<Gpu> {
@@ -48,6 +59,18 @@ impl Adapter {
         let (device, queue) = pollster::block_on(request)
             .map_err(|error| Error::Gpu(format!("cannot open {}: {error}", self.0.get_info().name)))?;
         Ok(Gpu::new(&self.0, Arc::new(device), Arc::new(queue)))
+    }
+
+    /// Opens a device in place of one that has failed, and waits for the driver to come back if need be.
+    pub fn open_again() -> Result<Gpu> {
+        for _ in 1..REOPEN_ATTEMPTS {
+            match Self::find().and_then(|adapter| adapter.open()) {
+                Ok(gpu) => return Ok(gpu),
+                Err(error) => log::info!("waiting for the driver: {error}"),
+            }
+            std::thread::sleep(REOPEN_PAUSE);
+        }
+        Self::find()?.open()
     }
 }
 

@@ -75,6 +75,12 @@ impl FaultHistory {
         };
         Ok(format!("GPU: {fault}. Orogeny carries on with a new device{changes}"))
     }
+
+    /// Notes that the last device worked for a good while, so that the next fault does not count as one in a row.
+    #[cfg(feature = "editor")]
+    pub fn end_streak(&mut self) {
+        self.count = 0;
+    }
 }
 
 #[cfg(test)]

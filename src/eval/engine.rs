@@ -25,7 +25,7 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// Makes an engine that computes on `gpu` if there is one, without checking it.
+    /// Makes an engine from its back ends. It computes on `gpu` if there is one.
     pub(crate) fn assemble(cpu: Cpu, gpu: Option<Arc<Gpu>>, cache_bytes: usize) -> Self {
         let store = Arc::new(Store::new(cache_bytes));
         if let Some(gpu) = &gpu {

@@ -1,6 +1,7 @@
 //! Evaluation. A request asks for one output on one grid, and each node pulls what it needs from upstream, through the
 //! cache. Start reading at `engine`, then `plan` and `run`.
 
+mod agreement;
 mod branches;
 mod cache;
 mod engine;
@@ -13,13 +14,18 @@ mod run;
 mod setup;
 mod store;
 mod timing;
+mod verdict;
 mod world_results;
 
+#[cfg(test)]
+pub(crate) use agreement::gpu_tolerance;
+pub(crate) use agreement::{Comparison, graph_around};
 pub use engine::Engine;
 pub(crate) use engine::{identity, world_bytes};
 pub(crate) use files::FileStamp;
 pub use monitor::Monitor;
 pub use request::{Backend, EngineOptions, Evaluation, NodeReport, Request};
+pub(crate) use verdict::Verdict;
 pub(crate) use world_results::WorldResults;
 
 #[cfg(test)]

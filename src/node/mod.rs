@@ -106,7 +106,6 @@ pub(crate) trait Node: Send + Sync {
     }
 
     /// Whether it heeds [`Context::frame`], so that the editor can play it on a timeline.
-    #[cfg(any(feature = "editor", test))]
     fn has_timeline(&self) -> bool {
         false
     }
@@ -174,7 +173,13 @@ impl Kind {
         is_copy.then_some(input)
     }
 
-    /// The first sentence of the help.
+    /// Whether a node of this kind, at its defaults, can be played on a timeline. That is what makes it a simulation.
+    pub fn has_timeline(&self) -> bool {
+        let defaults: Vec<Value> = self.params.iter().map(|param| param.default.clone()).collect();
+        (self.instantiate)(&defaults).is_some_and(|node| node.has_timeline())
+    }
+
+    /// Returns the first sentence of the help.
     pub fn summary(&self) -> &str {
         self.help.find(". ").map_or(&self.help, |end| &self.help[..=end])
     }

@@ -1,0 +1,63 @@
+//! `orogeny doctor`, which describes the machine and compares every kind of node on its GPU with the CPU.
+
+use std::env::consts::{ARCH, OS};
+use std::sync::Arc;
+
+use super::print;
+use crate::compute::{Adapter, Gpu};
+use crate::error::guarded;
+use crate::eval::{Comparison, Verdict};
+use crate::{Engine, EngineOptions, Error, Result, nodes};
+
+pub(super) fn run() -> Result<()> {
+    let options = EngineOptions::default();
+    let on_cpu = Engine::unchecked(&options, None)?;
+    print(format!("Orogeny {} on {OS} {ARCH}\nCPU: {}\n", crate::VERSION, on_cpu.cpu().describe()))?;
+    let adapter = Adapter::find()?;
+    let first_gpu = Arc::new(adapter.open()?);
+    print(describe(&first_gpu))?;
+
+    print(format!("\n{:<22}{:>12}{:>10}\n", "kind", "difference", "allowed"))?;
+    let mut on_gpu = Engine::unchecked(&options, Some(&first_gpu))?;
+    let mut failed_kinds = Vec::new();
+    for kind in nodes::kinds() {
+        let outcome = guarded(|| Comparison { on_cpu: &on_cpu, on_gpu: &on_gpu }.of_kind(kind));
+        let agrees = outcome.as_ref().is_ok_and(|difference| difference.is_tolerable());
+        let figures = match outcome {
+            Ok(difference) => format!("{:>12.1e}{:>10.0e}", difference.share, difference.tolerance),
+            Err(error) => format!("  {error}"),
+        };
+        print(format!("{:<22}{figures}  {}\n", kind.name, if agrees { "ok" } else { "FAILED" }))?;
+        failed_kinds.extend((!agrees).then_some(kind.name));
+        // A device that has failed stays out of use, and would hide how the other kinds fare.
+        if on_gpu.gpu().is_some_and(|gpu| gpu.fault().is_some()) {
+            on_gpu = Engine::unchecked(&options, Some(&Arc::new(Adapter::open_again()?)))?;
+        }
+    }
+
+    if failed_kinds.is_empty() {
+        Verdict::Agrees.store_for(&first_gpu);
+        return print(format!("\nThe GPU agrees with the CPU on all {} kinds.\n", nodes::kinds().len()));
+    }
+    let failure = format!("`orogeny doctor` found {} of {} kinds to fail", failed_kinds.len(), nodes::kinds().len());
+    Verdict::Disagrees(failure).store_for(&first_gpu);
+    Err(Error::Gpu(format!(
+        "{} does not give the CPU's results for {}. Orogeny will compute on the CPU until the driver changes or \
+         `orogeny doctor` passes",
+        first_gpu.name,
+        failed_kinds.join(", ")
+    )))
+}
+
+fn describe(gpu: &Gpu) -> String {
+    let limits = gpu.device().limits();
+    let software = "It is a software adapter. It draws, but computes only with --backend gpu.\n";
+    format!(
+        "GPU: {}\n{}Limits: {} MiB in a buffer, {} buffers in a kernel, {} pixels along a texture\n",
+        gpu.identity,
+        if gpu.is_software { software } else { "" },
+        gpu.max_plane_bytes >> 20,
+        limits.max_storage_buffers_per_shader_stage,
+        limits.max_texture_dimension_2d
+    )
+}

@@ -12,7 +12,7 @@ use super::say;
 use crate::compute::Adapter;
 use crate::graph::CameraMode;
 use crate::node::{ParamValue, Value};
-use crate::render::{Camera, Capture, Quality, Renderer, Subject, VideoTiming};
+use crate::render::{Camera, Capture, Quality, Subject, VideoTiming};
 use crate::{Document, Edit, Engine, Result};
 
 #[derive(Args)]
@@ -80,8 +80,8 @@ impl Render {
         let timing = VideoTiming { seconds: self.seconds, fps: self.fps };
         let capture = Capture { subject, camera, size: self.size, quality: self.quality, timing };
         let gpu = Arc::new(Adapter::find()?.open()?);
-        let (engine, renderer) = (Arc::new(Engine::sharing(&self.engine.options(), &gpu)?), Renderer::new(&gpu)?);
-        let report = with_progress(|monitor| capture.write(&renderer, &engine, &self.output, monitor))?;
+        let engine = Arc::new(Engine::sharing(&self.engine.options(), &gpu)?);
+        let report = with_progress(|monitor| capture.write_despite_faults(gpu, engine, &self.output, monitor))?;
         say(&format!("wrote {report}"));
         Ok(())
     }

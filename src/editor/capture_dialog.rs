@@ -72,9 +72,9 @@ impl CaptureDialog {
             if let Some(subject) = subject.filter(|_| starts) {
                 let (camera, quality) = (viewport.camera, viewport.quality);
                 let capture = Capture { subject, camera, size: self.size, quality, timing: self.timing };
-                let (renderer, engine) = (Arc::clone(&viewport.renderer), Arc::clone(engine));
+                let (gpu, engine) = (Arc::clone(&viewport.gpu), Arc::clone(engine));
                 self.task.start(move |monitor| {
-                    Ok(format!("Captured {}", capture.write(&renderer, &engine, &path, monitor)?))
+                    Ok(format!("Captured {}", capture.write_despite_faults(gpu, engine, &path, monitor)?))
                 });
             }
         });

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::branches::run_slow_steps;
 use super::monitor::Monitor;
 use super::plan::Plan;
-use super::request::{Backend, Evaluation, Request};
+use super::request::{Backend, EngineOptions, Evaluation, Request};
 use super::run::Run;
 use super::store::{Notes, Store};
 use super::world_results::WorldResults;
@@ -126,9 +126,15 @@ impl Engine {
         Ok(blake3::keyed_hash(content.as_bytes(), self.compute(&Monitor::default()).identity().as_bytes()))
     }
 
+    /// Returns the options that would make another engine like this one.
+    pub(crate) fn options(&self) -> EngineOptions {
+        let cache_bytes = self.store.cache.lock().budget_bytes();
+        EngineOptions { backend: self.backend(), threads: Some(self.cpu.threads()), cache_bytes }
+    }
+
     /// Makes a separate engine on the CPU, with as many threads and as large a cache.
     pub(crate) fn on_cpu(&self) -> Result<Self> {
-        Ok(Self::assemble(Cpu::new(Some(self.cpu.threads()))?, None, self.store.cache.lock().budget_bytes()))
+        Self::unchecked(&self.options(), None)
     }
 
     pub(crate) fn gpu(&self) -> Option<&Gpu> {

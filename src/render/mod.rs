@@ -17,6 +17,7 @@ mod patterns;
 mod pipelines;
 mod quadtree;
 mod quality;
+mod recovery;
 mod scene;
 mod streamer;
 mod subject;

@@ -43,8 +43,8 @@ struct Drawn {
 }
 
 pub struct Viewport {
-    gpu: Arc<Gpu>,
-    pub renderer: Arc<Renderer>,
+    pub gpu: Arc<Gpu>,
+    renderer: Arc<Renderer>,
     register: RegisterTexture,
     streamer: Streamer,
     /// As the settings had them in the last frame.

@@ -1,5 +1,8 @@
 //! A graph that is being edited, with its undo history and the file that it is saved to.
 
+#[cfg(feature = "editor")]
+pub(super) mod transfer;
+
 use std::path::{Path, PathBuf};
 
 use super::bundle::is_bundle;

@@ -34,6 +34,8 @@ use petgraph::visit::{DfsPostOrder, EdgeRef, Reversed, Walker};
 
 pub(crate) use build_settings::{BuildSettings, HeightFormat, MapFormat, Target};
 pub use document::Document;
+#[cfg(feature = "editor")]
+pub(crate) use document::transfer::PackedDocument;
 pub use edit::Edit;
 pub(crate) use groups::Group;
 #[cfg(feature = "editor")]

@@ -161,7 +161,7 @@ fn refuse_misspelt_command() {
 
 #[cfg(feature = "editor")]
 fn open_editor(source: &Path, engine: &EngineFlags) -> Result<()> {
-    crate::editor::run(crate::Document::open(source)?, engine.options())
+    crate::editor::run(source, engine.options())
 }
 
 #[cfg(not(feature = "editor"))]

@@ -1,4 +1,4 @@
-//! The editor's panels, and where each action goes.
+//! Lays out the editor's panels, and passes each of the user's actions to the part that carries it out.
 
 use std::sync::Arc;
 
@@ -20,6 +20,7 @@ use super::viewport::{RegisterTexture, Viewport};
 use super::{landmarks, theme};
 use crate::compute::Gpu;
 use crate::graph::CameraMode;
+use crate::render::Quality;
 use crate::{Backend, Document, Engine, EngineOptions, Error, Result};
 
 pub struct Editor {
@@ -27,7 +28,7 @@ pub struct Editor {
     pub viewport: Viewport,
     pub uses_system_dialogs: bool,
     pub settings: Settings,
-    /// As they are on disk.
+    /// The settings as they are on disk.
     stored_settings: Settings,
     folders: Folders,
     engine: Arc<Engine>,
@@ -39,8 +40,9 @@ pub struct Editor {
     pub(super) capture: CaptureDialog,
     pub(super) recovery: Recovery,
     pub(super) dialog: Option<Dialog>,
-    /// Of the document's file, when it was last read or written.
+    /// The size and date of the document's file when it was last read or written.
     pub(super) stamp: Stamp,
+    /// Whether the user has chosen to quit, and has answered any question about unsaved work.
     pub(super) may_close: bool,
 }
 
@@ -76,7 +78,14 @@ impl Editor {
             may_close: false,
         };
         editor.note_the_file();
+        editor.session.message = editor.engine.notice().map(|notice| Err(notice.to_owned()));
         Ok(editor)
+    }
+
+    /// Switches the viewport to low quality, without storing that as the user's own choice.
+    pub(super) fn lower_the_quality(&mut self) {
+        self.settings.quality = Some(Quality::Low);
+        self.stored_settings.quality = self.settings.quality;
     }
 
     pub fn show(&mut self, ctx: &egui::Context) {
@@ -115,11 +124,11 @@ impl Editor {
         landmarks::end_frame(ctx);
     }
 
-    /// What follows every frame's input: closing the undo step, and keeping the files up to date.
+    /// Runs after every frame's input. It closes the undo step, and keeps the recovery file and the settings up to date.
     fn tidy_up(&mut self, ctx: &egui::Context) {
         let is_writing_a_note = self.session.selected_note.is_some() && ctx.wants_keyboard_input();
-        let is_held = ctx.input(|input| input.pointer.any_down());
-        if !is_held && !is_writing_a_note {
+        let is_button_down = ctx.input(|input| input.pointer.any_down());
+        if !is_button_down && !is_writing_a_note {
             self.session.document.end_gesture();
         }
         if self.may_close {
@@ -127,13 +136,13 @@ impl Editor {
         } else if let Err(error) = self.recovery.keep(ctx, &self.session.document) {
             self.session.message = Some(Err(format!("Unsaved work cannot be kept for recovery: {error}")));
         }
-        if !is_held && self.settings != self.stored_settings {
+        if !is_button_down && self.settings != self.stored_settings {
             self.stored_settings = self.settings.clone();
             if let Err(error) = self.settings.store(&self.folders) {
                 self.session.message = Some(Err(format!("The settings were not kept: {error}")));
             }
         }
-        if !is_held
+        if !is_button_down
             && self.dialog.is_none()
             && stamp_of(&self.session.document).is_some_and(|now| Some(now) != self.stamp)
         {
@@ -142,7 +151,7 @@ impl Editor {
     }
 
     fn panels(&mut self, ctx: &egui::Context, is_enabled: bool) -> Option<Action> {
-        fn when<T>(is_enabled: bool, add: impl FnOnce(&mut egui::Ui) -> T) -> impl FnOnce(&mut egui::Ui) -> T {
+        fn enabled_if<T>(is_enabled: bool, add: impl FnOnce(&mut egui::Ui) -> T) -> impl FnOnce(&mut egui::Ui) -> T {
             move |ui| {
                 if !is_enabled {
                     ui.disable();
@@ -150,7 +159,7 @@ impl Editor {
                 add(ui)
             }
         }
-        let bar = when(is_enabled, |ui| actions::menu_bar(ui, &self.session, &self.settings.recent_files));
+        let bar = enabled_if(is_enabled, |ui| actions::menu_bar(ui, &self.session, &self.settings.recent_files));
         let bar = egui::TopBottomPanel::top("menu").show(ctx, bar);
         egui::TopBottomPanel::bottom("status").show(ctx, |ui| self.status(ui));
         let side = egui::SidePanel::right("inspector")
@@ -158,7 +167,7 @@ impl Editor {
             .width_range(280.0..=560.0);
         let side = side.show(
             ctx,
-            when(is_enabled, |ui| {
+            enabled_if(is_enabled, |ui| {
                 self.inspector.show(ui, &mut self.session, &self.thumbnails, &mut self.settings.preview_resolution)
             }),
         );
@@ -169,8 +178,8 @@ impl Editor {
         let lower = lower
             .default_height(self.settings.canvas_height.unwrap_or(0.39 * room))
             .height_range(0.15 * room..=0.85 * room);
-        let canvas = when(is_enabled, |ui| {
-            // In a child of its own, or a node that hangs over the edge would stretch the panel.
+        let canvas = enabled_if(is_enabled, |ui| {
+            // Without a child `Ui` of its own, a node that hangs over the edge would stretch the panel.
             let (rect, _) = ui.allocate_exact_size(ui.available_size(), egui::Sense::hover());
             let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(rect));
             self.canvas.show(ui, &mut self.session, &self.thumbnails, computing.as_deref(), &self.folders);
@@ -184,7 +193,7 @@ impl Editor {
             self.settings.canvas_height = Some(lower.response.rect.height());
         }
         self.session.refresh();
-        let view = when(is_enabled, |ui| self.viewport.show(ui, &mut self.session, &mut self.settings));
+        let view = enabled_if(is_enabled, |ui| self.viewport.show(ui, &mut self.session, &mut self.settings));
         egui::CentralPanel::default().frame(egui::Frame::none()).show(ctx, view);
         if std::mem::take(&mut self.viewport.saw_a_file_change) {
             self.thumbnails.forget();

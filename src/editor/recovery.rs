@@ -1,5 +1,7 @@
-//! Unsaved work, written aside in case the editor is killed. Each window has a file of its own, and holds a lock on it
-//! for as long as it lives; so a file that can be locked was left by a window that is gone.
+//! Keeps unsaved work in a recovery file, in case the editor is killed.
+//!
+//! Each window has a file of its own, and holds a lock on it for as long as it lives. So a file that can be locked is an
+//! *orphan*: it was left by a window that is gone.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -12,7 +14,7 @@ use super::settings::write_text;
 use crate::formats::{io_error, read_text};
 use crate::{Document, Error, Result};
 
-/// How long after a change it is written.
+/// The file is written this long after a change, so that a drag does not write it in every frame.
 const DELAY_S: f64 = 1.5;
 
 #[derive(Serialize, Deserialize)]
@@ -42,7 +44,7 @@ impl Claim {
     }
 
     fn discard(self) {
-        // A file that will not go is only offered once more.
+        // If a file cannot be removed, the only harm is that it is offered again.
         [self.path(), self.lock_path].iter().for_each(|path| _ = fs::remove_file(path));
     }
 }
@@ -68,19 +70,22 @@ impl Orphan {
     }
 }
 
+/// Keeps one window's recovery file up to date.
 pub struct Recovery {
     folder: PathBuf,
     claim: Option<Claim>,
+    released_lock: Option<PathBuf>,
     written_revision: Option<u64>,
+    /// When the first change that is not written yet was seen, on egui's clock.
     changed_s: Option<f64>,
 }
 
 impl Recovery {
     pub fn new(folder: &Path) -> Self {
-        Self { folder: folder.to_owned(), claim: None, written_revision: None, changed_s: None }
+        Self { folder: folder.to_owned(), claim: None, released_lock: None, written_revision: None, changed_s: None }
     }
 
-    /// The newest last.
+    /// Returns the work that other windows have left behind, with the newest last.
     pub fn orphans(&self) -> Vec<Orphan> {
         let mut files: Vec<PathBuf> =
             fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
@@ -93,19 +98,37 @@ impl Recovery {
         files.into_iter().filter_map(orphan).collect()
     }
 
-    /// Its file becomes this window's, so there is no moment without one.
+    /// Makes the orphan's file this window's own, so that the work is never without one.
     pub fn adopt(&mut self, orphan: Orphan) {
         self.clear();
         self.claim = Some(orphan.claim);
     }
 
-    /// For when the work is saved, or the user has chosen to drop it.
+    /// Writes any unsaved work at once, and gives up the lock so that another process can take it. Returns the lock's
+    /// path if there is a recovery file.
+    pub fn write_and_release(&mut self, document: &Document) -> Option<PathBuf> {
+        if !document.is_modified() {
+            self.clear();
+        } else if let Err(error) = self.write(document) {
+            log::warn!("unsaved work cannot be kept for recovery: {error}");
+        }
+        // Holding on to the path lets a second call write the same file again, and not a new one.
+        self.released_lock = self.claim.take().map(|claim| claim.lock_path);
+        self.released_lock.clone()
+    }
+
+    /// Makes a file that [`Self::write_and_release`] gave up this window's own.
+    pub fn take_over(&mut self, lock_path: PathBuf) {
+        self.claim = Claim::take(lock_path);
+    }
+
+    /// Removes the recovery file. Call it when the work is saved, or the user has chosen to drop it.
     pub fn clear(&mut self) {
         (self.written_revision, self.changed_s) = (None, None);
         self.claim.take().into_iter().for_each(Claim::discard);
     }
 
-    /// Call it every frame.
+    /// Writes the recovery file soon after each change. Call it every frame.
     pub fn keep(&mut self, ctx: &egui::Context, document: &Document) -> Result<()> {
         if !document.is_modified() {
             self.clear();
@@ -123,6 +146,9 @@ impl Recovery {
     }
 
     fn write(&mut self, document: &Document) -> Result<()> {
+        if let Some(lock_path) = self.released_lock.take() {
+            self.take_over(lock_path);
+        }
         if self.claim.is_none() {
             let fresh = fs::create_dir_all(&self.folder)
                 .and_then(|()| tempfile::Builder::new().prefix("").suffix(".lock").tempfile_in(&self.folder));

@@ -18,7 +18,7 @@ pub struct Task {
 }
 
 impl Task {
-    /// `work` returns a report of what it wrote.
+    /// Runs `work`, which returns a report of what it wrote.
     pub fn start(&mut self, work: impl FnOnce(&Monitor) -> Result<String> + Send + 'static) {
         let monitor = Monitor::default();
         let watched = monitor.clone();
@@ -32,7 +32,12 @@ impl Task {
         self.running.is_some()
     }
 
-    /// For the status bar. Work that has ended is reported there.
+    /// Waits for the work that is running, if any is, and returns its outcome.
+    pub fn wait(&mut self) -> Option<Result<String>> {
+        self.running.take().and_then(|(_, thread)| thread.join().ok())
+    }
+
+    /// Shows the progress in the status bar, and reports there when the work has ended.
     pub fn status(&mut self, ui: &mut Ui, session: &mut Session, doing: &str) {
         if let Some((_, thread)) = self.running.take_if(|(_, thread)| thread.is_finished()) {
             let explained = |error| format!("It was not finished: {}", viewport::explain(&error));
@@ -48,8 +53,8 @@ impl Task {
         }
     }
 
-    /// The foot of a dialog: the progress, or else the last outcome and the buttons. Returns whether to start, and
-    /// whether to close.
+    /// Shows the foot of a dialog: the progress, or else the last outcome and the buttons. Returns whether the start
+    /// button was pressed, and whether Close was.
     pub fn controls(&self, ui: &mut Ui, name: &str, label: &str, can_start: bool) -> [bool; 2] {
         ui.separator();
         if let Some((monitor, _)) = &self.running {
@@ -77,22 +82,22 @@ impl Task {
 /// Quitting waits for the work.
 impl Drop for Task {
     fn drop(&mut self) {
-        _ = self.running.take().map(|(_, thread)| thread.join());
+        self.wait();
     }
 }
 
-/// A field for the file to write, and whether Browse was pressed.
+/// Shows a field for the file to write. Returns whether Browse was pressed.
 pub fn file_row(ui: &mut Ui, label: &str, name: &str, path: &mut String) -> bool {
     let row = ui.horizontal(|ui| {
         ui.label(label);
-        // A fixed id, or the field would lose the focus when typing changes the rows above it.
+        // Without a fixed id, the field would lose the focus when typing changes the rows above it.
         ui.add(egui::TextEdit::singleline(path).id(egui::Id::new(name)).desired_width(310.0)).marked(name);
         ui.button("Browse…").clicked()
     });
     row.inner
 }
 
-/// A choice of formats, which sets the extension of `path`.
+/// Shows a choice of formats, which sets the extension of `path`.
 pub fn format_row(ui: &mut Ui, path: &mut String, formats: &[(&str, &str)]) {
     let mut typed = super::chooser::typed_path(path);
     ui.horizontal(|ui| {

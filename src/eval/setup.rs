@@ -6,7 +6,7 @@ use super::agreement::Comparison;
 use super::engine::Engine;
 use super::request::{Backend, EngineOptions};
 use super::verdict::Verdict;
-use crate::compute::{Adapter, Cpu, Gpu};
+use crate::compute::{Adapter, Cpu, Fault, Gpu};
 use crate::error::guarded;
 use crate::{Error, Result};
 
@@ -50,7 +50,7 @@ impl Engine {
         Ok(Self::assemble(Cpu::new(options.threads)?, gpu.cloned(), options.cache_bytes))
     }
 
-    /// Compares `gpu` with the CPU, and stores the verdict. A device that fails gets none, since that may not last.
+    /// Compares `gpu` with the CPU, and stores the verdict. A lost or full device gets none, since that may not last.
     fn judge(options: &EngineOptions, gpu: &Arc<Gpu>) -> Result<Verdict> {
         let (on_cpu, on_gpu) = (&Self::unchecked(options, None)?, &Self::unchecked(options, Some(gpu))?);
         let verdict = match guarded(|| Comparison { on_cpu, on_gpu }.of_a_small_graph()) {
@@ -58,7 +58,8 @@ impl Engine {
                 log::info!("compared {} with the CPU: at worst, {difference}", gpu.name);
                 if difference.is_tolerable() { Verdict::Agrees } else { Verdict::Disagrees(difference.to_string()) }
             }
-            Err(error) => gpu.check().map(|()| Verdict::Disagrees(error.to_string()))?,
+            Err(error) if matches!(gpu.fault(), Some(Fault::DeviceLost | Fault::OutOfMemory)) => return Err(error),
+            Err(error) => Verdict::Disagrees(error.to_string()),
         };
         verdict.store_for(gpu);
         Ok(verdict)

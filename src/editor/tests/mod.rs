@@ -11,10 +11,15 @@ mod viewport;
 
 use std::time::{Duration, Instant};
 
-use eframe::egui::{Event, Key, Modifiers, PointerButton, Pos2, RawInput, Rect, vec2};
+use std::sync::Arc;
 
+use eframe::egui::{self, Event, Key, Modifiers, PointerButton, Pos2, RawInput, Rect, vec2};
+
+use super::app::Editor;
 use super::*;
+use crate::compute::Gpu;
 use crate::suites::{Ground, graph};
+use crate::{Document, EngineOptions};
 use crate::{Graph, Value};
 
 struct Driver {

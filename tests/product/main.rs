@@ -7,6 +7,10 @@ mod command_line;
 #[cfg(unix)]
 mod damaged_files;
 mod engines;
+#[cfg(target_os = "linux")]
+mod faulty_driver;
+#[cfg(target_os = "linux")]
+mod gpu_faults;
 mod importing;
 mod large_worlds;
 mod manual;

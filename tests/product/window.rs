@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 
 use orogeny::{Graph, Value};
 
+use crate::faulty_driver::FaultyDriver;
+
 const SCREEN: [usize; 2] = [1440, 900];
 
 /// Ends with the test, however that ends.
@@ -27,6 +29,7 @@ struct Desktop {
     _server: Process,
     display: String,
     folder: tempfile::TempDir,
+    driver: FaultyDriver,
 }
 
 impl Desktop {
@@ -53,7 +56,7 @@ impl Desktop {
         let server = server.arg("-fbdir").arg(folder.path()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
         let mut server = Process(server.expect("Xvfb is needed; scripts/test installs it"));
         let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        Self { editor: None, _server: server, display: format!(":{number}"), folder }
+        Self { editor: None, _server: server, display: format!(":{number}"), folder, driver: FaultyDriver::new() }
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -71,7 +74,13 @@ impl Desktop {
         // With no way to a system dialog, the editor offers its path field.
         editor.env("PATH", "").env_remove("DBUS_SESSION_BUS_ADDRESS").env_remove("WAYLAND_DISPLAY");
         editor.env("WINIT_X11_SCALE_FACTOR", "1").env("OROGENY_LANDMARKS", self.path("landmarks.json"));
+        self.driver.install(&mut editor);
         self.editor = Some(Process(editor.spawn().unwrap()));
+        self.focus();
+    }
+
+    /// Waits for the preview, and gives its window the keyboard.
+    fn focus(&self) {
         self.find("preview done");
         self.xdotool("search --sync --onlyvisible --name Orogeny windowfocus");
     }
@@ -243,4 +252,48 @@ fn work_survives_a_kill_and_a_save_that_fails_keeps_the_old_file() {
     });
     desktop.find("title *new.ron - Orogeny");
     assert_eq!(seeds(), [1, 42]);
+}
+
+#[test]
+fn after_a_lost_device_the_editor_carries_on_with_its_picture_and_its_history() {
+    let mut desktop = Desktop::start();
+    desktop.launch(Path::new("example:base_and_detail"));
+    let first = desktop.viewport();
+    desktop.type_into("world seed", "41");
+    let edited = desktop.viewport();
+    assert!(share_changed(&first, &edited) > 0.03);
+
+    desktop.driver.set("lose_device", 0);
+    desktop.xdotool("mousemove 700 890");
+    desktop.wait_for_status("the device was lost. Orogeny carries on with a new device. Your work is intact");
+    desktop.focus();
+    desktop.find("title *example:base_and_detail - Orogeny");
+    assert!(share_changed(&edited, &desktop.viewport()) < 0.01);
+    desktop.xdotool("key ctrl+z");
+    desktop.find("title example:base_and_detail - Orogeny");
+    assert!(share_changed(&first, &desktop.viewport()) < 0.01);
+    assert_eq!(fs::read_dir(desktop.path("data/orogeny/recovery")).unwrap().count(), 0);
+}
+
+#[test]
+fn when_video_memory_runs_out_the_editor_carries_on_and_computes_on_the_cpu() {
+    let mut desktop = Desktop::start();
+    desktop.launch(Path::new("example:base_and_detail"));
+    desktop.type_into("world seed", "41");
+    desktop.find("preview done");
+
+    // What is allocated already stays, so the editor meets the limit when its window grows.
+    desktop.driver.set("memory_mib", 120);
+    desktop.xdotool("search --onlyvisible --name Orogeny windowsize 4000 2400");
+    desktop.wait_for_status("ran out of video memory. Orogeny carries on with a new device");
+    desktop.wait_for_status("computes on the CPU");
+    desktop.find("title *example:base_and_detail - Orogeny");
+}
+
+#[test]
+fn an_editor_whose_gpu_gives_wrong_results_says_so() {
+    let mut desktop = Desktop::start();
+    desktop.driver.set("skip_work", 1);
+    desktop.launch(Path::new("example:base_and_detail"));
+    desktop.wait_for_status("gives wrong results");
 }

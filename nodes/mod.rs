@@ -18,12 +18,15 @@ mod prelude {
     pub(crate) use crate::node::{choice, params, within};
 }
 
-/// Declares each node's module and lists its kind.
+/// Declares each node's module, lists its kind, and tests it against every promise. A module has its kind's name.
 macro_rules! register {
     ($($family:ident { $($module:ident::$node:ident,)+ })+) => {
         $(mod $family { $(pub mod $module;)+ })+
 
         static KINDS: LazyLock<Vec<Kind>> = LazyLock::new(|| vec![$($(Kind::of::<$family::$module::$node>()),+),+]);
+
+        #[cfg(test)]
+        mod promises { $($(crate::suites::promises::test_every_promise!($module);)+)+ }
     };
 }
 
@@ -98,7 +101,7 @@ register! {
     }
 }
 
-/// In the order that menus and the reference show them.
+/// Returns every kind, in the order that menus and the reference show them.
 pub(crate) fn kinds() -> &'static [Kind] {
     &KINDS
 }

@@ -8,7 +8,7 @@ fn width(field: &Field) -> usize {
     field.grid().window.width as usize
 }
 
-/// By column and row within the field's own window.
+/// Returns the sample at a column and row of the field's own window.
 pub fn at(field: &Field, x: usize, y: usize) -> f32 {
     field.samples()[y * width(field) + x]
 }
@@ -30,7 +30,7 @@ pub fn rms_difference(a: &Field, b: &Field) -> f64 {
     rms_between(a.samples(), b.samples())
 }
 
-/// The typical difference between samples that are `rows` apart.
+/// Returns the RMS difference between samples that are `rows` apart.
 pub fn rms_step(field: &Field, rows: usize) -> f64 {
     let (samples, shift) = (field.samples(), rows * width(field));
     rms_between(&samples[shift..], &samples[..samples.len() - shift])
@@ -57,14 +57,15 @@ pub fn bits(samples: &[f32]) -> Vec<u32> {
     samples.iter().map(|sample| sample.to_bits()).collect()
 }
 
-/// Rise over run, at the middles of cells.
+/// Returns the steepest rise over run, measured at the middles of cells.
 pub fn steepest_slope(field: &Field) -> f64 {
     let cells = (0..field.grid().window.height as usize - 1).flat_map(|y| (0..width(field) - 1).map(move |x| (x, y)));
     let slope = |(x, y)| (at(field, x + 1, y + 1) - at(field, x, y)).hypot(at(field, x + 1, y) - at(field, x, y + 1));
     f64::from(cells.map(slope).fold(0.0, f32::max)) / (field.grid().cell_m * 2.0_f64.sqrt())
 }
 
-/// The amplitude of one wave of a square, periodic field, by a direct sum. The frequency is in cycles a world.
+/// Returns the amplitude of one wave in a square, periodic field, by a direct sum. Its frequency is given as the number
+/// of cycles across the world.
 pub fn amplitude_at(field: &Field, [east, south]: [f64; 2]) -> f64 {
     let period = width(field) - 1;
     let (mut real, mut imaginary) = (0.0, 0.0);

@@ -1,28 +1,28 @@
-//! The suites that run over every registered node, and the helpers that nodes' own tests use.
+//! The tests that run over every kind and every example, and the helpers that nodes' own tests use.
 
-mod all_nodes;
+mod case;
 mod examples;
-mod layers;
+mod imports;
 mod measure;
+pub(crate) mod promises;
 
 use std::sync::{Arc, LazyLock};
 
 pub(crate) use measure::*;
 
 use crate::compute::{Cpu, Gpu};
-use crate::node::{Family, Kind, Output, PortType};
 pub(crate) use crate::{Engine, Field, Graph, Request, Window};
 
 pub fn fresh_cpu(cache_bytes: usize) -> Engine {
     Engine::assemble(Cpu::new(None).unwrap(), None, cache_bytes)
 }
 
-/// A missing adapter fails the test.
+/// Makes an engine on the device that tests share. A missing adapter fails the test.
 pub fn fresh_gpu(cache_bytes: usize) -> Engine {
     Engine::assemble(Cpu::new(None).unwrap(), Some(Arc::clone(Gpu::for_tests())), cache_bytes)
 }
 
-/// Shared, and without a cache, so that no test is handed another's result.
+/// Returns an engine that tests share. It has no cache, so that no test is handed another's result.
 pub fn cpu() -> &'static Engine {
     static ENGINE: LazyLock<Engine> = LazyLock::new(|| fresh_cpu(0));
     &ENGINE
@@ -33,12 +33,12 @@ pub fn gpu() -> &'static Engine {
     &ENGINE
 }
 
-/// A graph of these nodes on the default world. The last by convention is called `out`.
+/// Returns a graph of these nodes on the default world. By convention, the last is called `out`.
 pub fn graph(nodes: &str) -> Graph {
     Graph::from_ron(&format!("(format: 1, nodes: {{{nodes}}})")).unwrap()
 }
 
-/// Kinds and their parameters, each feeding the next.
+/// Returns a graph in which each of these kinds, with its parameters, feeds the next.
 pub fn chain(links: &[(&str, &str)]) -> Graph {
     let node = |(index, (kind, params)): (usize, &(&str, &str))| {
         let name = if index + 1 == links.len() { "out".to_owned() } else { format!("n{index}") };
@@ -71,7 +71,7 @@ pub struct Ground {
 }
 
 impl Ground {
-    /// `height` takes metres east and south.
+    /// Samples `height`, which takes metres east and south of the world's corner.
     pub fn new(resolution: usize, height: impl Fn(f64, f64) -> f64) -> Self {
         let metres = |index: usize| index as f64 * 16e3 / (resolution - 1) as f64;
         let sample = |i: usize| height(metres(i % resolution), metres(i / resolution)) as f32;
@@ -85,14 +85,17 @@ impl Ground {
         Self { samples, file: file.into_temp_path() }
     }
 
+    /// Returns the parameters of an `import` node that reads this ground.
     pub fn params(&self) -> String {
         format!(r#""path": {:?}"#, self.file.to_str().unwrap())
     }
 
+    /// Returns a graph that only imports this ground.
     pub fn alone(&self) -> Graph {
         single("import", &self.params())
     }
 
+    /// Returns a graph that feeds this ground to one node.
     pub fn through(&self, kind: &str, params: &str) -> Graph {
         chain(&[("import", &self.params()), (kind, params)])
     }

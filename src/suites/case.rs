@@ -1,0 +1,136 @@
+//! Builds graphs around a node of any kind, for the tests in `promises`.
+
+use super::{Engine, Field, Ground, Request, evaluate_port, graph};
+use crate::node::{Kind, Output, Param, ParamType, PortType, Value};
+use crate::{Document, Edit, World};
+
+/// The nodes that feed the one under test.
+const SOURCES: &str = r#"
+    "first": (kind: "noise"),
+    "second": (kind: "noise", params: {"fractal": "billow", "seed": 1}),
+    "weight": (kind: "noise", params: {"fractal": "ridged", "amplitude": 1, "octaves": 3, "seed": 2}),
+    "first color": (kind: "color_ramp", inputs: {"height": "first"}),
+    "second color": (kind: "color_ramp", params: {"gradient": "canyon"}, inputs: {"height": "weight"}),
+"#;
+
+/// Simulations are quick on a world of this size, because their cells have a size in metres.
+const SMALL_WORLD_M: [f64; 2] = [3000.0; 2];
+
+/// One node under test, called `out`, with rough ground on its required inputs.
+pub struct Case {
+    pub kind: &'static Kind,
+    /// Describes the case in a failure's message.
+    pub title: String,
+    pub document: Document,
+    /// The file that a node with a path reads, which must live as long as the case.
+    _file: Ground,
+}
+
+impl Case {
+    /// Makes a node at its defaults, on the default world.
+    pub fn new(kind: &'static Kind) -> Self {
+        let file = Ground::new(300, |x, y| 500.0 * (x / 900.0).sin() * (y / 1300.0).cos() + 0.05 * x);
+        let path = Value::from(file.file.to_str().unwrap());
+        let mut case = Self { kind, title: kind.name.to_owned(), document: Document::new(graph(SOURCES)), _file: file };
+        case.edit(Edit::Add { node: "out".into(), kind: kind.name.into(), at: [0.0; 2] });
+        let required_inputs = kind.inputs.iter().filter(|input| !input.optional);
+        for (input, ground) in required_inputs.zip(["first", "second"].into_iter().cycle()) {
+            let source = match input.port_type {
+                PortType::Height => ground,
+                PortType::Mask => "weight",
+                PortType::Color => "first color",
+            };
+            case.wire(source, input.name);
+        }
+        for param in &kind.params {
+            match param.param_type {
+                ParamType::Path => case.set(param, path.clone()),
+                ParamType::Strokes(tools) => case.set(param, a_stroke_with_each(tools)),
+                _ => {}
+            }
+        }
+        case
+    }
+
+    /// Works like [`Self::new`], but puts a simulation on a small world.
+    pub fn quick(kind: &'static Kind) -> Self {
+        Self::new(kind).simulated_on(SMALL_WORLD_M)
+    }
+
+    /// Makes a node that runs for only a few steps, so that one parameter at its limit does not multiply the cost of
+    /// all the others.
+    pub fn brief(kind: &'static Kind) -> Self {
+        let mut case = Self::new(kind);
+        for param in kind.params.iter().filter(|param| ["iterations", "lifespan", "grains"].contains(&param.name)) {
+            case.set(param, 3.into());
+        }
+        case.simulated_on([600.0, 40.0])
+    }
+
+    /// Returns quick cases for the defaults, for each other choice in turn, and for every optional input wired.
+    pub fn variants(kind: &'static Kind) -> Vec<Self> {
+        let mut cases = vec![Self::quick(kind)];
+        for param in &kind.params {
+            let ParamType::Choice(choices) = param.param_type else { continue };
+            let others = choices.iter().map(|&choice| Value::from(choice)).filter(|choice| *choice != param.default);
+            cases.extend(others.map(|choice| Self::quick(kind).with(param, choice)));
+        }
+        if kind.inputs.iter().any(|input| input.optional) {
+            cases.push(Self::quick(kind).with_optional_inputs());
+        }
+        cases
+    }
+
+    pub fn with(mut self, param: &Param, value: Value) -> Self {
+        self.title += &format!(" with {} = {value}", param.name);
+        self.set(param, value);
+        self
+    }
+
+    pub fn edit(&mut self, edit: Edit) {
+        self.document.apply(edit).unwrap();
+    }
+
+    /// Evaluates one output. It panics on any error, and a sample that is not finite is one.
+    pub fn evaluate(&self, engine: &Engine, output: &Output, request: Request) -> Field {
+        evaluate_port(engine, self.document.graph(), &format!("out.{}", output.name), request)
+    }
+
+    fn set(&mut self, param: &Param, value: Value) {
+        self.edit(Edit::Set { node: "out".into(), param: param.name.into(), value });
+    }
+
+    fn wire(&mut self, source: &str, input: &str) {
+        self.edit(Edit::Connect { from: source.into(), node: "out".into(), input: input.into() });
+    }
+
+    /// Moves a simulation to the middle of a world of this size. Any other kind is left as it is.
+    fn simulated_on(mut self, size_m: [f64; 2]) -> Self {
+        if self.kind.has_timeline() {
+            self.edit(Edit::SetWorld(World::new(size_m, 1)));
+            for param in &self.kind.params {
+                match (param.param_type, param.name) {
+                    (ParamType::Position, _) => self.set(param, size_m.map(|side_m| side_m / 2.0).into()),
+                    (_, "range_width") => self.set(param, (size_m[0] / 6.0).into()),
+                    _ => {}
+                }
+            }
+        }
+        self
+    }
+
+    fn with_optional_inputs(mut self) -> Self {
+        self.title += " with its optional inputs";
+        for input in self.kind.inputs.iter().filter(|input| input.optional) {
+            self.wire(if input.port_type == PortType::Color { "second color" } else { "weight" }, input.name);
+        }
+        self
+    }
+}
+
+fn a_stroke_with_each(tools: &[&str]) -> Value {
+    let stroke = |(index, tool): (usize, &&str)| {
+        format!(r#"("{tool}", 1900, [(2000, {}, 0.8), (7000, 6000, 700), (9000, 9100, -300)])"#, 3000 + 900 * index)
+    };
+    Value::parse(&format!("[{}]", tools.iter().enumerate().map(stroke).collect::<Vec<_>>().join(", ")))
+}

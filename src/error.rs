@@ -1,4 +1,4 @@
-//! The one error type. Every message names its cause and reads as a sentence fragment after "error: ".
+//! The one error type. Every message names its cause, and is written to follow "error: ".
 
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
@@ -91,7 +91,7 @@ pub struct Problem {
     pub node: Option<String>,
     /// What is wrong.
     pub cause: String,
-    /// The node is unfinished rather than miswritten, so it stops only the builds that need it.
+    /// Whether the node only lacks something, such as an input. That stops only the builds that need the node.
     pub(crate) unfinished: bool,
 }
 
@@ -110,7 +110,7 @@ impl Display for Problem {
     }
 }
 
-/// Says that `name` is no known `thing`, and offers the nearest spelling or else the choices.
+/// Returns a message that `name` is not a known `thing`. It offers the nearest spelling, or else lists the choices.
 pub(crate) fn unknown<'a>(thing: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     const LISTED_AT_MOST: usize = 24;
     let known: Vec<&str> = known.into_iter().collect();

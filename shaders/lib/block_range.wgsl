@@ -1,9 +1,13 @@
+// Finds the lowest of `lows` and the highest of `highs` in each square of `block` × `block` samples. One workgroup takes
+// one square. src/compute/range.rs runs this again on its own result until one sample is left.
+
 // Floats are compared as integers of the same order, because min and max would drop a NaN.
 fn ordered_bits(bits: i32) -> i32 {
     return bits ^ bitcast<i32>(bitcast<u32>(bits >> 31u) >> 1u);
 }
 
-// A workgroup's memory starts as zeros, so both ends are kept as the greatest of unsigned keys.
+// A workgroup's memory starts as zeros, which suits only a maximum of unsigned numbers. So each sample is mapped to an
+// unsigned key of the same order, and the lowest is found as the highest of the inverted keys.
 var<workgroup> ends: array<atomic<u32>, 2>;
 
 fn key(sample: f32) -> u32 {

@@ -1,10 +1,14 @@
-// The twin of `MOST_RADIUS` in src/compute/convolve.rs.
-const MOST_RADIUS: i32 = 64;
-const DOWN_SAMPLES: i32 = (COLUMNS + 2 * MOST_RADIUS) * ROWS;
+// Convolves with a symmetric, separable filter, first down the columns and then along the rows. Each pass is
+//   out(i) = s(i) + sum over k = 1..radius of w(k) × (s(i + k) + s(i - k) - 2 s(i)).
+// Summing differences from the centre keeps flat ground exactly flat. The first pass is kept in workgroup memory, so
+// one dispatch does both. The table holds w. The Rust twin is in src/compute/convolve.rs.
+
+const DOWN_SAMPLES: i32 = (COLUMNS + 2 * MAX_RADIUS) * ROWS;
 
 // The workgroup's rows and a margin at each end, filtered from north to south.
 var<workgroup> down: array<f32, DOWN_SAMPLES>;
 
+// Returns the window that `down` holds.
 fn span() -> vec4i {
     return vec4i(group_corner.x - args.radius, group_corner.y, GROUP.x + 2 * args.radius, GROUP.y);
 }

@@ -1,4 +1,4 @@
-// Part of every kernel. The functions from `hash` on are the twins of those in src/compute/math.rs.
+// This file is part of every kernel. The functions from `hash` on are the twins of those in src/compute/math.rs.
 
 @group(0) @binding(0) var<uniform> args: Args;
 @group(0) @binding(1) var<storage> table: array<u32>;
@@ -7,7 +7,7 @@ fn table_u32(i: i32) -> u32 { return table[i]; }
 fn table_i32(i: i32) -> i32 { return bitcast<i32>(table[i]); }
 fn table_f32(i: i32) -> f32 { return bitcast<f32>(table[i]); }
 
-// A window is (x, y, width, height).
+// Returns where `p` lies among the samples of `window`, which is (x, y, width, height).
 fn index_in(window: vec4i, p: vec2i) -> i32 {
     return (p.y - window.y) * window.z + p.x - window.x;
 }
@@ -15,16 +15,18 @@ fn index_in(window: vec4i, p: vec2i) -> i32 {
 // The first of the points that this workgroup writes.
 var<private> group_corner: vec2i;
 
-// The window of a shared input that a workgroup holds.
+// Returns the part of a shared input that this workgroup holds in its own memory: its points and a margin of one cell.
 fn tile() -> vec4i {
     return vec4i(group_corner - 1, GROUP + 2);
 }
 
+// Returns the index in an input's buffer of the `i`th sample of `tile()`.
 fn tile_source(stored: vec4i, i: i32) -> i32 {
     let p = tile().xy + vec2i(i % tile().z, i / tile().z);
     return index_in(stored, clamp(p, stored.xy, stored.xy + stored.zw - 1));
 }
 
+// Returns whether `p` is on the outermost row or column of the window being written.
 fn is_rim(p: vec2i) -> bool {
     return any(p == args.window.xy) || any(p == args.window.xy + args.window.zw - 1);
 }

@@ -1,4 +1,9 @@
-// The first pass of the second axis reads its input transposed.
+// Does one radix-2 pass of Stockham's inverse FFT along each row. It joins two transforms of length `span`, E and O:
+//   out(k) = E(k) + w × O(k) and out(k + span) = E(k) - w × O(k), with w = exp(πi k / span).
+// Stockham's form needs no reordering by reversed bits, and each thread writes only its own sample, which suits a GPU.
+// The table holds the roots of unity. The CPU uses rustfft instead; see src/compute/fft.rs.
+
+// Returns one complex input. The first pass of the second axis reads it transposed, and missing rows are zero.
 fn value(index: i32, line: i32) -> vec2f {
     if args.transposed_rows == 0 {
         return vec2f(real(vec2i(index, line)), imaginary(vec2i(index, line)));

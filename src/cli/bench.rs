@@ -1,4 +1,4 @@
-//! `orogeny bench`
+//! `orogeny bench`, which times each node on each back end.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -31,7 +31,7 @@ pub(super) struct Bench {
     json: bool,
 }
 
-/// A node, with what each back end took over it.
+/// A node, with the time that it took on each back end.
 struct Row {
     name: String,
     kind: &'static str,
@@ -50,7 +50,8 @@ impl Bench {
         Ok([engine(Backend::Cpu)?].into_iter().chain(gpu).collect())
     }
 
-    /// Each node's own time over `links`: the best of several runs from an empty cache, after one that warms up.
+    /// Evaluates `links`, and returns each node's own time. That is the best of several runs from an empty cache, after
+    /// one run that warms up.
     fn time(&self, engines: &[Engine], graph: &Graph, links: &[Link]) -> Result<Vec<Row>> {
         let row = |node: &crate::graph::GraphNode| {
             let kind = node.kind().map_or("", |kind| kind.name);

@@ -55,6 +55,7 @@ pub(super) struct GraphFlags {
     set: Vec<Override>,
 }
 
+/// One `--set NODE.PARAM=VALUE`.
 #[derive(Clone)]
 struct Override {
     node: String,
@@ -63,7 +64,7 @@ struct Override {
 }
 
 impl GraphFlags {
-    /// The graph with the overrides made.
+    /// Opens the graph, and applies `--seed` and `--set` to it.
     pub fn graph(&self) -> Result<Graph> {
         // A raw file cannot size its world until its width is known.
         let width = self
@@ -88,7 +89,7 @@ impl GraphFlags {
         self.node.as_deref().map(Link::from)
     }
 
-    /// What `--node` names, or else the height output.
+    /// Returns the output that `--node` names, or else the height output.
     pub fn link(&self, graph: &Graph) -> Result<Link> {
         let link = self.node().or_else(|| graph.output("height").cloned());
         link.ok_or_else(|| {
@@ -98,7 +99,7 @@ impl GraphFlags {
 }
 
 impl Override {
-    /// The shell has eaten the quotes of a path, and nobody wants to type the brackets of a pair.
+    /// Turns the override into an edit. A path needs no quotes, which a shell would remove, and a pair needs no brackets.
     fn edit(&self, graph: &Graph) -> Edit {
         let declared = graph.node(&self.node).ok().and_then(|node| node.kind().ok()?.param(&self.param).ok());
         let value = match (declared.map(|param| param.param_type), Value::parse(&self.text)) {

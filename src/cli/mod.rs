@@ -123,7 +123,7 @@ pub fn run_command_line() -> ExitCode {
     ExitCode::FAILURE
 }
 
-/// Writes to standard output. A reader that has gone, as `head` does, is no error.
+/// Writes to standard output. It is not an error if the reader has stopped, as `head` does.
 fn print(text: String) -> Result<()> {
     let mut output = std::io::stdout().lock();
     match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {

@@ -7,10 +7,11 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::Monitor;
 
+/// Work that ends within this time shows no bar.
 const QUIET_TIME: Duration = Duration::from_millis(400);
 const REFRESH_TIME: Duration = Duration::from_millis(100);
 
-/// A monitor that Ctrl-C cancels, so that unfinished files are removed. A second Ctrl-C ends the program at once.
+/// Returns a monitor that Ctrl-C cancels, so that unfinished files are removed. A second Ctrl-C ends the program at once.
 pub(super) fn stopped_by_signals() -> Monitor {
     let monitor = Monitor::default();
     let watched = monitor.clone();

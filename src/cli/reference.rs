@@ -58,7 +58,7 @@ fn kind_json(kind: &Kind) -> Json {
     })
 }
 
-/// The inputs and the outputs, each name between two `quote`s.
+/// Returns the list of inputs and the list of outputs, with each name between two `quote`s.
 fn ports(kind: &Kind, quote: &str) -> [String; 2] {
     let inputs = kind.inputs.iter().map(|port| (port.name, if port.optional { " (optional)" } else { "" }));
     let lists: [Vec<_>; 2] = [inputs.collect(), kind.outputs.iter().map(|port| (port.name, "")).collect()];
@@ -68,6 +68,7 @@ fn ports(kind: &Kind, quote: &str) -> [String; 2] {
     })
 }
 
+/// Describes the values that `param` may have.
 fn allowed(param: &Param) -> String {
     let unit = param.unit.map(|unit| format!(" {unit}")).unwrap_or_default();
     match (choices(param), param.limits) {
@@ -80,6 +81,7 @@ fn allowed(param: &Param) -> String {
     }
 }
 
+/// Describes one kind for the terminal.
 fn in_full(kind: &Kind) -> String {
     let [inputs, outputs] = ports(kind, "");
     let param =
@@ -109,6 +111,7 @@ Three theses of 2016 are cited by author: Fritz, *Procedural Generation of Mount
 |---|---|
 ";
 
+/// Describes one kind in Markdown.
 fn section(kind: &Kind) -> String {
     let ([inputs, outputs], Kind { help, method, .. }, name) = (ports(kind, "`"), kind, kind.name);
     let row =
@@ -120,7 +123,7 @@ fn section(kind: &Kind) -> String {
     )
 }
 
-/// File names and texts.
+/// Returns the name and the text of each page of the manual's node reference.
 fn pages() -> Vec<(String, String)> {
     let (mut index, mut pages) = (INTRODUCTION.to_owned(), Vec::new());
     for kinds in nodes::kinds().chunk_by(|a, b| a.family == b.family) {

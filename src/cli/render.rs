@@ -1,4 +1,4 @@
-//! `orogeny render`
+//! `orogeny render`, which draws a picture or a video of the terrain without a window.
 
 use std::path::PathBuf;
 use std::sync::Arc;

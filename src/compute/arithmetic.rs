@@ -83,7 +83,7 @@ impl Compute<'_> {
         self.run(Fill { value }, window, [])
     }
 
-    /// `a + scale * b`, on the window of `a`.
+    /// Returns `a + scale * b`, on the window of `a`.
     pub fn add_scaled(&self, a: &Plane, scale: f32, b: &Plane) -> Result<Plane> {
         self.run(AddScaled { scale }, a.window(), [a, b])
     }
@@ -97,7 +97,8 @@ impl Compute<'_> {
         self.run(Remap { from_low: from[0], from_span, to_low: to[0], to_high: to[1] }, source.window(), [source])
     }
 
-    /// `before` where `mask` is 0 or less and `after` where it is 1 or more, on the window of `after`.
+    /// Returns `before` where `mask` is 0 or less, `after` where it is 1 or more, and a mix between. The result has the
+    /// window of `after`.
     pub fn blend(&self, before: &Plane, after: &Plane, mask: &Plane) -> Result<Plane> {
         self.run(Blend {}, after.window(), [before, after, mask])
     }

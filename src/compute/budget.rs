@@ -1,4 +1,4 @@
-//! The memory that planes take, counted over the whole process so that a build can hold it under a limit.
+//! Counts the memory that planes take in the whole process, so that a build can hold it under a limit.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -12,19 +12,21 @@ pub(crate) fn limit_planes(bytes: usize) {
     LIMIT.store(bytes, Relaxed);
 }
 
+/// Returns the bytes that all planes take now.
 pub(crate) fn planes_in_use() -> usize {
     IN_USE.load(Relaxed)
 }
 
-/// What may be kept for reuse, on top of the limit.
-pub(super) fn max_spare_bytes(most: usize) -> usize {
-    most.min(LIMIT.load(Relaxed) / 4)
+/// Returns how much of `wanted_bytes` a pool may keep in unused buffers. Those do not count against the limit.
+pub(super) fn max_spare_bytes(wanted_bytes: usize) -> usize {
+    wanted_bytes.min(LIMIT.load(Relaxed) / 4)
 }
 
-/// Bytes that count as in use until it is dropped.
+/// A number of bytes that count as in use until this is dropped.
 pub(super) struct Lease(usize);
 
 impl Lease {
+    /// Counts `bytes` as in use, or fails if that would pass the limit.
     pub fn take(bytes: usize) -> Result<Self> {
         if planes_in_use().saturating_add(bytes) > LIMIT.load(Relaxed) {
             return Err(Error::TooLarge { bytes: bytes as u64 });
@@ -32,7 +34,7 @@ impl Lease {
         Ok(Self::record(bytes))
     }
 
-    /// For memory that is taken already.
+    /// Counts memory that is allocated already, and so cannot be refused.
     pub fn record(bytes: usize) -> Self {
         IN_USE.fetch_add(bytes, Relaxed);
         Self(bytes)

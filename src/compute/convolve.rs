@@ -4,13 +4,13 @@ use super::{Compute, Kernel, Plane, Row, Table, View, kernel};
 use crate::Result;
 use crate::field::Window;
 
-/// What the shader has room for. Wider filters work on a coarser level of the lattice.
-const MOST_RADIUS: usize = 64;
+/// The shader's workgroup memory has room for this radius. Wider filters work on a coarser level of the lattice.
+const MAX_RADIUS: i32 = 64;
 
 kernel! {
     /// The table holds the weights from the centre outwards; the centre's is implied by a sum of one.
     struct Convolve { radius: i32 }
-    shader ["lib/convolve.wgsl"], reads [source], writes 1
+    shader ["lib/convolve.wgsl"], reads [source], writes 1, constants [MAX_RADIUS]
 }
 
 impl Kernel<1, 1> for Convolve {
@@ -31,14 +31,14 @@ impl Kernel<1, 1> for Convolve {
     }
 }
 
-/// `out[0]` is centred on `samples[centre]`, and its taps lie `stride` apart.
+/// Filters along one axis. `out[0]` is centred on `samples[centre]`, and the samples that it sums lie `stride` apart.
 #[inline(always)]
 fn filter(out: &mut [f32], samples: &[f32], centre: usize, stride: usize, weights: &[f32]) {
     /// Sums are made in an array of this size, which the compiler knows to overlap no input, and so vectorises.
-    const PART: usize = 1024;
-    let mut sums = [0.0; PART];
-    for (out, centre) in out.chunks_mut(PART).zip((centre..).step_by(PART)) {
-        let len = out.len().min(PART);
+    const CHUNK: usize = 1024;
+    let mut sums = [0.0; CHUNK];
+    for (out, centre) in out.chunks_mut(CHUNK).zip((centre..).step_by(CHUNK)) {
+        let len = out.len().min(CHUNK);
         let (own, sums) = (&samples[centre..][..len], &mut sums[..len]);
         macro_rules! pair {
             ($tap:expr) => {{
@@ -53,7 +53,7 @@ fn filter(out: &mut [f32], samples: &[f32], centre: usize, stride: usize, weight
             };
         }
         sums.fill(0.0);
-        // Four taps to a pass spare most of the loads and stores of the sum.
+        // Adding four weights in one pass saves most of the loads and stores of the sum.
         for tap in (0..weights.len() / 4).map(|pass| 4 * pass) {
             let (a, b, c, d) = (pair!(tap), pair!(tap + 1), pair!(tap + 2), pair!(tap + 3));
             for i in 0..len {
@@ -72,21 +72,21 @@ fn filter(out: &mut [f32], samples: &[f32], centre: usize, stride: usize, weight
     }
 }
 
-/// The weights at 1, 2, ... cells from the centre.
+/// Returns a Gaussian's weights at 1, 2, ... cells from the centre.
 pub(crate) fn gaussian_weights(sigma_cells: f64) -> Vec<f64> {
     let variance = sigma_cells * sigma_cells;
-    // A sampled bell this narrow has too little variance; three taps can have exactly enough.
+    // A sampled Gaussian this narrow would have too little variance. Three weights can have exactly enough.
     if variance <= 1.0 / 3.0 {
         return vec![variance / 2.0];
     }
     let radius = Compute::gaussian_margin(sigma_cells);
-    let bell: Vec<f64> = (1..=radius).map(|step| libm::exp(-f64::from(step * step) / (2.0 * variance))).collect();
-    let total = 1.0 + 2.0 * bell.iter().sum::<f64>();
-    bell.iter().map(|weight| weight / total).collect()
+    let unscaled: Vec<f64> = (1..=radius).map(|step| libm::exp(-f64::from(step * step) / (2.0 * variance))).collect();
+    let total = 1.0 + 2.0 * unscaled.iter().sum::<f64>();
+    unscaled.iter().map(|weight| weight / total).collect()
 }
 
 impl Compute<'_> {
-    /// How far [`Self::gaussian`] reads beyond its window.
+    /// Returns how many cells [`Self::gaussian`] reads beyond its window.
     pub fn gaussian_margin(sigma_cells: f64) -> u32 {
         ((4.0 * sigma_cells).ceil() as u32).max(1)
     }
@@ -95,9 +95,9 @@ impl Compute<'_> {
         self.convolve(source, window, &gaussian_weights(sigma_cells))
     }
 
-    /// `weights` are those at 1, 2, ... cells from the centre.
+    /// Convolves with a symmetric filter whose `weights` are those at 1, 2, ... cells from the centre.
     pub fn convolve(&self, source: &Plane, window: Window, weights: &[f64]) -> Result<Plane> {
-        assert!(weights.len() <= MOST_RADIUS, "a filter is too wide for its level");
+        assert!(weights.len() <= MAX_RADIUS as usize, "a filter is too wide for its level");
         let (kernel, table) =
             (Convolve { radius: weights.len() as i32 }, weights.iter().map(|&weight| weight as f32).collect::<Table>());
         self.run_with(kernel, window, [source], &table).map(|[plane]| plane)

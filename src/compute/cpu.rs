@@ -18,11 +18,12 @@ pub(crate) struct Cpu {
 }
 
 impl Cpu {
-    /// With `threads` workers, or one for each core.
+    /// Starts `threads` workers, or one for each core.
     pub fn new(threads: Option<usize>) -> Result<Self> {
         Self::at_level(threads, Level::new())
     }
 
+    /// Works like [`Self::new`], with these vector instructions in place of the widest.
     pub fn at_level(threads: Option<usize>, level: Level) -> Result<Self> {
         if let Some(threads) = threads.filter(|threads| !(1..=MAX_THREADS).contains(threads)) {
             return Err(Error::Invalid(format!("the thread count must be from 1 to {MAX_THREADS}, not {threads}")));
@@ -72,12 +73,12 @@ impl Cpu {
         Ok(outputs.map(|samples| Plane::on_host(window, samples)))
     }
 
-    /// The lowest and highest of `samples`.
+    /// Returns the lowest and highest of `samples`.
     pub(super) fn range(&self, samples: &[f32]) -> [f32; 2] {
         dispatch!(self.level, _simd => sample_range(samples))
     }
 
-    /// `work` is a trait object so that rayon is compiled once for each type of task, not for each kernel.
+    /// Runs `work` on every task, in parallel. It is a trait object so that rayon is compiled once for each type of task, not for each kernel.
     pub fn for_each<T: Send>(&self, tasks: Vec<T>, work: &(dyn Fn(T) + Sync)) {
         let helpers = if tasks.len() <= 2 { 0 } else { self.pool.current_num_threads().min(tasks.len()) - 1 };
         let tasks = Mutex::new(tasks.into_iter());

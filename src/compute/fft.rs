@@ -13,23 +13,23 @@ use crate::field::Window;
 /// and these are the grids that drainage is decided on.
 const PORTABLE_SIZE: usize = 512;
 
-/// Rows transformed by one task.
+/// One task transforms this many rows.
 const BAND_ROWS: usize = 16;
 
 kernel! {
-    /// One radix-2 pass along the rows, joining transforms of length `span`. The table holds the roots of unity.
+    /// Does one radix-2 pass along the rows, joining transforms of length `span`. The table holds the roots of unity.
     struct Stockham { size: i32, span: i32, transposed_rows: i32 }
     shader ["lib/stockham.wgsl"], reads [real, imaginary], writes 2
 }
 
-/// The window of a spectrum for `size` × `size` samples. Its rows are the eastward frequencies 0 to `size / 2 - 1`,
-/// and its columns the southward ones, the negative in the upper half.
+/// Returns the window of a spectrum for `size` × `size` samples. Its rows are the eastward frequencies 0 to `size / 2 - 1`,
+/// and its columns the southward ones, with the negative ones in the second half.
 pub(crate) fn spectrum_window(size: u32) -> Window {
     Window::new(0, 0, size, size / 2)
 }
 
-/// At each (x, y), the real part of the sum of `c * exp(2πi (kx x + ky y) / size)` over the spectrum's coefficients.
-/// The size is a power of two, and at least 16.
+/// Turns a spectrum into a surface. Each (x, y) gets the real part of the sum of `c * exp(2πi (kx x + ky y) / size)`
+/// over the coefficients `c`. The size is a power of two, and at least 16.
 pub(crate) fn synthesize(compute: &Compute<'_>, spectrum: [Plane; 2]) -> Result<Plane> {
     match compute.gpu {
         Some(gpu) => with_stockham(compute, gpu, spectrum).map(|[real, _]| real),
@@ -37,7 +37,7 @@ pub(crate) fn synthesize(compute: &Compute<'_>, spectrum: [Plane; 2]) -> Result<
     }
 }
 
-/// The cosine transform of a real square that is its own mirror image along both axes, transposed. Doing it twice
+/// Returns the transposed cosine transform of a real square that is its own mirror image along both axes. Doing it twice
 /// multiplies by the number of samples. It gives the same bytes on every processor.
 pub(crate) fn transform_even(compute: &Compute<'_>, samples: &Plane) -> Result<Plane> {
     let (window, size) = (samples.window(), samples.window().width as usize);
@@ -65,7 +65,7 @@ pub(crate) fn transform_even(compute: &Compute<'_>, samples: &Plane) -> Result<P
     Ok(Plane::on_host(window, values))
 }
 
-/// Rows that `planes` lack of a square are zero.
+/// Transforms the real and imaginary `planes` along both axes. If they are not square, the missing rows count as zero.
 fn with_stockham(compute: &Compute<'_>, gpu: &Gpu, mut planes: [Plane; 2]) -> Result<[Plane; 2]> {
     let Window { width: size, height: rows, .. } = planes[0].window();
     let angles = (0..size / 2).map(|step| TAU * f64::from(step) / f64::from(size));

@@ -1,5 +1,5 @@
-//! Sample storage in main memory, recycled: a simulation's steps would otherwise spend most of their time on page
-//! faults.
+//! Buffers of samples in main memory. They are reused, because a simulation's steps would otherwise spend most of their
+//! time on page faults.
 
 use std::ops::{Deref, DerefMut};
 
@@ -8,12 +8,12 @@ use parking_lot::Mutex;
 use super::budget::{Lease, max_spare_bytes};
 use crate::{Error, Result};
 
-const SPARE_BYTES: usize = 96 << 20;
-const SPARE_BUFFERS: usize = 32;
+const MAX_SPARE_BYTES: usize = 96 << 20;
+const MAX_SPARE_BUFFERS: usize = 32;
 
 static SPARES: Mutex<Vec<Vec<f32>>> = Mutex::new(Vec::new());
 
-/// `len` zeros, or an error where the allocation would abort.
+/// Returns `len` zeros. Too large a length is an error, where a plain allocation would abort the process.
 pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
     let too_large = |()| Error::TooLarge { bytes: len.saturating_mul(size_of::<T>()) as u64 };
     let zeros: Vec<T> = bytemuck::try_zeroed_vec(len).map_err(too_large)?;
@@ -41,7 +41,7 @@ pub(crate) struct HostBuffer {
 }
 
 impl HostBuffer {
-    /// `len` samples of any value. The caller writes every one.
+    /// Returns `len` samples that may hold any values, so the caller must write every one.
     pub fn new(len: usize) -> Result<Self> {
         let _lease = Lease::take(len.saturating_mul(size_of::<f32>()))?;
         let mut spares = SPARES.lock();
@@ -70,14 +70,14 @@ impl From<Vec<f32>> for HostBuffer {
 
 impl Drop for HostBuffer {
     fn drop(&mut self) {
-        let most_bytes = max_spare_bytes(SPARE_BYTES);
-        if self.bytes() > most_bytes {
+        let max_bytes = max_spare_bytes(MAX_SPARE_BYTES);
+        if self.bytes() > max_bytes {
             return;
         }
         let mut spares = SPARES.lock();
         spares.push(std::mem::take(&mut self.samples));
         let bytes = |spares: &[Vec<f32>]| spares.iter().map(Vec::capacity).sum::<usize>() * size_of::<f32>();
-        while spares.len() > SPARE_BUFFERS || bytes(&spares) > most_bytes {
+        while spares.len() > MAX_SPARE_BUFFERS || bytes(&spares) > max_bytes {
             spares.remove(0);
         }
     }

@@ -1,4 +1,4 @@
-//! Declaring a kernel, and what its CPU half sees.
+//! Declares a kernel, and defines what its CPU half is given to read and write.
 
 use super::Shader;
 use crate::field::Window;
@@ -54,10 +54,11 @@ pub(crate) trait Kernel<const IN: usize, const OUT: usize>: Shader<IN, OUT> + Sy
     /// vector width, and plain loops over slices then vectorise.
     fn row(&self, row: Row<'_>, inputs: [View<'_>; IN], outputs: [&mut [f32]; OUT]);
 
-    /// A task's share of a window: small enough to balance and to cancel promptly, large enough to be worth a wake-up.
+    /// The samples in a band, which is one thread's task. That is few enough to share out evenly and to cancel promptly,
+    /// and enough to be worth waking a thread for.
     const BAND_SAMPLES: usize = 16_384;
 
-    /// Writes whole rows from `first` on. A kernel whose rows share work takes this over.
+    /// Writes whole rows from `first` on. A kernel whose rows share work overrides this.
     #[inline(always)]
     fn band(&self, first: Row<'_>, inputs: [View<'_>; IN], mut outputs: [&mut [f32]; OUT]) {
         for offset in 0..outputs[0].len() / first.len {
@@ -67,7 +68,7 @@ pub(crate) trait Kernel<const IN: usize, const OUT: usize>: Shader<IN, OUT> + Sy
     }
 }
 
-/// Numbers too many for a kernel's arguments.
+/// A list of numbers for a kernel, where its arguments would be too few.
 #[derive(Default, Clone)]
 pub(crate) struct Table(Vec<u32>);
 
@@ -101,13 +102,14 @@ pub(crate) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    /// The part that is not on the window's rim, like `!is_rim(p)` in WGSL. It starts one sample in.
+    /// Returns the part that is not on the window's outermost rows and columns, like `!is_rim(p)` in WGSL.
     #[inline(always)]
     pub fn inside_rim(&self) -> Option<Self> {
         let is_inside = self.y > self.window.y && self.y < self.window.bottom() - 1 && self.len > 2;
         is_inside.then(|| Self { x: self.x + 1, len: self.len - 2, ..*self })
     }
 
+    /// Returns the table as floats.
     #[inline(always)]
     pub fn floats(&self) -> &'a [f32] {
         bytemuck::cast_slice(self.table)
@@ -131,6 +133,7 @@ impl<'a> View<'a> {
         self.window
     }
 
+    /// Returns `len` samples from (`x`, `y`) eastwards.
     #[inline(always)]
     pub fn span(&self, x: i32, y: i32, len: usize) -> &'a [f32] {
         // Storage beyond the window depends on what the cache held, so reading it would break reproducibility.
@@ -138,7 +141,7 @@ impl<'a> View<'a> {
         &self.samples[self.stored.index(x, y)..][..len]
     }
 
-    /// The samples from the first of `window` to its last, and the distance from one row to the next.
+    /// Returns the samples from the first of `window` to its last, and the distance from one row to the next.
     #[inline(always)]
     pub fn block(&self, window: Window) -> (&'a [f32], usize) {
         assert!(self.window.contains(window), "a kernel read outside its input");
@@ -146,19 +149,19 @@ impl<'a> View<'a> {
         (&self.samples[self.stored.index(window.x, window.y)..=last], self.stored.width as usize)
     }
 
-    /// The samples under `row`.
+    /// Returns the samples at the same points as `row`.
     #[inline(always)]
     pub fn under(&self, row: Row<'_>) -> &'a [f32] {
         self.span(row.x, row.y, row.len)
     }
 
-    /// The samples `dx` east and `dy` south of `row`.
+    /// Returns the samples `dx` east and `dy` south of `row`.
     #[inline(always)]
     pub fn beside(&self, row: Row<'_>, dx: i32, dy: i32) -> &'a [f32] {
         self.span(row.x + dx, row.y + dy, row.len)
     }
 
-    /// The 3 × 3 neighbourhood of `row`, as `[dy + 1][dx + 1]`.
+    /// Returns the 3 × 3 neighbourhood of `row`, as `[dy + 1][dx + 1]`.
     #[inline(always)]
     pub fn around(&self, row: Row<'_>) -> [[&'a [f32]; 3]; 3] {
         [

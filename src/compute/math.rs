@@ -1,7 +1,7 @@
 //! Scalar helpers for CPU kernels. They use only operations that IEEE 754 rounds one way, so they give the same bits
 //! at every vector width and on every platform.
 
-/// Well-mixed bits for a lattice point.
+/// Returns well-mixed bits for a lattice point.
 #[inline(always)]
 pub(crate) fn hash(seed: u32, x: i32, y: i32) -> u32 {
     let mut h = seed ^ (x as u32).wrapping_mul(0x9e37_79b1);
@@ -11,18 +11,18 @@ pub(crate) fn hash(seed: u32, x: i32, y: i32) -> u32 {
     h ^ (h >> 15)
 }
 
-/// Hashed bits as a number from -1 to 1.
+/// Turns hashed bits into a number from -1 to 1.
 #[inline(always)]
 pub(crate) fn signed_unit(bits: u32) -> f32 {
     bits as i32 as f32 * (1.0 / 2_147_483_648.0)
 }
 
-/// The `draw`th number of `item`, from 0 to 1.
+/// Returns a random number from 0 to 1. `item` says what it is for, and `draw` which of that item's numbers it is.
 pub(crate) fn uniform(seed: u32, item: usize, draw: usize) -> f64 {
     (f64::from(hash(seed, item as i32, draw as i32)) + 0.5) / 4_294_967_296.0
 }
 
-/// Unlike `f32::min`, one instruction, with a fixed answer for zeros of either sign.
+/// Unlike `f32::min`, this is one instruction, and has a fixed answer for zeros of either sign.
 #[inline(always)]
 pub(crate) fn min(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
@@ -40,25 +40,26 @@ pub(crate) fn overwrite(place: &mut f32, value: f32) {
     *place = value + 0.0;
 }
 
+/// Clamps `x` to the range 0 to 1, as WGSL's function of this name does.
 #[inline(always)]
 pub(crate) fn saturate(x: f32) -> f32 {
     min(max(x, 0.0), 1.0)
 }
 
-/// Exact at both ends.
+/// Interpolates linearly from `a` to `b`. This form is exact at both ends.
 #[inline(always)]
 pub(crate) fn lerp(a: f32, b: f32, t: f32) -> f32 {
     a * (1.0 - t) + b * t
 }
 
-/// 0 below 0, 1 above 1, and a smooth step between.
+/// Returns 0 below 0, 1 above 1, and a smooth step between.
 #[inline(always)]
 pub(crate) fn smooth_ramp(x: f32) -> f32 {
     let t = saturate(x);
     t * t * (3.0 - 2.0 * t)
 }
 
-/// For positive, normal `x`.
+/// Returns the logarithm to base 2 of a positive `x` that is not subnormal.
 #[inline(always)]
 pub(crate) fn log2(x: f32) -> f32 {
     const SQRT_HALF_BITS: i32 = 0x3f35_04f3;
@@ -70,6 +71,7 @@ pub(crate) fn log2(x: f32) -> f32 {
     exponent as f32 + s * (1.0 + s2 * (1.0 / 3.0 + s2 * (0.2 + s2 * (1.0 / 7.0)))) * (2.0 * std::f32::consts::LOG2_E)
 }
 
+/// Returns 2 to the power of `x`, by a Taylor series for the fraction and the exponent's bits for the rest.
 #[inline(always)]
 pub(crate) fn exp2(x: f32) -> f32 {
     // Adding this rounds to an integer and leaves it in the low bits.

@@ -36,9 +36,9 @@ pub(crate) use gpu::Gpu;
 pub(crate) use host_buffer::{HostBuffer, zeroed};
 pub(crate) use kernel::{Kernel, Row, Table, View, kernel};
 pub(crate) use plane::Plane;
-pub(crate) use resample::{Axis, Edge, Resampling};
 #[cfg(test)]
 pub(crate) use portability::validate_wgsl;
+pub(crate) use resample::{Axis, Edge, Resampling};
 pub(crate) use shader::{Shader, ShaderSource};
 
 pub(crate) use crate::error::try_array;
@@ -96,7 +96,7 @@ impl Compute<'_> {
         self.run_with(kernel, window, inputs, &Table::default()).map(|[plane]| plane)
     }
 
-    /// `plane`, held where this back end's kernels read it.
+    /// Returns `plane`, held where this back end's kernels read it.
     pub fn resident(&self, plane: &Plane) -> Result<Plane> {
         match self.gpu {
             Some(gpu) => gpu.upload(plane),
@@ -122,7 +122,7 @@ impl Compute<'_> {
     }
 }
 
-/// Both back ends, for tests of kernels. A missing adapter fails the test.
+/// Returns both back ends, for tests of kernels. A missing adapter fails the test.
 #[cfg(test)]
 pub(crate) fn test_back_ends() -> [Compute<'static>; 2] {
     static NEVER: AtomicBool = AtomicBool::new(false);

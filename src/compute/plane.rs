@@ -12,7 +12,7 @@ use crate::field::{SharedSamples, Window};
 #[derive(Clone)]
 pub(crate) struct Plane {
     window: Window,
-    /// What the storage holds; it contains `window`.
+    /// The window that the storage holds, which contains `window`.
     stored: Window,
     storage: Storage,
 }
@@ -42,7 +42,7 @@ impl Plane {
         self.stored
     }
 
-    /// The memory this plane keeps alive.
+    /// Returns the memory that this plane keeps alive.
     pub fn bytes(&self) -> usize {
         match &self.storage {
             Storage::Host(samples) => samples.bytes(),
@@ -55,14 +55,14 @@ impl Plane {
         Self { window, ..self.clone() }
     }
 
-    /// The same samples, with the window's north-west point at (`x`, `y`).
+    /// Returns the same samples, with the window's north-west point at (`x`, `y`).
     pub fn moved_to(&self, x: i32, y: i32) -> Self {
         let stored =
             Window { x: self.stored.x - self.window.x + x, y: self.stored.y - self.window.y + y, ..self.stored };
         Self { window: Window { x, y, ..self.window }, stored, storage: self.storage.clone() }
     }
 
-    /// The buffer that holds the stored window, if the plane is on the GPU.
+    /// Returns the buffer that holds the stored window, if the plane is on the GPU.
     pub fn device_buffer(&self) -> Option<&wgpu::Buffer> {
         match &self.storage {
             Storage::Host(_) => None,
@@ -70,6 +70,7 @@ impl Plane {
         }
     }
 
+    /// Returns the plane in main memory, read back from the GPU if it is there.
     pub fn to_host(&self) -> Result<Self> {
         let Storage::Device(buffer) = &self.storage else { return Ok(self.clone()) };
         let rows = Window { y: self.window.y, height: self.window.height, ..self.stored };
@@ -77,7 +78,7 @@ impl Plane {
         Ok(Self::on_host(rows, samples).cropped(self.window))
     }
 
-    /// The samples of a plane that [`Self::to_host`] returned.
+    /// Returns a view of the samples. The plane must be in main memory; see [`Self::to_host`].
     pub(super) fn view(&self) -> View<'_> {
         let samples: &[f32] = match &self.storage {
             Storage::Host(samples) => samples,
@@ -86,7 +87,7 @@ impl Plane {
         View::new(self.window, self.stored, samples)
     }
 
-    /// One sample of a plane that [`Self::to_host`] returned.
+    /// Returns one sample. The plane must be in main memory; see [`Self::to_host`].
     pub fn at(&self, x: i32, y: i32) -> f32 {
         self.view().span(x, y, 1)[0]
     }
@@ -105,7 +106,7 @@ impl Plane {
         Ok(())
     }
 
-    /// The samples in main memory, copied only if they are not there already as they are.
+    /// Returns the samples in main memory. They are copied only if the plane is cropped or on the GPU.
     pub fn shared(&self) -> Result<SharedSamples> {
         let host = self.to_host()?;
         match &host.storage {

@@ -1,4 +1,4 @@
-//! A plane's lowest and highest sample.
+//! Finds a plane's lowest and highest sample.
 
 use rayon::prelude::*;
 
@@ -6,16 +6,17 @@ use super::{Compute, Plane, Table, kernel};
 use crate::Result;
 use crate::field::{Window, sample_range};
 
+/// Each pass on the GPU shrinks a square of this many samples a side to one.
 const BLOCK: u32 = 64;
 
 kernel! {
-    /// The extremes of each block of its inputs, which start at (0, 0).
+    /// Finds the extremes of each square of its inputs, which start at (0, 0).
     struct BlockRange { block: i32, last_x: i32, last_y: i32 }
     shader ["lib/block_range.wgsl"], reads [lows, highs], writes 2
 }
 
 impl Compute<'_> {
-    /// A NaN among the samples shows at one end. From the GPU, only these two numbers are read back.
+    /// Returns the lowest and the highest sample. If any is NaN, so is one of the two. From the GPU, only these two numbers are read back.
     pub fn range(&self, plane: &Plane) -> Result<[f32; 2]> {
         let plane = plane.moved_to(0, 0);
         let Some(gpu) = self.gpu.filter(|_| plane.device_buffer().is_some()) else {

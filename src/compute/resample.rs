@@ -1,6 +1,6 @@
-//! Moving samples between lattices with a Catmull-Rom filter, widened when reducing so that nothing aliases.
+//! Moves samples between lattices with a Catmull-Rom filter, which is widened when reducing so that nothing aliases.
 //!
-//! A target sample's taps depend on its lattice index alone, so every window gets the same bits.
+//! A target sample is a weighted sum of source samples, its *taps*. They depend on its lattice index alone, so every window gets the same bits.
 
 use std::ops::Range;
 
@@ -13,28 +13,29 @@ use crate::field::{Grid, Window};
 pub(crate) enum Edge {
     /// The source is a lattice without end, and the caller supplies the window that is read.
     Open,
-    /// This many samples, reflected about the first and the last.
+    /// The source has this many samples, and is reflected about the first and the last.
     Mirror(u32),
-    /// This many samples, repeated.
+    /// The source has this many samples, and repeats.
     Wrap(u32),
-    /// The samples from the first to the last index, and then those two for ever.
+    /// The source runs from the first index to the last, and those two samples repeat beyond it.
     Clamp(i32, i32),
 }
 
 /// How one axis of the target lies on the source. Both have their sample 0 in the same place.
 #[derive(Clone, Copy)]
 pub(crate) struct Axis {
-    /// Source cells to a target cell.
+    /// The width of a target cell, in source cells.
     pub scale: f64,
     pub edge: Edge,
 }
 
 /// The source samples and weights of a run of target samples.
 struct Taps {
-    /// Taps for each target sample.
+    /// The number of taps for each target sample.
     count: usize,
-    /// Source indices, then weights; within each, all first taps, then all second taps, and on.
+    /// The source indices and then the weights. Each half lists every sample's first tap, then every second, and so on.
     table: Table,
+    /// The source indices that the taps cover.
     read: Range<i32>,
 }
 
@@ -52,6 +53,7 @@ fn snapped(value: f64) -> f64 {
 }
 
 impl Axis {
+    /// Maps an index beyond the source's edge to the sample that stands there.
     fn fold(&self, index: i64) -> i32 {
         let folded = match self.edge {
             Edge::Open => index,
@@ -99,7 +101,9 @@ pub(crate) struct Resampling {
     target: Window,
     across: Taps,
     down: Taps,
+    /// Whether the target has fewer rows than the source.
     reduces: bool,
+    /// Whether the target has exactly twice the source's columns, for which the CPU has a faster way.
     doubles: bool,
 }
 
@@ -114,18 +118,18 @@ impl Resampling {
         }
     }
 
-    /// From the endless lattice of `source_cell_m`.
+    /// Plans to fill `target` from the endless lattice whose cells are `source_cell_m` wide.
     pub fn from_lattice(source_cell_m: f64, target: Grid) -> Self {
         Self::new(target.window, [Axis { scale: target.cell_m / source_cell_m, edge: Edge::Open }; 2])
     }
 
-    /// From `source`, on the lattice of `source_cell_m`, whose edges go on for ever.
+    /// Plans to fill `target` from the window `source`, whose outermost samples repeat beyond it.
     pub fn from_window(source_cell_m: f64, source: Window, target: Grid) -> Self {
         let edges = [Edge::Clamp(source.x, source.right() - 1), Edge::Clamp(source.y, source.bottom() - 1)];
         Self::new(target.window, edges.map(|edge| Axis { scale: target.cell_m / source_cell_m, edge }))
     }
 
-    /// The source samples that are read.
+    /// Returns the window of the source that is read.
     pub fn source_window(&self) -> Window {
         Window::between([self.across.read.start, self.down.read.start], [self.across.read.end, self.down.read.end])
     }
@@ -150,13 +154,14 @@ impl Resampling {
             let table: Table = [copies(&self.across), copies(&self.down)].concat().into_iter().collect();
             return compute.run_with(Rearrange {}, self.target, [&source], &table).map(|[plane]| plane);
         }
-        // The pass across gathers and is the slower, so it goes where there are fewer rows.
+        // The pass along the rows reads scattered samples and is the slower, so it runs where there are fewer rows.
         if self.reduces { across(&down(&source)?) } else { down(&across(&source)?) }
     }
 }
 
 kernel! {
-    /// For lattices of one cell size. The table holds the source's column for each of the target's, and then its rows.
+    /// Copies between lattices of one cell size. The table holds the source's column for each of the target's, and then
+    /// the same for the rows.
     struct Rearrange {}
     shader ["lib/rearrange.wgsl"], reads [source], writes 1
 }
@@ -168,7 +173,7 @@ impl Kernel<1, 1> for Rearrange {
         let (columns, rows) = bytemuck::cast_slice::<u32, i32>(row.table).split_at(row.len);
         let y = rows[(row.y - row.window.y) as usize];
         for (out, columns) in out.chunks_mut(RUN).zip(columns.chunks(RUN)) {
-            // No step is more than one forwards, so these are in a row.
+            // A column is never more than one past the last, so these are consecutive, and can be copied at once.
             if columns[columns.len() - 1] - columns[0] == columns.len() as i32 - 1 {
                 out.copy_from_slice(source.span(columns[0], y, out.len()));
             } else {
@@ -179,8 +184,8 @@ impl Kernel<1, 1> for Rearrange {
 }
 
 kernel! {
-    /// `doubles` says that the target has a sample on each of the source's and one between, with no edge among them.
-struct Resample { vertical: u32, taps: i32, doubles: u32 }
+    /// Resamples along one axis. `doubles` says that the target has a sample on each of the source's and one between.
+    struct Resample { vertical: u32, taps: i32, doubles: u32 }
     shader ["lib/resample.wgsl"], reads [source], writes 1
 }
 
@@ -222,7 +227,7 @@ impl Kernel<1, 1> for Resample {
                     *out = samples[((index - first) as usize).min(samples.len() - 1)];
                 }
             };
-            // Gathering alone cannot be vectorised, so it is kept apart from the sums.
+            // Picking scattered samples cannot be vectorised, so it is kept apart from the sums.
             const LANES: usize = 128;
             let (mut picked, mut sums) = ([0.0; LANES], [0.0; LANES]);
             for (base, start) in out.chunks_mut(LANES).zip((0..).step_by(LANES)) {
@@ -242,7 +247,8 @@ impl Kernel<1, 1> for Resample {
     }
 }
 
-/// Catmull-Rom at twice the density, which needs no table. `samples` start one before the first that is wanted.
+/// Resamples to twice the density. The weights are then fixed, so it needs no table.
+/// `samples` start one before the first that is wanted.
 #[inline(always)]
 fn double(out: &mut [f32], samples: &[f32], starts_between: bool) {
     let between = |a: f32, b: f32, c: f32, d: f32| (-0.0625 * (a - b) + 0.5625 * (c - b) + -0.0625 * (d - b)) + b;

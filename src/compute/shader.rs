@@ -9,8 +9,11 @@ pub(crate) trait Shader<const IN: usize, const OUT: usize>: bytemuck::Pod {
     const SOURCE: ShaderSource;
 }
 
-/// A shader may define `fn prepare(lane: i32)`, which each of a workgroup's `LANES` runs before any runs `kernel`. If it
-/// defines `fn reduce(p: vec2i, lane: i32)` in place of that, a whole workgroup works on each point.
+/// A kernel's WGSL files, and what its Rust declaration says of them.
+///
+/// A workgroup has `LANES` threads, its *lanes*. A shader may define `fn prepare(lane: i32)`, which every lane runs
+/// before any runs `kernel`. If it defines `fn reduce(p: vec2i, lane: i32)` instead, a whole workgroup works on each
+/// point.
 pub(crate) struct ShaderSource {
     pub name: &'static str,
     pub files: &'static [&'static str],
@@ -18,6 +21,7 @@ pub(crate) struct ShaderSource {
     pub arguments: &'static [(&'static str, &'static str)],
     pub inputs: &'static [&'static str],
     pub outputs: usize,
+    /// The inputs that a workgroup loads into its own memory.
     pub shared: &'static [&'static str],
     pub constants: &'static [(&'static str, &'static dyn WgslScalar)],
 }
@@ -54,16 +58,16 @@ impl ShaderSource {
         self.files.iter().any(|file| file.contains(function))
     }
 
-    /// The points that one workgroup writes.
+    /// Returns how many points one workgroup writes, along each axis.
     pub(super) fn points_per_workgroup(&self) -> [u32; 2] {
         if self.defines("fn reduce(") { [1, 1] } else { WORKGROUP_SIZE }
     }
 
-    /// Bindings are the arguments, the table, the inputs and then the outputs.
+    /// Returns the whole shader. Its bindings are the arguments, the table, the inputs and then the outputs.
     pub(super) fn wgsl(&self) -> String {
         let mut members = String::new();
         let mut bindings = String::new();
-        let (mut stores, mut together) = (String::new(), String::new());
+        let (mut stores, mut preparation) = (String::new(), String::new());
         // Writing to a String cannot fail.
         for (index, name) in self.inputs.iter().enumerate() {
             _ = write!(members, "{name}_stored: vec4i, ");
@@ -71,7 +75,7 @@ impl ShaderSource {
             let place = if self.shared.contains(name) {
                 _ = writeln!(bindings, "var<workgroup> {name}_tile: array<f32, TILE_SAMPLES>;");
                 _ = writeln!(
-                    together,
+                    preparation,
                     "for (var i = lane; i < TILE_SAMPLES; i += LANES) {{ {name}_tile[i] = {name}_samples[tile_source(args.{name}_stored, i)]; }}"
                 );
                 format!("{name}_tile[index_in(tile(), p)]")
@@ -93,9 +97,9 @@ impl ShaderSource {
             _ = write!(stores, "out_{index}[index] = result{element}; ");
         }
         for (function, call) in [("fn prepare(", "prepare(lane);"), ("fn reduce(", "reduce(group_corner, lane);")] {
-            together += if self.defines(function) { call } else { "" };
+            preparation += if self.defines(function) { call } else { "" };
         }
-        together += if together.is_empty() { "" } else { "workgroupBarrier();" };
+        preparation += if preparation.is_empty() { "" } else { "workgroupBarrier();" };
         let ([columns, rows], [across, down]) = (WORKGROUP_SIZE, self.points_per_workgroup());
         let (library, files) = (include_str!("../../shaders/lib/kernel.wgsl"), self.files.join("\n"));
         format!(
@@ -109,7 +113,7 @@ impl ShaderSource {
             fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) own: vec3u) {{
                 group_corner = args.window.xy + GROUP * vec2i(group.xy);
                 let lane = i32(own.y * {columns}u + own.x);
-                {together}
+                {preparation}
                 let p = group_corner + vec2i(own.xy);
                 if any(vec2i(own.xy) >= GROUP) || any(p >= args.window.xy + args.window.zw) {{ return; }}
                 let result = kernel(p);

@@ -29,7 +29,8 @@ pub(super) fn run_slow_steps(run: &Run<'_>, cell_m: f64) -> Result<()> {
             let results: Vec<Result<WorkLog>> = std::thread::scope(|scope| {
                 let start = |&step: &usize| plan.thread().spawn_scoped(scope, move || guarded(|| run_step(step)));
                 let threads: Vec<_> = steps.iter().map(start).collect();
-                let join = |thread: std::thread::ScopedJoinHandle<'_, _>| thread.join().unwrap_or(Err(Error::Cancelled));
+                let join =
+                    |thread: std::thread::ScopedJoinHandle<'_, _>| thread.join().unwrap_or(Err(Error::Cancelled));
                 threads.into_iter().map(|thread| join(thread.map_err(Error::no_thread)?)).collect()
             });
             for work in results {
@@ -53,7 +54,8 @@ pub(super) fn waves(run: &Run<'_>) -> Vec<Vec<usize>> {
     let mut waves_needed: Vec<usize> = Vec::new();
     for (index, step) in plan.steps.iter().enumerate() {
         let wave = step.inputs.iter().map(|(_, input)| waves_needed[input.step]).max().unwrap_or(0);
-        let is_due = is_pulled[index] && step.node.is_slow() && !run.store.holds_world_results(step, &run.world_results);
+        let is_due =
+            is_pulled[index] && step.node.is_slow() && !run.store.holds_world_results(step, &run.world_results);
         if is_due {
             waves.resize(waves.len().max(wave + 1), Vec::new());
             waves[wave].push(index);

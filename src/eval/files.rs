@@ -1,4 +1,4 @@
-//! The hashes of imported files, so that a changed file makes a changed key.
+//! Hashes imported files, so that a changed file makes a changed key. A hash is kept until the file's stamp changes.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -13,12 +13,12 @@ use crate::formats::{io_error, open_input};
 /// File systems keep times this coarsely, so a younger file may change again without its stamp showing it.
 const SETTLING_TIME: Duration = Duration::from_secs(2);
 
-/// What changes when a file does.
+/// A file's size and times, which change when its contents do.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct FileStamp {
     bytes: u64,
     modified: SystemTime,
-    /// On Unix, also moved by tools that put the old modification time back.
+    /// On Unix this is the inode's change time, which moves even if a tool puts the old modification time back.
     changed: SystemTime,
 }
 

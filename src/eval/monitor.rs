@@ -1,4 +1,4 @@
-//! Watching and cancelling work from another thread.
+//! Lets one thread watch and cancel the work of another.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -18,10 +18,13 @@ struct State {
 /// The work is done in parts, one for each window.
 #[derive(Debug, Default)]
 struct Progress {
+    /// The share of the work that the finished parts make up.
     finished: f32,
+    /// The share of the work that the current part makes up.
     part_share: f32,
+    /// How much of the current part is done, from 0 to 1.
     part_done: f32,
-    /// Set by work that is made of many evaluations, in place of their own progress.
+    /// Work that is made of many evaluations sets this, and it is reported in place of their own progress.
     held: Option<f32>,
     /// The part of a larger work that the current evaluation stands for.
     span: Option<[f32; 2]>,
@@ -34,7 +37,7 @@ impl Monitor {
         self.0.cancelled.store(true, Ordering::Relaxed);
     }
 
-    /// About how much is done, from 0 to 1.
+    /// Returns about how much is done, from 0 to 1.
     pub fn fraction(&self) -> f32 {
         let progress = self.0.progress.lock();
         let [start, end] = progress.span.unwrap_or([0.0, 1.0]);
@@ -44,7 +47,7 @@ impl Monitor {
             .min(1.0)
     }
 
-    /// The node being computed, or the file being written.
+    /// Returns the name of the node being computed, or the file being written.
     pub fn activity(&self) -> String {
         self.0.progress.lock().activity.clone()
     }
@@ -57,12 +60,13 @@ impl Monitor {
         if self.0.cancelled.load(Ordering::Relaxed) { Err(crate::Error::Cancelled) } else { Ok(()) }
     }
 
-    /// The next evaluation runs from one of these fractions to the other.
+    /// Makes the next evaluation's progress run from one of these fractions to the other.
     pub(crate) fn confine_to(&self, span: [f32; 2]) {
         let mut progress = self.0.progress.lock();
         (progress.span, progress.finished, progress.part_share) = (Some(span), 0.0, 0.0);
     }
 
+    /// Reports `fraction` from now on, whatever the evaluations do.
     pub(crate) fn hold_at(&self, fraction: f32) {
         self.0.progress.lock().held = Some(fraction);
     }

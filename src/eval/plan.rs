@@ -104,7 +104,8 @@ impl Plan {
         }
         let root = Source { step: nodes.len() - 1, output: *graph.port(output)?, channel: 0 };
         let mut plan = Self { world: graph.world(), draft_cell_m, steps: Vec::new(), root };
-        let step_indices: HashMap<&str, usize> = nodes.iter().enumerate().map(|(index, node)| (&*node.name, index)).collect();
+        let step_indices: HashMap<&str, usize> =
+            nodes.iter().enumerate().map(|(index, node)| (&*node.name, index)).collect();
         for node in nodes {
             let step = plan.step(graph, node, &step_indices, files);
             plan.steps.push(step.map_err(|error| Error::Node { name: node.name.clone(), cause: error.to_string() })?);
@@ -188,12 +189,13 @@ impl Plan {
             hasher.update(&self.draft_cell_m.unwrap_or(0.0).to_le_bytes());
         }
         let mut inputs = Vec::new();
-let mut depth = 1;
+        let mut depth = 1;
         for input in graph.inputs(node) {
-            let source = Source { step: step_indices[&*input.value.node], output: *graph.port(&input.value)?, channel: 0 };
+            let source =
+                Source { step: step_indices[&*input.value.node], output: *graph.port(&input.value)?, channel: 0 };
             let upstream = &mut self.steps[source.step];
             upstream.consumers += 1;
-depth = depth.max(upstream.depth + 1);
+            depth = depth.max(upstream.depth + 1);
             needs_resolution |= upstream.needs_resolution;
             hasher
                 .update(format!("{} {}\n", input.name, source.label()).as_bytes())
@@ -201,15 +203,16 @@ depth = depth.max(upstream.depth + 1);
             inputs.push((kind.input(&input.name).map_err(Error::Invalid)?.name, source));
         }
         Ok(Step {
-name: node.name.clone(),
+            name: node.name.clone(),
             kind,
             node: instance,
             inputs,
             files,
-content: hasher.finalize(),
+            content: hasher.finalize(),
             files_content,
             needs_resolution,
-            consumers: 0, depth,
+            consumers: 0,
+            depth,
             is_bypassed: node.is_bypassed,
         })
     }

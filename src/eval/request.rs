@@ -18,14 +18,15 @@ pub enum Backend {
     /// A hardware GPU if there is one, and otherwise the CPU.
     #[default]
     Auto,
-    /// The CPU, which gives the same bytes on every machine.
+    /// The CPU, which gives the same bytes on every machine. The exception is `fourier` above 513 samples, whose last bits
+    /// depend on the processor.
     Cpu,
-    /// Any adapter, even a software one.
+    /// Any adapter, even a software one, unless it disagrees with the CPU.
     Gpu,
 }
 
 impl Backend {
-    /// As the command line spells it.
+    /// Returns the name as the command line spells it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
@@ -41,9 +42,9 @@ impl Backend {
 pub struct EngineOptions {
     /// Where nodes are computed.
     pub backend: Backend,
-    /// CPU threads; by default one for each core.
+    /// The number of CPU threads. By default there is one for each core.
     pub threads: Option<usize>,
-    /// The most that cached results may take.
+    /// The most memory that cached results may take.
     pub cache_bytes: usize,
 }
 
@@ -58,7 +59,7 @@ impl Default for EngineOptions {
 pub struct Request {
     pub(super) resolution: u32,
     pub(super) window: Option<Window>,
-    /// In place of the cell of the resolution, which then matters only to nodes of World reach.
+    /// If this is set, it is the cell size, and the resolution matters only to nodes of World reach.
     pub(super) cell_m: Option<f64>,
     pub(super) frame: u32,
     pub(super) draft_cell_m: Option<f64>,
@@ -68,7 +69,7 @@ pub struct Request {
 }
 
 impl Request {
-    /// The whole world, with `resolution` samples along its longer side.
+    /// Asks for the whole world, with `resolution` samples along its longer side.
     pub fn new(resolution: u32) -> Self {
         Self {
             resolution,
@@ -82,7 +83,7 @@ impl Request {
         }
     }
 
-    /// Only this window of the same lattice. It may lie outside the world.
+    /// Asks for only this window of the same lattice. It may lie outside the world.
     #[must_use]
     pub fn window(self, window: Window) -> Self {
         Self { window: Some(window), ..self }
@@ -93,17 +94,17 @@ impl Request {
         Self { frame: frame.min(FRAMES), ..self }
     }
 
-    /// For a first picture only: no node works on cells finer than this, so the result is not the build's.
+    /// Asks for a draft, in which no node works on cells finer than this. The result is then not the build's.
     pub(crate) fn draft(self, draft_cell_m: Option<f64>) -> Self {
         Self { draft_cell_m, ..self }
     }
 
-    /// As one of the many requests of a build.
+    /// Makes this one of the many requests of a build, which share their results for the whole world.
     pub(crate) fn in_build(self, max_window_samples: usize, world_results: &Arc<WorldResults>) -> Self {
         Self { max_window_samples, world_results: Some(Arc::clone(world_results)), ..self }
     }
 
-    /// On any lattice.
+    /// Asks for `grid`, which may be on any lattice.
     pub(crate) fn on(self, grid: Grid) -> Self {
         Self { window: Some(grid.window), cell_m: Some(grid.cell_m), ..self }
     }

@@ -13,9 +13,9 @@ const MAX_INDEX: i64 = 1 << 30;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct World {
-    /// West to east, and north to south.
+    /// The extent from west to east, and from north to south.
     pub size_m: [f64; 2],
-    /// Mixed into every node's own seed.
+    /// A number that is mixed into every node's own seed.
     pub seed: u64,
 }
 
@@ -28,7 +28,7 @@ impl Default for World {
 impl World {
     pub(crate) const SIDE_LIMITS_M: [f64; 2] = [1.0, 1e8];
 
-    /// A world of this size and seed.
+    /// Makes a world of this size and seed.
     pub fn new(size_m: [f64; 2], seed: u64) -> Self {
         Self { size_m, seed }
     }
@@ -45,7 +45,7 @@ impl World {
         self.size_m[0].max(self.size_m[1])
     }
 
-    /// The whole world with `resolution` samples along its longer side, edge to edge.
+    /// Returns the grid of the whole world with `resolution` samples along its longer side, edge to edge.
     pub fn grid(&self, resolution: u32) -> Result<Grid> {
         self.check()?;
         if !(2..=MAX_RESOLUTION).contains(&resolution) {
@@ -86,7 +86,8 @@ impl Grid {
         Self { window, ..self }
     }
 
-    /// With a margin of at least `cells`. Rounding it up lets one cached window serve a slider's whole travel.
+    /// Returns the grid with a margin of at least `cells`. The margin is rounded up, so that one cached window serves
+    /// many positions of a slider.
     pub(crate) fn padded(self, cells: u32) -> Self {
         self.with(self.window.grown(cells.next_multiple_of(16) as i32))
     }

@@ -1,4 +1,4 @@
-//! Grids and sampled fields. This layer knows nothing else.
+//! Grids and sampled fields. This layer uses no other.
 
 mod grid;
 mod window;
@@ -32,7 +32,7 @@ pub(crate) enum Meaning {
     Weights,
 }
 
-/// Often the cache's own buffer, which saves a copy.
+/// Samples with a shared owner. That is often the cache's own buffer, which saves a copy.
 pub(crate) type SharedSamples = Arc<dyn Deref<Target = [f32]> + Send + Sync>;
 
 impl PartialEq for Field {
@@ -57,22 +57,22 @@ impl Field {
         self.meaning
     }
 
-    /// Where the samples lie.
+    /// Returns the grid that the samples lie on.
     pub fn grid(&self) -> Grid {
         self.grid
     }
 
-    /// Rows from north to south, each from west to east. A colour holds its four channels one after another.
+    /// Returns the rows from north to south, each from west to east. A colour holds its four channels one after another.
     pub fn samples(&self) -> &[f32] {
         &self.samples
     }
 
-    /// 1 for a height or a mask, 4 for a colour.
+    /// Returns 1 for a height or a mask, and 4 for a colour.
     pub fn channels(&self) -> usize {
         self.samples.len() / self.grid.window.area()
     }
 
-    /// The lowest and the highest sample.
+    /// Returns the lowest and the highest sample.
     pub fn range(&self) -> [f32; 2] {
         sample_range(&self.samples)
     }
@@ -84,7 +84,7 @@ pub(crate) fn ordered_bits(bits: i32) -> i32 {
     bits ^ ((bits >> 31) as u32 >> 1) as i32
 }
 
-/// The lowest and highest of `samples`; a NaN among them shows at one end.
+/// Returns the lowest and highest of `samples`. If any is NaN, so is one of the two.
 #[inline(always)]
 pub(crate) fn sample_range(samples: &[f32]) -> [f32; 2] {
     let (mut low, mut high) = (i32::MAX, i32::MIN);

@@ -14,12 +14,12 @@ pub struct Window {
 }
 
 impl Window {
-    /// The window whose north-west point is (`x`, `y`).
+    /// Makes the window whose north-west point is (`x`, `y`).
     pub const fn new(x: i32, y: i32, width: u32, height: u32) -> Self {
         Self { x, y, width, height }
     }
 
-    /// From the first column and row up to, but without, the last.
+    /// Makes the window from one column and row up to another, which it does not include.
     pub(crate) fn between([x, y]: [i32; 2], [right, bottom]: [i32; 2]) -> Self {
         Self::new(x, y, right.saturating_sub(x).max(0) as u32, bottom.saturating_sub(y).max(0) as u32)
     }
@@ -47,7 +47,7 @@ impl Window {
         )
     }
 
-    /// Wider by `columns` and `rows` on each side; negative numbers shrink it.
+    /// Returns the window made wider by `columns` and `rows` on each side; negative numbers shrink it.
     pub(crate) fn grown_by(self, columns: i32, rows: i32) -> Self {
         Self::between([self.x - columns, self.y - rows], [self.right() + columns, self.bottom() + rows])
     }
@@ -56,7 +56,7 @@ impl Window {
         self.grown_by(margin, margin)
     }
 
-    /// The strips of this window that lie around `hole`, which is inside it.
+    /// Returns the strips of this window that lie around `hole`, which is inside it.
     pub(crate) fn rim_around(self, hole: Self) -> impl Iterator<Item = Self> {
         [
             Self::between([self.x, self.y], [self.right(), hole.y]),
@@ -68,7 +68,7 @@ impl Window {
         .filter(|strip| strip.area() > 0)
     }
 
-    /// Cut across the longer side.
+    /// Returns the two halves, cut across the longer side.
     pub(crate) fn halves(self) -> [Self; 2] {
         if self.width > self.height {
             let width = self.width / 2;
@@ -79,7 +79,7 @@ impl Window {
         }
     }
 
-    /// Where point (`x`, `y`) sits among this window's samples.
+    /// Returns where point (`x`, `y`) sits among this window's samples.
     #[inline(always)]
     pub(crate) fn index(self, x: i32, y: i32) -> usize {
         (y - self.y) as usize * self.width as usize + (x - self.x) as usize

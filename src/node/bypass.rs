@@ -1,11 +1,12 @@
-//! What stands in for a node that is bypassed.
+//! The node that is evaluated in place of one that the user has bypassed.
 
 use super::{Context, Family, Info, Kind, Node, Reach};
 use crate::Result;
 use crate::compute::Plane;
 use crate::field::Grid;
 
-/// The outputs of this kind that are a changed first input give it unchanged, and the others zero.
+/// Stands in for a node of this kind. An output that is a changed copy of the first input gives that input unchanged,
+/// and any other output gives zero.
 pub(crate) struct Bypass(pub &'static Kind);
 
 impl Node for Bypass {

@@ -7,7 +7,7 @@ use crate::error::unknown;
 
 const MOST_STOPS: usize = 64;
 
-/// sRGB and alpha, written `"#rrggbb"` or `"#rrggbbaa"`.
+/// A colour in sRGB with alpha, written `"#rrggbb"` or `"#rrggbbaa"`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Color(pub [u8; 4]);
 
@@ -58,7 +58,7 @@ impl ParamValue for Gradient {
 }
 
 impl Gradient {
-    /// The first is the default.
+    /// Returns the named gradients. The first is the default.
     pub fn presets() -> &'static [(String, Self)] {
         static PRESETS: LazyLock<Vec<(String, Gradient)>> = LazyLock::new(|| {
             let preset = |entry: &Value| {
@@ -75,7 +75,7 @@ impl Gradient {
         &PRESETS
     }
 
-    /// A preset's name becomes its stops, so that a changed preset never alters a saved graph.
+    /// Checks a gradient. A preset's name is replaced by its colours, so that a changed preset never alters a saved graph.
     pub(super) fn accept(value: &Value) -> Result<Value, String> {
         if let Value::Text(name) | Value::Raw(name) = value
             && !name.starts_with('[')

@@ -26,7 +26,7 @@ impl ErasedMemo {
     }
 }
 
-/// A value that [`Context::once`] can keep.
+/// A result that does not depend on the window, such as a river network. [`Context::once`] computes and keeps it.
 pub(crate) trait Memo: Any + Send + Sync {
     fn bytes(&self) -> usize;
 }
@@ -43,7 +43,7 @@ impl Memo for [f32; 2] {
     }
 }
 
-/// Turns a kept value into bytes and back, so that processes can share it.
+/// Turns a memo into bytes and back, so that processes can share it.
 #[derive(Clone, Copy)]
 pub(crate) struct Codec {
     pub save: fn(&ErasedMemo) -> Option<Vec<u8>>,
@@ -59,7 +59,7 @@ impl Codec {
     }
 }
 
-/// What a kept value depends on.
+/// What a memo depends on, and so what its key in the cache covers.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum MemoScope {
     /// The node, everything upstream, the back end and, if any of them needs it, the world's resolution.
@@ -90,7 +90,7 @@ pub(crate) trait Host {
     fn report_progress(&self, fraction: f32);
 }
 
-/// Derefs to [`Compute`], which runs kernels.
+/// What a node is given while it evaluates. It derefs to [`Compute`], which runs kernels.
 pub(crate) struct Context<'a> {
     pub host: &'a dyn Host,
     pub compute: Compute<'a>,
@@ -126,11 +126,12 @@ impl Context<'_> {
         self.host.is_wired(input)
     }
 
+    /// Returns the samples of `input` on `grid`, which evaluates the nodes upstream if they are not cached.
     pub fn pull(&self, input: Input, grid: Grid) -> Result<Plane> {
         self.host.pull(input, grid)
     }
 
-    /// An input that is not wired is `value` everywhere.
+    /// Works like [`Self::pull`], but an input that is not wired is `value` everywhere.
     pub fn pull_or(&self, input: Input, grid: Grid, value: f64) -> Result<Plane> {
         if self.is_wired(input) { self.pull(input, grid) } else { self.fill(grid.window, value as f32) }
     }
@@ -145,18 +146,18 @@ impl Context<'_> {
         self.host.pull_pinned(input, grid, resolution)
     }
 
-    /// What [`Self::once`] would return, if that needs no work.
+    /// Returns what [`Self::once`] would, if that needs no work.
     pub fn kept<T: Memo>(&self, scope: MemoScope, label: &str) -> Option<Arc<T>> {
         self.host.kept(scope, label)?.value.downcast().ok()
     }
 
-    /// The lowest and highest value of `input` over the whole world. Needs World reach.
+    /// Returns the lowest and highest value of `input` over the whole world. The node must have World reach.
     pub fn input_range(&self, input: Input) -> Result<[f32; 2]> {
         self.host.range(input)
     }
 
-    /// Planes that several outputs or levels share, cached by window like a node's own. `make` may be asked for any
-    /// part of `grid`.
+    /// Returns planes that several outputs or levels share. They are cached by window, as a node's outputs are, so `make`
+    /// may be asked for any part of `grid`.
     pub fn stage<const N: usize>(
         &self,
         label: &str,
@@ -167,7 +168,7 @@ impl Context<'_> {
         try_array(|index| Ok(planes[index].clone()))
     }
 
-    /// A value that is the same for every window, computed when first needed.
+    /// Returns a memo: a value that is the same for every window. `make` computes it when it is first needed.
     pub fn once<T: Memo + Serialize + DeserializeOwned>(
         &self,
         scope: MemoScope,
@@ -177,7 +178,7 @@ impl Context<'_> {
         self.keep(scope, label, Some(Codec::of::<T>()), make)
     }
 
-    /// The same for what is read from the node's files. Each process reads them for itself.
+    /// Works like [`Self::once`], for what is read from the node's files. Each process reads them for itself.
     pub fn once_for_files<T: Memo>(&self, label: &str, make: impl Fn() -> Result<T>) -> Result<Arc<T>> {
         self.keep(MemoScope::Files, label, None, make)
     }
@@ -190,7 +191,7 @@ impl Context<'_> {
         make: impl Fn() -> Result<T>,
     ) -> Result<Arc<T>> {
         let memo = self.host.once(scope, label, codec, &|| make().map(ErasedMemo::new))?;
-memo.value.downcast().map_err(|_| Error::Invalid(format!("two kept values are both called \"{label}\"")))
+        memo.value.downcast().map_err(|_| Error::Invalid(format!("two memos are both called \"{label}\"")))
     }
 
     /// Fails if the file is no longer the one that this evaluation's cache keys were made from.
@@ -198,12 +199,12 @@ memo.value.downcast().map_err(|_| Error::Invalid(format!("two kept values are bo
         self.host.check_unchanged(path)
     }
 
-    /// Says what the node had to assume.
+    /// Tells the user what the node had to assume, such as a file's units.
     pub fn remark(&self, remarks: Vec<String>) {
         self.host.remark(remarks);
     }
 
-    /// Reports that `done` of `total` steps are behind, and stops if the evaluation was cancelled.
+    /// Reports that `done` of `total` steps are finished, and stops if the evaluation was cancelled.
     pub fn progress(&self, done: usize, total: usize) -> Result<()> {
         self.host.report_progress(done as f32 / total.max(1) as f32);
         self.check_cancelled()

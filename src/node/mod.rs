@@ -35,6 +35,7 @@ pub(crate) enum Reach {
     World,
 }
 
+/// The menu in which a kind is listed. It has no effect on what the kind does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Family {
     Generate,
@@ -82,13 +83,14 @@ pub(crate) trait Node: Send + Sync {
 
     fn reach(&self) -> Reach;
 
-    /// How it falls short outside the world square, if it does, as the rest of a sentence that starts with its name.
+    /// Says how the node falls short outside the world square, if it does. The text follows the node's name in a sentence.
     #[cfg(feature = "editor")]
     fn beyond_the_world(&self) -> Option<&'static str> {
         (self.reach() == Reach::World).then_some("acts only inside the world square")
     }
 
-    /// Whether this position is a place in the world that matters as the node is set, and so gets a handle.
+    /// Whether the position parameter of this name has an effect with the node's current settings. If so, the viewport
+    /// gives it a handle.
     #[cfg(feature = "editor")]
     fn stands_on_the_ground(&self, _position: &str) -> bool {
         true
@@ -110,7 +112,7 @@ pub(crate) trait Node: Send + Sync {
         false
     }
 
-    /// About the most memory that its work on the whole world takes, whatever window is asked for.
+    /// Estimates the most memory that its work on the whole world takes, whatever window is asked for.
     fn world_bytes(&self, _: World, _resolution: u32) -> u64 {
         0
     }
@@ -118,7 +120,7 @@ pub(crate) trait Node: Send + Sync {
     /// Computes [`Context::output`] on exactly `grid`. Each sample must have the same bits in every window.
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane>;
 
-    /// What the viewport paints on the node's first output, on exactly `grid`.
+    /// Returns what the viewport paints on the node's first output, on exactly `grid`.
     fn overlay(&self, _: &Context<'_>, _: Grid) -> Result<Option<Overlay>> {
         Ok(None)
     }
@@ -127,6 +129,7 @@ pub(crate) trait Node: Send + Sync {
 /// A simulation is played in this many equal parts. Frame 0 is its start, and this one its result.
 pub(crate) const FRAMES: u32 = 40;
 
+/// Something that the viewport paints over the ground while a simulation plays, such as its water.
 #[derive(Clone)]
 pub(crate) struct Overlay {
     pub plane: Plane,
@@ -138,7 +141,7 @@ pub(crate) struct Overlay {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Paint {
     Water,
-    /// Lines and dots that are no part of the landscape.
+    /// Lines and dots that explain the simulation, and are not part of the landscape.
     Marks,
 }
 
@@ -146,10 +149,10 @@ pub(crate) enum Paint {
 pub(crate) struct Kind {
     info: Info,
     pub help: String,
-    /// How it works, and whose method that is: what follows "Method:" in its doc comment.
+    /// How the kind works, and whose method that is. It is the text after "Method:" in its doc comment.
     pub method: String,
     pub params: Vec<Param>,
-    /// Takes one accepted value for each parameter, in order.
+    /// Makes a node from one accepted value for each parameter, in order.
     pub instantiate: fn(&[Value]) -> Option<Box<dyn Node>>,
 }
 

@@ -71,7 +71,7 @@ const UNITS: [(&str, &str); 6] =
 
 const MAX_CURVE_POINTS: usize = 256;
 
-/// What `params!` implements.
+/// A node's struct of parameters. `params!` implements this.
 pub(crate) trait Params: Sized {
     const HELP: &[&str];
     fn declared() -> Vec<Param>;
@@ -91,7 +91,7 @@ pub(crate) enum ParamType {
     Curve,
     Color,
     Gradient,
-    /// Made with these tools.
+    /// Strokes that are made with the tools of these names.
     Strokes(&'static [&'static str]),
 }
 
@@ -126,14 +126,14 @@ pub(crate) const fn within(min: f64, max: f64) -> Limits {
 }
 
 impl Limits {
-    /// For heights: far beyond any planet's, and far below what overflows.
+    /// The limits of a height. They are far beyond any planet's, and far below what overflows.
     pub const HEIGHT: Self = within(-1e6, 1e6).slider(-1000.0, 5000.0);
-    /// For the relief a generator makes.
+    /// The limits of the relief that a generator makes.
     pub const RELIEF: Self = within(0.0, 1e6).slider(0.0, 5000.0);
-    /// For the size of features on the ground.
+    /// The limits of the size of features on the ground.
     pub const LENGTH: Self = within(0.01, 1e8).slider(100.0, 30_000.0).logarithmic();
     pub const POSITION: Self = within(-1e9, 1e9).slider(0.0, 16_000.0);
-    /// Clockwise from north.
+    /// The limits of a direction, in degrees clockwise from north.
     pub const BEARING: Self = within(0.0, 360.0);
     pub const SHARE: Self = within(0.0, 1.0);
 
@@ -158,6 +158,7 @@ pub(crate) enum Role {
     NormalConvention,
 }
 
+/// The declaration of one parameter.
 pub(crate) struct Param {
     pub name: &'static str,
     pub help: String,
@@ -223,7 +224,7 @@ impl Param {
         }
     }
 
-    /// `value` in this parameter's own form, or why it will not do.
+    /// Returns `value` converted to this parameter's type, or a message that says why it is refused.
     pub fn accept(&self, value: &Value) -> Result<Value, String> {
         let value = &if let Value::Raw(ron) = value { Value::parse(ron) } else { value.clone() };
         let expected = |form: &str| format!("\"{}\" must be {form}, not {value}", self.name);
@@ -287,21 +288,21 @@ pub(crate) trait ParamValue: Sized {
 #[derive(Clone, Copy)]
 pub(crate) struct Seed(pub u32);
 
-/// A file. By the time a node sees it, it no longer depends on where the graph is.
+/// The path of a file. By the time a node sees it, it has been resolved against the graph's folder.
 pub(crate) struct FilePath(pub String);
 
-/// Two ends, in either order.
+/// A range of numbers, whose two ends may be in either order.
 #[derive(Clone, Copy)]
 pub(crate) struct Interval(pub [f64; 2]);
 
 impl Interval {
-    /// The lower end first.
+    /// Returns the ends with the lower first.
     pub fn ordered(&self) -> [f64; 2] {
         [self.0[0].min(self.0[1]), self.0[0].max(self.0[1])]
     }
 }
 
-/// East and south of the world's north-west corner.
+/// A place, in metres east and south of the world's north-west corner.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Position(pub [f64; 2]);
 
@@ -352,4 +353,26 @@ param_values! {
     Interval: Range, None, |own| own.0.into(), |value| value.pair().map(Self);
     Position: Position, Some(Limits::POSITION), |own| own.0.into(), |value| value.pair().map(Self);
     Curve: Curve, Some(Limits::SHARE), |own| own.0.as_slice().into(), |value| value.pairs().map(Self);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Param, Position, Role, Value, World};
+
+    #[test]
+    fn a_draft_coarsens_a_parameter_for_its_role_and_not_for_its_name() {
+        let in_draft = |param: Param, value: f64| param.in_draft(&value.into(), 250.0);
+        assert_eq!(in_draft(Param::new("cell_size_m", &[], 10.0), 10.0), Value::Float(10.0));
+        assert_eq!(in_draft(Param::new("scale_m", &[], 10.0), 10.0), Value::Float(10.0));
+        assert_eq!(in_draft(Param::new("spacing_m", &[], 10.0).role(Role::CellSize), 10.0), Value::Float(250.0));
+        assert_eq!(in_draft(Param::new("spacing_m", &[], 10.0).role(Role::CellSize), 900.0), Value::Float(900.0));
+        assert_eq!(in_draft(Param::new("size_m", &[], 10.0).role(Role::MeasuringScale), 10.0), Value::Float(500.0));
+    }
+
+    #[test]
+    fn the_value_for_a_new_node_may_follow_the_world_while_the_default_stays() {
+        let param = Param::new("centre_m", &[], Position([8000.0; 2])).for_a_new_node(Position::centre_of);
+        assert_eq!(param.new_node_value(World::new([4000.0, 1000.0], 1)), [2000.0, 500.0].into());
+        assert_eq!(param.default, [8000.0; 2].into());
+    }
 }

@@ -4,9 +4,9 @@ use super::Meaning;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum PortType {
-    /// Metres.
+    /// A height in metres.
     Height,
-    /// 0 to 1.
+    /// A weight from 0 to 1.
     Mask,
     /// Red, green, blue and alpha, each 0 to 1.
     Color,
@@ -90,7 +90,7 @@ impl Output {
         Self { name, port_type: PortType::Height, meaning: Meaning::Terrain }
     }
 
-    /// Of any size, so not a mask.
+    /// Declares an output whose numbers may have any size, and so are not a mask.
     pub const fn number(name: &'static str) -> Self {
         Self { name, port_type: PortType::Height, meaning: Meaning::Measure }
     }

@@ -11,7 +11,7 @@ choice! {
     }
 }
 
-/// Written `("tool", radius, [(east, south, amount), ...])`.
+/// One stroke of a brush, or one spline. It is written `("tool", radius, [(east, south, amount), ...])`.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Stroke {
     pub tool: Tool,
@@ -20,7 +20,7 @@ pub(crate) struct Stroke {
     pub points: Vec<[f64; 3]>,
 }
 
-/// A brush's strokes, or splines.
+/// The value of a parameter that holds strokes.
 pub(crate) struct Strokes<const ARE_SPLINES: bool>(pub Vec<Stroke>);
 
 impl<const ARE_SPLINES: bool> ParamValue for Strokes<ARE_SPLINES> {
@@ -63,7 +63,7 @@ impl Stroke {
         value.items()?.iter().map(stroke).collect()
     }
 
-    /// `value` in its own form, or why it is no list of strokes with these tools.
+    /// Returns `value` as a list of strokes with these tools, or a message that says why it is not one.
     pub(super) fn accept(value: &Value, tools: &[&str]) -> Result<Value, String> {
         let mut named = value.items().unwrap_or_default().iter().filter_map(|stroke| stroke.items()?.first()?.text());
         if let Some(tool) = named.find(|tool| !tools.contains(tool)) {
@@ -92,7 +92,7 @@ impl Stroke {
         Ok(Self::list(&strokes))
     }
 
-    /// A Catmull-Rom spline through its points, as short straight pieces.
+    /// Returns a Catmull-Rom spline through the stroke's points, as short straight pieces.
     pub fn smoothed(&self) -> Self {
         const PIECES: usize = 10;
         let at = |index: isize| glam::DVec3::from(self.points[index.clamp(0, self.points.len() as isize - 1) as usize]);

@@ -74,3 +74,16 @@ fn links_lead_to_files_and_headings() {
         }
     }
 }
+
+#[test]
+fn the_worked_node_is_the_real_one() {
+    let read = |path: &str| std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap();
+    let source = ["nodes/filter/clamp.rs", "shaders/nodes/soft_clamp.wgsl", "nodes/mod.rs"].map(read).concat();
+    let page = read("docs/adding-a-node.md");
+    let blocks: Vec<&str> =
+        page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap().1).collect();
+    assert_eq!(blocks.len(), 6);
+    for block in blocks {
+        assert!(source.contains(block), "the source no longer has:\n{block}");
+    }
+}

@@ -88,6 +88,18 @@ impl Device {
     }
 }
 
+impl Drop for Device {
+    /// A write that was never submitted keeps a device alive in wgpu, with all its memory, which the next device needs.
+    fn drop(&mut self) {
+        if self.fault() == Some(&Fault::OutOfMemory) {
+            _ = catch_panic(|| {
+                self.queue.submit([]);
+                self.raw.poll(wgpu::Maintain::Wait)
+            });
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use crate::compute::Adapter;

@@ -101,9 +101,13 @@ fn a_picture_is_drawn_although_its_planes_overflow_video_memory() {
     let machine = Machine::new();
     let render = "render land.ron --size 320x200 --resolution 2049 --backend gpu";
     machine.succeeds_saying(&format!("{render} -o expected.png"), "wrote");
-    machine.driver.set("memory_mib", 90);
-    machine.succeeds_saying(&format!("{render} -o drawn.png"), "out of video memory");
-    assert!(machine.picture_difference(["drawn.png", "expected.png"]) < 0.5);
+    for (memory_mib, notice) in [(48, "out of video memory"), (32, "a new device, and computes on the CPU")] {
+        machine.driver.set("memory_mib", memory_mib);
+        machine.succeeds_saying(&format!("{render} -o drawn.png"), notice);
+        assert!(machine.picture_difference(["drawn.png", "expected.png"]) < 0.5);
+    }
+    machine.driver.set("memory_mib", 24);
+    machine.succeeds_saying(&format!("{render} -o drawn.png"), "a new device at low quality");
 }
 
 #[test]

@@ -32,11 +32,11 @@ impl Kernel<2, 1> for AddScaled {
 }
 
 kernel! {
-    struct Remap { from_low: f32, from_span: f32, to_low: f32, to_high: f32 }
+    struct RemapLinearly { from_low: f32, from_span: f32, to_low: f32, to_high: f32 }
     shader ["lib/remap.wgsl"], reads [source], writes 1
 }
 
-impl Kernel<1, 1> for Remap {
+impl Kernel<1, 1> for RemapLinearly {
     #[inline(always)]
     fn row(&self, row: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
         for (out, sample) in out.iter_mut().zip(source.under(row)) {
@@ -61,11 +61,11 @@ impl Kernel<3, 1> for Blend {
 }
 
 kernel! {
-    struct Clamp { low: f32, high: f32 }
+    struct HardClamp { low: f32, high: f32 }
     shader ["lib/clamp.wgsl"], reads [source], writes 1
 }
 
-impl Kernel<1, 1> for Clamp {
+impl Kernel<1, 1> for HardClamp {
     #[inline(always)]
     fn row(&self, row: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
         for (out, &sample) in out.iter_mut().zip(source.under(row)) {
@@ -76,7 +76,7 @@ impl Kernel<1, 1> for Clamp {
 
 impl Compute<'_> {
     pub fn clamp(&self, source: &Plane, [low, high]: [f32; 2]) -> Result<Plane> {
-        self.run(Clamp { low, high }, source.window(), [source])
+        self.run(HardClamp { low, high }, source.window(), [source])
     }
 
     pub fn fill(&self, window: Window, value: f32) -> Result<Plane> {
@@ -94,7 +94,7 @@ impl Compute<'_> {
         if from_span.abs() < f32::MIN_POSITIVE {
             return self.fill(source.window(), to[0]);
         }
-        self.run(Remap { from_low: from[0], from_span, to_low: to[0], to_high: to[1] }, source.window(), [source])
+        self.run(RemapLinearly { from_low: from[0], from_span, to_low: to[0], to_high: to[1] }, source.window(), [source])
     }
 
     /// Returns `before` where `mask` is 0 or less, `after` where it is 1 or more, and a mix between. The result has the

@@ -1,33 +1,48 @@
-//! A flight over `example:endless` at 1280 × 720 and the lowest quality, beside the same views with no level of
-//! detail and no culling. Run with `cargo bench --bench flight`.
+//! Times a flight over `example:endless` at 1280 × 720 and the lowest quality. Its baseline is the same views with no
+//! level of detail and no culling. Run it with `cargo bench --bench flight`.
 
 use std::time::Duration;
 
 use orogeny::benchmarks::{Timing, fly};
 
-fn percentile(frames: &[Timing], share: f64, of: fn(&Timing) -> f64) -> f64 {
-    let mut values: Vec<f64> = frames.iter().map(of).collect();
+const FLIGHT_TIME: Duration = Duration::from_secs(45);
+
+/// Returns the value of `measure` that this share of the frames does not exceed.
+fn quantile(frames: &[Timing], share: f64, measure: fn(&Timing) -> f64) -> f64 {
+    let mut values: Vec<f64> = frames.iter().map(measure).collect();
     values.sort_by(f64::total_cmp);
     values[((values.len() - 1) as f64 * share).round() as usize]
 }
 
+fn median_ms(frames: &[Timing]) -> f64 {
+    quantile(frames, 0.5, |frame| frame.ms)
+}
+
+fn percentile_99_ms(frames: &[Timing]) -> f64 {
+    quantile(frames, 0.99, |frame| frame.ms)
+}
+
+fn report(name: &str, frames: &[Timing]) {
+    println!(
+        "{name}: {} frames, median {:.1} ms, 99th percentile {:.1} ms, {} triangles; {} lacked a block",
+        frames.len(),
+        median_ms(frames),
+        percentile_99_ms(frames),
+        quantile(frames, 0.5, |frame| frame.triangles as f64),
+        frames.iter().filter(|frame| frame.missing_blocks > 0).count()
+    );
+}
+
 fn main() -> orogeny::Result<()> {
-    let [flight, baseline] = fly(Duration::from_secs(45))?;
-    let [[median, slowest], [baseline_median, _]] = [("flight", &flight), ("baseline", &baseline)].map(|(name, frames)| {
-        let times @ [median, slowest] = [0.5, 0.99].map(|share| percentile(frames, share, |frame| frame.ms));
-        let triangles = percentile(frames, 0.5, |frame| frame.triangles as f64);
-        let waiting = frames.iter().filter(|frame| frame.pending > 0).count();
-        println!(
-            "{name}: {} frames, median {median:.1} ms, 99th percentile {slowest:.1} ms, {triangles} triangles; {waiting} lacked a block",
-            frames.len()
-        );
-        times
-    });
+    let timings = fly(FLIGHT_TIME)?;
+    report("flight", &timings.flight);
+    report("baseline", &timings.baseline);
+    let flight_ms = median_ms(&timings.flight);
     println!(
         "{:.1} frames a second, {:.1} times the baseline; the 99th percentile is {:.2} times the median",
-        1e3 / median,
-        baseline_median / median,
-        slowest / median
+        1e3 / flight_ms,
+        median_ms(&timings.baseline) / flight_ms,
+        percentile_99_ms(&timings.flight) / flight_ms
     );
     Ok(())
 }

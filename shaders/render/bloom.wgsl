@@ -1,40 +1,52 @@
-// Bright light is gathered down a chain of ever smaller pictures, spread back up it, and added to the frame.
+// Bloom and tone mapping, the last steps of the fine path.
+//
+// The brightest light is blurred down a chain of ever smaller textures, summed back up the chain, and added to the
+// frame. That gives a wide glow from only four lookups a pixel in each pass.
 
 @group(0) @binding(0) var source: texture_2d<f32>;
-@group(0) @binding(1) var smoothly: sampler;
-@group(0) @binding(2) var glare: texture_2d<f32>;
-// The part of the whole picture that this frame is: its corner and its size.
-@group(0) @binding(3) var<uniform> part: vec4f;
+@group(0) @binding(1) var clamp_sampler: sampler;
+// The bloom of the whole picture.
+@group(0) @binding(2) var bloom: texture_2d<f32>;
+// The corner (xy) and the size (zw) of the region being drawn, as shares of the whole picture.
+@group(0) @binding(3) var<uniform> region: vec4f;
 
-fn place(corner: Corner) -> vec2f {
-    return corner.at * vec2f(0.5, -0.5) + 0.5;
+fn screen_uv(pixel: ScreenVertex) -> vec2f {
+    return pixel.ndc * vec2f(0.5, -0.5) + 0.5;
 }
 
-fn around(corner: Corner) -> vec3f {
-    let step = vec2f(1.0, -1.0).xxyy / vec2f(textureDimensions(source)).xyxy;
+// Returns the mean of four bilinear lookups, each one texel away along a diagonal:
+//
+//     blurred(uv) = 1/4 Σ source(uv + (±1, ±1) / size)
+fn blurred_source(pixel: ScreenVertex) -> vec3f {
+    let uv = screen_uv(pixel);
+    let offset = vec2f(1.0, -1.0).xxyy / vec2f(textureDimensions(source)).xyxy;
     var sum = vec3f(0.0);
-    sum += textureSampleLevel(source, smoothly, place(corner) + step.xy, 0.0).rgb;
-    sum += textureSampleLevel(source, smoothly, place(corner) + step.xw, 0.0).rgb;
-    sum += textureSampleLevel(source, smoothly, place(corner) + step.zy, 0.0).rgb;
-    sum += textureSampleLevel(source, smoothly, place(corner) + step.zw, 0.0).rgb;
+    sum += textureSampleLevel(source, clamp_sampler, uv + offset.xy, 0.0).rgb;
+    sum += textureSampleLevel(source, clamp_sampler, uv + offset.xw, 0.0).rgb;
+    sum += textureSampleLevel(source, clamp_sampler, uv + offset.zy, 0.0).rgb;
+    sum += textureSampleLevel(source, clamp_sampler, uv + offset.zw, 0.0).rgb;
     return 0.25 * sum;
 }
 
+// Keeps only the light that blooms: clamp(blurred - 0.9, 0, 30).
 @fragment
-fn keep_bright(corner: Corner) -> @location(0) vec4f {
-    return vec4f(clamp(around(corner) - 0.9, vec3f(0.0), vec3f(30.0)), 1.0);
+fn threshold_fragment(pixel: ScreenVertex) -> @location(0) vec4f {
+    return vec4f(clamp(blurred_source(pixel) - 0.9, vec3f(0.0), vec3f(30.0)), 1.0);
 }
 
 @fragment
-fn blur(corner: Corner) -> @location(0) vec4f {
-    return vec4f(around(corner), 1.0);
+fn blur_fragment(pixel: ScreenVertex) -> @location(0) vec4f {
+    return vec4f(blurred_source(pixel), 1.0);
 }
 
+// Makes the final picture. Interleaved gradient noise, from -1/2 to 1/2, dithers it to hide banding in the sky:
+//
+//     c = tone_map(source + 0.045 bloom)
+//     picture = c + 0.008 noise sqrt(c)
 @fragment
-fn compose(corner: Corner) -> @location(0) vec4f {
-    let bloom = textureSampleLevel(glare, smoothly, part.xy + place(corner) * part.zw, 0.0).rgb;
-    let color = tone_mapped(textureLoad(source, vec2i(corner.clip.xy), 0).rgb + 0.045 * bloom);
-    // A little dither hides the steps of the sky's slow gradients.
-    let grain = fract(52.9829 * fract(dot(corner.clip.xy, vec2f(0.06711, 0.005837)))) - 0.5;
-    return vec4f(color + 0.008 * grain * sqrt(color), 1.0);
+fn composite_fragment(pixel: ScreenVertex) -> @location(0) vec4f {
+    let glow = textureSampleLevel(bloom, clamp_sampler, region.xy + screen_uv(pixel) * region.zw, 0.0).rgb;
+    let color = tone_map(textureLoad(source, vec2i(pixel.position.xy), 0).rgb + 0.045 * glow);
+    let noise = fract(52.9829 * fract(dot(pixel.position.xy, vec2f(0.06711, 0.005837)))) - 0.5;
+    return vec4f(color + 0.008 * noise * sqrt(color), 1.0);
 }

@@ -1,104 +1,153 @@
-// The terrain's mesh, one patch at a time.
+// The terrain's mesh, drawn one patch at a time, and the lookups into the block that holds the patch.
+//
+// A `cell` is a position in cells from the block's north-west corner. Towards the end of its range a level geomorphs:
+// its heights and its lighting blend into those of its parent, so levels meet without a crack and change without a pop.
 
-@group(1) @binding(0) var<uniform> part: Part;
-// The slope east and south, the height above the mesh, and the curvature.
-@group(2) @binding(0) var own_shape: texture_2d<f32>;
-// The horizon's slope towards the sun, the occlusion, and the water or paint that covers the ground.
-@group(2) @binding(1) var own_light: texture_2d<f32>;
+@group(1) @binding(0) var<uniform> this_patch: PatchUniforms;
+// bake.wgsl writes these four textures and the vertices. `unpack_baked` names the textures' channels.
+@group(2) @binding(0) var block_shape: texture_2d<f32>;
+@group(2) @binding(1) var block_light: texture_2d<f32>;
 @group(2) @binding(2) var parent_shape: texture_2d<f32>;
 @group(2) @binding(3) var parent_light: texture_2d<f32>;
-@group(2) @binding(4) var<storage> vertices: array<vec4f>;
-// The graph's own colour in sRGB, and its trees.
-@group(2) @binding(5) var own_tint: texture_2d<f32>;
-@group(2) @binding(6) var parent_tint: texture_2d<f32>;
+// The height of the ground on this mesh (x) and on the parent's (y), then the same with water on top (z, w).
+@group(2) @binding(4) var<storage> block_vertices: array<vec4f>;
+// The graph's color output in sRGB (rgb), and its trees output (a).
+@group(2) @binding(5) var block_color_map: texture_2d<f32>;
+@group(2) @binding(6) var parent_color_map: texture_2d<f32>;
 
-struct Ground {
+const WALL_COLOR = vec3f(0.045, 0.038, 0.033);
+// The `max_height_m` of a vertex that lies on the surface.
+const NO_MAX_HEIGHT = 1e30;
+
+struct GroundVertex {
     @builtin(position) clip: vec4f,
-    @location(0) at: vec3f,
-    // The cell in the block, how far it has morphed into its parent, and the mesh's height beneath any water.
-    @location(1) place: vec4f,
-    @location(2) kept: vec3f,
-    @location(3) added: vec3f,
+    @location(0) position: vec3f,
+    @location(1) cell: vec2f,
+    // 0 on this level's own mesh, and 1 on its parent's.
+    @location(2) morph: f32,
+    // The height of the mesh beneath any water.
+    @location(3) mesh_height_m: f32,
+    @location(4) transmittance: vec3f,
+    @location(5) inscatter: vec3f,
 }
 
-// From whole cells, so that it is exact far out and the same in both blocks that share a border.
-fn from_eye(cell: vec2f) -> vec2f {
-    return (vec2f(part.cells_from_eye) + cell) * part.cell_m - part.eye_in_cell_m;
+// Returns the metres east and south from the eye to a cell. It counts whole cells first, so the result is exact far
+// from the origin, and equal in two blocks that share a border:
+//
+//     xz = (cells from the eye's cell to the block + cell) × cell size - the eye's offset in its cell
+fn cell_from_eye_m(cell: vec2f) -> vec2f {
+    return (vec2f(this_patch.cells_from_eye) + cell) * this_patch.cell_m - this_patch.eye_in_cell_m;
 }
 
-fn morph_at(at: vec3f) -> f32 {
-    let distance = select(length(at), frame.fixed_distance_m, frame.fixed_distance_m > 0.0);
-    return clamp((distance - part.morph_start_m) * part.morph_per_m, part.least_morph, 1.0);
+// Returns how far a position has morphed into the parent level:
+//
+//     morph = clamp((distance - start) / (end - start), the patch's minimum, 1)
+fn morph_at(position: vec3f) -> f32 {
+    let distance_m = select(length(position), frame.fixed_distance_m, frame.fixed_distance_m > 0.0);
+    return clamp((distance_m - this_patch.morph_start_m) * this_patch.morph_per_m, this_patch.min_morph, 1.0);
 }
 
-fn stored_vertex(vertex: vec2i) -> vec4f {
-    return vertices[vertex.y * (BLOCK_CELLS / frame.stride + 1) + vertex.x];
-}
-
-// `bottom_m` is where a skirt's lower edge lies, and far above everything for the surface itself. `outward` is zero
-// except on a wall of the world.
-fn ground_vertex(in_patch: vec2i, bottom_m: f32, outward: vec2f) -> Ground {
-    let vertex = part.corner / frame.stride + in_patch;
-    let stored = stored_vertex(vertex);
-    let cell = min(vec2f(vertex * frame.stride), part.last_cell);
-    let flat = from_eye(cell);
-    let morph = morph_at(vec3f(flat.x, max(stored.z, frame.sea_level_m) - frame.eye_m.y, flat.y));
-    let heights = mix(stored.xz, stored.yw, morph);
-    let top = max(select(heights.x, heights.y, frame.shading == NATURAL), frame.sea_level_m);
-    let at = vec3f(flat.x, min(top, max(bottom_m, frame.sea_level_m)) - frame.eye_m.y, flat.y);
-    let air = fog(at);
-    let is_wall = any(outward != vec2f(0.0));
-    // A wall's own colour takes the place of the ground's.
-    let wall = vec3f(0.045, 0.038, 0.033) * illumination(vec3f(outward.x, 0.0, outward.y), vec4f(-1.0, 0.0, 0.0, 0.0));
-    let kept = select(vec3f(1.0), air.kept, frame.shading == NATURAL);
-    let added = air.added * f32(frame.shading == NATURAL) + wall * kept * f32(is_wall);
-    return Ground(frame.to_clip * vec4f(at, 1.0), at, vec4f(cell, morph, heights.x), kept * f32(!is_wall), added);
+// Returns the vertex in a column and row of the patch:
+//
+//     height = max(min(mix(own height, parent's height, morph), max_height_m), sea level)
+//
+// `wall_normal` is zero, except on a wall: the cut side of a world that ends.
+fn patch_vertex(in_patch: vec2i, max_height_m: f32, wall_normal: vec2f) -> GroundVertex {
+    let in_block = this_patch.first_cell / frame.cells_per_quad + in_patch;
+    let stored = block_vertices[in_block.y * (BLOCK_CELLS / frame.cells_per_quad + 1) + in_block.x];
+    let cell = min(vec2f(in_block * frame.cells_per_quad), this_patch.last_cell);
+    let xz = cell_from_eye_m(cell);
+    let morph = morph_at(vec3f(xz.x, max(stored.z, frame.sea_level_m) - frame.eye_m.y, xz.y));
+    let ground_m = mix(stored.x, stored.y, morph);
+    let water_m = mix(stored.z, stored.w, morph);
+    // Only the natural shading shows water and fog.
+    let is_natural = frame.shading == NATURAL;
+    let top_m = max(select(ground_m, water_m, is_natural), frame.sea_level_m);
+    let position = vec3f(xz.x, min(top_m, max(max_height_m, frame.sea_level_m)) - frame.eye_m.y, xz.y);
+    let haze = fog(position);
+    let transmittance = select(vec3f(1.0), haze.transmittance, is_natural);
+    // A wall passes its colour as inscatter with no transmittance, so the fragment shaders need no case for it.
+    let is_wall = any(wall_normal != vec2f(0.0));
+    let wall = WALL_COLOR * irradiance(vec3f(wall_normal.x, 0.0, wall_normal.y), -1.0, 0.0);
+    let inscatter = haze.inscatter * f32(is_natural) + wall * transmittance * f32(is_wall);
+    let clip = frame.to_clip * vec4f(position, 1.0);
+    return GroundVertex(clip, position, cell, morph, ground_m, transmittance * f32(!is_wall), inscatter);
 }
 
 @vertex
-fn place_ground(@builtin(vertex_index) index: u32) -> Ground {
-    let columns = PATCH_CELLS / frame.stride + 1;
-    return ground_vertex(vec2i(i32(index) % columns, i32(index) / columns), 1e30, vec2f(0.0));
+fn surface_vertex(@builtin(vertex_index) index: u32) -> GroundVertex {
+    let columns = PATCH_CELLS / frame.cells_per_quad + 1;
+    return patch_vertex(vec2i(i32(index) % columns, i32(index) / columns), NO_MAX_HEIGHT, vec2f(0.0));
 }
 
-// A strip that hangs from the north, east, south or west side. Morphing closes the border between two levels; this
-// closes it while blocks are missing, and makes the walls of a world that ends.
+// Makes a skirt: a triangle strip that hangs from the north (0), east (1), south (2) or west (3) side of the patch.
+// Even vertices lie on the surface, and odd ones below them. Skirts close the cracks that morphing cannot close while
+// blocks are missing, and they form the walls.
 @vertex
-fn place_skirt(@builtin(vertex_index) index: u32, @builtin(instance_index) side: u32) -> Ground {
-    let quads = PATCH_CELLS / frame.stride;
-    let along = i32(index >> 1u);
-    let across = select(vec2i(0, -1), vec2i(1, 0), (side & 1u) == 1u) * select(1, -1, side >= 2u);
-    let onward = vec2i(across.y, -across.x);
-    let is_wall = ((part.walls >> side) & 1u) == 1u;
-    let bottom_m = select(1e30, select(part.skirt_m, frame.wall_m, is_wall), (index & 1u) == 1u);
-    return ground_vertex((vec2i(1) + across - onward) * quads / 2 + onward * along, bottom_m, vec2f(across) * f32(is_wall));
+fn skirt_vertex(@builtin(vertex_index) index: u32, @builtin(instance_index) side: u32) -> GroundVertex {
+    let quads = PATCH_CELLS / frame.cells_per_quad;
+    let outward = select(vec2i(0, -1), vec2i(1, 0), (side & 1u) == 1u) * select(1, -1, side >= 2u);
+    let along = vec2i(outward.y, -outward.x);
+    let first_corner = (vec2i(1) + outward - along) * quads / 2;
+    let is_wall = ((this_patch.walls >> side) & 1u) == 1u;
+    let bottom_m = select(this_patch.skirt_bottom_m, frame.wall_bottom_m, is_wall);
+    let max_height_m = select(NO_MAX_HEIGHT, bottom_m, (index & 1u) == 1u);
+    return patch_vertex(first_corner + along * i32(index >> 1u), max_height_m, vec2f(outward) * f32(is_wall));
 }
 
-struct Texels {
-    shape: vec4f,
-    light: vec4f,
+// What bake.wgsl found at one point. The equations are there.
+struct Baked {
+    slope: vec2f,
+    height_above_mesh_m: f32,
+    curvature: f32,
+    horizon_slope: f32,
+    occlusion: f32,
+    // The depth of the water in metres, or the value of an overlay or a draped field from 0 to 1.
+    cover: f32,
 }
 
-fn texels(cell: vec2f, morph: f32) -> Texels {
-    var shape = textureSampleLevel(own_shape, smoothly, texel_at(cell), 0.0);
-    var light = textureSampleLevel(own_light, smoothly, texel_at(cell), 0.0);
+fn unpack_baked(shape: vec4f, light: vec4f) -> Baked {
+    return Baked(shape.xy, shape.z, shape.w, light.x, light.y, light.z);
+}
+
+// Returns the texture coordinates of a cell in the parent block, whose cells are twice as wide.
+fn parent_uv(cell: vec2f) -> vec2f {
+    return block_uv(0.5 * cell + this_patch.corner_in_parent);
+}
+
+// Returns mix(this block's values, the parent's values, morph).
+fn sample_baked(cell: vec2f, morph: f32) -> Baked {
+    var shape = textureSampleLevel(block_shape, clamp_sampler, block_uv(cell), 0.0);
+    var light = textureSampleLevel(block_light, clamp_sampler, block_uv(cell), 0.0);
     if morph > 0.0 {
-        let in_parent = texel_at(0.5 * cell + part.corner_in_parent);
-        shape = mix(shape, textureSampleLevel(parent_shape, smoothly, in_parent, 0.0), morph);
-        light = mix(light, textureSampleLevel(parent_light, smoothly, in_parent, 0.0), morph);
+        shape = mix(shape, textureSampleLevel(parent_shape, clamp_sampler, parent_uv(cell), 0.0), morph);
+        light = mix(light, textureSampleLevel(parent_light, clamp_sampler, parent_uv(cell), 0.0), morph);
     }
-    return Texels(shape, light);
+    return unpack_baked(shape, light);
 }
 
-fn tint_at(cell: vec2f, morph: f32) -> vec4f {
-    let parent = textureSampleLevel(parent_tint, smoothly, texel_at(0.5 * cell + part.corner_in_parent), 0.0);
-    return mix(textureSampleLevel(own_tint, smoothly, texel_at(cell), 0.0), parent, morph);
+// Returns mix(this block's colour map, the parent's, morph).
+fn sample_color_map(cell: vec2f, morph: f32) -> vec4f {
+    let parent = textureSampleLevel(parent_color_map, clamp_sampler, parent_uv(cell), 0.0);
+    return mix(textureSampleLevel(block_color_map, clamp_sampler, block_uv(cell), 0.0), parent, morph);
 }
 
-fn upward(slope: vec2f) -> vec3f {
-    return normalize(vec3f(-slope.x, 1.0, -slope.y));
+// A value on the mesh is the sum of the values at a quad's corners, each times its weight.
+struct Quad {
+    vertex_indices: vec4i,
+    weights: vec4f,
 }
 
-fn seen_through_air(ground: Ground, lit: vec3f) -> vec4f {
-    return finished(lit * ground.kept + ground.added);
+// Returns the quad of a block's mesh that holds a cell.
+fn quad_at(cell: vec2f) -> Quad {
+    let quads = BLOCK_CELLS / frame.cells_per_quad;
+    let in_quads = cell / f32(frame.cells_per_quad);
+    let corner = clamp(vec2i(in_quads), vec2i(0), vec2i(quads - 1));
+    let vertex_indices = corner.y * (quads + 1) + corner.x + vec4i(0, 1, quads + 1, quads + 2);
+    return Quad(vertex_indices, triangle_weights(in_quads - vec2f(corner)));
+}
+
+// Returns what a fragment shader writes for ground of this lit colour.
+fn fogged_output(ground: GroundVertex, color: vec3f) -> vec4f {
+    return output_color(color * ground.transmittance + ground.inscatter);
 }

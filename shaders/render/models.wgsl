@@ -1,49 +1,72 @@
-// Trees and the plane.
+// Draws the trees and the aircraft. Both are lit at their vertices.
 
-struct Model {
+struct ModelVertex {
     @builtin(position) clip: vec4f,
     @location(0) color: vec3f,
-    @location(1) added: vec3f,
-    // Where on the pattern of leaves it lies, and how strongly that shows.
+    @location(1) inscatter: vec3f,
+    // The texture coordinates of the leaf noise (xy), and how strongly it shows (z).
     @location(2) leaves: vec3f,
 }
 
-// As `plant` writes it.
-struct Tree {
-    @location(3) foot_and_size: vec4f,
-    // The cosine and sine of its turn, whether it is a broadleaf, and a random number.
+// scatter_trees.wgsl writes one of these for each tree.
+struct TreeInstance {
+    @location(3) foot_and_height: vec4f,
+    // The cosine and sine of the rotation (xy), 1 for a broadleaf and 0 for a conifer (z), and a random number (w).
     @location(4) form: vec4f,
-    @location(5) color_and_horizon: vec4f,
-    @location(6) fog_and_occlusion: vec4f,
+    // The colour is already multiplied by the fog's transmittance.
+    @location(5) color_and_horizon_slope: vec4f,
+    @location(6) inscatter_and_occlusion: vec4f,
 }
 
-// `look` is the foliage's brightness, and whether this is bark.
+// Multiplies the colour of the foliage to give that of the bark.
+const BARK_TINT = vec3f(1.1, 0.5, 0.7);
+
+// Places a vertex of a tree. One mesh holds both species, each one unit high:
+//
+//     position = foot + height × rotate(mix(conifer, broadleaf, is broadleaf))
+//
+// `material` is the brightness of the foliage (x), and 1 for bark (y).
 @vertex
-fn place_tree(@location(0) conifer: vec3f, @location(1) broadleaf: vec3f, @location(2) look: vec3f, tree: Tree) -> Model {
-    let own = mix(conifer, broadleaf, tree.form.z);
-    let offset = vec3f(own.x * tree.form.x - own.z * tree.form.y, own.y, own.x * tree.form.y + own.z * tree.form.x);
-    let at = tree.foot_and_size.xyz + offset * tree.foot_and_size.w;
-    let normal = normalize(vec3f(offset.x, 0.02 + 0.16 * own.y, offset.z));
-    let light = illumination(normal, vec4f(tree.color_and_horizon.w - 0.08 * own.y, tree.fog_and_occlusion.w, 0.0, 0.0));
-    let color = tree.color_and_horizon.rgb * mix(vec3f(look.x), vec3f(1.1, 0.5, 0.7), look.y) * light;
-    let leaves = vec2f(own.x + 0.6 * own.z, own.y) * 0.7 + tree.form.xw;
-    return Model(frame.to_clip * vec4f(at, 1.0), color, tree.fog_and_occlusion.rgb, vec3f(leaves, 0.75));
+fn tree_vertex(
+    @location(0) conifer: vec3f,
+    @location(1) broadleaf: vec3f,
+    @location(2) material: vec3f,
+    tree: TreeInstance,
+) -> ModelVertex {
+    let p = mix(conifer, broadleaf, tree.form.z);
+    let rotated = vec3f(p.x * tree.form.x - p.z * tree.form.y, p.y, p.x * tree.form.y + p.z * tree.form.x);
+    let position = tree.foot_and_height.xyz + rotated * tree.foot_and_height.w;
+    // The normals point away from the trunk, so the crown is lit as one soft shape. Its top sees a lower horizon.
+    let normal = normalize(vec3f(rotated.x, 0.02 + 0.16 * p.y, rotated.z));
+    let light = irradiance(normal, tree.color_and_horizon_slope.w - 0.08 * p.y, tree.inscatter_and_occlusion.w);
+    let color = tree.color_and_horizon_slope.rgb * mix(vec3f(material.x), BARK_TINT, material.y) * light;
+    let leaf_uv = vec2f(p.x + 0.6 * p.z, p.y) * 0.7 + tree.form.xw;
+    let clip = frame.to_clip * vec4f(position, 1.0);
+    return ModelVertex(clip, color, tree.inscatter_and_occlusion.rgb, vec3f(leaf_uv, 0.75));
 }
 
+// Places a vertex of the aircraft, with a Phong highlight from the reflected view ray r and the sun s:
+//
+//     colour = albedo × irradiance + 0.15 sun max(r·s, 0)²⁴
 @vertex
-fn place_plane(@location(0) position: vec3f, @location(1) own_normal: vec3f, @location(2) paint: vec3f) -> Model {
-    let at = (frame.plane * vec4f(position, 1.0)).xyz;
-    let normal = normalize((frame.plane * vec4f(own_normal, 0.0)).xyz);
-    let gloss = pow(saturate(dot(reflect(normalize(at), normal), frame.toward_sun)), 24.0);
-    let color = paint * illumination(normal, vec4f(0.0, -0.3, 0.0, 0.0)) + 0.15 * gloss * frame.sun;
-    return Model(frame.to_clip * vec4f(at, 1.0), color, vec3f(0.0), vec3f(0.0));
+fn aircraft_vertex(
+    @location(0) model_position: vec3f,
+    @location(1) model_normal: vec3f,
+    @location(2) albedo: vec3f,
+) -> ModelVertex {
+    let position = (frame.aircraft_transform * vec4f(model_position, 1.0)).xyz;
+    let normal = normalize((frame.aircraft_transform * vec4f(model_normal, 0.0)).xyz);
+    let highlight = pow(saturate(dot(reflect(normalize(position), normal), frame.toward_sun)), 24.0);
+    let color = albedo * irradiance(normal, 0.0, -0.3) + 0.15 * highlight * frame.sun_color;
+    return ModelVertex(frame.to_clip * vec4f(position, 1.0), color, vec3f(0.0), vec3f(0.0));
 }
 
+// Returns colour × (1 + strength × leaf noise) + inscatter. The quick path leaves the noise out.
 @fragment
-fn shade_model(model: Model) -> @location(0) vec4f {
-    var leaves = 0.0;
+fn model_fragment(model: ModelVertex) -> @location(0) vec4f {
+    var leaf_noise = 0.0;
     if IS_FINE {
-        leaves = 2.0 * textureSample(patterns, repeating, model.leaves.xy).z - 1.0;
+        leaf_noise = 2.0 * textureSample(ground_texture, repeat_sampler, model.leaves.xy).z - 1.0;
     }
-    return finished(model.color * (1.0 + model.leaves.z * leaves) + model.added);
+    return output_color(model.color * (1.0 + model.leaves.z * leaf_noise) + model.inscatter);
 }

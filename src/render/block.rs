@@ -1,5 +1,6 @@
-//! A square of terrain at one level of detail, ready to draw. Its mesh, slopes, shadows and occlusion are baked on the
-//! device, straight from the engine's buffers.
+//! A block: a square of terrain at one level of detail, ready to draw.
+//!
+//! bake.wgsl works out its mesh, slopes, shadows and occlusion on the GPU, straight from the engine's buffers.
 
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
@@ -7,243 +8,259 @@ use std::time::Instant;
 use glam::{DVec2, IVec2, Vec2, Vec4};
 use parking_lot::Mutex;
 use wgpu::BindingResource::{Sampler, TextureView};
-use wgpu::{BufferUsages, TextureUsages};
+use wgpu::BufferUsages;
 
-use super::Renderer;
-use super::painting::Painting;
-use super::pipelines::{bind, buffer};
+use super::block_key::{BLOCK_CELLS, BLOCK_SAMPLES, BlockKey};
+use super::color_map::buffer_addressing;
+use super::gpu_objects::{bind_group, command_encoder, compute_pass, empty_buffer, filled_buffer, storage_texture};
+use super::layers::GroundSamples;
+use super::pipelines::BAKED_FORMAT;
 use super::quality::Preset;
-use super::subject::Samples;
-use super::target::describe;
-use super::uniforms::uniforms;
+use super::renderer::Renderer;
+use super::uniforms::BakeUniforms;
 use crate::compute::Plane;
-use crate::field::Window;
+use crate::graph::View;
 use crate::{Error, Result};
 
-pub(super) const BLOCK_CELLS: i32 = 256;
-pub(super) const BAKED_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
-
-/// Level 0 spans the world in one block, and each level has half the cell of the one before.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct BlockKey {
-    pub level: i32,
-    pub place: IVec2,
-}
-
-impl BlockKey {
-    pub(super) fn parent(self) -> Self {
-        Self { level: self.level - 1, place: self.place >> 1 }
-    }
-
-    pub(super) fn first_cell(self) -> IVec2 {
-        self.place * BLOCK_CELLS
-    }
-
-    pub(super) fn window(self) -> Window {
-        Window::between(self.first_cell().into(), (self.first_cell() + BLOCK_CELLS + 1).into())
-    }
-}
-
-uniforms! {
-    struct Bake {
-        /// The index of the block's first sample in its buffer, and the length of a row there.
-        height_index: IVec2,
-        cover_index: IVec2,
-        /// The least and the greatest cell that lie in the world.
-        limits: Vec4,
-        toward_sun: Vec2,
-        /// Which quarter of its parent the block is.
-        quadrant: IVec2,
-        cell_m: f32,
-        cover_scale: f32,
-        /// 1 if the cover stands on the ground, and 0 if it is only painted there.
-        cover_lift: f32,
-        reach_cells: f32,
-        /// What lies this far off is beyond the reach of the block's children.
-        far_cells: f32,
-        step_growth: f32,
-        stride: i32,
-        is_root: i32,
-    }
-}
-
-/// What drawing reads of a block.
-pub(super) struct Baked {
-    shape: wgpu::TextureView,
-    light: wgpu::TextureView,
-    vertices: wgpu::Buffer,
-    lit_from_deg: Mutex<Option<f64>>,
-}
-
-impl Baked {
-    pub fn blank(device: &wgpu::Device, cells: i32, stride: i32) -> Self {
-        let usage = TextureUsages::STORAGE_BINDING | TextureUsages::TEXTURE_BINDING;
-        let described = describe([cells as u32 + 1; 2], BAKED_FORMAT, usage);
-        let [shape, light] = [(); 2].map(|()| device.create_texture(&described).create_view(&Default::default()));
-        let size = (cells / stride + 1).pow(2) as u64 * size_of::<Vec4>() as u64;
-        let described =
-            wgpu::BufferDescriptor { label: None, size, usage: BufferUsages::STORAGE, mapped_at_creation: false };
-        Self { shape, light, vertices: device.create_buffer(&described), lit_from_deg: Mutex::default() }
-    }
-}
-
-/// Where a block lies, and what it is made to.
-pub(super) struct Site {
+/// What a scene knows about a block before it is baked.
+pub(super) struct BlockInfo {
     pub key: BlockKey,
     pub cell_m: f64,
     pub parent: Option<Arc<Block>>,
-    /// The world's south-east corner, if it ends.
-    pub end_m: Option<DVec2>,
-    /// The lowest and highest of its ground and water.
+    /// The world's south-east corner, or `None` if the world is endless.
+    pub world_end_m: Option<DVec2>,
+    /// The heights of the lowest ground, and of the highest ground or water.
     pub range_m: [f32; 2],
-    pub has_deep_cover: bool,
-    /// When it began to grow out of its parent, if it was not there from the start.
-    pub arrived: Option<Instant>,
-    /// What an earlier scene made of the same ground, for the block to take over.
-    pub baked: Option<Arc<Baked>>,
+    /// Whether the cover is water that stands on the ground, and so raises the mesh.
+    pub cover_has_depth: bool,
+    /// When the block began to morph out of its parent, or `None` if it appeared at once.
+    pub fade_start: Option<Instant>,
 }
 
-pub(crate) struct Block {
-    pub(super) site: Site,
-    pub(super) bindings: wgpu::BindGroup,
-    pub(super) painting: Mutex<Option<Arc<Painting>>>,
-    pub(super) baked: Arc<Baked>,
-    /// The graph's own colour and trees.
-    tint: Option<wgpu::TextureView>,
-    bake: Bake,
-    /// The ground and its cover, on the device. They are kept for when the sun moves.
-    planes: [Plane; 2],
-    /// The same where they were computed, and in main memory once a height has been asked for.
-    computed: [Plane; 2],
-    on_host: OnceLock<Option<[Plane; 2]>>,
+impl BlockInfo {
+    /// Converts a position in the world to cells from the block's north-west corner.
+    pub fn to_cells(&self, position_m: DVec2) -> DVec2 {
+        position_m / self.cell_m - self.key.first_cell().as_dvec2()
+    }
+}
+
+/// The outputs of bake.wgsl. Scenes with the same ground share them.
+pub(super) struct BakeOutputs {
+    shape: wgpu::TextureView,
+    light: wgpu::TextureView,
+    vertices: wgpu::Buffer,
+    /// The azimuth of the sun that they were baked for, or `None` while they are still empty.
+    sun_azimuth_deg: Mutex<Option<f64>>,
+}
+
+impl BakeOutputs {
+    pub fn empty(device: &wgpu::Device, preset: &Preset) -> Self {
+        let vertex_bytes = (BLOCK_CELLS / preset.cells_per_quad + 1).pow(2) as u64 * size_of::<Vec4>() as u64;
+        Self {
+            shape: storage_texture(device, "block shape", BLOCK_SAMPLES, BAKED_FORMAT),
+            light: storage_texture(device, "block light", BLOCK_SAMPLES, BAKED_FORMAT),
+            vertices: empty_buffer(device, "block vertices", vertex_bytes, BufferUsages::STORAGE),
+            sun_azimuth_deg: Mutex::default(),
+        }
+    }
+}
+
+/// A block's land, shaded into a texture for the quick path.
+pub(super) struct PreshadedLand {
+    /// The light and the scenery that the texture shows.
+    pub view: View,
+    pub texture: wgpu::TextureView,
+    /// Binds this texture and the parent's.
+    pub bind_group: wgpu::BindGroup,
+}
+
+/// The ground at one point.
+#[derive(Clone, Copy)]
+pub(crate) struct GroundPoint {
+    pub height_m: f32,
+    /// The depth of the water, or the value of the overlay or the draped field. It means nothing without a cover.
+    pub cover: f32,
+}
+
+/// The heights and the cover of a block and its margin. Without a cover, the heights fill both places.
+struct BlockPlanes {
+    heights: Plane,
+    cover: Plane,
+}
+
+pub(super) struct Block {
+    pub info: BlockInfo,
+    /// Group 2 of ground.wgsl.
+    pub bind_group: wgpu::BindGroup,
+    pub baked: Arc<BakeOutputs>,
+    pub preshaded: Mutex<Option<Arc<PreshadedLand>>>,
+    color_map: Option<wgpu::TextureView>,
+    uniforms: BakeUniforms,
+    /// The planes on the GPU. They are kept so that the block can be baked again when the sun moves.
+    on_device: BlockPlanes,
+    /// The planes on the back end that computed them. If that is the CPU, looking up a height needs no read-back.
+    as_computed: BlockPlanes,
+    /// The planes in main memory, once a height has been looked up. It holds `None` if the read-back failed.
+    on_host: OnceLock<Option<BlockPlanes>>,
 }
 
 impl Block {
-    pub(super) fn new(
+    /// Uploads the samples. The block cannot be drawn until [`Self::bake`] has filled `baked`.
+    pub fn new(
         renderer: &Renderer,
         preset: &Preset,
-        mut site: Site,
-        samples: Samples,
-        tint: Option<wgpu::TextureView>,
+        info: BlockInfo,
+        samples: GroundSamples,
+        baked: Arc<BakeOutputs>,
+        color_map: Option<wgpu::TextureView>,
     ) -> Result<Self> {
-        let (gpu, first) = (&renderer.gpu, site.key.first_cell());
-        let ground = gpu.upload(&samples.ground)?;
-        let (cover, cover_scale) = samples.cover.unwrap_or((samples.ground.clone(), 0.0));
-        let planes = [ground.clone(), if cover_scale == 0.0 { ground } else { gpu.upload(&cover)? }];
-        let [height_index, cover_index] = planes.each_ref().map(|plane| super::tint::first_and_row(plane, first));
-        let in_cells = |metres: DVec2| (metres / site.cell_m - first.as_dvec2()).as_vec2();
-        let [least, most] =
-            site.end_m.map_or([Vec2::splat(-1e9), Vec2::splat(1e9)], |end_m| [DVec2::ZERO, end_m].map(in_cells));
-        let spans_the_world = site.parent.is_none() && site.end_m.is_some();
-        let bake = Bake {
-            height_index,
-            cover_index,
-            limits: Vec4::new(least.x, least.y, most.x, most.y),
-            toward_sun: Vec2::ZERO,
-            quadrant: site.key.place & 1,
-            cell_m: site.cell_m as f32,
-            cover_scale,
-            cover_lift: site.has_deep_cover.into(),
-            reach_cells: if spans_the_world { 2 * BLOCK_CELLS } else { preset.margin_cells - 1 } as f32,
-            far_cells: 0.4 * preset.margin_cells as f32,
-            step_growth: if spans_the_world { preset.root_step_growth } else { preset.shadow_step_growth },
-            stride: preset.stride,
-            is_root: site.parent.is_none().into(),
-        };
-        let baked =
-            site.baked.take().unwrap_or_else(|| Arc::new(Baked::blank(gpu.device(), BLOCK_CELLS, preset.stride)));
-        let parent = site.parent.as_ref().map_or(&baked, |parent| &parent.baked);
-        let textures = [&baked.shape, &baked.light, &parent.shape, &parent.light].map(TextureView);
-        let own_tint = tint.as_ref().unwrap_or(&renderer.no_parent.light);
-        let parent_tint = site.parent.as_ref().and_then(|parent| parent.tint.as_ref()).unwrap_or(own_tint);
-        let resources = textures.into_iter().chain([
+        let heights = renderer.gpu.upload(&samples.heights)?;
+        let cover = samples.cover.as_ref().map_or(Ok(heights.clone()), |cover| renderer.gpu.upload(&cover.plane))?;
+        let on_device = BlockPlanes { heights, cover };
+        let cover_scale = samples.cover.as_ref().map_or(0.0, |cover| cover.scale);
+        let uniforms = bake_uniforms(&info, preset, &on_device, cover_scale);
+
+        // A root block stands in for its own parent.
+        let parent_baked = info.parent.as_ref().map_or(&baked, |parent| &parent.baked);
+        let own_colors = color_map.as_ref().unwrap_or(&renderer.placeholder_texture);
+        let parent_colors = info.parent.as_ref().and_then(|parent| parent.color_map.as_ref()).unwrap_or(own_colors);
+        let resources = [
+            TextureView(&baked.shape),
+            TextureView(&baked.light),
+            TextureView(&parent_baked.shape),
+            TextureView(&parent_baked.light),
             baked.vertices.as_entire_binding(),
-            TextureView(own_tint),
-            TextureView(parent_tint),
-        ]);
-        let bindings = bind(gpu.device(), &renderer.pipelines.block_layout, resources);
-        let (painting, on_host) = Default::default();
-        Ok(Self { site, bindings, painting, baked, tint, bake, planes, computed: [samples.ground, cover], on_host })
+            TextureView(own_colors),
+            TextureView(parent_colors),
+        ];
+        let bind_group = bind_group(renderer.device(), "block", &renderer.layouts.block, resources);
+
+        let cover = samples.cover.map_or_else(|| samples.heights.clone(), |cover| cover.plane);
+        let as_computed = BlockPlanes { heights: samples.heights, cover };
+        let (preshaded, on_host) = Default::default();
+        Ok(Self { info, bind_group, baked, preshaded, color_map, uniforms, on_device, as_computed, on_host })
     }
 
-    /// Bakes it and its ancestors, unless that was done for a sun in the same direction.
-    pub(super) fn light(&self, renderer: &Renderer, azimuth_deg: f64) -> Result<()> {
-        let mut lit_from_deg = self.baked.lit_from_deg.lock();
-        if *lit_from_deg == Some(azimuth_deg) {
+    /// Bakes the block and its ancestors, except those that are already baked for this direction of the sun.
+    pub fn bake(&self, renderer: &Renderer, sun_azimuth_deg: f64) -> Result<()> {
+        let mut baked_azimuth_deg = self.baked.sun_azimuth_deg.lock();
+        if *baked_azimuth_deg == Some(sun_azimuth_deg) {
             return Ok(());
         }
-        self.site.parent.iter().try_for_each(|parent| parent.light(renderer, azimuth_deg))?;
-        let (device, pipelines) = (renderer.gpu.device(), &renderer.pipelines);
-        let (sin, cos) = azimuth_deg.to_radians().sin_cos();
-        let bake = Bake { toward_sun: DVec2::new(sin, -cos).as_vec2(), ..self.bake };
-        let bake = buffer(device, &bake.bytes(), BufferUsages::UNIFORM);
-        let parent = self.site.parent.as_ref().map_or(&renderer.no_parent, |parent| &*parent.baked);
-        let [Some(heights), Some(covers)] = self.planes.each_ref().map(Plane::device_buffer) else {
-            return Err(Error::Gpu("the terrain is not on the device".into()));
-        };
-        let resources =
-            [&bake, heights, covers, &parent.vertices].map(wgpu::Buffer::as_entire_binding).into_iter().chain([
-                TextureView(&parent.light),
-                Sampler(&pipelines.smoothly),
-                self.baked.vertices.as_entire_binding(),
-                TextureView(&self.baked.shape),
-                TextureView(&self.baked.light),
-            ]);
-        let bindings = bind(device, &pipelines.bake_layout, resources);
-        let mut encoder = device.create_command_encoder(&Default::default());
-        let mut pass = encoder.begin_compute_pass(&Default::default());
+        if let Some(parent) = &self.info.parent {
+            parent.bake(renderer, sun_azimuth_deg)?;
+        }
+        let bindings = self.bake_bind_group(renderer, sun_azimuth_deg)?;
+        let mut encoder = command_encoder(renderer.device(), "bake block");
+        let mut pass = compute_pass(&mut encoder, "bake block");
         pass.set_bind_group(0, &bindings, &[]);
-        if lit_from_deg.is_none() {
-            let groups = ((BLOCK_CELLS / self.bake.stride) as u32 + 1).div_ceil(8);
-            pass.set_pipeline(&pipelines.bake_vertices);
+        // The mesh does not depend on the sun, so it is baked only once.
+        if baked_azimuth_deg.is_none() {
+            let groups = ((BLOCK_CELLS / self.uniforms.cells_per_quad) as u32 + 1).div_ceil(8);
+            pass.set_pipeline(&renderer.bake_pipelines.vertices);
             pass.dispatch_workgroups(groups, groups, 1);
         }
-        pass.set_pipeline(&pipelines.bake_textures);
-        pass.dispatch_workgroups((BLOCK_CELLS as u32 + 1).div_ceil(16), (BLOCK_CELLS as u32 + 1).div_ceil(4), 1);
+        pass.set_pipeline(&renderer.bake_pipelines.textures);
+        pass.dispatch_workgroups(BLOCK_SAMPLES.div_ceil(16), BLOCK_SAMPLES.div_ceil(4), 1);
         drop(pass);
         renderer.gpu.submit(encoder)?;
-        *lit_from_deg = Some(azimuth_deg);
+        *baked_azimuth_deg = Some(sun_azimuth_deg);
         Ok(())
     }
 
+    fn bake_bind_group(&self, renderer: &Renderer, sun_azimuth_deg: f64) -> Result<wgpu::BindGroup> {
+        let (sin, cos) = sun_azimuth_deg.to_radians().sin_cos();
+        let uniforms = BakeUniforms { toward_sun: DVec2::new(sin, -cos).as_vec2(), ..self.uniforms };
+        let uniforms = filled_buffer(renderer.device(), "bake uniforms", &uniforms.bytes(), BufferUsages::UNIFORM);
+        let (Some(heights), Some(cover)) =
+            (self.on_device.heights.device_buffer(), self.on_device.cover.device_buffer())
+        else {
+            return Err(Error::Gpu("the terrain is not on the device".into()));
+        };
+        let parent = self.info.parent.as_ref().map(|parent| &parent.baked);
+        let resources = [
+            uniforms.as_entire_binding(),
+            heights.as_entire_binding(),
+            cover.as_entire_binding(),
+            parent.map_or(&renderer.placeholder_buffer, |parent| &parent.vertices).as_entire_binding(),
+            TextureView(parent.map_or(&renderer.placeholder_texture, |parent| &parent.light)),
+            Sampler(&renderer.clamp_sampler),
+            self.baked.vertices.as_entire_binding(),
+            TextureView(&self.baked.shape),
+            TextureView(&self.baked.light),
+        ];
+        Ok(bind_group(renderer.device(), "bake block", &renderer.layouts.bake, resources))
+    }
+
+    /// Returns the video memory that the block takes.
     #[cfg(any(feature = "editor", test))]
-    pub(super) fn bytes(&self) -> usize {
-        let texel_bytes = 16 + 4 * (usize::from(self.painting.lock().is_some()) + usize::from(self.tint.is_some()));
-        let planes = if self.bake.cover_scale == 0.0 { 1 } else { 2 };
-        planes * self.planes[0].bytes()
-            + texel_bytes * self.site.key.window().area()
-            + self.baked.vertices.size() as usize
+    pub fn bytes(&self) -> usize {
+        // The shape and the light have 8 bytes a texel each, and the other two textures have 4.
+        let color_textures = usize::from(self.preshaded.lock().is_some()) + usize::from(self.color_map.is_some());
+        let texture_bytes = (16 + 4 * color_textures) * self.info.key.window().area();
+        let planes = if self.uniforms.cover_scale == 0.0 { 1 } else { 2 };
+        planes * self.on_device.heights.bytes() + texture_bytes + self.baked.vertices.size() as usize
     }
 
-    /// The ground and the value of its cover at the corners of the square of `cells` that `at_m` lies in, and the
-    /// place within that square.
-    fn corners(&self, at_m: DVec2, cells: i32) -> Option<([[f32; 2]; 4], Vec2)> {
-        let read_back = || Some([self.computed[0].to_host().ok()?, self.computed[1].to_host().ok()?]);
-        let [ground, cover] = self.on_host.get_or_init(read_back).as_ref()?;
-        let first = self.site.key.first_cell();
-        let place = (at_m / self.site.cell_m - first.as_dvec2()) / f64::from(cells);
-        let corner = place.as_ivec2().clamp(IVec2::ZERO, IVec2::splat(BLOCK_CELLS / cells - 1));
-        let values = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(|step| {
-            let IVec2 { x, y } = first + (corner + step) * cells;
-            [ground.at(x, y), cover.at(x, y)]
+    /// Finds the square of `side_cells` that holds a position. Returns the ground at its north-west, north-east,
+    /// south-west and south-east corners, and the position within it from 0 to 1.
+    fn corners_around(&self, position_m: DVec2, side_cells: i32) -> Option<([GroundPoint; 4], Vec2)> {
+        let BlockPlanes { heights, cover } = &self.as_computed;
+        let read_back = || Some(BlockPlanes { heights: heights.to_host().ok()?, cover: cover.to_host().ok()? });
+        let planes = self.on_host.get_or_init(read_back).as_ref()?;
+        let in_squares = self.info.to_cells(position_m) / f64::from(side_cells);
+        let square = in_squares.as_ivec2().clamp(IVec2::ZERO, IVec2::splat(BLOCK_CELLS / side_cells - 1));
+        let corners = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(|offset| {
+            let IVec2 { x, y } = self.info.key.first_cell() + (square + offset) * side_cells;
+            GroundPoint { height_m: planes.heights.at(x, y), cover: planes.cover.at(x, y) }
         });
-        Some((values, (place - corner.as_dvec2()).as_vec2()))
+        Some((corners, (in_squares - square.as_dvec2()).as_vec2()))
     }
 
-    /// The ground and its cover, between the samples.
-    pub(super) fn values(&self, at_m: DVec2) -> Option<[f32; 2]> {
-        let (corners, t) = self.corners(at_m, 1)?;
-        let [nw, ne, sw, se] = corners.map(Vec2::from);
-        Some(nw.lerp(ne, t.x).lerp(sw.lerp(se, t.x), t.y).into())
+    /// Returns the ground at a position, interpolated bilinearly between the samples.
+    pub fn ground_at(&self, position_m: DVec2) -> Option<GroundPoint> {
+        let (corners, t) = self.corners_around(position_m, 1)?;
+        let [nw, ne, sw, se] = corners.map(|corner| Vec2::new(corner.height_m, corner.cover));
+        let [height_m, cover] = nw.lerp(ne, t.x).lerp(sw.lerp(se, t.x), t.y).into();
+        Some(GroundPoint { height_m, cover })
     }
 
-    /// A height that neither the ground nor the mesh that stands for it exceeds.
-    pub(super) fn top_m(&self, at_m: DVec2) -> Option<f32> {
-        let top = |[ground, cover]: [f32; 2]| ground + self.bake.cover_lift * cover.max(0.0);
-        let (corners, t) = self.corners(at_m, self.bake.stride)?;
-        let [nw, ne, sw, se] = corners.map(top);
-        // The quad's two triangles, each carried on over the other.
-        let halves = [nw + t.x * (ne - nw) + t.y * (sw - nw), se + (1.0 - t.x) * (sw - se) + (1.0 - t.y) * (ne - se)];
-        Some(top(self.values(at_m)?).max(halves[usize::from(t.x + t.y > 1.0)]))
+    /// Returns the height of the ground or its water at a position, or that of the coarser mesh if it is higher.
+    pub fn top_m(&self, position_m: DVec2) -> Option<f32> {
+        let top_m = |point: GroundPoint| point.height_m + self.uniforms.cover_has_depth * point.cover.max(0.0);
+        let (corners, t) = self.corners_around(position_m, self.uniforms.cells_per_quad)?;
+        let [nw, ne, sw, se] = corners.map(top_m);
+        // The quad is two triangles, which meet along the diagonal from north-east to south-west.
+        let mesh_m = if t.x + t.y > 1.0 {
+            se + (1.0 - t.x) * (sw - se) + (1.0 - t.y) * (ne - se)
+        } else {
+            nw + t.x * (ne - nw) + t.y * (sw - nw)
+        };
+        Some(top_m(self.ground_at(position_m)?).max(mesh_m))
+    }
+}
+
+/// Returns the uniforms for baking a block, except for the direction of the sun.
+fn bake_uniforms(info: &BlockInfo, preset: &Preset, planes: &BlockPlanes, cover_scale: f32) -> BakeUniforms {
+    let [north_west, south_east] = match info.world_end_m {
+        Some(end_m) => [DVec2::ZERO, end_m].map(|corner_m| info.to_cells(corner_m).as_vec2()),
+        None => [Vec2::splat(-1e9), Vec2::splat(1e9)],
+    };
+    let spans_the_world = info.parent.is_none() && info.world_end_m.is_some();
+    BakeUniforms {
+        height_addressing: buffer_addressing(&planes.heights, info.key.first_cell()),
+        cover_addressing: buffer_addressing(&planes.cover, info.key.first_cell()),
+        world_bounds: Vec4::from((north_west, south_east)),
+        toward_sun: Vec2::ZERO,
+        quadrant: info.key.quadrant(),
+        cell_m: info.cell_m as f32,
+        cover_scale,
+        cover_has_depth: info.cover_has_depth.into(),
+        horizon_search_cells: if spans_the_world { 2 * BLOCK_CELLS } else { preset.margin_cells - 1 } as f32,
+        // A child's margin reaches half as far. The two searches overlap a little, so that no ridge falls between them.
+        far_horizon_cells: 0.4 * preset.margin_cells as f32,
+        step_growth: if spans_the_world { preset.root_step_growth } else { preset.shadow_step_growth },
+        cells_per_quad: preset.cells_per_quad,
+        is_root: info.parent.is_none().into(),
     }
 }

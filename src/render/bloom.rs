@@ -1,65 +1,93 @@
-//! The last steps of a fine frame: bloom and tone mapping.
+//! Records the last passes of the fine path, bloom and tone mapping. bloom.wgsl has their equations.
 
-use glam::Vec4;
 use wgpu::BindingResource::{Sampler, TextureView};
 
-use super::Target;
-use super::pipelines::{BLOOM_WGSL, Program, SAMPLER, TEXTURE, UNIFORM, bind, buffer, compile, group_layout};
-use super::target::{LIGHT_FORMAT, PICTURE_FORMAT};
+use super::gpu_objects::{
+    PipelineBuilder, SAMPLER, TEXTURE, UNIFORM, bind_group, bind_group_layout, filled_buffer, shader_module,
+};
+use super::projection::PictureRegion;
+use super::shaders::BLOOM_WGSL;
+use super::target::{HDR_FORMAT, PICTURE_FORMAT, RenderTarget};
+
+/// Where a frame's bloom comes from.
+#[derive(Clone, Copy)]
+pub(super) enum BloomSource<'a> {
+    ThisFrame,
+    /// The frame is one region of a larger picture. It takes its bloom from a small frame of the whole picture, which
+    /// has been drawn already, so that regions meet without a seam.
+    WholePicture {
+        whole: &'a RenderTarget,
+        region: PictureRegion,
+    },
+}
 
 pub(super) struct Bloom {
     layout: wgpu::BindGroupLayout,
-    keep_bright: wgpu::RenderPipeline,
-    shrink: wgpu::RenderPipeline,
-    spread: wgpu::RenderPipeline,
-    compose: wgpu::RenderPipeline,
+    threshold: wgpu::RenderPipeline,
+    downsample: wgpu::RenderPipeline,
+    upsample: wgpu::RenderPipeline,
+    composite: wgpu::RenderPipeline,
 }
 
 impl Bloom {
     pub fn new(device: &wgpu::Device) -> Self {
-        let layout = group_layout(device, wgpu::ShaderStages::FRAGMENT, &[TEXTURE, SAMPLER, TEXTURE, UNIFORM]);
-        let program = Program { device, module: &compile(device, BLOOM_WGSL), groups: &[&layout] };
-        let pipeline = |fragment, target| program.drawing(["cover_screen", fragment], target, |_| {});
-        let sum = wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::One, ..wgpu::BlendComponent::REPLACE };
-        let adding =
-            wgpu::ColorTargetState { blend: Some(wgpu::BlendState { color: sum, alpha: sum }), ..LIGHT_FORMAT.into() };
+        let bindings = [TEXTURE, SAMPLER, TEXTURE, UNIFORM];
+        let layout = bind_group_layout(device, "bloom", wgpu::ShaderStages::FRAGMENT, &bindings);
+        let builder =
+            PipelineBuilder { device, module: &shader_module(device, "bloom", BLOOM_WGSL), layouts: &[&layout] };
+        let pipeline = |fragment, target| builder.render("full_screen_vertex", fragment, target, |_| {});
+        let add = wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::One, ..wgpu::BlendComponent::REPLACE };
+        let additive =
+            wgpu::ColorTargetState { blend: Some(wgpu::BlendState { color: add, alpha: add }), ..HDR_FORMAT.into() };
         Self {
-            keep_bright: pipeline("keep_bright", LIGHT_FORMAT.into()),
-            shrink: pipeline("blur", LIGHT_FORMAT.into()),
-            spread: pipeline("blur", adding),
-            compose: pipeline("compose", PICTURE_FORMAT.into()),
+            threshold: pipeline("threshold_fragment", HDR_FORMAT.into()),
+            downsample: pipeline("blur_fragment", HDR_FORMAT.into()),
+            upsample: pipeline("blur_fragment", additive),
+            composite: pipeline("composite_fragment", PICTURE_FORMAT.into()),
             layout,
         }
     }
 
-    /// Turns `target`'s light into its picture. A part of a larger picture takes its bloom from a small frame of the
-    /// whole, so that parts meet without a seam; `part_of` is that frame, and the part's corner and size in it.
-    pub fn finish(
+    /// Records the passes that turn the target's resolved frame into its picture.
+    pub fn record(
         &self,
         device: &wgpu::Device,
         encoder: &mut wgpu::CommandEncoder,
         sampler: &wgpu::Sampler,
-        target: &Target,
-        part_of: Option<(&Target, Vec4)>,
+        target: &RenderTarget,
+        source: BloomSource<'_>,
     ) {
-        let (whole, part) = part_of.unwrap_or((target, Vec4::new(0.0, 0.0, 1.0, 1.0)));
-        let (part, own) = (buffer(device, &[part], wgpu::BufferUsages::UNIFORM), target.fine(device));
-        let mut pass = |pipeline, [source, glare, view]: [&wgpu::TextureView; 3]| {
-            let resources = [TextureView(source), Sampler(sampler), TextureView(glare), part.as_entire_binding()];
+        let (whole, region) = match source {
+            BloomSource::ThisFrame => (target, PictureRegion::WHOLE),
+            BloomSource::WholePicture { whole, region } => (whole, region),
+        };
+        let region = [region.corner.as_vec2(), region.size.as_vec2()];
+        let region = filled_buffer(device, "bloom region", &region, wgpu::BufferUsages::UNIFORM);
+        let mut pass = |label: &str, pipeline, input, bloom, output| {
+            let resources = [TextureView(input), Sampler(sampler), TextureView(bloom), region.as_entire_binding()];
             let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
             let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-                color_attachments: &[Some(wgpu::RenderPassColorAttachment { view, resolve_target: None, ops })],
+                label: Some(label),
+                color_attachments: &[Some(wgpu::RenderPassColorAttachment { view: output, resolve_target: None, ops })],
                 ..Default::default()
             });
             pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, &bind(device, &self.layout, resources), &[]);
+            pass.set_bind_group(0, &bind_group(device, label, &self.layout, resources), &[]);
             pass.draw(0..3, 0..1);
         };
-        if part_of.is_none() {
-            pass(&self.keep_bright, [&own.light, &own.light, &own.glare[0]]);
-            own.glare.windows(2).for_each(|pair| pass(&self.shrink, [&pair[0], &pair[0], &pair[1]]));
-            own.glare.windows(2).rev().for_each(|pair| pass(&self.spread, [&pair[1], &pair[1], &pair[0]]));
+        let textures = target.fine_textures(device);
+        if let BloomSource::ThisFrame = source {
+            // Only the last pass reads the bloom binding. These passes fill it with their input.
+            let mut blur = |label, pipeline, input, output| pass(label, pipeline, input, input, output);
+            blur("bloom threshold", &self.threshold, &textures.resolved, &textures.bloom[0]);
+            for pair in textures.bloom.windows(2) {
+                blur("bloom downsample", &self.downsample, &pair[0], &pair[1]);
+            }
+            for pair in textures.bloom.windows(2).rev() {
+                blur("bloom upsample", &self.upsample, &pair[1], &pair[0]);
+            }
         }
-        pass(&self.compose, [&own.light, &whole.fine(device).glare[0], &target.picture_view]);
+        let bloom = &whole.fine_textures(device).bloom[0];
+        pass("bloom composite", &self.composite, &textures.resolved, bloom, &target.picture_view);
     }
 }

@@ -1,32 +1,45 @@
-//! Pictures and video. Each frame waits until all its detail is loaded.
+//! Writes a picture or a video of a scene. Each frame waits until all its detail is loaded.
 
 use std::f64::consts::TAU;
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{DVec2, UVec2, Vec4};
+use glam::UVec2;
 
-use super::{Camera, Finish, Flight, Lens, Quality, Renderer, Scene, Shot, Subject, Target};
+use super::bloom::BloomSource;
+use super::camera::Camera;
+use super::draw::draw_with_bloom_from;
+use super::flight::Flight;
+use super::frame::DrawParams;
+use super::projection::{PictureRegion, Projection};
+use super::quality::{Quality, ShadingPath};
+use super::renderer::Renderer;
+use super::scene::Scene;
+use super::subject::Subject;
+use super::target::RenderTarget;
 use crate::compute::zeroed;
 use crate::export::check_destination;
 use crate::formats::{Medium, picture, video, write_atomically};
 use crate::graph::{CameraMode, View};
 use crate::{Engine, Error, Monitor, Result};
 
-/// A larger picture is drawn in parts of this size.
-const PART_PX: u32 = 2048;
-const MOST_PICTURE_PX: u32 = 65_500;
-const MOST_VIDEO_PX: u32 = 8192;
+/// A picture with a longer side than this is drawn in several regions, which bounds the video memory that it takes.
+const MAX_REGION_PX: u32 = 2048;
+const MAX_PICTURE_PX: u32 = 65_500;
+const MAX_VIDEO_PX: u32 = 8192;
 
+/// Describes a picture or a video to write.
 pub(crate) struct Capture {
     pub subject: Subject,
     pub camera: Camera,
+    /// The width and the height in pixels.
     pub size: [u32; 2],
     pub quality: Quality,
+    /// A picture ignores this.
     pub timing: VideoTiming,
 }
 
-/// The length and pace of a video.
+/// The length and the frame rate of a video.
 #[derive(Clone, Copy)]
 pub(crate) struct VideoTiming {
     pub seconds: f64,
@@ -36,7 +49,8 @@ pub(crate) struct VideoTiming {
 impl VideoTiming {
     pub const DEFAULT: Self = Self { seconds: 10.0, fps: 30.0 };
 
-    fn frames(self) -> Result<u32> {
+    /// Returns the number of frames, or an error if the length or the frame rate is out of range.
+    fn frame_count(self) -> Result<u32> {
         let Self { seconds, fps } = self;
         if !(1.0..=240.0).contains(&fps) {
             return Err(Error::Invalid(format!("a video has from 1 to 240 frames a second, not {fps}")));
@@ -49,7 +63,7 @@ impl VideoTiming {
 }
 
 impl Capture {
-    /// Writes a picture or a video, as the extension of `path` says, and describes it.
+    /// Writes a picture or a video, as the extension of `path` says. Returns a line that describes the file.
     pub fn write(
         &self,
         renderer: &Arc<Renderer>,
@@ -58,108 +72,125 @@ impl Capture {
         monitor: &Monitor,
     ) -> Result<String> {
         let (medium, [width, height]) = (Medium::of(path)?, self.size);
-        let (most, count) = match medium {
-            Medium::Picture(_) => (MOST_PICTURE_PX, 1),
-            Medium::Video(_) => (MOST_VIDEO_PX, self.timing.frames()?),
+        let (max_px, frame_count) = match medium {
+            Medium::Picture(_) => (MAX_PICTURE_PX, 1),
+            Medium::Video(_) => (MAX_VIDEO_PX, self.timing.frame_count()?),
         };
-        if self.size.iter().any(|side| !(1..=most).contains(side)) {
-            return Err(Error::file(
-                path,
-                format!("its sides must be from 1 to {most} pixels, not {width} × {height}"),
-            ));
+        if self.size.iter().any(|side| !(1..=max_px).contains(side)) {
+            let cause = format!("its sides must be from 1 to {max_px} pixels, not {width} × {height}");
+            return Err(Error::file(path, cause));
         }
         check_destination(&self.subject.graph, path)?;
-        let mut studio = Studio::new(self, renderer, engine, monitor, PART_PX)?;
+        let mut frames = CaptureRenderer::new(self, renderer, engine, monitor, MAX_REGION_PX)?;
         match medium {
             Medium::Picture(format) => {
-                let pixels = studio.frame(0.0, 0.0)?;
+                let pixels = frames.render_rgb(0.0, 0.0)?;
                 monitor.set_activity("writing");
                 write_atomically(path, |file| picture::encode(file, format, &pixels, self.size))?;
                 Ok(format!("{}: {width} × {height} pixels", path.display()))
             }
             Medium::Video(codec) => {
-                video::write(path, codec, self.size, self.timing.fps, count, |number| {
-                    monitor.hold_at(number as f32 / count as f32);
-                    studio.frame(f64::from(number) / self.timing.fps, f64::from(number) / f64::from(count))
+                video::write(path, codec, self.size, self.timing.fps, frame_count, |number| {
+                    monitor.hold_at(number as f32 / frame_count as f32);
+                    frames.render_rgb(f64::from(number) / self.timing.fps, f64::from(number) / f64::from(frame_count))
                 })?;
-                Ok(format!("{}: {count} frames of {width} × {height} pixels", path.display()))
+                Ok(format!("{}: {frame_count} frames of {width} × {height} pixels", path.display()))
             }
         }
     }
 }
 
-pub(super) struct Studio<'a> {
+/// Draws the frames of one capture, in order of time.
+pub(super) struct CaptureRenderer<'a> {
     capture: &'a Capture,
     monitor: &'a Monitor,
-    pub scene: Scene,
+    scene: Scene,
     view: View,
-    pub flight: Option<Flight>,
-    /// For the whole picture, made smaller if that needs parts, and then for one part.
-    whole: Target,
-    part: Option<Target>,
+    flight: Option<Flight>,
+    /// The target for the whole picture. If that is drawn in regions, this is scaled down and gives only the bloom.
+    whole_target: RenderTarget,
+    /// The target for one region, if the picture is drawn in regions.
+    region_target: Option<RenderTarget>,
 }
 
-impl<'a> Studio<'a> {
+impl<'a> CaptureRenderer<'a> {
     pub fn new(
         capture: &'a Capture,
         renderer: &Arc<Renderer>,
         engine: &Arc<Engine>,
         monitor: &'a Monitor,
-        part_px: u32,
+        max_region_px: u32,
     ) -> Result<Self> {
         let scene = Scene::new(renderer, engine, capture.subject.clone(), capture.quality, monitor)?;
-        let (view, longer) = (capture.subject.graph.view(), capture.size[0].max(capture.size[1]));
+        let view = capture.subject.graph.view();
         let flight = (capture.camera.mode == CameraMode::Fly).then(|| Flight::start(capture.camera, &scene, &view));
-        let whole = Target::new(&renderer.gpu, capture.size.map(|side| (side * part_px.min(longer) / longer).max(1)))?;
-        let part = (longer > part_px).then(|| Target::new(&renderer.gpu, capture.size.map(|side| side.min(part_px))));
-        Ok(Self { capture, monitor, scene, view, flight, whole, part: part.transpose()? })
+        let longer_px = capture.size[0].max(capture.size[1]);
+        let whole_size = capture.size.map(|side| (side * max_region_px.min(longer_px) / longer_px).max(1));
+        let whole_target = RenderTarget::new(&renderer.gpu, whole_size)?;
+        let region_size = (longer_px > max_region_px).then(|| capture.size.map(|side| side.min(max_region_px)));
+        let region_target = region_size.map(|size| RenderTarget::new(&renderer.gpu, size)).transpose()?;
+        Ok(Self { capture, monitor, scene, view, flight, whole_target, region_target })
     }
 
-    /// Moves on to a time, and loads what is seen then. A camera that does not fly has made `turns` about its target.
-    pub fn advance(&mut self, time_s: f64, turns: f64) -> Result<Lens> {
-        let Self { capture, monitor, scene, view, flight, .. } = self;
-        let Some(flight) = flight else {
-            let camera = Camera { heading_rad: capture.camera.heading_rad + TAU * turns, ..capture.camera };
-            return scene.load_all(|| camera.lens(scene, view, capture.size), view, monitor);
-        };
-        flight.advance(time_s - flight.time_s, None, scene, view);
-        let lens = || {
-            flight.keep_clear(scene, view);
-            flight.camera().lens(scene, view, capture.size)
-        };
-        scene.load_all(lens, view, monitor)
-    }
-
-    /// As 8-bit RGB.
-    pub fn frame(&mut self, time_s: f64, turns: f64) -> Result<Vec<u8>> {
-        let lens = self.advance(time_s, turns)?;
-        let (renderer, size, finish) =
-            (&self.scene.renderer, UVec2::from(self.capture.size), self.capture.quality.finish());
-        let draw = |lens: &Lens, target: &Target, part_of| {
+    /// Returns a frame as rows of 8-bit RGB. A flight has lasted `time_s` by then, and any other camera has made
+    /// `revolutions` around its target.
+    pub fn render_rgb(&mut self, time_s: f64, revolutions: f64) -> Result<Vec<u8>> {
+        let projection = self.move_camera_and_load(time_s, revolutions)?;
+        let (size, path) = (UVec2::from(self.capture.size), self.capture.quality.shading_path());
+        let draw = |projection: &Projection, target: &RenderTarget, bloom_source| {
             self.monitor.check_cancelled()?;
-            let shot = Shot { lens, view: &self.view, flight: self.flight.as_ref(), time_s, finish };
-            renderer.draw_part(&self.scene, &self.scene.select(lens, &self.view), &shot, target, part_of)
+            let params = DrawParams { projection, view: &self.view, flight: self.flight.as_ref(), time_s, path };
+            draw_with_bloom_from(&self.scene, &self.scene.select(projection, &self.view), &params, target, bloom_source)
         };
         self.monitor.set_activity("drawing");
-        if self.part.is_none() || finish == Finish::Fine {
-            draw(&lens, &self.whole, None)?;
+        let mut pixels = zeroed(3 * size.x as usize * size.y as usize)?;
+        let Some(region_target) = &self.region_target else {
+            draw(&projection, &self.whole_target, BloomSource::ThisFrame)?;
+            self.copy_into(&mut pixels, &self.whole_target, UVec2::ZERO)?;
+            return Ok(pixels);
+        };
+
+        if path == ShadingPath::Fine {
+            draw(&projection, &self.whole_target, BloomSource::ThisFrame)?;
         }
-        let target = self.part.as_ref().unwrap_or(&self.whole);
-        let (step, mut pixels) = (UVec2::from(target.size()), zeroed(3 * size.x as usize * size.y as usize)?);
-        let corners = |axis: usize| (0..size[axis]).step_by(step[axis] as usize);
-        for corner in corners(1).flat_map(|y| corners(0).map(move |x| UVec2::new(x, y))) {
-            if self.part.is_some() {
-                let [start, share] = [corner, step].map(|pixels| pixels.as_dvec2() / size.as_dvec2());
-                let part = Vec4::from((DVec2::as_vec2(&start), share.as_vec2()));
-                draw(&lens.part(start, share), target, Some((&self.whole, part)))?;
-            }
-            let drawn = renderer.gpu.read_texture(&target.picture)?;
-            let rows = pixels.chunks_mut(3 * size.x as usize).skip(corner.y as usize);
-            for (row, drawn) in rows.zip(drawn.chunks(4 * step.x as usize)) {
-                let pairs = row[3 * corner.x as usize..].chunks_mut(3).zip(drawn.chunks(4));
-                pairs.for_each(|(pixel, drawn)| pixel.copy_from_slice(&drawn[..3]));
+        let region_px = UVec2::from(region_target.size());
+        for y in (0..size.y).step_by(region_px.y as usize) {
+            for x in (0..size.x).step_by(region_px.x as usize) {
+                let corner_px = UVec2::new(x, y);
+                let to_uv = |px: UVec2| px.as_dvec2() / size.as_dvec2();
+                let region = PictureRegion { corner: to_uv(corner_px), size: to_uv(region_px) };
+                let bloom_source = BloomSource::WholePicture { whole: &self.whole_target, region };
+                draw(&projection.cropped(region), region_target, bloom_source)?;
+                self.copy_into(&mut pixels, region_target, corner_px)?;
             }
         }
         Ok(pixels)
+    }
+
+    /// Moves the camera on, loads every block that it then sees, and returns its projection.
+    fn move_camera_and_load(&mut self, time_s: f64, revolutions: f64) -> Result<Projection> {
+        let Self { capture, monitor, scene, view, flight, .. } = self;
+        let Some(flight) = flight else {
+            let camera = Camera { heading_rad: capture.camera.heading_rad + TAU * revolutions, ..capture.camera };
+            return scene.load_all(|| camera.projection(scene, view, capture.size), view, monitor);
+        };
+        flight.advance(time_s - flight.time_s, None, scene, view);
+        let projection = || {
+            flight.lift_to_clearance(scene, view);
+            flight.chase_camera().projection(scene, view, capture.size)
+        };
+        scene.load_all(projection, view, monitor)
+    }
+
+    /// Reads a target back, and copies it into the frame at a corner. Whatever lies beyond the frame is left out.
+    fn copy_into(&self, frame_rgb: &mut [u8], target: &RenderTarget, corner_px: UVec2) -> Result<()> {
+        let target_rgba = self.scene.renderer.gpu.read_texture(&target.picture)?;
+        let frame_rows = frame_rgb.chunks_mut(3 * self.capture.size[0] as usize).skip(corner_px.y as usize);
+        for (frame_row, target_row) in frame_rows.zip(target_rgba.chunks(4 * target.size()[0] as usize)) {
+            for (rgb, rgba) in frame_row[3 * corner_px.x as usize..].chunks_mut(3).zip(target_row.chunks(4)) {
+                rgb.copy_from_slice(&rgba[..3]);
+            }
+        }
+        Ok(())
     }
 }

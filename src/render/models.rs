@@ -1,51 +1,57 @@
-//! Small meshes, and the model of the plane.
+//! Small indexed meshes on the GPU, and the aircraft's model.
 
 use glam::Vec3;
 use wgpu::BufferUsages;
 
-use super::pipelines::buffer;
+use super::gpu_objects::filled_buffer;
 use crate::{Error, Result};
 
-/// For the plane: a position, a normal and a colour. For a tree: its position as a conifer and as a broadleaf, and
-/// its brightness and whether it is bark.
-pub(super) type Vertex = [Vec3; 3];
+/// The three attributes of a vertex. `aircraft_vertex` and `tree_vertex` in models.wgsl each say what theirs mean.
+pub(super) type VertexAttributes = [Vec3; 3];
 
-pub(super) struct Mesh {
+pub(super) const VERTEX_LAYOUT: wgpu::VertexBufferLayout<'_> = wgpu::VertexBufferLayout {
+    array_stride: size_of::<VertexAttributes>() as u64,
+    step_mode: wgpu::VertexStepMode::Vertex,
+    attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x3],
+};
+
+pub(super) struct Model {
     vertices: wgpu::Buffer,
     indices: wgpu::Buffer,
 }
 
-impl Mesh {
-    pub fn new(device: &wgpu::Device, vertices: &[Vertex], indices: &[u32]) -> Self {
+impl Model {
+    pub fn new(device: &wgpu::Device, label: &str, vertices: &[VertexAttributes], indices: &[u32]) -> Self {
         Self {
-            vertices: buffer(device, vertices, BufferUsages::VERTEX),
-            indices: buffer(device, indices, BufferUsages::INDEX),
+            vertices: filled_buffer(device, &format!("{label} vertices"), vertices, BufferUsages::VERTEX),
+            indices: filled_buffer(device, &format!("{label} indices"), indices, BufferUsages::INDEX),
         }
     }
 
-    /// In metres, with its nose along +z as glTF has it.
-    pub fn plane(device: &wgpu::Device) -> Result<Self> {
+    /// Loads the aircraft. It is in metres, with its nose along +z as glTF prescribes.
+    pub fn aircraft(device: &wgpu::Device) -> Result<Self> {
         let broken = |cause: &dyn std::fmt::Display| Error::Invalid(format!("the plane's model is broken: {cause}"));
-        let model = gltf::Gltf::from_slice(include_bytes!("../../assets/plane.glb")).map_err(|error| broken(&error))?;
+        let file = gltf::Gltf::from_slice(include_bytes!("../../assets/plane.glb")).map_err(|error| broken(&error))?;
         let (mut vertices, mut indices) = (Vec::new(), Vec::new());
-        for part in model.meshes().flat_map(|mesh| mesh.primitives()) {
-            let reader = part.reader(|_| model.blob.as_deref());
-            let (Some(positions), Some(normals), Some(own)) =
+        for primitive in file.meshes().flat_map(|mesh| mesh.primitives()) {
+            let reader = primitive.reader(|_| file.blob.as_deref());
+            let (Some(positions), Some(normals), Some(local_indices)) =
                 (reader.read_positions(), reader.read_normals(), reader.read_indices())
             else {
-                return Err(broken(&"a part lacks positions, normals or indices"));
+                return Err(broken(&"a primitive lacks positions, normals or indices"));
             };
-            let paint = Vec3::from_slice(&part.material().pbr_metallic_roughness().base_color_factor());
-            indices.extend(own.into_u32().map(|index| index + vertices.len() as u32));
-            vertices.extend(positions.zip(normals).map(|(position, normal)| [position.into(), normal.into(), paint]));
+            let albedo = Vec3::from_slice(&primitive.material().pbr_metallic_roughness().base_color_factor());
+            indices.extend(local_indices.into_u32().map(|index| index + vertices.len() as u32));
+            vertices.extend(positions.zip(normals).map(|(position, normal)| [position.into(), normal.into(), albedo]));
         }
-        Ok(Self::new(device, &vertices, &indices))
+        Ok(Self::new(device, "aircraft", &vertices, &indices))
     }
 
     pub fn index_count(&self) -> u32 {
-        (self.indices.size() / 4) as u32
+        (self.indices.size() as usize / size_of::<u32>()) as u32
     }
 
+    /// Binds the indices, and the vertices in slot 0.
     pub fn bind(&self, pass: &mut wgpu::RenderPass<'_>) {
         pass.set_vertex_buffer(0, self.vertices.slice(..));
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);

@@ -8,8 +8,11 @@ use std::sync::Arc;
 
 use image::RgbImage;
 
+use super::camera::Camera;
+use super::capture::{Capture, VideoTiming};
+use super::quality::{Quality, ShadingPath};
+use super::subject::Subject;
 use super::tests::renderer;
-use super::{Camera, Capture, Finish, Quality, Subject, VideoTiming};
 use crate::suites::fresh_cpu;
 use crate::{Graph, Monitor};
 
@@ -59,7 +62,7 @@ fn draw(graph: Graph, path: &Path) {
     let height = graph.output("height").unwrap().clone();
     let subject = Subject::new(graph, height);
     let capture = Capture { subject, camera, size: SIZE, quality: Quality::High, timing: VideoTiming::DEFAULT };
-    assert!(capture.quality.finish() == Finish::Fine, "these pictures must guard the fine shading path");
+    assert!(capture.quality.shading_path() == ShadingPath::Fine, "these pictures must guard the fine shading path");
     capture.write(renderer(), &Arc::new(fresh_cpu(1 << 27)), path, &Monitor::default()).unwrap();
 }
 

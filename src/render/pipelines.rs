@@ -1,290 +1,149 @@
-//! The renderer's shaders, put together and compiled.
+//! The bind group layouts and the pipelines that bake blocks and draw scenes.
 
-use std::sync::OnceLock;
+use wgpu::{BindGroupLayout, BindingType, ComputePipeline, RenderPipeline, ShaderStages, TextureFormat};
 
-use wgpu::util::DeviceExt;
-use wgpu::{BindingType, BufferBindingType, ShaderStages};
-
-use super::Finish;
-use super::block::{BAKED_FORMAT, BLOCK_CELLS, Bake};
-use super::forest::{MOST_TREES, TREE_BYTES};
-use super::frame::{DRAPED, Frame, NO_SEA_M, Part, TREE_SPACING_M};
-use super::models::Vertex;
-use super::painting::PAINTING_FORMAT;
-use super::patterns::TEXELS;
-use super::quadtree::PATCH_CELLS;
-use super::target::{DEPTH_FORMAT, FINE_SAMPLES, LIGHT_FORMAT, PICTURE_FORMAT};
-use crate::graph::Shading;
-
-macro_rules! files {
-    ($($name:literal),+) => {
-        concat!($(include_str!(concat!("../../shaders/render/", $name, ".wgsl"))),+)
-    };
-}
-
-pub(super) const BLOOM_WGSL: &str = files!("tone", "bloom");
-
-pub(super) fn bake_wgsl() -> String {
-    format!("const BLOCK_CELLS = {BLOCK_CELLS};\n{}{}", Bake::wgsl(), files!("block", "bake"))
-}
-
-pub(super) fn draw_wgsl(finish: Finish) -> String {
-    let [natural, height, wireframe] = [Shading::Natural, Shading::Height, Shading::Wireframe].map(|own| own as i32);
-    let [near_trees, far_trees] = MOST_TREES;
-    format!(
-        "const BLOCK_CELLS = {BLOCK_CELLS}; const PATCH_CELLS = {PATCH_CELLS}; const PATTERN_TEXELS = {TEXELS}.0;
-         const TREE_SPACING_M = {TREE_SPACING_M:?}; const NO_SEA = {:e}; const IS_FINE = {};
-         const NEAR_TREES = {near_trees}u; const FAR_TREES = {far_trees}u;
-         const NATURAL = {natural}; const HEIGHT = {height}; const WIREFRAME = {wireframe}; const DRAPED = {DRAPED};
-         {}{}{}",
-        0.5 * NO_SEA_M,
-        finish == Finish::Fine,
-        Frame::wgsl(),
-        Part::wgsl(),
-        files!("block", "tone", "air", "sky", "ground", "natural", "plain", "planting", "painted", "models"),
-    )
-}
-
-/// What draws the scene, for one finish.
-pub(super) struct Drawing {
-    /// Each for the surface and for its skirts.
-    pub natural: [wgpu::RenderPipeline; 2],
-    pub plain: [wgpu::RenderPipeline; 2],
-    pub planting: wgpu::ComputePipeline,
-    pub painting: wgpu::ComputePipeline,
-    pub trees: wgpu::RenderPipeline,
-    pub plane: wgpu::RenderPipeline,
-    pub sky: wgpu::RenderPipeline,
-}
-
-pub(super) struct Pipelines {
-    pub bake_layout: wgpu::BindGroupLayout,
-    pub tint_layout: wgpu::BindGroupLayout,
-    pub frame_layout: wgpu::BindGroupLayout,
-    pub part_layout: wgpu::BindGroupLayout,
-    pub planting_layout: wgpu::BindGroupLayout,
-    pub painting_layout: wgpu::BindGroupLayout,
-    pub painted_layout: wgpu::BindGroupLayout,
-    pub block_layout: wgpu::BindGroupLayout,
-    pub bake_vertices: wgpu::ComputePipeline,
-    pub bake_textures: wgpu::ComputePipeline,
-    pub bake_tint: wgpu::ComputePipeline,
-    pub smoothly: wgpu::Sampler,
-    pub repeating: wgpu::Sampler,
-    drawings: [OnceLock<Drawing>; 2],
-}
-
-pub(super) const TEXTURE: BindingType = BindingType::Texture {
-    sample_type: wgpu::TextureSampleType::Float { filterable: true },
-    view_dimension: wgpu::TextureViewDimension::D2,
-    multisampled: false,
+use super::gpu_objects::{
+    DYNAMIC_UNIFORM, PipelineBuilder, READ_BUFFER, SAMPLER, TEXTURE, UNIFORM, WRITE_BUFFER, bind_group_layout,
+    shader_module, write_texture,
 };
-pub(super) const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
-pub(super) const UNIFORM: BindingType = buffer_of(BufferBindingType::Uniform, false);
-const STORAGE: BindingType = buffer_of(BufferBindingType::Storage { read_only: true }, false);
+use super::models::VERTEX_LAYOUT;
+use super::quality::ShadingPath;
+use super::shaders::{COLOR_MAP_WGSL, bake_wgsl, scene_wgsl};
+use super::target::{DEPTH_FORMAT, HDR_FORMAT, MSAA_SAMPLES, PICTURE_FORMAT};
+use super::trees::INSTANCE_LAYOUT;
 
-const fn buffer_of(ty: BufferBindingType, has_dynamic_offset: bool) -> BindingType {
-    BindingType::Buffer { ty, has_dynamic_offset, min_binding_size: None }
+/// The format of a block's shape and light textures.
+pub(super) const BAKED_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
+/// The format of a block's colour map, and of its preshaded land.
+pub(super) const COLOR_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
+
+/// Each layout lists its bindings in the order of the shader that its comment names.
+pub(super) struct BindGroupLayouts {
+    /// Group 0 of bake.wgsl.
+    pub bake: BindGroupLayout,
+    /// Group 0 of color_map.wgsl.
+    pub color_map: BindGroupLayout,
+    /// Group 0 of frame.wgsl.
+    pub frame: BindGroupLayout,
+    /// Group 1 of ground.wgsl.
+    pub patch: BindGroupLayout,
+    /// Group 2 of ground.wgsl, and group 3 of scatter_trees.wgsl.
+    pub block: BindGroupLayout,
+    /// Group 1 of scatter_trees.wgsl, which starts with the patch's uniforms.
+    pub scatter_trees: BindGroupLayout,
+    /// Group 1 of preshade.wgsl, which starts with the patch's uniforms.
+    pub preshade: BindGroupLayout,
+    /// Group 3 of preshade.wgsl.
+    pub preshaded: BindGroupLayout,
 }
 
-pub(super) fn group_layout(
-    device: &wgpu::Device,
-    visibility: ShaderStages,
-    types: &[BindingType],
-) -> wgpu::BindGroupLayout {
-    let entry = |(&ty, binding)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
-    let entries: Vec<_> = types.iter().zip(0..).map(entry).collect();
-    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
-}
-
-/// One shader, and the groups that a pipeline binds for it.
-pub(super) struct Program<'a> {
-    pub device: &'a wgpu::Device,
-    pub module: &'a wgpu::ShaderModule,
-    pub groups: &'a [&'a wgpu::BindGroupLayout],
-}
-
-pub(super) fn compile(device: &wgpu::Device, wgsl: &str) -> wgpu::ShaderModule {
-    device.create_shader_module(wgpu::ShaderModuleDescriptor {
-        label: None,
-        source: wgpu::ShaderSource::Wgsl(wgsl.into()),
-    })
-}
-
-impl Program<'_> {
-    fn layout(&self) -> wgpu::PipelineLayout {
-        let described = wgpu::PipelineLayoutDescriptor { bind_group_layouts: self.groups, ..Default::default() };
-        self.device.create_pipeline_layout(&described)
-    }
-
-    fn computing(&self, entry_point: &str) -> wgpu::ComputePipeline {
-        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: Some(entry_point),
-            layout: Some(&self.layout()),
-            module: self.module,
-            entry_point,
-            compilation_options: Default::default(),
-            cache: None,
-        })
-    }
-
-    /// `adjust` starts from a pipeline of plain triangles with no depth.
-    pub fn drawing(
-        &self,
-        [vertex, fragment]: [&str; 2],
-        target: wgpu::ColorTargetState,
-        adjust: impl FnOnce(&mut wgpu::RenderPipelineDescriptor<'_>),
-    ) -> wgpu::RenderPipeline {
-        let (module, layout, targets) = (self.module, self.layout(), [Some(target)]);
-        let compilation_options = wgpu::PipelineCompilationOptions::default;
-        let mut described = wgpu::RenderPipelineDescriptor {
-            label: Some(fragment),
-            layout: Some(&layout),
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: vertex,
-                compilation_options: compilation_options(),
-                buffers: &[],
-            },
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: fragment,
-                compilation_options: compilation_options(),
-                targets: &targets,
-            }),
-            primitive: Default::default(),
-            depth_stencil: None,
-            multisample: Default::default(),
-            multiview: None,
-            cache: None,
-        };
-        adjust(&mut described);
-        self.device.create_render_pipeline(&described)
-    }
-}
-
-impl Pipelines {
+impl BindGroupLayouts {
     pub fn new(device: &wgpu::Device) -> Self {
-        let [written, canvas] = [BAKED_FORMAT, PAINTING_FORMAT].map(|format| BindingType::StorageTexture {
-            access: wgpu::StorageTextureAccess::WriteOnly,
-            format,
-            view_dimension: wgpu::TextureViewDimension::D2,
-        });
-        let (filled, part) = (
-            buffer_of(BufferBindingType::Storage { read_only: false }, false),
-            buffer_of(BufferBindingType::Uniform, true),
-        );
-        let bake_types = [UNIFORM, STORAGE, STORAGE, STORAGE, TEXTURE, SAMPLER, filled, written, written];
-        let bake_layout = group_layout(device, ShaderStages::COMPUTE, &bake_types);
-        let bake = Program { device, module: &compile(device, &bake_wgsl()), groups: &[&bake_layout] };
-        let tint_layout =
-            group_layout(device, ShaderStages::COMPUTE, &[UNIFORM, STORAGE, STORAGE, STORAGE, STORAGE, canvas]);
-        let drawn = |types: &[BindingType]| group_layout(device, ShaderStages::all(), types);
-        let sampler = |mode, mipmap_filter| {
-            device.create_sampler(&wgpu::SamplerDescriptor {
-                address_mode_u: mode,
-                address_mode_v: mode,
-                mag_filter: wgpu::FilterMode::Linear,
-                min_filter: wgpu::FilterMode::Linear,
-                mipmap_filter,
-                ..Default::default()
-            })
-        };
+        let compute = |label, types: &[BindingType]| bind_group_layout(device, label, ShaderStages::COMPUTE, types);
+        let any_stage = |label, types: &[BindingType]| bind_group_layout(device, label, ShaderStages::all(), types);
+        let (write_baked, write_color) = (write_texture(BAKED_FORMAT), write_texture(COLOR_FORMAT));
+        let bake_inputs = [UNIFORM, READ_BUFFER, READ_BUFFER, READ_BUFFER, TEXTURE, SAMPLER];
+        let bake_outputs = [WRITE_BUFFER, write_baked, write_baked];
         Self {
-            bake_vertices: bake.computing("bake_vertices"),
-            bake_textures: bake.computing("bake_textures"),
-            bake_tint: Program { device, module: &compile(device, super::tint::TINT_WGSL), groups: &[&tint_layout] }
-                .computing("bake_tint"),
-            bake_layout,
-            tint_layout,
-            frame_layout: drawn(&[UNIFORM, TEXTURE, TEXTURE, SAMPLER, SAMPLER]),
-            part_layout: drawn(&[part]),
-            planting_layout: group_layout(device, ShaderStages::COMPUTE, &[part, filled, filled]),
-            painting_layout: group_layout(device, ShaderStages::COMPUTE, &[UNIFORM, canvas]),
-            painted_layout: drawn(&[TEXTURE, TEXTURE]),
-            block_layout: drawn(&[TEXTURE, TEXTURE, TEXTURE, TEXTURE, STORAGE, TEXTURE, TEXTURE]),
-            smoothly: sampler(wgpu::AddressMode::ClampToEdge, wgpu::FilterMode::Nearest),
-            repeating: sampler(wgpu::AddressMode::Repeat, wgpu::FilterMode::Linear),
-            drawings: Default::default(),
+            bake: compute("bake", &[&bake_inputs[..], &bake_outputs].concat()),
+            color_map: compute(
+                "colour map",
+                &[UNIFORM, READ_BUFFER, READ_BUFFER, READ_BUFFER, READ_BUFFER, write_color],
+            ),
+            frame: any_stage("frame", &[UNIFORM, TEXTURE, TEXTURE, SAMPLER, SAMPLER]),
+            patch: any_stage("patch", &[DYNAMIC_UNIFORM]),
+            block: any_stage("block", &[TEXTURE, TEXTURE, TEXTURE, TEXTURE, READ_BUFFER, TEXTURE, TEXTURE]),
+            scatter_trees: compute("scatter trees", &[DYNAMIC_UNIFORM, WRITE_BUFFER, WRITE_BUFFER]),
+            preshade: compute("preshade", &[UNIFORM, write_color]),
+            preshaded: any_stage("preshaded land", &[TEXTURE, TEXTURE]),
         }
     }
+}
 
-    /// Compiled when first needed.
-    pub fn drawing(&self, device: &wgpu::Device, finish: Finish) -> &Drawing {
-        const MODEL: wgpu::VertexBufferLayout<'_> = wgpu::VertexBufferLayout {
-            array_stride: size_of::<Vertex>() as u64,
-            step_mode: wgpu::VertexStepMode::Vertex,
-            attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x3],
-        };
-        const TREE: wgpu::VertexBufferLayout<'_> = wgpu::VertexBufferLayout {
-            array_stride: TREE_BYTES,
-            step_mode: wgpu::VertexStepMode::Instance,
-            attributes: &wgpu::vertex_attr_array![3 => Float32x4, 4 => Float32x4, 5 => Float32x4, 6 => Float32x4],
-        };
-        self.drawings[finish as usize].get_or_init(|| {
-            let module = compile(device, &draw_wgsl(finish));
-            let groups = [&self.frame_layout, &self.part_layout, &self.block_layout, &self.painted_layout];
-            let painting = [&self.frame_layout, &self.painting_layout, &self.block_layout];
-            let planting = [&self.frame_layout, &self.planting_layout, &self.block_layout, &self.block_layout];
-            let (format, count) =
-                if finish == Finish::Fine { (LIGHT_FORMAT, FINE_SAMPLES) } else { (PICTURE_FORMAT, 1) };
-            let pipeline = |entries @ [vertex, _]: [&str; 2], group_count: usize| {
-                Program { device, module: &module, groups: &groups[..group_count] }.drawing(
-                    entries,
-                    format.into(),
-                    |own| {
-                        own.primitive.cull_mode = Some(wgpu::Face::Back);
-                        own.multisample.count = count;
-                        own.depth_stencil = Some(wgpu::DepthStencilState {
-                            format: DEPTH_FORMAT,
-                            depth_write_enabled: true,
-                            depth_compare: wgpu::CompareFunction::GreaterEqual,
-                            stencil: Default::default(),
-                            bias: Default::default(),
-                        });
-                        match vertex {
-                            "place_skirt" => own.primitive.topology = wgpu::PrimitiveTopology::TriangleStrip,
-                            "place_tree" => own.vertex.buffers = &[MODEL, TREE],
-                            "place_plane" => own.vertex.buffers = &[MODEL],
-                            _ => {}
-                        }
-                    },
-                )
-            };
-            let ground =
-                |fragment, groups| ["place_ground", "place_skirt"].map(|vertex| pipeline([vertex, fragment], groups));
-            Drawing {
-                natural: if finish == Finish::Fine { ground("shade_natural", 3) } else { ground("shade_painted", 4) },
-                plain: ground("shade_plain", 3),
-                painting: Program { device, module: &module, groups: &painting }.computing("paint"),
-                planting: Program { device, module: &module, groups: &planting }.computing("plant"),
-                trees: pipeline(["place_tree", "shade_model"], 1),
-                plane: pipeline(["place_plane", "shade_model"], 1),
-                sky: pipeline(["cover_screen", "shade_sky"], 1),
-            }
-        })
+/// The pipelines that prepare a block for drawing.
+pub(super) struct BakePipelines {
+    pub vertices: ComputePipeline,
+    pub textures: ComputePipeline,
+    pub color_map: ComputePipeline,
+}
+
+impl BakePipelines {
+    pub fn new(device: &wgpu::Device, layouts: &BindGroupLayouts) -> Self {
+        let module = &shader_module(device, "bake", &bake_wgsl());
+        let bake = PipelineBuilder { device, module, layouts: &[&layouts.bake] };
+        let module = &shader_module(device, "colour map", COLOR_MAP_WGSL);
+        let color_map = PipelineBuilder { device, module, layouts: &[&layouts.color_map] };
+        Self {
+            vertices: bake.compute("bake_vertices"),
+            textures: bake.compute("bake_textures"),
+            color_map: color_map.compute("pack_color_map"),
+        }
     }
 }
 
-pub(super) fn buffer<T: bytemuck::Pod>(
-    device: &wgpu::Device,
-    contents: &[T],
-    usage: wgpu::BufferUsages,
-) -> wgpu::Buffer {
-    device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-        label: None,
-        contents: bytemuck::cast_slice(contents),
-        usage,
-    })
+/// The pipelines that draw the ground with one fragment shader.
+pub(super) struct GroundPipelines {
+    pub surface: RenderPipeline,
+    pub skirts: RenderPipeline,
 }
 
-/// Binds `resources` in order, from 0.
-pub(super) fn bind<'a>(
-    device: &wgpu::Device,
-    layout: &wgpu::BindGroupLayout,
-    resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
-) -> wgpu::BindGroup {
-    let entries: Vec<_> =
-        resources.into_iter().zip(0..).map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource }).collect();
-    device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+/// The pipelines that draw a scene on one shading path.
+pub(super) struct ScenePipelines {
+    pub natural: GroundPipelines,
+    /// The pipelines for every shading but the natural one.
+    pub schematic: GroundPipelines,
+    pub scatter_trees: ComputePipeline,
+    pub preshade: ComputePipeline,
+    pub trees: RenderPipeline,
+    pub aircraft: RenderPipeline,
+    pub sky: RenderPipeline,
+}
+
+impl ScenePipelines {
+    pub fn new(device: &wgpu::Device, layouts: &BindGroupLayouts, path: ShadingPath) -> Self {
+        let (label, format, samples) = match path {
+            ShadingPath::Quick => ("quick scene", PICTURE_FORMAT, 1),
+            ShadingPath::Fine => ("fine scene", HDR_FORMAT, MSAA_SAMPLES),
+        };
+        let module = &shader_module(device, label, &scene_wgsl(path));
+        let BindGroupLayouts { frame, patch, block, scatter_trees, preshade, preshaded, .. } = layouts;
+        let compute = |entry_point, layouts: &[_]| PipelineBuilder { device, module, layouts }.compute(entry_point);
+        let render = |vertex, fragment, layouts: &[_], topology, buffers: &'static [_]| {
+            PipelineBuilder { device, module, layouts }.render(vertex, fragment, format.into(), |descriptor| {
+                descriptor.vertex.buffers = buffers;
+                descriptor.primitive.topology = topology;
+                descriptor.primitive.cull_mode = Some(wgpu::Face::Back);
+                descriptor.multisample.count = samples;
+                descriptor.depth_stencil = Some(reversed_depth_test());
+            })
+        };
+        let (list, strip) = (wgpu::PrimitiveTopology::TriangleList, wgpu::PrimitiveTopology::TriangleStrip);
+        let ground = |fragment, layouts: &[_]| GroundPipelines {
+            surface: render("surface_vertex", fragment, layouts, list, &[]),
+            skirts: render("skirt_vertex", fragment, layouts, strip, &[]),
+        };
+        Self {
+            natural: match path {
+                ShadingPath::Quick => ground("preshaded_fragment", &[frame, patch, block, preshaded]),
+                ShadingPath::Fine => ground("natural_fragment", &[frame, patch, block]),
+            },
+            schematic: ground("schematic_fragment", &[frame, patch, block]),
+            scatter_trees: compute("scatter_trees", &[frame, scatter_trees, block, block]),
+            preshade: compute("preshade", &[frame, preshade, block]),
+            trees: render("tree_vertex", "model_fragment", &[frame], list, &[VERTEX_LAYOUT, INSTANCE_LAYOUT]),
+            aircraft: render("aircraft_vertex", "model_fragment", &[frame], list, &[VERTEX_LAYOUT]),
+            sky: render("full_screen_vertex", "sky_fragment", &[frame], list, &[]),
+        }
+    }
+}
+
+/// Returns a test that keeps the greater depth. It lets equal depths pass, so that the sky shows at depth 0.
+fn reversed_depth_test() -> wgpu::DepthStencilState {
+    wgpu::DepthStencilState {
+        format: DEPTH_FORMAT,
+        depth_write_enabled: true,
+        depth_compare: wgpu::CompareFunction::GreaterEqual,
+        stencil: Default::default(),
+        bias: Default::default(),
+    }
 }

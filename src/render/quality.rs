@@ -1,5 +1,6 @@
-//! The presets, from a software adapter to a large GPU.
+//! The quality presets, which range from what a software adapter can draw to what a large GPU can.
 
+/// The editor's settings file stores these by name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Quality {
     Low,
@@ -8,63 +9,89 @@ pub(crate) enum Quality {
     Ultra,
 }
 
+/// The two ways to shade a frame. Both draw the same blocks.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum ShadingPath {
+    /// Looks up land that was shaded beforehand, once for each sample.
+    Quick,
+    /// Shades every pixel, with rough stone, anti-aliasing and bloom.
+    Fine,
+}
+
+/// The numbers that a [`Quality`] stands for.
 #[derive(Clone, Copy)]
 pub(super) struct Preset {
-    /// The screen-space error: a level takes over where its cells would be this many pixels wide.
+    /// The screen-space error: a level takes over from its parent where its cells are this many pixels wide.
     pub cell_px: f64,
-    /// Cells to a quad of the mesh.
-    pub stride: i32,
-    /// How far one level looks for what shades it. More gives sharper shadows.
+    /// The spacing of the mesh's vertices.
+    pub cells_per_quad: i32,
+    /// How far beyond its edge a block looks for ground that shades it. A wider margin gives sharper shadows.
     pub margin_cells: i32,
+    /// The factor by which the distance grows at each step of that search. A smaller one misses fewer ridges.
     pub shadow_step_growth: f32,
-    /// The same for the block that spans the world, which looks across all of it.
+    /// The same for a block that spans the world, which searches all of it.
     pub root_step_growth: f32,
     pub finest_cell_m: f64,
-    /// Trees are drawn until they are about this many pixels high.
-    pub least_tree_px: f64,
+    /// The height on screen of the smallest tree that is drawn as a mesh.
+    pub smallest_tree_px: f64,
 }
 
 impl Preset {
-    /// A draft has no detail for fine shadows to show.
+    /// Returns the preset with cheaper shadows, because a draft has no detail for fine shadows to show.
     pub fn for_a_draft(self) -> Self {
         Self { margin_cells: 16, shadow_step_growth: 2.0, root_step_growth: 2.0, ..self }
     }
 }
 
-/// How much work a frame gets. Both show the same blocks.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Finish {
-    /// One pass, over land that was shaded beforehand at the size of its cells.
-    Quick,
-    /// With rough stone, anti-aliasing and bloom.
-    Fine,
-}
-
 impl Quality {
+    /// Returns the quality that the editor uses until the user picks one.
     #[cfg(feature = "editor")]
-    pub fn suiting(gpu: &crate::compute::Gpu) -> Self {
+    pub fn default_for(gpu: &crate::compute::Gpu) -> Self {
         if gpu.is_software { Self::Medium } else { Self::High }
     }
 
-    pub fn finish(self) -> Finish {
-        if self == Self::Low { Finish::Quick } else { Finish::Fine }
+    pub fn shading_path(self) -> ShadingPath {
+        if self == Self::Low { ShadingPath::Quick } else { ShadingPath::Fine }
     }
 
     pub(super) fn preset(self) -> Preset {
-        let (cell_px, stride, margin_cells, shadow_step_growth, finest_cell_m, least_tree_px) = match self {
-            Self::Low => (2.0, 8, 16, 1.25, 4.0, 28.0),
-            Self::Medium => (1.1, 4, 24, 1.18, 1.0, 9.0),
-            Self::High => (0.75, 4, 32, 1.1, 0.5, 4.5),
-            Self::Ultra => (0.55, 2, 48, 1.05, 0.25, 3.0),
-        };
-        Preset {
-            cell_px,
-            stride,
-            margin_cells,
-            shadow_step_growth,
-            root_step_growth: 1.03,
-            finest_cell_m,
-            least_tree_px,
+        match self {
+            Self::Low => Preset {
+                cell_px: 2.0,
+                cells_per_quad: 8,
+                margin_cells: 16,
+                shadow_step_growth: 1.25,
+                root_step_growth: 1.03,
+                finest_cell_m: 4.0,
+                smallest_tree_px: 28.0,
+            },
+            Self::Medium => Preset {
+                cell_px: 1.1,
+                cells_per_quad: 4,
+                margin_cells: 24,
+                shadow_step_growth: 1.18,
+                root_step_growth: 1.03,
+                finest_cell_m: 1.0,
+                smallest_tree_px: 9.0,
+            },
+            Self::High => Preset {
+                cell_px: 0.75,
+                cells_per_quad: 4,
+                margin_cells: 32,
+                shadow_step_growth: 1.1,
+                root_step_growth: 1.03,
+                finest_cell_m: 0.5,
+                smallest_tree_px: 4.5,
+            },
+            Self::Ultra => Preset {
+                cell_px: 0.55,
+                cells_per_quad: 2,
+                margin_cells: 48,
+                shadow_step_growth: 1.05,
+                root_step_growth: 1.03,
+                finest_cell_m: 0.25,
+                smallest_tree_px: 3.0,
+            },
         }
     }
 }

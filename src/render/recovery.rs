@@ -4,7 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::capture::Capture;
-use super::{Quality, Renderer};
+use super::quality::Quality;
+use super::renderer::Renderer;
 use crate::compute::{Adapter, FaultHistory, Gpu};
 use crate::error::guarded;
 use crate::{Backend, Engine, Error, Monitor, Result};

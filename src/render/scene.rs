@@ -1,81 +1,59 @@
-//! The blocks of one subject. One thread may load them while another draws.
+//! A scene: the blocks of one subject, which it loads on demand. One thread may load blocks while another draws them.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Weak};
 use std::time::Instant;
 
-use glam::{DVec2, IVec2};
+use glam::DVec2;
 use parking_lot::Mutex;
 
-use super::block::{BLOCK_CELLS, Baked, Block, BlockKey, Site};
-use super::quadtree::{self, Selection};
-use super::quality::Preset;
-use super::subject::{Cover, Layers};
-use super::{Lens, Quality, Renderer, Subject};
-use crate::field::Grid;
+use super::block::{BakeOutputs, Block, BlockInfo};
+use super::block_cache::BlockCache;
+use super::block_key::{BLOCK_CELLS, BLOCK_SAMPLES, BlockKey};
+use super::color_map;
+use super::extent::Extent;
+use super::layers::{Cover, GroundSamples, Layers};
+use super::projection::Projection;
+use super::quadtree::Quadtree;
+use super::quality::Quality;
+use super::renderer::Renderer;
+use super::selection::Selection;
+use super::subject::Subject;
+use crate::field::{Grid, Window};
 use crate::graph::View;
 use crate::node::Paint;
 use crate::{Engine, Link, Monitor, Result};
 
-/// Blocks kept beyond those in use, so that looking back is instant.
-const SPARE_BLOCKS: usize = 48;
-/// However large the world, its lattice stays well within what an index can count.
-const FINEST_LEVEL: i32 = 20;
-
-#[derive(Default)]
-pub(super) struct Blocks {
-    /// Each with the time of its last use.
-    pub loaded: HashMap<BlockKey, (Arc<Block>, u64)>,
-    pub clock: u64,
-}
-
-/// The part of a view that decides which blocks there are.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Extent {
-    is_endless: bool,
-    pub(super) root_level: i32,
-}
-
-impl Extent {
-    pub fn of(view: &View, side_m: f64) -> Self {
-        let root_level = if view.endless { (side_m / visibility_m(view, side_m)).log2().floor() as i32 } else { 0 };
-        Self { is_endless: view.endless, root_level: root_level.clamp(-8, 0) }
-    }
-}
-
-pub(super) fn visibility_m(view: &View, side_m: f64) -> f64 {
-    match view.visibility_m {
-        0.0 if view.endless => (4.0 * side_m).clamp(40e3, 120e3).max(side_m),
-        0.0 => (10.0 * side_m).max(100e3),
-        set => set.max(1.0),
-    }
-}
+/// The limit on levels. It keeps the lattice's indices well within an `i32`, however large the world is.
+const MAX_LEVEL: i32 = 20;
+/// How far the walls reach below the lowest ground, as a share of the world's longer side.
+const WALL_DEPTH_SHARE: f32 = 0.015;
 
 pub(crate) struct Scene {
     pub subject: Subject,
-    /// The lowest and highest ground in the world square.
+    /// The heights of the lowest and the highest ground in the world square.
     pub range_m: [f32; 2],
-    /// The same for the field that was asked for, which may be a mask.
+    /// The lowest and the highest value of the output that is shown, which may be a mask.
     #[cfg_attr(not(feature = "editor"), expect(dead_code))]
     pub field_range: [f32; 2],
-    pub(super) preset: Preset,
-    pub(super) extent: Extent,
-    pub(super) finest_level: i32,
-    pub(super) layers: Layers,
+    /// How the natural shading draws the cover, if there is one.
     pub paint: Option<Paint>,
-    pub(super) blocks: Mutex<Blocks>,
-    /// The same for two scenes that differ only in their colour and trees.
-    form: String,
-    inherited: HashMap<BlockKey, std::sync::Weak<Baked>>,
-    /// Whether blocks that arrive from now on grow out of their parents, in place of appearing at once.
-    fades_in: AtomicBool,
+    pub(super) quadtree: Quadtree,
+    pub(super) layers: Layers,
     pub(super) renderer: Arc<Renderer>,
     engine: Arc<Engine>,
+    blocks: Mutex<BlockCache>,
+    /// Two scenes with equal keys bake the same blocks. Their colour and their trees may differ.
+    bake_key: String,
+    /// What an earlier scene with the same key baked. It is used for as long as that scene keeps it.
+    reusable_bakes: HashMap<BlockKey, Weak<BakeOutputs>>,
+    /// Whether new blocks morph out of their parents, instead of appearing at once.
+    fades_in: AtomicBool,
 }
 
 impl Scene {
-    /// Evaluates the world square coarsely. It has no blocks yet.
+    /// Evaluates the world square coarsely, to learn its range of heights. The scene has no blocks yet.
     pub fn new(
         renderer: &Arc<Renderer>,
         engine: &Arc<Engine>,
@@ -83,212 +61,186 @@ impl Scene {
         quality: Quality,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let (world, preset) = (subject.graph.world(), quality.preset());
-        let preset = if subject.is_draft { preset.for_a_draft() } else { preset };
-        let coarse = world.grid(BLOCK_CELLS as u32 + 1)?;
-        let (layers, field_range) = subject.layers(engine, coarse, preset.margin_cells, monitor)?;
-        let samples = subject.sample(engine, &layers, coarse, monitor)?;
+        let world = subject.graph.world();
+        let preset = if subject.is_draft { quality.preset().for_a_draft() } else { quality.preset() };
+        let coarse = world.grid(BLOCK_SAMPLES)?;
+        let layers = Layers::choose(&subject, engine, coarse, preset.margin_cells, monitor)?;
+        let samples = layers.evaluate_ground(&subject, engine, coarse, monitor)?;
+        let range_m = engine.range(&samples.heights)?;
         let finest_level = match subject.resolution {
             Some(resolution) => (f64::from(resolution - 1) / f64::from(BLOCK_CELLS)).log2().ceil(),
-            // A small world gets as many levels as a large one's build has.
+            // Even a tiny world gets three levels, which match a build of 2049 samples.
             None => (coarse.cell_m / preset.finest_cell_m).log2().round().max(3.0),
         };
         let extent = Extent::of(&subject.graph.view(), world.longer_side_m());
-        let cover = if let Cover::Water(link) = &layers.cover {
-            Some(link)
-        } else {
-            samples.cover.as_ref().map(|_| &subject.link)
-        };
-        let key = |link: Option<&Link>| link.map(|link| engine.key(&subject.graph, link)).transpose();
-        let built = (subject.frame, subject.resolution, subject.graph.build_resolution(), subject.is_draft);
-        Ok(Self {
-            form: format!("{:?}", (key(layers.ground.as_ref())?, key(cover)?, built, world, quality, extent)),
-            inherited: HashMap::new(),
-            range_m: engine.range(&samples.ground)?,
-            field_range,
-            preset,
+        let quadtree = Quadtree {
+            world_size_m: world.size_m.into(),
             extent,
-            finest_level: (finest_level as i32).clamp(0, FINEST_LEVEL),
+            finest_level: (finest_level as i32).clamp(0, MAX_LEVEL),
+            preset,
+            wall_bottom_m: range_m[0] - WALL_DEPTH_SHARE * world.longer_side_m() as f32,
+        };
+
+        let cover_link = match &layers.cover {
+            Cover::Water(link) => Some(link),
+            Cover::Overlay | Cover::Draped { .. } => samples.cover.as_ref().map(|_| &subject.link),
+        };
+        let key_of = |link: Option<&Link>| link.map(|link| engine.key(&subject.graph, link)).transpose();
+        let contents = (key_of(layers.ground.as_ref())?, key_of(cover_link)?);
+        let request = (subject.frame, subject.resolution, subject.graph.build_resolution(), subject.is_draft);
+        Ok(Self {
+            subject,
+            range_m,
+            field_range: layers.shown_range,
+            paint: samples.cover.and_then(|cover| cover.paint),
+            quadtree,
             layers,
-            paint: samples.paint,
-            blocks: Mutex::default(),
-            fades_in: AtomicBool::new(false),
             renderer: Arc::clone(renderer),
             engine: Arc::clone(engine),
-            subject,
+            blocks: Mutex::default(),
+            bake_key: format!("{:?}", (contents, request, world, quality, extent)),
+            reusable_bakes: HashMap::new(),
+            fades_in: AtomicBool::new(false),
         })
     }
 
-    /// If the ground is the same, its meshes and shadows are not baked again.
-    pub(super) fn inherit_from(&mut self, earlier: &Self) {
-        if self.form == earlier.form {
-            self.inherited = earlier
-                .blocks
-                .lock()
-                .loaded
-                .iter()
-                .map(|(key, (block, _))| (*key, Arc::downgrade(&block.baked)))
-                .collect();
+    /// Lets this scene use the meshes and shadows of an earlier one, if both have the same ground.
+    pub(super) fn reuse_bakes_of(&mut self, earlier: &Self) {
+        if self.bake_key == earlier.bake_key {
+            let blocks = earlier.blocks.lock();
+            self.reusable_bakes = blocks.iter().map(|block| (block.info.key, Arc::downgrade(&block.baked))).collect();
         }
     }
 
-    pub fn size_m(&self) -> DVec2 {
-        self.subject.graph.world().size_m.into()
+    pub fn world_size_m(&self) -> DVec2 {
+        self.quadtree.world_size_m
     }
 
-    /// The world's south-east corner, unless it is endless.
-    pub fn end_m(&self) -> Option<DVec2> {
-        (!self.extent.is_endless).then(|| self.size_m())
+    /// Returns the world's south-east corner, or `None` if the view is endless.
+    pub fn world_end_m(&self) -> Option<DVec2> {
+        (!self.quadtree.extent.is_endless).then(|| self.world_size_m())
     }
 
-    pub fn cell_m(&self, level: i32) -> f64 {
-        self.size_m().max_element() / f64::from(BLOCK_CELLS) * 0.5_f64.powi(level)
-    }
-
-    /// Whether a field that is no terrain is painted on the ground.
+    /// Returns whether the output that is shown is no terrain, and so colours the ground.
     pub fn is_draped(&self) -> bool {
-        matches!(self.layers.cover, Cover::Draped(_))
+        matches!(self.layers.cover, Cover::Draped { .. })
     }
 
-    /// How far an endless world is drawn.
-    pub(super) fn far_m(&self, view: &View) -> Option<f64> {
-        let root_m = self.cell_m(self.extent.root_level) * f64::from(BLOCK_CELLS);
-        self.extent.is_endless.then(|| visibility_m(view, self.size_m().max_element()).min(root_m))
-    }
-
-    pub fn fade_in_from_now(&self) {
+    /// Makes the blocks that are loaded from here on morph out of their parents.
+    pub(super) fn enable_fading(&self) {
         self.fades_in.store(true, Ordering::Relaxed);
     }
 
-    /// What to draw of the blocks that are loaded, and which are missing.
-    pub fn select(&self, lens: &Lens, view: &View) -> Selection {
-        quadtree::select(self, lens, view)
+    /// Chooses what to draw from the blocks that are loaded, marks those blocks as used, and lists the missing ones.
+    pub fn select(&self, projection: &Projection, view: &View) -> Selection {
+        self.quadtree.select(&mut self.blocks.lock(), projection, view)
     }
 
-    /// Evaluates and bakes a block that a selection was missing.
-    pub fn load(&self, key: BlockKey, view: &View, monitor: &Monitor) -> Result<()> {
-        let parent = self.blocks.lock().loaded.get(&key.parent()).map(|(parent, _)| Arc::clone(parent));
-        let grid = Grid { cell_m: self.cell_m(key.level), window: key.window().grown(self.preset.margin_cells) };
-        let samples = self.subject.sample(&self.engine, &self.layers, grid, monitor)?;
-        let [low_m, mut high_m] = self.engine.range(&samples.ground.cropped(key.window()))?;
-        let has_deep_cover = matches!(self.layers.cover, Cover::Water(_));
-        if let Some((depth, _)) = samples.cover.as_ref().filter(|_| has_deep_cover) {
-            let top = self.engine.compute(monitor).add_scaled(&samples.ground.cropped(key.window()), 1.0, depth)?;
-            high_m = high_m.max(self.engine.range(&top)?[1]);
-        }
-        let arrived = (self.fades_in.load(Ordering::Relaxed) && parent.is_some()).then(Instant::now);
-        let site = Site {
-            key,
-            cell_m: grid.cell_m,
-            parent,
-            end_m: self.end_m(),
-            range_m: [low_m, high_m],
-            has_deep_cover,
-            arrived,
-            baked: self.inherited.get(&key).and_then(std::sync::Weak::upgrade),
-        };
-        let tint = self.subject.tint(&self.engine, &self.layers, &samples.ground, grid.with(key.window()), monitor)?;
-        let tint = tint.map(|planes| super::tint::bake(&self.renderer, &planes)).transpose()?;
-        let block = Block::new(&self.renderer, &self.preset, site, samples, tint)?;
-        block.light(&self.renderer, view.sun_azimuth_deg)?;
-        // A frame must never find a queue of bakes ahead of it.
-        self.renderer.gpu.finish()?;
-        let blocks = &mut *self.blocks.lock();
-        blocks.loaded.insert(key, (Arc::new(block), blocks.clock));
-        Ok(())
-    }
-
-    /// The blocks that these lenses lack, the most urgent first. Those they do not need are dropped, bar a few.
-    pub fn missing(&self, lenses: &[Lens], view: &View) -> Vec<BlockKey> {
-        let start = self.blocks.lock().clock;
-        let missing = lenses.iter().flat_map(|lens| self.select(lens, view).missing).collect();
-        let blocks = &mut self.blocks.lock().loaded;
-        // Of two that were last used together the finer goes first, so none outlives its parent.
-        let mut unused: Vec<_> =
-            blocks.iter().filter(|(_, (_, used))| *used <= start).map(|(key, (_, used))| (*used, *key)).collect();
-        unused.sort_by_key(|&(used, key)| (std::cmp::Reverse(used), key.level, key.place.to_array()));
-        unused.iter().skip(SPARE_BLOCKS).for_each(|(_, key)| _ = blocks.remove(key));
+    /// Returns the blocks that these projections lack, the most urgent first. It also evicts the blocks that none of
+    /// them needs, except for a few spare ones.
+    pub(super) fn find_missing_and_evict_unused(&self, projections: &[Projection], view: &View) -> Vec<BlockKey> {
+        let start = self.blocks.lock().now();
+        let missing = projections.iter().flat_map(|projection| self.select(projection, view).missing).collect();
+        self.blocks.lock().evict_unused_since(start);
         missing
     }
 
-    /// Loads all that `lens` sees. It is asked again as the ground beneath it becomes known.
-    pub fn load_all(&self, mut lens: impl FnMut() -> Lens, view: &View, monitor: &Monitor) -> Result<Lens> {
+    /// Evaluates and bakes a block that a selection listed as missing.
+    pub(super) fn load_block(&self, key: BlockKey, view: &View, monitor: &Monitor) -> Result<()> {
+        let Self { subject, engine, renderer, layers, quadtree, .. } = self;
+        let parent = self.blocks.lock().peek(key.parent()).cloned();
+        let grid = Grid { cell_m: quadtree.cell_m(key.level), window: key.window() };
+        let with_margin = grid.with(grid.window.grown(quadtree.preset.margin_cells));
+        let samples = layers.evaluate_ground(subject, engine, with_margin, monitor)?;
+        let info = BlockInfo {
+            key,
+            cell_m: grid.cell_m,
+            world_end_m: self.world_end_m(),
+            range_m: self.range_with_water_m(&samples, grid.window, monitor)?,
+            cover_has_depth: layers.has_water_output(),
+            fade_start: (self.fades_in.load(Ordering::Relaxed) && parent.is_some()).then(Instant::now),
+            parent,
+        };
+        let colors = layers.evaluate_color_map(subject, engine, &samples.heights, grid, monitor)?;
+        let color_map = colors.map(|planes| color_map::pack(renderer, &planes)).transpose()?;
+        let reused = self.reusable_bakes.get(&key).and_then(Weak::upgrade);
+        let baked = reused.unwrap_or_else(|| Arc::new(BakeOutputs::empty(renderer.device(), &quadtree.preset)));
+        let block = Block::new(renderer, &quadtree.preset, info, samples, baked, color_map)?;
+        block.bake(renderer, view.sun_azimuth_deg)?;
+        // Waiting here keeps bakes from piling up in the GPU's queue, where they would delay the next frame.
+        renderer.gpu.finish()?;
+        self.blocks.lock().insert(block);
+        Ok(())
+    }
+
+    /// Returns the heights of the lowest ground in a window, and of the highest ground or water.
+    fn range_with_water_m(&self, samples: &GroundSamples, window: Window, monitor: &Monitor) -> Result<[f32; 2]> {
+        let heights = samples.heights.cropped(window);
+        let [low_m, high_m] = self.engine.range(&heights)?;
+        let Some(depths) = samples.cover.as_ref().filter(|_| self.layers.has_water_output()) else {
+            return Ok([low_m, high_m]);
+        };
+        let surface = self.engine.compute(monitor).add_scaled(&heights, 1.0, &depths.plane)?;
+        Ok([low_m, high_m.max(self.engine.range(&surface)?[1])])
+    }
+
+    /// Loads every block that a projection needs, and returns that projection. `projection` is called again after each
+    /// round of loading, because finer ground may push the camera up.
+    pub(super) fn load_all(
+        &self,
+        mut projection: impl FnMut() -> Projection,
+        view: &View,
+        monitor: &Monitor,
+    ) -> Result<Projection> {
         loop {
-            let lens = lens();
-            let missing = self.missing(&[lens], view);
+            let projection = projection();
+            let missing = self.find_missing_and_evict_unused(&[projection], view);
             if missing.is_empty() {
-                return Ok(lens);
+                return Ok(projection);
             }
-            missing.into_iter().try_for_each(|key| self.load(key, view, monitor))?;
+            for key in missing {
+                self.load_block(key, view, monitor)?;
+            }
         }
     }
 
-    /// The memory that its blocks take.
+    /// Returns the video memory that the loaded blocks take.
     #[cfg(any(feature = "editor", test))]
-    pub fn bytes(&self) -> usize {
-        self.blocks.lock().loaded.values().map(|(block, _)| block.bytes()).sum()
+    pub fn block_bytes(&self) -> usize {
+        self.blocks.lock().iter().map(|block| block.bytes()).sum()
     }
 
+    /// Returns the memory that the engine's cache takes.
     #[cfg(feature = "editor")]
     pub fn cached_bytes(&self) -> usize {
         self.engine.cached_bytes()
     }
 
-    /// The finest block that is loaded there.
-    pub(super) fn block_at(&self, at_m: DVec2) -> Option<Arc<Block>> {
-        if self.end_m().is_some_and(|end_m| at_m.min_element() < 0.0 || at_m.cmpgt(end_m).any()) {
+    /// Returns the finest loaded block that holds a position.
+    pub(super) fn block_at(&self, position_m: DVec2) -> Option<Arc<Block>> {
+        if self.world_end_m().is_some_and(|end_m| position_m.min_element() < 0.0 || position_m.cmpgt(end_m).any()) {
             return None;
         }
-        let blocks = self.blocks.lock();
-        let found = (self.extent.root_level..=self.finest_level).map_while(|level| {
-            let place: IVec2 = (at_m / (self.cell_m(level) * f64::from(BLOCK_CELLS))).floor().as_ivec2();
-            blocks.loaded.get(&BlockKey { level, place })
-        });
-        found.last().map(|(block, _)| Arc::clone(block))
+        let (tree, blocks) = (&self.quadtree, self.blocks.lock());
+        let key_at = |level| BlockKey { level, index: (position_m / tree.block_m(level)).floor().as_ivec2() };
+        (tree.extent.root_level..=tree.finest_level).map_while(|level| blocks.peek(key_at(level))).last().cloned()
     }
 
-    /// Whether ground could stand this high. Asking first spares a read-back from the GPU.
-    pub(super) fn may_reach(&self, height_m: f64) -> bool {
+    /// Estimates whether any ground could be this high. Asking first often saves a read-back from the GPU.
+    pub(super) fn ground_may_reach(&self, height_m: f64) -> bool {
         let [low_m, high_m] = self.range_m.map(f64::from);
-        height_m < high_m + (high_m - low_m) * if self.extent.is_endless { 2.0 } else { 0.1 } + 10.0
+        // The range was measured coarsely, and only in the world square.
+        let headroom = if self.quadtree.extent.is_endless { 2.0 } else { 0.1 };
+        height_m < high_m + (high_m - low_m) * headroom + 10.0
     }
 
-    /// The top of all that is drawn there, water included; far below everything if nothing is.
-    pub fn floor_m(&self, at_m: DVec2, view: &View) -> f64 {
-        let block = self.block_at(at_m);
-        // A block may be morphing into its parent.
-        let drawn = block.iter().flat_map(|block| [Some(block), block.site.parent.as_ref()]).flatten();
+    /// Returns the height of the topmost surface that is drawn at a position, be it ground, water or the sea. Where
+    /// nothing is drawn, the result is far below everything.
+    pub fn surface_height_m(&self, position_m: DVec2, view: &View) -> f64 {
         let sea_m = if view.sea { view.sea_level_m } else { -1e9 };
-        drawn.filter_map(|block| block.top_m(at_m)).map(f64::from).fold(sea_m, f64::max)
-    }
-
-    /// The height of the ground there, and the value of what covers it.
-    #[cfg(any(feature = "editor", test))]
-    pub fn values(&self, at_m: DVec2) -> Option<[f32; 2]> {
-        self.block_at(at_m)?.values(at_m)
-    }
-
-    /// Where the ray through a place in the picture meets the ground.
-    #[cfg(any(feature = "editor", test))]
-    pub fn pick(&self, lens: &Lens, place: DVec2, view: &View) -> Option<glam::DVec3> {
-        use glam::Vec3Swizzles;
-        let [start_m, direction] = lens.ray(place);
-        let on_ground = |along_m: f64| {
-            let at_m = start_m + direction * along_m;
-            let height_m = f64::from(self.values(at_m.xz())?[0]);
-            (lens.is_map || at_m.y <= height_m).then(|| at_m.with_y(height_m))
-        };
-        let far_m = self.far_m(view).unwrap_or(self.size_m().length())
-            + (start_m.y - f64::from(self.range_m[0])).abs()
-            + self.end_m().map_or(0.0, |_| start_m.xz().length());
-        let steps = std::iter::successors(Some(1e-5 * far_m), |along_m| Some(along_m * 1.005));
-        let mut beyond_m =
-            steps.take_while(|&along_m| along_m < far_m).find(|&along_m| on_ground(along_m).is_some())?;
-        let mut before_m = beyond_m / 1.005;
-        for _ in 0..12 {
-            let middle_m = before_m.midpoint(beyond_m);
-            *if on_ground(middle_m).is_some() { &mut beyond_m } else { &mut before_m } = middle_m;
-        }
-        on_ground(beyond_m)
+        let Some(block) = self.block_at(position_m) else { return sea_m };
+        // The block may be morphing into its parent, so the higher of the two counts.
+        let drawn = std::iter::once(&block).chain(&block.info.parent);
+        drawn.filter_map(|block| block.top_m(position_m)).map(f64::from).fold(sea_m, f64::max)
     }
 }

@@ -1,58 +1,136 @@
-//! Structs that shaders read. One declaration gives both the Rust type and its WGSL.
+//! The structs that the shaders read. A uniform cannot hold a `bool`, so each flag is a number that is 0 or 1.
 
 use glam::{IVec2, Mat4, Vec2, Vec3, Vec4};
 
-pub(super) trait Member: bytemuck::Pod {
-    const WGSL: &str;
-    const ALIGNMENT: usize;
+use super::uniform_struct::uniform_struct;
 
-    fn append_to(&self, bytes: &mut Vec<u8>) {
-        bytes.resize(bytes.len().next_multiple_of(Self::ALIGNMENT), 0);
-        bytes.extend(bytemuck::bytes_of(self));
+/// The `sea_level_m` of a view without a sea.
+pub(super) const NO_SEA_M: f32 = -1e20;
+/// The `shading` of a scene with a field draped on it. It follows the values of [`crate::graph::Shading`].
+pub(super) const DRAPED_SHADING: i32 = 4;
+
+uniform_struct! {
+    /// What bake.wgsl needs to know about a block. Cells are counted from the block's north-west corner.
+    struct BakeUniforms {
+        /// The index of the block's first sample in the buffer of heights (x), and the length of a row there (y).
+        height_addressing: IVec2,
+        /// The same for the buffer of the cover.
+        cover_addressing: IVec2,
+        /// The world's north-west corner (xy) and south-east corner (zw), in cells.
+        world_bounds: Vec4,
+        /// The horizontal unit vector towards the sun.
+        toward_sun: Vec2,
+        /// The quarter of its parent that the block covers, as 0 or 1 on each axis.
+        quadrant: IVec2,
+        cell_m: f32,
+        /// The factor for the cover's samples. It is 0 if there is no cover.
+        cover_scale: f32,
+        /// 1 if the cover is water that stands on the ground, and 0 if it only colours the ground.
+        cover_has_depth: f32,
+        /// How far the block looks for its horizon.
+        horizon_search_cells: f32,
+        /// The distance from which the block's children cannot see the horizon, and inherit it.
+        far_horizon_cells: f32,
+        /// The factor by which the distance grows at each step of that search.
+        step_growth: f32,
+        cells_per_quad: i32,
+        is_root: i32,
     }
 }
 
-macro_rules! members {
-    ($($type:ty: $wgsl:literal, $alignment:literal;)+) => {
-        $(impl Member for $type {
-            const WGSL: &str = $wgsl;
-            const ALIGNMENT: usize = $alignment;
-        })+
-    };
+uniform_struct! {
+    /// What is the same for a whole frame. Positions are in metres from the eye, unless their comment says otherwise.
+    struct FrameUniforms {
+        to_clip: Mat4,
+        from_clip: Mat4,
+        aircraft_transform: Mat4,
+        /// For each layer of the ground texture: its u axis in repeats per metre (xy), and the eye's uv (zw).
+        noise_layers: [Vec4; 4],
+        /// For each layer of the stone texture: the eye's texture coordinates (xyz), and the repeats per metre (w).
+        stone_layers: [Vec4; 2],
+        /// The world's north-west corner (xy) and south-east corner (zw).
+        world_bounds_m: Vec4,
+        /// The eye's own position in the world.
+        eye_m: Vec3,
+        toward_sun: Vec3,
+        sun_color: Vec3,
+        zenith_color: Vec3,
+        horizon_color: Vec3,
+        /// The colour of the sky's glow around the sun.
+        glow_color: Vec3,
+        ambient_color: Vec3,
+        /// The heights of the lowest and the highest ground.
+        height_range_m: Vec2,
+        /// The tangent of the sun's elevation.
+        sun_slope: f32,
+        cloud_cover: f32,
+        /// The fog's extinction at the height `fog_base_m`.
+        fog_per_m: f32,
+        fog_base_m: f32,
+        /// The rise over which the fog thins by a factor of e.
+        fog_height_m: f32,
+        /// One over the distance to which an endless world is drawn, or 0 if the world ends.
+        inverse_far_m: f32,
+        /// See [`super::projection::Projection::fixed_distance_m`]. It is 0 if there is none.
+        fixed_distance_m: f32,
+        sea_level_m: f32,
+        /// The width of the strip along the world's edge in which the sea deepens into the open sea.
+        shelf_width_m: f32,
+        /// The height at which the cut sides of the world end.
+        wall_bottom_m: f32,
+        tree_line_m: f32,
+        /// The rise from the tree line to the snow line.
+        alpine_belt_m: f32,
+        /// How much of the land below the tree line is wooded.
+        tree_cover: f32,
+        /// The distance to which trees are drawn as meshes.
+        tree_range_m: f32,
+        contour_interval_m: f32,
+        cover_is_water: f32,
+        cover_is_marks: f32,
+        /// Whether the water is the graph's water output, which has sandy banks, and not a simulation's overlay.
+        has_water_output: f32,
+        has_color_output: f32,
+        has_trees_output: f32,
+        time_s: f32,
+        cells_per_quad: i32,
+        /// A [`crate::graph::Shading`], or [`DRAPED_SHADING`].
+        shading: i32,
+        is_map: i32,
+    }
 }
 
-members! {
-    f32: "f32", 4;
-    i32: "i32", 4;
-    u32: "u32", 4;
-    Vec2: "vec2f", 8;
-    IVec2: "vec2i", 8;
-    Vec3: "vec3f", 16;
-    Vec4: "vec4f", 16;
-    Mat4: "mat4x4f", 16;
-    [Vec4; 2]: "array<vec4f, 2>", 16;
-    [Vec4; 4]: "array<vec4f, 4>", 16;
+uniform_struct! {
+    /// What differs from one patch to the next. Cells are counted from the north-west corner of the patch's block.
+    struct PatchUniforms {
+        /// The patch's north-west corner.
+        first_cell: IVec2,
+        /// The offset from the cell that the eye is in to the block's corner.
+        cells_from_eye: IVec2,
+        /// The eye's offset from the corner of the cell that it is in.
+        eye_in_cell_m: Vec2,
+        /// The world's south-east corner.
+        last_cell: Vec2,
+        /// The block's corner, in its parent's cells.
+        corner_in_parent: Vec2,
+        /// The first square of the trees' grid that touches the patch, counted from the world's corner.
+        first_tree_square: IVec2,
+        /// The corner of that square.
+        first_tree_cell: Vec2,
+        /// The block's corner, in cells of the block that places the trees.
+        corner_in_placement: Vec2,
+        /// The width of this block's cell, in cells of the block that places the trees.
+        placement_scale: f32,
+        /// The number of squares of the trees' grid from west to east across the patch.
+        tree_columns: i32,
+        cell_m: f32,
+        /// The distance at which the patch starts to morph into its parent.
+        morph_start_m: f32,
+        morph_per_m: f32,
+        min_morph: f32,
+        skirt_bottom_m: f32,
+        /// One bit for each side that is a wall of the world: north, east, south and west.
+        walls: u32,
+        level: i32,
+    }
 }
-
-macro_rules! uniforms {
-    ($(#[$doc:meta])* struct $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)+ }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Default)]
-        pub(super) struct $name { $($(#[$field_doc])* pub $field: $type),+ }
-
-        impl $name {
-            pub fn wgsl() -> String {
-                let members = [$(format!("{}: {}", stringify!($field), <$type as super::uniforms::Member>::WGSL)),+];
-                format!("struct {} {{ {} }}\n", stringify!($name), members.join(", "))
-            }
-
-            pub fn bytes(&self) -> Vec<u8> {
-                let mut bytes = Vec::new();
-                $(super::uniforms::Member::append_to(&self.$field, &mut bytes);)+
-                bytes.resize(bytes.len().next_multiple_of(16), 0);
-                bytes
-            }
-        }
-    };
-}
-pub(super) use uniforms;

@@ -9,7 +9,7 @@ use glam::Vec3Swizzles;
 use super::{Viewport, steering};
 use crate::editor::session::Session;
 use crate::editor::{landmarks, theme};
-use crate::render::{Gaze, Scene, Selection};
+use crate::render::{Scene, Selection, Viewpoint};
 
 #[derive(Default)]
 pub struct Statistics {
@@ -28,7 +28,7 @@ impl Statistics {
         self.starts.retain(|before| start.duration_since(*before) < Duration::from_secs(1));
         self.starts.push_back(start);
         (self.frames, self.frame_time, self.triangles) = (self.frames + 1, start.elapsed(), triangles);
-        self.blocks = [selection.drawn(), selection.culled, selection.missing.len()];
+        self.blocks = [selection.patch_count(), selection.culled, selection.missing.len()];
         self.finest_cell_m = selection.finest_cell_m();
     }
 }
@@ -44,7 +44,7 @@ pub fn plate(ui: &Ui, at: Pos2, anchor: Align2, text: &str, font: FontId, color:
 }
 
 impl Viewport {
-    pub(super) fn captions(&self, ui: &Ui, response: &Response, session: &Session, gaze: &Gaze) {
+    pub(super) fn captions(&self, ui: &Ui, response: &Response, session: &Session, viewpoint: &Viewpoint) {
         let (rect, plain) = (response.rect, Color32::from_gray(235));
         let note = match &self.failure {
             Some(failure) => Some((failure.as_str(), theme::PROBLEM)),
@@ -67,7 +67,7 @@ impl Viewport {
                 .is_on
                 .then_some("Drag a line to see the ground along it · right-drag to pan")
                 .or(super::tools::hint(session))
-                .unwrap_or(steering::hint(gaze.camera.mode)),
+                .unwrap_or(steering::hint(viewpoint.camera.mode)),
         );
         plate(
             ui,
@@ -97,12 +97,12 @@ impl Viewport {
             let range = if scene.subject.is_color(link) { String::new() } else { format!(": from {range}") };
             write(&format!("{}{link}{range}", before.unwrap_or_default()), FontId::proportional(13.0), plain);
             let bounded =
-                session.graph().upstream(&link.node).unwrap_or_default().into_iter().filter(|_| gaze.view.endless);
+                session.graph().upstream(&link.node).unwrap_or_default().into_iter().filter(|_| viewpoint.view.endless);
             for (node, limit) in bounded.filter_map(|node| Some((&node.name, node.instance()?.beyond_the_world()?))) {
                 write(&format!("\"{node}\" {limit}"), FontId::proportional(11.0), theme::NOTICE);
             }
             if self.shows_statistics {
-                write(&self.statistics_text(scene, response, gaze), FontId::monospace(11.0), plain);
+                write(&self.statistics_text(scene, response, viewpoint), FontId::monospace(11.0), plain);
             }
         }
         if let Some(monitor) = self.streamer.progress().filter(|_| !self.pilot.is_flying) {
@@ -117,26 +117,31 @@ impl Viewport {
         }
     }
 
-    fn statistics_text(&self, scene: &Scene, response: &Response, gaze: &Gaze) -> String {
+    fn statistics_text(&self, scene: &Scene, response: &Response, viewpoint: &Viewpoint) -> String {
         let Statistics { starts, frames, frame_time, triangles, blocks: [drawn, culled, pending], finest_cell_m } =
             &self.statistics;
-        let (lens, fps) = (gaze.lens(scene), starts.iter().filter(|start| start.elapsed().as_secs() == 0).count());
+        let (projection, fps) =
+            (viewpoint.projection(scene), starts.iter().filter(|start| start.elapsed().as_secs() == 0).count());
         let place = |at: glam::DVec3| format!("{:.0} E, {:.0} S, {:.1} m high", at.x, at.z, at.y);
         let pointed = response
             .hover_pos()
-            .and_then(|point| scene.pick(&lens, steering::place_in(response.rect, point), &gaze.view));
-        let value = pointed.filter(|_| scene.is_draped()).and_then(|at| scene.values(at.xz()));
+            .and_then(|point| scene.pick(&projection, steering::place_in(response.rect, point), &viewpoint.view));
+        let value = pointed.filter(|_| scene.is_draped()).and_then(|at| scene.ground_at(at.xz()));
         [
             format!("Frame {frames:<5} {fps} a second, {:.1} ms", frame_time.as_secs_f64() * 1e3),
             format!("Triangles   {triangles}"),
             format!("Blocks      {drawn} drawn, {culled} culled, {pending} pending"),
             format!("Finest cell {:.2} m", finest_cell_m.unwrap_or_default()),
-            format!("Memory      {} MiB cached, {} MiB of blocks", scene.cached_bytes() >> 20, scene.bytes() >> 20),
-            format!("Camera      {}", place(lens.eye_m)),
+            format!(
+                "Memory      {} MiB cached, {} MiB of blocks",
+                scene.cached_bytes() >> 20,
+                scene.block_bytes() >> 20
+            ),
+            format!("Camera      {}", place(projection.eye_m)),
             format!(
                 "Cursor      {}{}",
                 pointed.map(place).unwrap_or_default(),
-                value.map(|[_, value]| format!(", value {value:.3}")).unwrap_or_default()
+                value.map(|ground| format!(", value {:.3}", ground.cover)).unwrap_or_default()
             ),
         ]
         .join("\n")

@@ -28,7 +28,7 @@ fn length(metres: f64) -> String {
 pub fn show(ui: &Ui, surface: &Surface<'_>, section: &mut Section) {
     let (rect, scene, font) = (surface.response.rect, surface.scene, FontId::proportional(12.0));
     let write = |at: Pos2, anchor, text: &str| plate(ui, at, anchor, text, font.clone(), Color32::WHITE, rect.width());
-    let under_m = |at: Pos2| surface.lens.ray(super::steering::place_in(rect, at))[0].xz();
+    let under_m = |at: Pos2| surface.projection.ray_through(super::steering::place_in(rect, at)).origin_m.xz();
     let point_m = under_m(rect.right_top()).distance(under_m(rect.left_top())) / f64::from(rect.width());
     let bar_m = round_step(70.0 * point_m);
     let label = write(rect.right_bottom() - vec2(10.0, 18.0), Align2::RIGHT_BOTTOM, &length(bar_m));
@@ -39,7 +39,8 @@ pub fn show(ui: &Ui, surface: &Surface<'_>, section: &mut Section) {
     ui.painter().rect(bar, 0.0, Color32::WHITE, (1.0, Color32::BLACK));
     landmarks::mark(ui.ctx(), format_args!("scale bar {bar_m}"), bar);
     let at_m = surface.response.hover_pos().map(under_m);
-    if let Some((at_m, [height_m, value])) = at_m.and_then(|at_m| Some((at_m, scene.values(at_m)?))) {
+    if let Some((at_m, ground)) = at_m.and_then(|at_m| Some((at_m, scene.ground_at(at_m)?))) {
+        let (height_m, value) = (ground.height_m, ground.cover);
         let value = if scene.is_draped() { format!(" · value {value:.3}") } else { String::new() };
         write(
             label.right_top() - vec2(0.0, 4.0),
@@ -62,7 +63,8 @@ pub fn show(ui: &Ui, surface: &Surface<'_>, section: &mut Section) {
     let shares = (0..=SECTION_SAMPLES).map(|step| step as f32 / SECTION_SAMPLES as f32);
     let profile: Vec<Pos2> = shares
         .filter_map(|share| {
-            Some(pos2(share, scene.values(from_m.lerp(to_m, share.into()))?[usize::from(scene.is_draped())]))
+            let ground = scene.ground_at(from_m.lerp(to_m, share.into()))?;
+            Some(pos2(share, if scene.is_draped() { ground.cover } else { ground.height_m }))
         })
         .collect();
     let (bounds, panel) = (

@@ -19,7 +19,9 @@ use super::settings::Settings;
 use super::theme;
 use super::timeline::Timeline;
 use crate::compute::Gpu;
-use crate::render::{Camera, Finish, Gaze, Quality, Renderer, Scene, Shot, Streamer, Subject, Target};
+use crate::render::{
+    Camera, DrawParams, Quality, RenderTarget, Renderer, Scene, ShadingPath, Streamer, Subject, Viewpoint,
+};
 use crate::{Engine, Error, Graph, Link, Result};
 
 /// Makes a texture known to egui, under its old id if it has one.
@@ -34,9 +36,9 @@ struct Asked(u64, Link, u32, Option<u32>, Quality);
 
 /// The frame that the target holds.
 struct Drawn {
-    gaze: Gaze,
-    news: u64,
-    finish: Finish,
+    viewpoint: Viewpoint,
+    block_revision: u64,
+    path: ShadingPath,
     is_fading: bool,
     /// When the view last changed.
     moved_s: f64,
@@ -44,7 +46,6 @@ struct Drawn {
 
 pub struct Viewport {
     pub gpu: Arc<Gpu>,
-    renderer: Arc<Renderer>,
     register: RegisterTexture,
     streamer: Streamer,
     /// As the settings had them in the last frame.
@@ -65,7 +66,7 @@ pub struct Viewport {
     identity: String,
     pub scene: Option<Arc<Scene>>,
     failure: Option<String>,
-    target: Option<(Target, TextureId)>,
+    target: Option<(RenderTarget, TextureId)>,
     drawn: Option<Drawn>,
     pub statistics: Statistics,
 }
@@ -82,9 +83,8 @@ impl Viewport {
         Ok(Self {
             gpu: Arc::clone(gpu),
             streamer: Streamer::start(&renderer, engine, move || ctx.request_repaint())?,
-            renderer,
             register,
-            quality: Quality::suiting(gpu),
+            quality: Quality::default_for(gpu),
             resolution: None,
             shows_statistics: false,
             has_pointer: false,
@@ -131,13 +131,13 @@ impl Viewport {
         let wanted =
             link.map(|link| Asked(session.document.revision(), link, self.timeline.frame, resolution, quality));
         if let Some(subject) = (wanted != self.asked).then(|| self.subject(session)).flatten() {
-            let identity = format!("{} {quality:?}", subject.identity());
+            let identity = format!("{} {quality:?}", subject.key());
             if std::mem::replace(&mut self.identity, identity) != self.identity {
                 self.streamer.request(subject, quality);
             }
         }
         self.asked = wanted;
-        self.saw_a_file_change |= self.streamer.saw_a_file_change();
+        self.saw_a_file_change |= self.streamer.take_file_change();
         if let Some(result) = self.streamer.poll() {
             session.check_again();
             self.failure = result.as_ref().err().map(explain);
@@ -159,30 +159,31 @@ impl Viewport {
 
     pub fn show(&mut self, ui: &mut egui::Ui, session: &mut Session, settings: &mut Settings) {
         (self.resolution, self.shows_statistics) = (settings.preview_resolution, settings.shows_statistics);
-        self.quality = settings.quality.unwrap_or(Quality::suiting(&self.gpu));
+        self.quality = settings.quality.unwrap_or(Quality::default_for(&self.gpu));
         let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
         let (response, pixels) = (response.marked("viewport"), rect.size() * ui.ctx().pixels_per_point());
         let size = [pixels.x, pixels.y].map(|side| (side.round() as u32).max(1));
-        let mut gaze = Gaze { camera: self.camera, flight: None, view: session.graph().view(), size };
+        let mut viewpoint =
+            Viewpoint { camera: self.camera, flight: None, view: session.graph().view(), size_px: size };
         self.has_pointer = response.contains_pointer();
         self.section.is_on &= self.camera.mode == crate::graph::CameraMode::Top;
         if let Some(scene) = &self.scene {
             steering::steer(
-                &mut gaze,
+                &mut viewpoint,
                 &mut self.pilot,
                 scene,
                 &response,
                 self.section.is_on || tools::hint(session).is_some(),
             );
         }
-        self.camera = gaze.camera;
-        self.streamer.look(&gaze);
+        self.camera = viewpoint.camera;
+        self.streamer.set_viewpoint(&viewpoint);
         self.update(session);
 
         let painter = ui.painter_at(rect);
         painter.rect_filled(rect, 0.0, theme::CANVAS);
         let is_loaded = self.streamer.progress().is_none();
-        let is_final = self.draw(ui.ctx(), &gaze, is_loaded).unwrap_or_else(|error| {
+        let is_final = self.draw(ui.ctx(), &viewpoint, is_loaded).unwrap_or_else(|error| {
             self.failure = Some(error.to_string());
             true
         });
@@ -193,19 +194,24 @@ impl Viewport {
         if is_loaded && is_final {
             landmarks::mark(ui.ctx(), format_args!("preview done"), rect);
         }
-        if let Some(scene) = self.scene.as_ref().filter(|_| self.failure.is_none() && gaze.flight.is_none()) {
-            let surface = tools::Surface { scene, lens: gaze.lens(scene), view: &gaze.view, response: &response };
-            if gaze.camera.mode == crate::graph::CameraMode::Top {
+        if let Some(scene) = self.scene.as_ref().filter(|_| self.failure.is_none() && viewpoint.flight.is_none()) {
+            let surface = tools::Surface {
+                scene,
+                projection: viewpoint.projection(scene),
+                view: &viewpoint.view,
+                response: &response,
+            };
+            if viewpoint.camera.mode == crate::graph::CameraMode::Top {
                 map::show(ui, &surface, &mut self.section);
             }
             if !self.section.is_on {
                 tools::show(ui, &surface, session);
             }
         }
-        self.captions(ui, &response, session, &gaze);
-        self.toolbar(ui, rect, session, settings, &gaze);
+        self.captions(ui, &response, session, &viewpoint);
+        self.toolbar(ui, rect, session, settings, &viewpoint);
         let node = session.previewed().and_then(|link| session.graph().node(&link.node).ok()?.instance());
-        if node.is_some_and(|node| node.has_timeline()) && self.failure.is_none() && gaze.flight.is_none() {
+        if node.is_some_and(|node| node.has_timeline()) && self.failure.is_none() && viewpoint.flight.is_none() {
             let before = self.timeline.frame;
             self.timeline.show(ui, rect, is_loaded);
             if self.timeline.frame != before {
@@ -215,39 +221,46 @@ impl Viewport {
     }
 
     /// Brings the target up to date, and returns whether it will stay as it is.
-    fn draw(&mut self, ctx: &egui::Context, gaze: &Gaze, is_loaded: bool) -> Result<bool> {
+    fn draw(&mut self, ctx: &egui::Context, viewpoint: &Viewpoint, is_loaded: bool) -> Result<bool> {
         let Some(scene) = &self.scene else { return Ok(true) };
-        if self.target.as_ref().is_none_or(|(target, _)| target.size() != gaze.size) {
-            let target = Target::new(&self.gpu, gaze.size)?;
+        if self.target.as_ref().is_none_or(|(target, _)| target.size() != viewpoint.size_px) {
+            let target = RenderTarget::new(&self.gpu, viewpoint.size_px)?;
             let texture = (self.register)(&target.picture_view, self.target.as_ref().map(|(_, texture)| *texture));
             (self.target, self.drawn) = (Some((target, texture)), None);
         }
         let Some((target, _)) = &self.target else { return Ok(true) };
-        let (news, (now_s, is_held)) =
-            (self.streamer.news(), ctx.input(|input| (input.time, input.pointer.any_down())));
-        let unchanged =
-            self.drawn.as_ref().filter(|drawn| drawn.gaze == *gaze && drawn.news == news && !drawn.is_fading);
-        let (moved_s, best) = (unchanged.map_or(now_s, |drawn| drawn.moved_s), self.quality.finish());
+        let (block_revision, (now_s, is_held)) =
+            (self.streamer.block_revision(), ctx.input(|input| (input.time, input.pointer.any_down())));
+        let unchanged = self.drawn.as_ref().filter(|drawn| {
+            drawn.viewpoint == *viewpoint && drawn.block_revision == block_revision && !drawn.is_fading
+        });
+        let (moved_s, best) = (unchanged.map_or(now_s, |drawn| drawn.moved_s), self.quality.shading_path());
         let is_still = is_loaded && !is_held && now_s - moved_s >= STILL_S && !self.timeline.is_playing();
-        let finish = if is_still || !self.gpu.is_software { best } else { Finish::Quick };
-        if unchanged.is_none_or(|drawn| drawn.finish != best && finish == best) {
-            let (start, lens) = (Instant::now(), gaze.lens(scene));
-            let (selection, flight) = (scene.select(&lens, &gaze.view), gaze.flight.as_ref());
-            let shot = Shot {
-                lens: &lens,
-                view: &gaze.view,
+        let path = if is_still || !self.gpu.is_software { best } else { ShadingPath::Quick };
+        if unchanged.is_none_or(|drawn| drawn.path != best && path == best) {
+            let (start, projection) = (Instant::now(), viewpoint.projection(scene));
+            let (selection, flight) = (scene.select(&projection, &viewpoint.view), viewpoint.flight.as_ref());
+            let params = DrawParams {
+                projection: &projection,
+                view: &viewpoint.view,
                 flight,
                 time_s: flight.map_or(0.0, |flight| flight.time_s),
-                finish,
+                path,
             };
-            let triangles = self.renderer.draw(scene, &selection, &shot, target)?;
+            let triangles = crate::render::draw(scene, &selection, &params, target)?;
             if self.shows_statistics {
                 self.gpu.finish()?;
             }
             self.statistics.record(start, triangles, &selection);
-            self.drawn = Some(Drawn { gaze: gaze.clone(), news, finish, is_fading: selection.is_fading(), moved_s });
+            self.drawn = Some(Drawn {
+                viewpoint: viewpoint.clone(),
+                block_revision,
+                path,
+                is_fading: selection.is_fading(),
+                moved_s,
+            });
         }
-        let Some(drawn) = self.drawn.as_ref().filter(|drawn| drawn.is_fading || drawn.finish != best) else {
+        let Some(drawn) = self.drawn.as_ref().filter(|drawn| drawn.is_fading || drawn.path != best) else {
             return Ok(true);
         };
         ctx.request_repaint_after(Duration::from_secs_f64(if drawn.is_fading { 0.0 } else { STILL_S }));

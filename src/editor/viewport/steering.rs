@@ -6,7 +6,7 @@ use eframe::egui::{Key, PointerButton, Pos2, Rect, Response};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use crate::graph::CameraMode;
-use crate::render::{Camera, Controls, Flight, Gaze, Scene};
+use crate::render::{Camera, Flight, FlightControls, Scene, Viewpoint};
 
 /// A frame that took longer, or came after a rest, counts as this long.
 const LONGEST_FRAME_S: f64 = 0.25;
@@ -36,31 +36,31 @@ pub fn place_in(rect: Rect, point: Pos2) -> DVec2 {
 }
 
 /// While a tool `has_the_button`, the left one moves the camera only with Alt.
-pub fn steer(gaze: &mut Gaze, pilot: &mut Pilot, scene: &Scene, response: &Response, has_the_button: bool) {
+pub fn steer(viewpoint: &mut Viewpoint, pilot: &mut Pilot, scene: &Scene, response: &Response, has_the_button: bool) {
     let ctx = &response.ctx;
     let has_keys =
         (response.contains_pointer() || response.dragged()) && response.enabled() && !ctx.wants_keyboard_input();
     let input = ctx.input(Clone::clone);
     let is_down = |keys: &[Key]| has_keys && !input.modifiers.command && keys.iter().any(|&key| input.key_down(key));
     let axis = |more: &[Key], less: &[Key]| f64::from(is_down(more)) - f64::from(is_down(less));
-    let controls = Controls {
+    let controls = FlightControls {
         right: axis(&[Key::D, Key::ArrowRight], &[Key::A, Key::ArrowLeft]),
         up: axis(&[Key::W, Key::ArrowUp], &[Key::S, Key::ArrowDown]),
-        faster: axis(&[Key::E], &[Key::Q]),
+        throttle: axis(&[Key::E], &[Key::Q]),
     };
-    let (step_s, is_steered) = (f64::from(input.stable_dt).min(LONGEST_FRAME_S), controls != Controls::default());
+    let (step_s, is_steered) = (f64::from(input.stable_dt).min(LONGEST_FRAME_S), controls != FlightControls::default());
 
-    if gaze.camera.mode == CameraMode::Fly {
+    if viewpoint.camera.mode == CameraMode::Fly {
         pilot.is_flying = (pilot.is_flying ^ (has_keys && input.key_pressed(Key::Space))) || is_steered;
         pilot.is_manual = (pilot.is_manual ^ (has_keys && input.key_pressed(Key::P))) || is_steered;
-        let flight = pilot.flight.get_or_insert_with(|| Flight::start(gaze.camera, scene, &gaze.view));
+        let flight = pilot.flight.get_or_insert_with(|| Flight::start(viewpoint.camera, scene, &viewpoint.view));
         if pilot.is_flying {
-            flight.advance(step_s, pilot.is_manual.then_some(controls), scene, &gaze.view);
-            gaze.camera = flight.camera();
+            flight.advance(step_s, pilot.is_manual.then_some(controls), scene, &viewpoint.view);
+            viewpoint.camera = flight.chase_camera();
             ctx.request_repaint();
         }
-        flight.keep_clear(scene, &gaze.view);
-        gaze.flight = Some(*flight);
+        flight.lift_to_clearance(scene, &viewpoint.view);
+        viewpoint.flight = Some(*flight);
         return;
     }
 
@@ -74,30 +74,32 @@ pub fn steer(gaze: &mut Gaze, pilot: &mut Pilot, scene: &Scene, response: &Respo
     } else {
         1.0
     };
-    let is_walking = is_steered && gaze.camera.mode == CameraMode::Free;
+    let is_walking = is_steered && viewpoint.camera.mode == CameraMode::Free;
     if is_the_tools || drag == DVec2::ZERO && zoom == 1.0 && !is_walking && !response.double_clicked() {
         return;
     }
-    let (lens, view) = (gaze.lens(scene), &gaze.view);
-    let pointed_m = || scene.pick(&lens, place_in(response.rect, response.hover_pos()?), view);
-    let mut camera = gaze.camera.placed(scene, view, response.rect.aspect_ratio().into());
+    let (projection, view) = (viewpoint.projection(scene), &viewpoint.view);
+    let pointed_m = || scene.pick(&projection, place_in(response.rect, response.hover_pos()?), view);
+    let mut camera = viewpoint.camera.or_framing_the_world(scene, view, response.rect.aspect_ratio().into());
     let [right, up, forward] = camera.axes();
     let turns = (response.dragged_by(PointerButton::Primary) || response.dragged_by(PointerButton::Middle))
         && !input.modifiers.shift
         && camera.mode != CameraMode::Top;
     if camera.mode == CameraMode::Free {
-        // The higher it is, the faster it goes.
-        let reach_m =
-            (lens.eye_m.y - scene.floor_m(lens.eye_m.xz(), view).max(scene.range_m[0].into())).abs().max(10.0);
-        let walk = (right * controls.right + forward * controls.up + DVec3::Y * controls.faster) * step_s;
+        // The higher it is, the throttle it goes.
+        let reach_m = (projection.eye_m.y
+            - scene.surface_height_m(projection.eye_m.xz(), view).max(scene.range_m[0].into()))
+        .abs()
+        .max(10.0);
+        let walk = (right * controls.right + forward * controls.up + DVec3::Y * controls.throttle) * step_s;
         let mut eye_m =
-            lens.eye_m + reach_m * (walk * if input.modifiers.shift { 4.0 } else { 1.0 } + forward * zoom.ln());
+            projection.eye_m + reach_m * (walk * if input.modifiers.shift { 4.0 } else { 1.0 } + forward * zoom.ln());
         if turns {
             turn(&mut camera, drag * 0.4);
         } else {
             eye_m += (up * drag.y - right * drag.x) * reach_m;
         }
-        camera.target_m = eye_m + camera.axes()[2] * camera.distance_m;
+        camera.target_m = eye_m + camera.forward() * camera.distance_m;
         if is_walking {
             ctx.request_repaint();
         }
@@ -108,13 +110,13 @@ pub fn steer(gaze: &mut Gaze, pilot: &mut Pilot, scene: &Scene, response: &Respo
     } else {
         camera.target_m += (up * drag.y - right * drag.x) * camera.span_m(view);
         // The ground under the pointer stays there, so zooming in always arrives at the ground.
-        let side_m = scene.size_m().max_element();
+        let side_m = scene.world_size_m().max_element();
         let distance_m = (camera.distance_m / zoom).clamp((1e-4 * side_m).min(2.0), 30.0 * side_m);
         let pivot_m = (zoom != 1.0).then(pointed_m).flatten().unwrap_or(camera.target_m);
         camera.target_m = pivot_m.lerp(camera.target_m, distance_m / camera.distance_m);
         camera.distance_m = distance_m;
     }
-    gaze.camera = camera;
+    viewpoint.camera = camera;
 }
 
 fn turn(camera: &mut Camera, drag: DVec2) {

@@ -9,7 +9,7 @@ use crate::editor::session::Session;
 use crate::editor::settings::Settings;
 use crate::graph::{CameraMode, View};
 use crate::node::{ParamType, ParamValue, Value};
-use crate::render::{Camera, Gaze, Quality};
+use crate::render::{Camera, Quality, Viewpoint};
 use crate::{Edit, Graph};
 
 /// A list of the choices of a type of parameter.
@@ -25,17 +25,17 @@ impl Viewport {
         rect: Rect,
         session: &mut Session,
         settings: &mut Settings,
-        gaze: &Gaze,
+        viewpoint: &Viewpoint,
     ) {
         let corner =
             egui::UiBuilder::new().max_rect(rect.shrink(8.0)).layout(egui::Layout::right_to_left(egui::Align::Min));
         let ui = &mut ui.new_child(corner);
         ui.menu_button("Display", |ui| self.display_menu(ui, settings)).response.marked("Display");
-        if let Some(shading) = pick(ui, "shading", &gaze.view.shading) {
+        if let Some(shading) = pick(ui, "shading", &viewpoint.view.shading) {
             session.edit([Edit::SetView { setting: "shading".into(), value: shading.to_value() }]);
         }
         if let Some(mode) = pick(ui, "camera", &self.camera.mode) {
-            self.switch_to(mode, &gaze.view);
+            self.switch_to(mode, &viewpoint.view);
         }
         if ui.button("Reset view").on_hover_text("Show the whole world").marked("Reset view").clicked() {
             let mode = if self.camera.mode == CameraMode::Fly { CameraMode::Orbit } else { self.camera.mode };

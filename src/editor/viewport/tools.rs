@@ -10,31 +10,31 @@ use crate::editor::session::Session;
 use crate::editor::theme;
 use crate::graph::View;
 use crate::node::{ParamType, Stroke, Tool};
-use crate::render::{Lens, Scene};
+use crate::render::{Projection, Scene};
 use crate::{Edit, Value};
 
 /// The picture, as a way to and from the ground.
 pub struct Surface<'a> {
     pub scene: &'a Scene,
-    pub lens: Lens,
+    pub projection: Projection,
     pub view: &'a View,
     pub response: &'a Response,
 }
 
 impl Surface<'_> {
     pub fn pointed_m(&self, at: Pos2) -> Option<DVec3> {
-        self.scene.pick(&self.lens, place_in(self.response.rect, at), self.view)
+        self.scene.pick(&self.projection, place_in(self.response.rect, at), self.view)
     }
 
     fn in_picture(&self, at_m: DVec3) -> Option<Pos2> {
-        self.lens.project(at_m).map(|place| self.response.rect.lerp_inside(place.as_vec2().to_array().into()))
+        self.projection.uv_of(at_m).map(|place| self.response.rect.lerp_inside(place.as_vec2().to_array().into()))
     }
 
     /// Of the ground there.
     pub fn on_screen(&self, at_m: DVec2) -> Option<Pos2> {
         self.in_picture(DVec3::new(
             at_m.x,
-            self.scene.values(at_m).map_or(self.scene.range_m[0], |[height_m, _]| height_m).into(),
+            self.scene.ground_at(at_m).map_or(self.scene.range_m[0], |ground| ground.height_m).into(),
             at_m.y,
         ))
     }
@@ -55,7 +55,7 @@ impl Surface<'_> {
 
     /// To a decimal far finer than any build of the world, which keeps the file short.
     fn rounded(&self, at_m: DVec3) -> DVec3 {
-        let per_m = 10.0_f64.powf((5.0 - self.scene.size_m().max_element().log10().floor()).max(0.0));
+        let per_m = 10.0_f64.powf((5.0 - self.scene.world_size_m().max_element().log10().floor()).max(0.0));
         (at_m * per_m).round() / per_m
     }
 }
@@ -115,7 +115,7 @@ pub fn show(ui: &Ui, surface: &Surface<'_>, session: &mut Session) {
             let on_ring_m =
                 at_m.xz() + DVec2::from_angle(f64::from(step) / 48.0 * std::f64::consts::TAU) * brush.radius_m;
             surface.on_screen(
-                surface.scene.end_m().map_or(on_ring_m, |end_m| on_ring_m.clamp(DVec2::ZERO, 0.9999 * end_m)),
+                surface.scene.world_end_m().map_or(on_ring_m, |end_m| on_ring_m.clamp(DVec2::ZERO, 0.9999 * end_m)),
             )
         });
         ui.painter_at(surface.response.rect).add(Shape::line(ring.collect(), (1.5, Color32::WHITE)));

@@ -1,0 +1,49 @@
+// The natural shading on the quick path. `preshade` shades the land once for each sample of a block, and frames only
+// look the result up. A software adapter cannot afford to shade every pixel of every frame.
+//
+// The texture has eight bits a channel. It holds square roots, which keeps shadows and shores free of steps:
+//
+//     rgb = sqrt(colour / MAX_BRIGHTNESS)
+//     a = 1/2 + sign(depth) sqrt(|depth| / MAX_DEPTH_M) / 2
+
+@group(1) @binding(1) var preshade_output: texture_storage_2d<rgba8unorm, write>;
+@group(3) @binding(0) var block_preshaded: texture_2d<f32>;
+@group(3) @binding(1) var parent_preshaded: texture_2d<f32>;
+
+const MAX_BRIGHTNESS = 2.6;
+const MAX_DEPTH_M = 120.0;
+
+// Shades one sample. preshade.rs puts the eye at the block's north-west corner, at a height of zero.
+@compute @workgroup_size(8, 8)
+fn preshade(@builtin(global_invocation_id) id: vec3u) {
+    if any(id.xy > vec2u(u32(BLOCK_CELLS))) {
+        return;
+    }
+    let cell = vec2f(id.xy);
+    let baked = unpack_baked(textureLoad(block_shape, id.xy, 0), textureLoad(block_light, id.xy, 0));
+    let quad = quad_at(cell);
+    let i = quad.vertex_indices;
+    let corners_m = vec4f(block_vertices[i.x].x, block_vertices[i.y].x, block_vertices[i.z].x, block_vertices[i.w].x);
+    let height_m = dot(corners_m, quad.weights) + baked.height_above_mesh_m;
+    let position = vec3f(cell.x * this_patch.cell_m, height_m, cell.y * this_patch.cell_m);
+    let color_map = textureSampleLevel(block_color_map, clamp_sampler, block_uv(cell), 0.0);
+    let land = shade_land(position, height_m, baked, color_map, this_patch.cell_m);
+    let stored_depth = 0.5 + 0.5 * sign(land.water_depth_m) * sqrt(abs(land.water_depth_m) / MAX_DEPTH_M);
+    textureStore(preshade_output, id.xy, vec4f(sqrt(land.color / MAX_BRIGHTNESS), stored_depth));
+}
+
+// Decodes the texture, and adds water. One lookup of the stone texture gives both the land's grain and the ripples.
+// Nothing here branches, because a software adapter runs both sides of a branch anyway.
+@fragment
+fn preshaded_fragment(ground: GroundVertex) -> @location(0) vec4f {
+    let layer = frame.stone_layers[1];
+    let grain = 2.0 * textureSample(stone_texture, repeat_sampler, ground.position.xz * layer.w + layer.xz) - 1.0;
+    let own = textureSampleLevel(block_preshaded, clamp_sampler, block_uv(ground.cell), 0.0);
+    let parent = textureSampleLevel(parent_preshaded, clamp_sampler, parent_uv(ground.cell), 0.0);
+    let stored = mix(own, parent, ground.morph);
+    let land = stored.rgb * stored.rgb * MAX_BRIGHTNESS * (1.0 + 0.22 * grain.z);
+    let root_of_depth = max(2.0 * stored.a - 1.0, 0.0);
+    let depth_m = root_of_depth * root_of_depth * MAX_DEPTH_M;
+    let water = water_color(0.16 * grain.xy, toward_eye(ground.position), depth_m, land, sun_visibility_at_sea(), 2.0);
+    return fogged_output(ground, mix(land, water, saturate(depth_m * 4.0)));
+}

@@ -1,0 +1,91 @@
+//! The GPU resources that all scenes on one device share.
+
+use std::sync::{Arc, OnceLock};
+
+use glam::Vec4;
+use wgpu::BindingResource::{Sampler, TextureView};
+use wgpu::{AddressMode, BufferUsages, FilterMode};
+
+use super::bloom::Bloom;
+use super::gpu_objects::{bilinear_sampler, bind_group, empty_buffer, filled_buffer, storage_texture};
+use super::models::Model;
+use super::noise_textures::NoiseTextures;
+use super::pipelines::{BAKED_FORMAT, BakePipelines, BindGroupLayouts, ScenePipelines};
+use super::quality::ShadingPath;
+use super::trees::TreeBuffers;
+use super::uniforms::FrameUniforms;
+use crate::Result;
+use crate::compute::Gpu;
+
+pub(crate) struct Renderer {
+    pub(super) gpu: Arc<Gpu>,
+    pub(super) layouts: BindGroupLayouts,
+    pub(super) bake_pipelines: BakePipelines,
+    pub(super) clamp_sampler: wgpu::Sampler,
+    pub(super) aircraft: Model,
+    /// These two fill the bindings that a shader does not read, such as those for the parent of a root block.
+    pub(super) placeholder_texture: wgpu::TextureView,
+    pub(super) placeholder_buffer: wgpu::Buffer,
+    repeat_sampler: wgpu::Sampler,
+    noise: NoiseTextures,
+    // The rest are slow to compile or large, so each is created when a frame first needs it.
+    quick_pipelines: OnceLock<ScenePipelines>,
+    fine_pipelines: OnceLock<ScenePipelines>,
+    bloom: OnceLock<Bloom>,
+    trees: OnceLock<TreeBuffers>,
+}
+
+impl Renderer {
+    pub fn new(gpu: &Arc<Gpu>) -> Result<Arc<Self>> {
+        let device = gpu.device();
+        let layouts = BindGroupLayouts::new(device);
+        Ok(Arc::new(Self {
+            gpu: Arc::clone(gpu),
+            bake_pipelines: BakePipelines::new(device, &layouts),
+            layouts,
+            clamp_sampler: bilinear_sampler(device, "clamp", AddressMode::ClampToEdge, FilterMode::Nearest),
+            aircraft: Model::aircraft(device)?,
+            placeholder_texture: storage_texture(device, "placeholder", 1, BAKED_FORMAT),
+            placeholder_buffer: empty_buffer(device, "placeholder", size_of::<Vec4>() as u64, BufferUsages::STORAGE),
+            repeat_sampler: bilinear_sampler(device, "repeat", AddressMode::Repeat, FilterMode::Linear),
+            noise: NoiseTextures::new(gpu),
+            quick_pipelines: OnceLock::new(),
+            fine_pipelines: OnceLock::new(),
+            bloom: OnceLock::new(),
+            trees: OnceLock::new(),
+        }))
+    }
+
+    pub(super) fn device(&self) -> &wgpu::Device {
+        self.gpu.device()
+    }
+
+    pub(super) fn scene_pipelines(&self, path: ShadingPath) -> &ScenePipelines {
+        let pipelines = match path {
+            ShadingPath::Quick => &self.quick_pipelines,
+            ShadingPath::Fine => &self.fine_pipelines,
+        };
+        pipelines.get_or_init(|| ScenePipelines::new(self.device(), &self.layouts, path))
+    }
+
+    pub(super) fn bloom(&self) -> &Bloom {
+        self.bloom.get_or_init(|| Bloom::new(self.device()))
+    }
+
+    pub(super) fn trees(&self) -> &TreeBuffers {
+        self.trees.get_or_init(|| TreeBuffers::new(self.device()))
+    }
+
+    /// Creates group 0 of frame.wgsl.
+    pub(super) fn frame_bind_group(&self, uniforms: &FrameUniforms) -> wgpu::BindGroup {
+        let uniforms = filled_buffer(self.device(), "frame uniforms", &uniforms.bytes(), BufferUsages::UNIFORM);
+        let resources = [
+            uniforms.as_entire_binding(),
+            TextureView(&self.noise.ground),
+            TextureView(&self.noise.stone),
+            Sampler(&self.repeat_sampler),
+            Sampler(&self.clamp_sampler),
+        ];
+        bind_group(self.device(), "frame", &self.layouts.frame, resources)
+    }
+}

@@ -1,0 +1,57 @@
+//! Assembles the renderer's WGSL modules from the files in shaders/render. Constants and structs that Rust also needs
+//! are written out from their Rust definitions.
+
+use super::block_key::{BLOCK_CELLS, PATCH_CELLS};
+use super::noise_textures::NOISE_TEXELS;
+use super::quality::ShadingPath;
+use super::trees::{MAX_FAR_TREES, MAX_NEAR_TREES, TREE_SPACING_M};
+use super::uniforms::{BakeUniforms, DRAPED_SHADING, FrameUniforms, NO_SEA_M, PatchUniforms};
+use crate::graph::Shading;
+
+macro_rules! files {
+    ($($name:literal),+) => {
+        concat!($(include_str!(concat!("../../shaders/render/", $name, ".wgsl"))),+)
+    };
+}
+
+pub(super) const BLOOM_WGSL: &str = files!("tone_mapping", "full_screen", "bloom");
+pub(super) const COLOR_MAP_WGSL: &str = files!("color_map");
+
+pub(super) fn bake_wgsl() -> String {
+    format!("const BLOCK_CELLS = {BLOCK_CELLS};\n{}{}", BakeUniforms::wgsl(), files!("block", "bake"))
+}
+
+/// Returns the module that draws a scene. The path is a constant in it, so the compiler drops the other path's code.
+pub(super) fn scene_wgsl(path: ShadingPath) -> String {
+    let constants = [
+        ("BLOCK_CELLS", BLOCK_CELLS.to_string()),
+        ("PATCH_CELLS", PATCH_CELLS.to_string()),
+        ("NOISE_TEXELS", format!("{NOISE_TEXELS}.0")),
+        ("TREE_SPACING_M", format!("{TREE_SPACING_M:?}")),
+        ("MAX_NEAR_TREES", format!("{MAX_NEAR_TREES}u")),
+        ("MAX_FAR_TREES", format!("{MAX_FAR_TREES}u")),
+        // A view has a sea if its level is above this.
+        ("LOWEST_SEA_M", format!("{:e}", 0.5 * NO_SEA_M)),
+        ("IS_FINE", (path == ShadingPath::Fine).to_string()),
+        ("NATURAL", (Shading::Natural as i32).to_string()),
+        ("HEIGHT", (Shading::Height as i32).to_string()),
+        ("WIREFRAME", (Shading::Wireframe as i32).to_string()),
+        ("DRAPED", DRAPED_SHADING.to_string()),
+    ];
+    let constants = constants.map(|(name, value)| format!("const {name} = {value};\n")).concat();
+    let helpers = files!("block", "tone_mapping", "full_screen", "frame", "atmosphere", "lighting", "water");
+    let passes = files!("sky", "ground", "natural", "schematic", "scatter_trees", "preshade", "models");
+    format!("{constants}{}{}{helpers}{passes}", FrameUniforms::wgsl(), PatchUniforms::wgsl())
+}
+
+/// Returns the name and the source of every module, for the tests that validate and translate them.
+#[cfg(test)]
+pub(crate) fn all_modules() -> [(&'static str, String); 5] {
+    [
+        ("bake", bake_wgsl()),
+        ("bloom", BLOOM_WGSL.to_owned()),
+        ("colour map", COLOR_MAP_WGSL.to_owned()),
+        ("quick scene", scene_wgsl(ShadingPath::Quick)),
+        ("fine scene", scene_wgsl(ShadingPath::Fine)),
+    ]
+}

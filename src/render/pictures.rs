@@ -13,6 +13,7 @@ use super::capture::{Capture, VideoTiming};
 use super::quality::{Quality, ShadingPath};
 use super::subject::Subject;
 use super::tests::renderer;
+use crate::compute::Gpu;
 use crate::suites::fresh_cpu;
 use crate::{Graph, Monitor};
 
@@ -21,7 +22,9 @@ const SIZE: [u32; 2] = [320, 180];
 /// dither, and those differences largely cancel within a square. A change to the shading does not.
 const SQUARE_PX: u32 = 4;
 /// The mean difference that is allowed, out of 255. It catches a slight change to much of the picture.
-const MAX_MEAN_DIFFERENCE: f64 = 1.0;
+const MAX_MEAN_DIFFERENCE: f64 = 0.25;
+/// The same on a hardware GPU. The references come from a software adapter, and hardware may round differently.
+const MAX_MEAN_DIFFERENCE_ON_HARDWARE: f64 = 1.0;
 /// A square that differs by more than this, out of 255, is an outlier.
 const OUTLIER_DIFFERENCE: f64 = 6.0;
 /// The share of outliers that is allowed. It catches a strong change to a small part of the picture.
@@ -42,7 +45,7 @@ fn square_differences(a: &RgbImage, b: &RgbImage) -> Vec<f64> {
 }
 
 /// Describes how two pictures differ, if that is by more than the tolerance.
-fn mismatch(actual: &RgbImage, reference: &RgbImage) -> Option<String> {
+fn mismatch(actual: &RgbImage, reference: &RgbImage, max_mean: f64) -> Option<String> {
     if actual.dimensions() != reference.dimensions() {
         return Some(format!("its size is {:?}, not {:?}", actual.dimensions(), reference.dimensions()));
     }
@@ -51,7 +54,7 @@ fn mismatch(actual: &RgbImage, reference: &RgbImage) -> Option<String> {
     let mean = differences.iter().sum::<f64>() / count;
     let outlier_share =
         differences.iter().filter(|&&difference| difference > OUTLIER_DIFFERENCE).count() as f64 / count;
-    (mean > MAX_MEAN_DIFFERENCE || outlier_share > MAX_OUTLIER_SHARE).then(|| {
+    (mean > max_mean || outlier_share > MAX_OUTLIER_SHARE).then(|| {
         format!("the mean difference is {mean:.2} of 255, and {:.1}% of it differs strongly", 100.0 * outlier_share)
     })
 }
@@ -82,7 +85,8 @@ fn assert_matches_reference(name: &str) {
     let actual = in_package(&format!("target/pictures/{name}.png"));
     draw(graph, &actual);
     let read = |path: &Path| image::open(path).unwrap().into_rgb8();
-    if let Some(how) = mismatch(&read(&actual), &read(&reference)) {
+    let max_mean = if Gpu::for_tests().is_software { MAX_MEAN_DIFFERENCE } else { MAX_MEAN_DIFFERENCE_ON_HARDWARE };
+    if let Some(how) = mismatch(&read(&actual), &read(&reference), max_mean) {
         panic!("{} does not match {}: {how}", actual.display(), reference.display());
     }
 }
@@ -110,10 +114,10 @@ fn every_file_among_the_references_has_a_test() {
 }
 
 #[test]
-fn the_tolerance_allows_noise_but_not_a_slight_cast_or_a_small_blot() {
+fn the_tolerance_allows_noise_but_not_a_slight_tint_or_a_small_spot() {
     let grey = |level: fn(u32, u32) -> u8| RgbImage::from_fn(SIZE[0], SIZE[1], |x, y| image::Rgb([level(x, y); 3]));
-    let reference = grey(|_, _| 100);
-    assert_eq!(mismatch(&grey(|x, y| if (x + y) % 2 == 0 { 96 } else { 105 }), &reference), None);
-    assert!(mismatch(&grey(|_, _| 102), &reference).is_some());
-    assert!(mismatch(&grey(|x, y| if x < 20 && y < 20 { 110 } else { 100 }), &reference).is_some());
+    let passes = |level| mismatch(&grey(level), &grey(|_, _| 100), MAX_MEAN_DIFFERENCE).is_none();
+    assert!(passes(|x, y| if (x + y) % 2 == 0 { 96 } else { 104 }));
+    assert!(!passes(|_, _| 101));
+    assert!(!passes(|x, y| if x < 20 && y < 20 { 110 } else { 100 }));
 }

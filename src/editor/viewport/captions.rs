@@ -1,149 +1,94 @@
-//! The text over the picture: what is shown, what is wrong, and the statistics.
+//! The text over the picture: what is shown, what went wrong, what is being computed, and how to use the pointer.
 
-use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use eframe::egui::{self, Align2, Color32, FontId, Pos2, Rect, Response, Ui, vec2};
-use glam::Vec3Swizzles;
+use eframe::egui::{Align2, Color32, FontId, Rect, Response, Ui, vec2};
 
-use super::{Viewport, steering};
+use super::label::label;
+use super::state::Viewport;
+use super::terrain_view::TerrainView;
+use super::{sketching, steering};
 use crate::editor::session::Session;
-use crate::editor::{landmarks, theme};
-use crate::render::{Scene, Selection, Viewpoint};
+use crate::editor::theme;
+use crate::render::{Scene, Viewpoint};
 
-#[derive(Default)]
-pub struct Statistics {
-    /// When the frames of the last second began.
-    starts: VecDeque<Instant>,
-    pub frames: u64,
-    frame_time: Duration,
-    triangles: usize,
-    /// Drawn, culled and pending.
-    blocks: [usize; 3],
-    pub finest_cell_m: Option<f64>,
+const BRIGHT_TEXT: Color32 = Color32::from_gray(235);
+const DIM_TEXT: Color32 = Color32::from_gray(200);
+/// The width that the captions at the top leave free for the toolbar, in egui's points.
+const TOOLBAR_WIDTH: f32 = 500.0;
+const PROGRESS_REFRESH: Duration = Duration::from_millis(150);
+
+pub fn show(ui: &Ui, viewport: &Viewport, response: &Response, session: &Session, viewpoint: &Viewpoint) {
+    show_message(ui, viewport, response.rect);
+    show_hint(ui, viewport, response.rect, session);
+    show_status(ui, viewport, response, session, viewpoint);
 }
 
-impl Statistics {
-    pub fn record(&mut self, start: Instant, triangles: usize, selection: &Selection) {
-        self.starts.retain(|before| start.duration_since(*before) < Duration::from_secs(1));
-        self.starts.push_back(start);
-        (self.frames, self.frame_time, self.triangles) = (self.frames + 1, start.elapsed(), triangles);
-        self.blocks = [selection.patch_count(), selection.culled, selection.missing.len()];
-        self.finest_cell_m = selection.finest_cell_m();
+/// Says in the middle of the viewport why it has no terrain to show.
+fn show_message(ui: &Ui, viewport: &Viewport, rect: Rect) {
+    let (text, color) = match &viewport.failure {
+        Some(failure) => (failure.as_str(), theme::PROBLEM),
+        None if viewport.has_nothing_to_show() => ("Add a node to begin: noise is a good start.", BRIGHT_TEXT),
+        None => return,
+    };
+    label(ui, rect.center(), Align2::CENTER_CENTER, text, FontId::proportional(16.0), color, rect.width() - 80.0);
+}
+
+/// Says in the bottom left corner what the pointer and the keys do.
+fn show_hint(ui: &Ui, viewport: &Viewport, rect: Rect, session: &Session) {
+    let hint = if viewport.section.is_on {
+        "Drag a line to see the ground along it · right-drag to pan"
+    } else if sketching::is_active(session) {
+        sketching::hint(&session.brush)
+    } else {
+        steering::hint(viewport.camera.mode)
+    };
+    let corner = rect.left_bottom() + vec2(8.0, -6.0);
+    label(ui, corner, Align2::LEFT_BOTTOM, hint, FontId::proportional(11.0), DIM_TEXT, rect.width() - 30.0);
+}
+
+/// Writes a column of captions from the top left corner, and draws the progress bar.
+fn show_status(ui: &Ui, viewport: &Viewport, response: &Response, session: &Session, viewpoint: &Viewpoint) {
+    let rect = response.rect;
+    let wrap_width = (rect.width() - TOOLBAR_WIDTH).max(0.3 * rect.width());
+    let mut corner = rect.min + vec2(8.0, 8.0);
+    let mut write = |text: &str, font: FontId, color: Color32| {
+        corner.y = label(ui, corner, Align2::LEFT_TOP, text, font, color, wrap_width).bottom() + 4.0;
+    };
+    if let Some(scene) = viewport.scene.as_ref().filter(|_| viewport.failure.is_none()) {
+        write(&title(scene, session), FontId::proportional(13.0), BRIGHT_TEXT);
+        if viewpoint.view.endless {
+            for node in session.graph().upstream(&scene.subject.link.node).unwrap_or_default() {
+                if let Some(limit) = node.instance().and_then(|instance| instance.beyond_the_world()) {
+                    write(&format!("\"{}\" {limit}", node.name), FontId::proportional(11.0), theme::NOTICE);
+                }
+            }
+        }
+        if viewport.shows_statistics {
+            let terrain =
+                TerrainView { scene, projection: viewpoint.projection(scene), view: &viewpoint.view, response };
+            write(&viewport.statistics.text(&terrain), FontId::monospace(11.0), BRIGHT_TEXT);
+        }
+    }
+    // A flight loads blocks all the time, so its progress is not shown.
+    if let Some(monitor) = viewport.streamer.progress().filter(|_| !viewport.pilot.is_flying) {
+        write(format!("Computing {}", monitor.activity()).trim_end(), FontId::proportional(11.0), DIM_TEXT);
+        let bar = Rect::from_min_size(rect.min, vec2(rect.width() * monitor.fraction(), 2.0));
+        ui.painter().rect_filled(bar, 0.0, theme::ACCENT);
+        ui.ctx().request_repaint_after(PROGRESS_REFRESH);
     }
 }
 
-/// Text on a dark plate, legible over snow and sky. Returns the plate.
-pub fn plate(ui: &Ui, at: Pos2, anchor: Align2, text: &str, font: FontId, color: Color32, width: f32) -> Rect {
-    let galley = ui.painter().layout(text.to_owned(), font, color, width);
-    let rect = anchor.anchor_size(at, galley.size() + vec2(12.0, 6.0));
-    ui.painter().rect_filled(rect, 4.0, Color32::from_black_alpha(170));
-    ui.painter().galley(rect.min + vec2(6.0, 3.0), galley, color);
-    landmarks::mark(ui.ctx(), format_args!("caption {text}"), rect);
-    rect
-}
-
-impl Viewport {
-    pub(super) fn captions(&self, ui: &Ui, response: &Response, session: &Session, viewpoint: &Viewpoint) {
-        let (rect, plain) = (response.rect, Color32::from_gray(235));
-        let note = match &self.failure {
-            Some(failure) => Some((failure.as_str(), theme::PROBLEM)),
-            None => self.asked.is_none().then_some(("Add a node to begin: noise is a good start.", plain)),
-        };
-        if let Some((text, color)) = note {
-            plate(
-                ui,
-                rect.center(),
-                Align2::CENTER_CENTER,
-                text,
-                FontId::proportional(16.0),
-                color,
-                rect.width() - 80.0,
-            );
-        }
-        let (corner, hint) = (
-            rect.left_bottom() + vec2(8.0, -6.0),
-            self.section
-                .is_on
-                .then_some("Drag a line to see the ground along it · right-drag to pan")
-                .or(super::tools::hint(session))
-                .unwrap_or(steering::hint(viewpoint.camera.mode)),
-        );
-        plate(
-            ui,
-            corner,
-            Align2::LEFT_BOTTOM,
-            hint,
-            FontId::proportional(11.0),
-            Color32::from_gray(200),
-            rect.width() - 30.0,
-        );
-
-        let mut next = rect.min + vec2(8.0, 8.0);
-        let mut write = |text: &str, font: FontId, color| {
-            next.y =
-                plate(ui, next, Align2::LEFT_TOP, text, font, color, (rect.width() - 500.0).max(0.3 * rect.width()))
-                    .bottom()
-                    + 4.0;
-        };
-        if let Some(scene) = self.scene.as_ref().filter(|_| self.failure.is_none()) {
-            let ([low, high], link) = (scene.field_range, &scene.subject.link);
-            let range =
-                if scene.is_draped() { format!("{low:.2} to {high:.2}") } else { format!("{low:.0} to {high:.0} m") };
-            let before = session
-                .result()
-                .filter(|own| session.shows_before && own != link)
-                .map(|own| format!("Before {} · ", own.node));
-            let range = if scene.subject.is_color(link) { String::new() } else { format!(": from {range}") };
-            write(&format!("{}{link}{range}", before.unwrap_or_default()), FontId::proportional(13.0), plain);
-            let bounded =
-                session.graph().upstream(&link.node).unwrap_or_default().into_iter().filter(|_| viewpoint.view.endless);
-            for (node, limit) in bounded.filter_map(|node| Some((&node.name, node.instance()?.beyond_the_world()?))) {
-                write(&format!("\"{node}\" {limit}"), FontId::proportional(11.0), theme::NOTICE);
-            }
-            if self.shows_statistics {
-                write(&self.statistics_text(scene, response, viewpoint), FontId::monospace(11.0), plain);
-            }
-        }
-        if let Some(monitor) = self.streamer.progress().filter(|_| !self.pilot.is_flying) {
-            write(
-                format!("Computing {}", monitor.activity()).trim_end(),
-                FontId::proportional(11.0),
-                Color32::from_gray(200),
-            );
-            let bar = Rect::from_min_size(rect.min, egui::vec2(rect.width() * monitor.fraction(), 2.0));
-            ui.painter().rect_filled(bar, 0.0, theme::ACCENT);
-            ui.ctx().request_repaint_after(Duration::from_millis(150));
-        }
-    }
-
-    fn statistics_text(&self, scene: &Scene, response: &Response, viewpoint: &Viewpoint) -> String {
-        let Statistics { starts, frames, frame_time, triangles, blocks: [drawn, culled, pending], finest_cell_m } =
-            &self.statistics;
-        let (projection, fps) =
-            (viewpoint.projection(scene), starts.iter().filter(|start| start.elapsed().as_secs() == 0).count());
-        let place = |at: glam::DVec3| format!("{:.0} E, {:.0} S, {:.1} m high", at.x, at.z, at.y);
-        let pointed = response
-            .hover_pos()
-            .and_then(|point| scene.pick(&projection, steering::place_in(response.rect, point), &viewpoint.view));
-        let value = pointed.filter(|_| scene.is_draped()).and_then(|at| scene.ground_at(at.xz()));
-        [
-            format!("Frame {frames:<5} {fps} a second, {:.1} ms", frame_time.as_secs_f64() * 1e3),
-            format!("Triangles   {triangles}"),
-            format!("Blocks      {drawn} drawn, {culled} culled, {pending} pending"),
-            format!("Finest cell {:.2} m", finest_cell_m.unwrap_or_default()),
-            format!(
-                "Memory      {} MiB cached, {} MiB of blocks",
-                scene.cached_bytes() >> 20,
-                scene.block_bytes() >> 20
-            ),
-            format!("Camera      {}", place(projection.eye_m)),
-            format!(
-                "Cursor      {}{}",
-                pointed.map(place).unwrap_or_default(),
-                value.map(|ground| format!(", value {:.3}", ground.cover)).unwrap_or_default()
-            ),
-        ]
-        .join("\n")
+/// Returns the name and the range of the output that is shown, such as "Before erode · hills: from 0 to 900 m".
+fn title(scene: &Scene, session: &Session) -> String {
+    let (link, [low, high]) = (&scene.subject.link, scene.field_range);
+    let compared = session.result().filter(|result| session.shows_before && result != link);
+    let prefix = compared.map(|result| format!("Before {} · ", result.node)).unwrap_or_default();
+    if scene.subject.is_color(link) {
+        format!("{prefix}{link}")
+    } else if scene.is_draped() {
+        format!("{prefix}{link}: from {low:.2} to {high:.2}")
+    } else {
+        format!("{prefix}{link}: from {low:.0} to {high:.0} m")
     }
 }

@@ -1,0 +1,115 @@
+//! The texture that the viewport shows, and the rules for when to draw it again.
+//!
+//! A software adapter is too slow for the fine shading path while the view moves. It draws on the quick path, and then
+//! once on the fine path when the view has come to rest.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use eframe::egui::{self, TextureId};
+
+use super::statistics::Statistics;
+use crate::Result;
+use crate::compute::Gpu;
+use crate::render::{DrawParams, RenderTarget, Scene, ShadingPath, Viewpoint, draw};
+
+/// Makes a texture known to egui, under its old id if it has one.
+pub type RegisterTexture = Box<dyn FnMut(&wgpu::TextureView, Option<TextureId>) -> TextureId>;
+
+/// The view is at rest once it has not changed for this long.
+const REST_S: f64 = 0.2;
+
+/// What the picture should show.
+pub(super) struct WantedPicture<'a> {
+    pub scene: &'a Scene,
+    pub viewpoint: &'a Viewpoint,
+    /// The streamer's `block_revision`.
+    pub block_revision: u64,
+    /// The shading path of the chosen quality.
+    pub best_path: ShadingPath,
+    /// Whether blocks are loading or the timeline is playing, so that the picture will soon change again.
+    pub is_changing: bool,
+    /// Whether to wait for the GPU, so that the frame's time in the statistics includes its work.
+    pub waits_for_gpu: bool,
+}
+
+/// What the picture shows.
+struct DrawnPicture {
+    viewpoint: Viewpoint,
+    block_revision: u64,
+    path: ShadingPath,
+    is_fading: bool,
+    /// The time on egui's clock at which the view last changed.
+    changed_at_s: f64,
+}
+
+pub(super) struct ViewportPicture {
+    gpu: Arc<Gpu>,
+    register: RegisterTexture,
+    target: Option<(RenderTarget, TextureId)>,
+    drawn: Option<DrawnPicture>,
+}
+
+impl ViewportPicture {
+    pub fn new(gpu: &Arc<Gpu>, register: RegisterTexture) -> Self {
+        Self { gpu: Arc::clone(gpu), register, target: None, drawn: None }
+    }
+
+    pub fn texture(&self) -> Option<TextureId> {
+        self.target.as_ref().map(|(_, texture)| *texture)
+    }
+
+    /// Makes the next update draw the picture again.
+    pub fn invalidate(&mut self) {
+        self.drawn = None;
+    }
+
+    /// Draws the picture if it is out of date. Returns whether it is final, and otherwise asks egui for another frame.
+    pub fn update(
+        &mut self,
+        ctx: &egui::Context,
+        wanted: &WantedPicture<'_>,
+        statistics: &mut Statistics,
+    ) -> Result<bool> {
+        let WantedPicture { scene, viewpoint, block_revision, best_path, .. } = *wanted;
+        let target = match &self.target {
+            Some((target, _)) if target.size() == viewpoint.size_px => target,
+            _ => {
+                let target = RenderTarget::new(&self.gpu, viewpoint.size_px)?;
+                let old_texture = self.texture();
+                let texture = (self.register)(&target.picture_view, old_texture);
+                self.invalidate();
+                &self.target.insert((target, texture)).0
+            }
+        };
+        let (now_s, is_dragging) = ctx.input(|input| (input.time, input.pointer.any_down()));
+        let up_to_date = (self.drawn.as_ref()).filter(|drawn| {
+            drawn.viewpoint == *viewpoint && drawn.block_revision == block_revision && !drawn.is_fading
+        });
+        let changed_at_s = up_to_date.map_or(now_s, |drawn| drawn.changed_at_s);
+        let is_at_rest = !wanted.is_changing && !is_dragging && now_s - changed_at_s >= REST_S;
+        let path = if is_at_rest || !self.gpu.is_software { best_path } else { ShadingPath::Quick };
+
+        let can_improve = |drawn: &DrawnPicture| drawn.path != best_path && path == best_path;
+        if up_to_date.is_none_or(can_improve) {
+            let start = Instant::now();
+            let (projection, view, flight) = (&viewpoint.projection(scene), &viewpoint.view, viewpoint.flight.as_ref());
+            let selection = scene.select(projection, view);
+            let time_s = flight.map_or(0.0, |flight| flight.time_s);
+            let triangles = draw(scene, &selection, &DrawParams { projection, view, flight, time_s, path }, target)?;
+            if wanted.waits_for_gpu {
+                self.gpu.finish()?;
+            }
+            statistics.record(start, triangles, &selection);
+            let (viewpoint, is_fading) = (viewpoint.clone(), selection.is_fading());
+            self.drawn = Some(DrawnPicture { viewpoint, block_revision, path, is_fading, changed_at_s });
+        }
+
+        match &self.drawn {
+            Some(drawn) if drawn.is_fading => ctx.request_repaint_after(Duration::ZERO),
+            Some(drawn) if drawn.path != best_path => ctx.request_repaint_after(Duration::from_secs_f64(REST_S)),
+            _ => return Ok(true),
+        }
+        Ok(false)
+    }
+}

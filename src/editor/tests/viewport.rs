@@ -1,3 +1,5 @@
+//! Tests of the viewport, which drive the whole editor with synthetic input.
+
 use super::*;
 
 #[test]
@@ -25,7 +27,8 @@ fn an_edit_is_answered_coarsely_first() {
     let first_m = driver.editor.viewport.statistics.finest_cell_m;
     driver.send([Event::PointerMoved(driver.rect("viewport").center()), Event::Zoom(4.0)]);
     driver.previewed();
-    assert!(first_m == Some(62.5) && driver.editor.viewport.statistics.finest_cell_m < first_m);
+    assert_eq!(first_m, Some(62.5));
+    assert!(driver.editor.viewport.statistics.finest_cell_m < first_m);
 }
 
 #[test]
@@ -66,12 +69,10 @@ fn the_camera_and_the_light_are_saved_and_neither_recomputes_the_terrain() {
     assert!(Arc::ptr_eq(&scene, driver.editor.viewport.scene.as_ref().unwrap()));
 
     let reopened = Driver::new(Document::open(folder.path().join("view.ron")).unwrap());
-    let ([before, after], view) = ([&driver, &reopened].map(|own| own.editor.viewport.camera), reopened.graph().view());
-    assert!(
-        before.eye_m().distance(after.eye_m()) < 5.0
-            && view.sun_azimuth_deg == 100.0
-            && view.shading == crate::graph::Shading::Clay
-    );
+    assert!(driver.editor.viewport.camera.eye_m().distance(reopened.editor.viewport.camera.eye_m()) < 5.0);
+    let view = reopened.graph().view();
+    assert_eq!(view.sun_azimuth_deg, 100.0);
+    assert!(view.shading == crate::graph::Shading::Clay);
 }
 
 #[test]
@@ -96,8 +97,12 @@ fn the_free_camera_walks_and_the_plane_is_steered() {
         driver.send([event(false)]);
     };
     driver.clicks(&["list camera", "choice free"]);
-    let [before, after] = [(); 2].map(|()| (hold(&mut driver, Key::W), driver.editor.viewport.camera).1);
-    assert!((after.eye_m() - before.eye_m()).normalize().dot(before.axes()[2]) > 0.999);
+    // The first step also gives the camera a position of its own, so only the second is measured.
+    hold(&mut driver, Key::W);
+    let before = driver.editor.viewport.camera;
+    hold(&mut driver, Key::W);
+    let after = driver.editor.viewport.camera;
+    assert!((after.eye_m() - before.eye_m()).normalize().dot(before.forward()) > 0.999);
     driver.clicks(&["list camera", "choice fly"]);
     assert!(!driver.editor.viewport.pilot.is_manual);
     hold(&mut driver, Key::ArrowLeft);

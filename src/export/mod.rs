@@ -72,7 +72,7 @@ fn write_raster(
             clipped_samples += band.samples().iter().filter(is_clipped).count();
         }
     });
-    raster.write(path, &mut watched, cpu)?;
+    crate::formats::write_raster(path, &raster, &mut watched, cpu)?;
     drop(watched);
     Ok(Exported {
         range: if has_levels { raster.range } else { crate::field::sample_range(&ends).map(f64::from) },

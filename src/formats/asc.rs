@@ -5,10 +5,12 @@ use std::io::{Read, Write};
 
 use glam::DVec2;
 
-use super::heightmap::{Header, Reader, Units, check_plausible};
+use super::failure::Failure;
+use super::georeference::Georeference;
 use super::input::Input;
 use super::raster::{Bands, Raster};
-use super::{Failure, Georeference, text};
+use super::reader::{Header, Reader, Units, check_plausible};
+use super::text;
 
 const MOST_BYTES: u64 = 4 << 30;
 const KEYWORDS: [&str; 10] =

@@ -8,10 +8,10 @@ use exr::meta::attribute::{ChannelDescription, LineOrder, SampleType};
 use exr::meta::{BlockDescription, MetaData};
 use exr::prelude::{Compression, Vec2};
 
-use super::Failure;
-use super::heightmap::{Header, Reader, Units, check_plausible};
+use super::failure::Failure;
 use super::input::Input;
 use super::raster::{Bands, Content, Raster};
+use super::reader::{Header, Reader, Units, check_plausible};
 
 /// The rows that one block of the ZIP compression holds.
 const BLOCK_ROWS: usize = 16;

@@ -5,10 +5,10 @@ use std::io::{Cursor, Read};
 use image::ImageDecoder;
 use image::codecs::jpeg::JpegDecoder;
 
-use super::heightmap::{Header, ReadOptions, Reader, Units, check_plausible};
+use super::failure::Failure;
 use super::input::Input;
 use super::pixels::Pixels;
-use super::{Failure, Packing};
+use super::reader::{Header, Packing, ReadOptions, Reader, Units, check_plausible};
 
 const MOST_BYTES: u64 = 1 << 30;
 

@@ -6,7 +6,8 @@ use std::path::Path;
 use glam::{Vec2, Vec3};
 use serde_json::json;
 
-use super::{Format, write_atomically};
+use super::atomic::write_atomically;
+use super::format::Format;
 use crate::Result;
 
 /// X is east, Y up and Z south.

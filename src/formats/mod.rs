@@ -1,8 +1,13 @@
 //! One reader and writer for each file format.
+//!
+//! `heightmap` opens a file of any format for reading, and `raster_file` writes one. Both hand the work to the file
+//! that is named after the format. Those files share the types in `reader` and `raster`.
 
 mod asc;
 mod atomic;
 mod exr;
+mod failure;
+mod format;
 mod georeference;
 mod heightmap;
 mod input;
@@ -12,117 +17,23 @@ pub(crate) mod picture;
 mod pixels;
 mod png;
 mod raster;
+mod raster_file;
 mod raw;
+mod reader;
 mod sidecars;
 mod text;
 mod tiff;
 pub(crate) mod video;
 
-use std::path::Path;
-
 pub(crate) use atomic::{
     cannot_write, check_writable, folder_of, remove_leftovers, replace_atomically, write_atomically,
 };
+pub(crate) use format::Format;
 pub(crate) use georeference::{FOOT_M, Georeference};
-pub(crate) use heightmap::{Heightmap, ReadOptions, Units};
+pub(crate) use heightmap::Heightmap;
 pub(crate) use input::{embedded, io_error, open_file, open_input};
 pub(crate) use picture::Medium;
-pub(crate) use pixels::Packing;
-pub(crate) use raster::{Content, Raster, encode_png};
+pub(crate) use raster::{Content, Raster};
+pub(crate) use raster_file::{encode_png, write_raster};
+pub(crate) use reader::{Packing, ReadOptions, Units};
 pub(crate) use text::read_text;
-
-use crate::{Error, Result};
-
-/// Why a file could not be read or written. Whoever knows the file's name adds it.
-type Failure = Box<dyn std::error::Error + Send + Sync>;
-
-/// A file format for terrain.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Format {
-    Png,
-    R16,
-    Raw,
-    R32,
-    Exr,
-    Tiff,
-    Asc,
-    Hgt,
-    ZippedHgt,
-    Jpeg,
-    Glb,
-    Obj,
-    Stl,
-}
-
-/// A format's first extension is the one that it is written with.
-const EXTENSIONS: [(&str, Format); 15] = [
-    ("png", Format::Png),
-    ("r16", Format::R16),
-    ("raw", Format::Raw),
-    ("r32", Format::R32),
-    ("exr", Format::Exr),
-    ("tif", Format::Tiff),
-    ("tiff", Format::Tiff),
-    ("asc", Format::Asc),
-    ("hgt", Format::Hgt),
-    ("zip", Format::ZippedHgt),
-    ("jpg", Format::Jpeg),
-    ("jpeg", Format::Jpeg),
-    ("glb", Format::Glb),
-    ("obj", Format::Obj),
-    ("stl", Format::Stl),
-];
-
-impl Format {
-    pub fn is_mesh(self) -> bool {
-        matches!(self, Self::Glb | Self::Obj | Self::Stl)
-    }
-
-    pub fn is_read(self) -> bool {
-        !self.is_mesh()
-    }
-
-    pub fn is_written(self) -> bool {
-        !matches!(self, Self::Hgt | Self::ZippedHgt | Self::Jpeg)
-    }
-
-    /// Whether it holds heights as levels within a range.
-    pub fn is_integer(self) -> bool {
-        matches!(self, Self::Png | Self::R16 | Self::Raw)
-    }
-
-    pub fn holds_color(self) -> bool {
-        matches!(self, Self::Png | Self::Tiff | Self::Exr)
-    }
-
-    pub fn extension(self) -> &'static str {
-        Self::extensions(|format| format == self)[0]
-    }
-
-    pub fn extensions(is_wanted: impl Fn(Self) -> bool) -> Vec<&'static str> {
-        EXTENSIONS.iter().filter(|(_, format)| is_wanted(*format)).map(|(extension, _)| *extension).collect()
-    }
-
-    pub fn named(extension: &str) -> Option<Self> {
-        EXTENSIONS.iter().find(|(own, _)| own.eq_ignore_ascii_case(extension)).map(|(_, format)| *format)
-    }
-
-    pub fn to_read(path: &Path) -> Result<Self> {
-        Self::of(path, "read", Self::is_read)
-    }
-
-    pub fn to_write(path: &Path) -> Result<Self> {
-        Self::of(path, "written", Self::is_written)
-    }
-
-    fn of(path: &Path, used: &str, is_usable: fn(Self) -> bool) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy();
-        Self::named(&extension).filter(|&format| is_usable(format)).ok_or_else(|| {
-            let cause = match &*extension {
-                "" => "the name needs an extension to pick the format".to_owned(),
-                other => format!("\".{other}\" is not a heightmap format that can be {used}"),
-            };
-            Error::file(path, format!("{cause}; use one of {}", Self::extensions(is_usable).join(", ")))
-        })
-    }
-}

@@ -1,17 +1,8 @@
 //! From the pixels of a picture to heights.
 
-use super::Failure;
-use super::heightmap::{Header, ReadOptions, Units};
+use super::failure::Failure;
+use super::reader::{Header, Packing, ReadOptions, Units};
 use crate::compute::zeroed;
-
-/// How a picture's colours stand for heights.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Packing {
-    /// One channel, from black to white.
-    Grey,
-    Terrarium,
-    Mapbox,
-}
 
 /// Interleaved channels of one byte, or of two with the higher first.
 pub(super) struct Pixels<'a> {

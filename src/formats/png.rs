@@ -6,11 +6,11 @@ use png::chunk::IDAT;
 use png::{BitDepth, ColorType};
 use zlib_rs::{Deflate, DeflateConfig, DeflateError, DeflateFlush, Strategy};
 
-use super::Failure;
-use super::heightmap::{Header, ReadOptions, Reader, Units, check_plausible};
+use super::failure::Failure;
 use super::input::Input;
 use super::pixels::Pixels;
 use super::raster::{Bands, Content, Raster};
+use super::reader::{Header, ReadOptions, Reader, Units, check_plausible};
 
 /// One-bit samples, at the most that deflate can reach.
 const MOST_SAMPLES_A_BYTE: u64 = 8 * 1032;

@@ -1,10 +1,10 @@
 //! Writing a raster of any format from bands of rows, so that the whole is never in memory.
 
-use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use super::{Failure, Format, Georeference, asc, cannot_write, exr, png, raw, replace_atomically, tiff};
-use crate::compute::Cpu;
+use super::failure::Failure;
+use super::format::Format;
+use super::georeference::Georeference;
 use crate::field::{Field, Meaning};
 use crate::{Error, Result};
 
@@ -68,23 +68,6 @@ impl Raster {
         Self { format, size, content, range: [0.0, 1.0], place, is_south_first: false, is_rgb: false }
     }
 
-    /// On an error, a file already at `path` is left whole. `cpu` lends its threads.
-    pub fn write(&self, path: &Path, bands: Bands<'_>, cpu: Option<&Cpu>) -> Result<()> {
-        replace_atomically(path, |temporary| {
-            let mut file = BufWriter::with_capacity(1 << 18, temporary.as_file());
-            let written = match self.format {
-                Format::Png => png::write(&mut file, self, bands, cpu),
-                Format::Exr => exr::write(&mut file, self, bands),
-                Format::Tiff => tiff::write(&mut file, self, bands),
-                Format::Asc => asc::write(&mut file, self, bands),
-                _ => raw::write(&mut file, self, bands),
-            };
-            written.and_then(|()| Ok(file.flush()?)).map_err(|failure| {
-                failure.downcast::<Error>().map_or_else(|other| cannot_write(path, other), |own| *own)
-            })
-        })
-    }
-
     /// Visits each row's channels.
     pub(super) fn for_each_row(
         &self,
@@ -143,12 +126,4 @@ impl Raster {
             ),
         }
     }
-}
-
-/// A PNG in memory.
-pub(crate) fn encode_png(raster: &Raster, bands: Bands<'_>, cpu: &Cpu) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    png::write(&mut bytes, raster, bands, Some(cpu))
-        .map_err(|failure| failure.downcast::<Error>().map_or_else(Error::invalid, |own| *own))?;
-    Ok(bytes)
 }

@@ -5,11 +5,12 @@ use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
 use glam::DVec2;
 
-use super::georeference::GeoKeys;
-use super::heightmap::{Header, Reader, Units};
+use super::failure::Failure;
+use super::format::Format;
+use super::georeference::{GeoKeys, Georeference};
 use super::input::Input;
 use super::raster::{Bands, Raster};
-use super::{Failure, Format, Georeference};
+use super::reader::{Header, Reader, Units};
 use crate::field::Window;
 
 const MOST_ZIPPED_BYTES: u64 = 256 << 20;

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use glam::DVec2;
 
+use super::format::Format;
 use super::georeference::{GeoKeys, Georeference};
-use super::heightmap::Header;
-use super::{Format, read_text};
+use super::reader::Header;
+use super::text::read_text;
 
 fn beside(path: &Path, extension: &str) -> Option<String> {
     [extension.to_owned(), extension.to_uppercase()]

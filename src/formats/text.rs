@@ -5,7 +5,7 @@ use std::path::Path;
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
-use super::{io_error, open_input};
+use super::input::{io_error, open_input};
 use crate::{Error, Result};
 
 const MOST_BYTES: u64 = 64 << 20;

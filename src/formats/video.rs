@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Read, Seek, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use super::replace_atomically;
+use super::atomic::replace_atomically;
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]

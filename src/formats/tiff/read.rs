@@ -6,10 +6,10 @@ use tiff::tags::Tag;
 
 use super::zstd::ZstdChunks;
 use crate::field::Window;
-use crate::formats::georeference::{FOOT_M, GeoKeys, RASTER_KEY};
-use crate::formats::heightmap::{Header, Reader, Units, check_size};
+use crate::formats::failure::Failure;
+use crate::formats::georeference::{FOOT_M, GeoKeys, Georeference, RASTER_KEY};
 use crate::formats::input::Input;
-use crate::formats::{Failure, Georeference};
+use crate::formats::reader::{Header, Reader, Units, check_size};
 
 const MOST_CHUNK_BYTES: usize = 1 << 30;
 const GDAL_METADATA: Tag = Tag::Unknown(42_112);

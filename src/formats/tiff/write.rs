@@ -6,9 +6,9 @@ use glam::DVec2;
 use tiff::encoder::{DirectoryEncoder, TiffEncoder, TiffKind};
 use tiff::tags::Tag;
 
-use crate::formats::georeference::{RASTER_KEY, VERTICAL_SYSTEM_KEY};
+use crate::formats::failure::Failure;
+use crate::formats::georeference::{Georeference, RASTER_KEY, VERTICAL_SYSTEM_KEY};
 use crate::formats::raster::{Bands, Content, Raster};
-use crate::formats::{Failure, Georeference};
 
 /// Beyond this, offsets would soon outgrow the 32 bits of a classic TIFF.
 const MOST_CLASSIC_SAMPLES: u64 = 1_000_000_000;

@@ -130,7 +130,9 @@ impl Graph {
                     folder.join(&blake3::Hasher::new().update_reader(File::open(file)?)?.finalize().to_hex()[..16]);
                 let copy =
                     fs::create_dir_all(&subfolder).map(|()| subfolder.join(file.file_name().unwrap_or_default()))?;
-                fs::copy(file, &copy).map(|_| copy.display().to_string())
+                crate::formats::write_atomically(&copy, |output| io::copy(&mut File::open(file)?, output).map(drop))
+                    .map_err(io::Error::other)?;
+                Ok(copy.display().to_string())
             };
             let is_bundled = self.written_path(file).starts_with(BUNDLE_PREFIX) && file.is_file();
             let copied = is_bundled

@@ -6,7 +6,7 @@ use std::path::Path;
 use image::codecs::jpeg::JpegEncoder;
 use image::{ExtendedColorType, ImageEncoder};
 
-use super::video::Codec;
+use super::video::VideoCodec;
 use crate::{Error, Result};
 
 const JPEG_QUALITY: u8 = 90;
@@ -20,7 +20,7 @@ pub(crate) enum PictureFormat {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Medium {
     Picture(PictureFormat),
-    Video(Codec),
+    Video(VideoCodec),
 }
 
 impl Medium {
@@ -29,8 +29,8 @@ impl Medium {
         match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
             "png" => Ok(Self::Picture(PictureFormat::Png)),
             "jpg" | "jpeg" => Ok(Self::Picture(PictureFormat::Jpeg)),
-            "mpg" | "mpeg" => Ok(Self::Video(Codec::Mpeg2)),
-            "mp4" => Ok(Self::Video(Codec::H264)),
+            "mpg" | "mpeg" => Ok(Self::Video(VideoCodec::Mpeg2)),
+            "mp4" => Ok(Self::Video(VideoCodec::H264)),
             _ => Err(Error::file(path, "a picture is written as .png or .jpg, and a video as .mp4 or .mpg")),
         }
     }

@@ -77,6 +77,7 @@ fn what_cannot_be_captured_is_explained_and_the_old_file_is_kept() {
     for (flags, cause) in [
         ("-o view.gif", ".png or .jpg"),
         ("-o old.mp4 --fps 0", "1 to 240"),
+        ("-o new.mpg --fps 27", "use 25 or 30"),
         ("-o old.mp4 --seconds NaN", "not NaN"),
         ("-o view.png --view sun_elevaton=3", "did you mean \"sun_elevation\""),
         ("-o view.png --view sea=deep", "true or false"),
@@ -84,6 +85,7 @@ fn what_cannot_be_captured_is_explained_and_the_old_file_is_kept() {
         shell.fails(&format!("{QUICK} {flags}"), 1, cause);
     }
     shell.fails("render example:base_and_detail --size 161x90 -o old.mp4", 1, "must be even");
+    shell.fails("render example:base_and_detail --size 4096x16 -o new.mpg", 1, "use 4094 in place of 4096");
     shell.fails("render example:base_and_detail --size 70000x9 -o view.png", 1, "from 1 to 65500");
     let without_ffmpeg = shell.command(&format!("{QUICK} -o old.mp4")).env("PATH", "").output().unwrap();
     assert!(String::from_utf8_lossy(&without_ffmpeg.stderr).contains("apt install ffmpeg"));

@@ -13,6 +13,7 @@ mod faulty_driver;
 mod gpu_faults;
 mod importing;
 mod large_worlds;
+mod library_export;
 mod manual;
 mod meshes;
 mod rasters;

@@ -8,7 +8,7 @@ use super::flags::{EngineFlags, GraphFlags, parse_pair};
 use super::output_flags::OutputFlags;
 use super::progress::with_progress;
 use super::{print, say};
-use crate::export::{Destination, Part, farm};
+use crate::export::{BuildScope, Destination, farm};
 use crate::{Engine, Result};
 
 #[derive(Args)]
@@ -29,7 +29,7 @@ pub(super) struct Build {
     tile: Option<[u32; 2]>,
     /// What one job of a farm does: world, TASK/TASKS or check
     #[arg(long, value_parser = parse_part, conflicts_with = "tile", hide = true)]
-    part: Option<Part>,
+    part: Option<BuildScope>,
     #[command(flatten)]
     engine: EngineFlags,
     /// Print a report as JSON
@@ -41,11 +41,11 @@ fn parse_tile(text: &str) -> Result<[u32; 2], String> {
     parse_pair(text, &[',']).ok_or_else(|| "write it as X,Y, such as 0,2".into())
 }
 
-fn parse_part(text: &str) -> Result<Part, String> {
+fn parse_part(text: &str) -> Result<BuildScope, String> {
     match (text, parse_pair(text, &['/'])) {
-        ("world", _) => Ok(Part::World),
-        ("check", _) => Ok(Part::Check),
-        (_, Some([remainder, among])) if remainder < among => Ok(Part::Share { remainder, among }),
+        ("world", _) => Ok(BuildScope::World),
+        ("check", _) => Ok(BuildScope::Check),
+        (_, Some([task, task_count])) if task < task_count => Ok(BuildScope::Task { task, task_count }),
         _ => Err("write world, check or TASK/TASKS".into()),
     }
 }
@@ -61,10 +61,10 @@ impl Build {
         if self.tile.is_some() && !build.is_tiled {
             return Err(crate::Error::invalid("--tile needs --tiles, to know how the world is cut"));
         }
-        build.part = self.tile.map(Part::Tile).or(self.part).unwrap_or(Part::All);
+        build.scope = self.tile.map(BuildScope::Tile).or(self.part).unwrap_or(BuildScope::All);
         let engine = Engine::new(&self.engine.options())?;
         let report = with_progress(|monitor| build.run(&engine, monitor))?;
-        if build.part == Part::Check {
+        if build.scope == BuildScope::Check {
             farm::leave_verdict(build.destination.folder(), &report)?;
         }
         report.lines().iter().for_each(|line| say(line));

@@ -5,8 +5,12 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::manifest::Manifest;
-use super::{Build, Report, make_folder, read_json, slurm, write_json};
+use super::build::Build;
+use super::destination::make_folder;
+use super::json_file::{read_json, write_json};
+use super::manifest::work_folder;
+use super::report::Report;
+use super::slurm;
 use crate::{Document, Error, Monitor, Result};
 
 /// Slurm's manual asks that squeue not be called in a tight loop, so the pause grows to this.
@@ -23,18 +27,21 @@ struct Verdict {
 }
 
 fn verdict_path(folder: &Path) -> PathBuf {
-    Manifest::in_folder(folder).0.join("verdict.json")
+    work_folder(folder).join("verdict.json")
 }
 
 /// For the last job. It fails if a tile is missing.
 pub(crate) fn leave_verdict(folder: &Path, report: &Report) -> Result<()> {
     // To this job every tile is one that was already built.
     let lines = report.lines().into_iter().filter(|line| !line.contains("already built")).collect();
-    write_json(&verdict_path(folder), &Verdict { missing: report.missing.clone(), lines, report: report.json() })?;
-    if report.missing.is_empty() {
+    write_json(
+        &verdict_path(folder),
+        &Verdict { missing: report.missing_tiles.clone(), lines, report: report.json() },
+    )?;
+    if report.missing_tiles.is_empty() {
         Ok(())
     } else {
-        Err(Error::Invalid(format!("{} tiles are missing or stale", report.missing.len())))
+        Err(Error::Invalid(format!("{} tiles are missing or stale", report.missing_tiles.len())))
     }
 }
 
@@ -63,7 +70,7 @@ fn quoted<'a>(words: impl IntoIterator<Item = &'a str>) -> Result<String> {
 
 impl Farm {
     pub fn new(build: Build, options: Vec<String>, flags: Vec<String>) -> Result<Self> {
-        let (layout, ..) = build.prepare(false)?;
+        let layout = build.prepare(false)?.layout;
         let folder = std::path::absolute(build.destination.folder())
             .map_err(|error| Error::file(build.destination.folder(), error))?;
         let (tiles, most_tasks) = (layout.tiles[0] * layout.tiles[1], slurm::most_tasks());
@@ -74,7 +81,7 @@ impl Farm {
     }
 
     fn work_folder(&self) -> PathBuf {
-        Manifest::in_folder(&self.folder).0
+        work_folder(&self.folder)
     }
 
     /// `part` is shell text. All else is quoted.

@@ -1,154 +1,162 @@
-//! Which files a build writes, and in what form.
+//! Decides which files a build writes, and in which formats.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use super::destination::Destination;
+use super::raster::check_range;
 use crate::field::Grid;
 use crate::formats::{Content, Format, Georeference, Heightmap, ReadOptions};
 use crate::graph::{BuildSettings, Graph, HeightFormat, Link, MapFormat, Target};
 use crate::node::{Meaning, ParamValue, PortType};
 use crate::{Error, Result};
 
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Destination {
-    /// One field. The extension picks the format.
-    File(PathBuf),
-    /// Every output, each under its own name.
-    Folder(PathBuf),
-}
+/// Unreal takes each channel of a splat map as a file of its own. These end the files' names.
+const WEIGHT_SUFFIXES: [&str; 4] = ["_red", "_green", "_blue", "_alpha"];
 
-/// One file, or one set of tiles.
+/// One output of the graph as it is written: a file, or a file for each tile.
 pub(super) struct Product {
     pub link: Link,
+    /// The file's path, without a tile's numbers.
     pub path: PathBuf,
     pub format: Format,
     pub content: Content,
-    /// What the ends of an integer format stand for, if that is not up to the samples.
+    /// What black and white stand for in an integer format. `None` leaves that to the lowest and highest sample.
     pub range: Option<[f64; 2]>,
+    /// Whether this is the build's main product: the height output, or the node that was asked for in its place.
     pub is_the_height: bool,
-    /// Of the import whose place on the Earth the world has taken, with that file's size.
-    place: Option<(Georeference, [u32; 2])>,
+    /// The georeference that the world takes from an imported file, and that file's columns and rows.
+    imported_place: Option<(Georeference, [u32; 2])>,
 }
 
 impl HeightFormat {
+    /// Returns the file format that this setting names.
     pub(crate) fn format(self) -> Format {
         self.to_value().text().and_then(Format::named).unwrap_or(Format::Png)
     }
 }
 
 impl BuildSettings {
-    /// An engine's usual one, unless it takes the one that is set.
+    /// Returns the format of the heights: the chosen one if the target accepts it, or else the target's default.
     pub(crate) fn height_format(&self) -> Format {
-        let (set, taken) = (self.format.format(), self.target.formats());
-        if taken.contains(&set) { set } else { taken.first().copied().unwrap_or(set) }
+        let (chosen, accepted) = (self.format.format(), self.target.formats());
+        if accepted.contains(&chosen) { chosen } else { accepted.first().copied().unwrap_or(chosen) }
     }
 
-    fn format_of(&self, port_type: PortType, is_the_height: bool) -> Format {
+    /// Returns the format of an output other than the height.
+    fn other_output_format(&self, port_type: PortType) -> Format {
         let heights = self.height_format();
+        let fits_height_format = heights.holds_color() || port_type == PortType::Mask && !heights.is_mesh();
         match (port_type, self.map_format) {
-            _ if is_the_height => heights,
-            (PortType::Height, _) if !heights.is_mesh() => heights,
-            (PortType::Height, _) => Format::Exr,
+            (PortType::Height, _) if heights.is_mesh() => Format::Exr,
+            (PortType::Height, _) => heights,
             _ if matches!(self.target, Target::Unreal | Target::Unity) => Format::Png,
             (_, MapFormat::Tiff) => Format::Tiff,
             (_, MapFormat::Exr) => Format::Exr,
-            (_, MapFormat::Auto)
-                if self.target == Target::None
-                    && (heights.holds_color() || port_type == PortType::Mask && !heights.is_mesh()) =>
-            {
-                heights
-            }
+            (_, MapFormat::Auto) if self.target == Target::None && fits_height_format => heights,
             _ => Format::Png,
         }
     }
 }
 
 impl Product {
-    fn new(graph: &Graph, link: &Link, path: PathBuf, settings: &BuildSettings, is_the_height: bool) -> Result<Self> {
-        let (format, port) = (Format::to_write(&path)?, graph.port(link)?);
-        let is_mask = port.port_type == PortType::Mask;
-        let is_coarse = is_mask && !is_the_height && settings.target == Target::Unreal;
-        let content = if is_coarse { Content::CoarseMask } else { Content::for_file(port.meaning, &path)? };
-        let chosen = (settings.fixed_range && (is_the_height || port.is_terrain())).then_some(settings.range_m.0);
-        chosen.map(super::check_range).transpose()?;
-        let range = chosen.or((port.port_type != PortType::Height).then_some([0.0, 1.0]));
-        let imports = graph
-            .upstream(&link.node)?
-            .into_iter()
-            .chain(graph.output("height").and_then(|height| graph.upstream(&height.node).ok()).unwrap_or_default());
-        let mut headers = imports
-            .filter(|_| matches!(format, Format::Tiff | Format::Asc))
-            .flat_map(|node| node.paths())
-            .filter_map(|(_, written)| Heightmap::open(&graph.locate(written), ReadOptions::default()).ok());
-        let place = headers.find_map(|file| Some((file.header.place?, file.header.size)));
-        Ok(Self { link: link.clone(), path, format, content, range, is_the_height, place })
-    }
-
-    /// The height first. `height` stands in for the graph's own.
+    /// Returns every product of a build, with the height first. `node` stands in for the graph's height output.
     pub fn all(
         graph: &Graph,
-        height: Option<&Link>,
+        node: Option<&Link>,
         destination: &Destination,
         settings: &BuildSettings,
     ) -> Result<Vec<Self>> {
-        let no_height = || Error::invalid("the graph has no \"height\" output; add one, or name a node with --node");
-        let height = height.or(graph.output("height"));
-        let folder = match destination {
-            Destination::File(path) => {
-                return Ok(vec![Self::new(graph, height.ok_or_else(no_height)?, path.clone(), settings, true)?]);
+        let height = node.or(graph.output("height"));
+        let can_do_without_height = settings.target == Target::None && graph.outputs().next().is_some();
+        match (destination, height) {
+            (Destination::File(path), Some(link)) => Ok(vec![Self::new(graph, link, path.clone(), settings, true)?]),
+            (Destination::Folder(folder), _) if height.is_some() || can_do_without_height => {
+                Self::all_in_folder(graph, height, folder, settings)
             }
-            Destination::Folder(folder) => folder,
-        };
-        if height.is_none() && (graph.outputs().next().is_none() || settings.target != Target::None) {
-            return Err(no_height());
+            _ => Err(Error::invalid("the graph has no \"height\" output; add one, or name a node with --node")),
         }
+    }
+
+    fn all_in_folder(
+        graph: &Graph,
+        height: Option<&Link>,
+        folder: &Path,
+        settings: &BuildSettings,
+    ) -> Result<Vec<Self>> {
+        let other_outputs = graph.outputs().filter(|(name, _)| *name != "height");
         let mut products: Vec<Self> = Vec::new();
-        for (name, link) in
-            height.map(|link| ("height", link)).into_iter().chain(graph.outputs().filter(|(name, _)| *name != "height"))
-        {
+        for (name, link) in height.map(|link| ("height", link)).into_iter().chain(other_outputs) {
             let (port, is_the_height) = (graph.port(link)?, name == "height");
-            let extension = settings.format_of(port.port_type, is_the_height).extension();
-            let product = |suffix: &str| {
-                Self::new(graph, link, folder.join(format!("{name}{suffix}.{extension}")), settings, is_the_height)
+            let format =
+                if is_the_height { settings.height_format() } else { settings.other_output_format(port.port_type) };
+            let with_suffix = |suffix: &str| {
+                let path = folder.join(format!("{name}{suffix}.{}", format.extension()));
+                Self::new(graph, link, path, settings, is_the_height)
             };
             if port.meaning == Meaning::Weights && settings.target == Target::Unreal {
-                for (channel, suffix) in ["_red", "_green", "_blue", "_alpha"].into_iter().enumerate() {
-                    products.push(Self { content: Content::Weight(channel), ..product(suffix)? });
+                for (channel, suffix) in WEIGHT_SUFFIXES.into_iter().enumerate() {
+                    products.push(Self { content: Content::Weight(channel), ..with_suffix(suffix)? });
                 }
             } else {
-                products.push(product("")?);
+                products.push(with_suffix("")?);
             }
         }
-        let mut names = std::collections::HashSet::new();
+        let mut names = HashSet::new();
         match products.iter().find(|product| !names.insert(product.path.to_string_lossy().to_lowercase())) {
-            Some(twin) => Err(Error::file(
-                &twin.path,
+            Some(duplicate) => Err(Error::file(
+                &duplicate.path,
                 "two outputs would both be written here, at least on Windows and macOS; rename one",
             )),
             None => Ok(products),
         }
     }
 
-    pub fn path_of(&self, tile: Option<[u32; 2]>) -> PathBuf {
-        let Some([x, y]) = tile else { return self.path.clone() };
+    fn new(graph: &Graph, link: &Link, path: PathBuf, settings: &BuildSettings, is_the_height: bool) -> Result<Self> {
+        let (format, port) = (Format::to_write(&path)?, graph.port(link)?);
+        let is_unreal_mask = port.port_type == PortType::Mask && !is_the_height && settings.target == Target::Unreal;
+        let content = if is_unreal_mask { Content::CoarseMask } else { Content::for_file(port.meaning, &path)? };
+        let fixed_range = (settings.fixed_range && (is_the_height || port.is_terrain())).then_some(settings.range_m.0);
+        fixed_range.map(check_range).transpose()?;
+        let range = fixed_range.or((port.port_type != PortType::Height).then_some([0.0, 1.0]));
+        let imported_place = imported_place(graph, link, format)?;
+        Ok(Self { link: link.clone(), path, format, content, range, is_the_height, imported_place })
+    }
+
+    /// Returns whether the files hold 16-bit grey levels within a range.
+    pub fn has_grey_levels(&self) -> bool {
+        self.format.is_integer() && self.content == Content::Values
+    }
+
+    /// Returns the path of the tile at this column and row, such as `height_x3_y0.png`.
+    pub fn tile_path(&self, [x, y]: [u32; 2]) -> PathBuf {
         let mut name = self.path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("_x{x}_y{y}."));
         name.push(self.path.extension().unwrap_or_default());
         self.path.with_file_name(name)
     }
 
-    pub fn place_of(&self, graph: &Graph, grid: Grid) -> Georeference {
-        self.place.as_ref().map_or_else(
-            || Georeference::local(graph.world(), grid),
-            |(place, size)| place.of_grid(*size, graph.world(), grid),
-        )
+    /// Returns where `grid` lies: on the Earth if an import says so, and otherwise in the world's own metres.
+    pub fn georeference(&self, graph: &Graph, grid: Grid) -> Georeference {
+        match &self.imported_place {
+            Some((place, size)) => place.of_grid(*size, graph.world(), grid),
+            None => Georeference::local(graph.world(), grid),
+        }
     }
 }
 
-impl Destination {
-    pub fn folder(&self) -> &Path {
-        match self {
-            Self::File(path) => crate::formats::folder_of(path),
-            Self::Folder(folder) => folder,
-        }
+/// Returns the georeference and size of the first georeferenced import upstream of `link`, or else of the height
+/// output. No file is opened for a format that cannot store a georeference.
+fn imported_place(graph: &Graph, link: &Link, format: Format) -> Result<Option<(Georeference, [u32; 2])>> {
+    let mut nodes = graph.upstream(&link.node)?;
+    if !matches!(format, Format::Tiff | Format::Asc) {
+        return Ok(None);
     }
+    nodes.extend(graph.output("height").and_then(|height| graph.upstream(&height.node).ok()).unwrap_or_default());
+    // A file that cannot be opened is reported when its node is evaluated.
+    let mut files = nodes
+        .into_iter()
+        .flat_map(|node| node.paths())
+        .filter_map(|(_, written)| Heightmap::open(&graph.locate(written), ReadOptions::default()).ok());
+    Ok(files.find_map(|file| Some((file.header.place?, file.header.size))))
 }

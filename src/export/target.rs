@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::Layout;
+use super::layout::Layout;
 use crate::formats::Format;
 use crate::graph::Target;
 

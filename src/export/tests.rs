@@ -3,6 +3,7 @@ use std::sync::Arc;
 use super::*;
 use crate::compute::{Adapter, Cpu};
 use crate::eval::{Backend, Engine, Monitor};
+use crate::graph::Graph;
 
 #[test]
 fn a_build_that_loses_its_gpu_finishes_on_the_cpu_and_says_so() {

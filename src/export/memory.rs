@@ -1,9 +1,12 @@
 //! Divides a build's memory budget among the things that need it.
 
+use super::memory_limit::process_limit_bytes;
 use crate::compute::budget;
 use crate::{Error, Result};
 
 const MIB: u64 = 1 << 20;
+/// The default budget on a system that does not say how much memory it has.
+const UNKNOWN_MACHINE_BUDGET_BYTES: u64 = 2048 * MIB;
 /// The memory of the program itself, its threads and the encoders.
 const PROGRAM_BYTES: u64 = 20 * MIB;
 /// The memory of a graphics driver and its shader compiler.
@@ -53,12 +56,9 @@ pub(super) struct MemoryShares {
 }
 
 impl Memory {
-    /// Half of what the machine, or the container or job, has.
+    /// Returns the default budget: half of what the machine, the container or the Slurm job allows this process.
     pub fn usual_bytes() -> u64 {
-        let mut system = sysinfo::System::new();
-        system.refresh_memory();
-        let total = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory).min(system.total_memory());
-        if total == 0 { 2048 * MIB } else { total / 2 }
+        process_limit_bytes().map_or(UNKNOWN_MACHINE_BUDGET_BYTES, |limit| limit / 2)
     }
 
     /// Divides the budget, or returns an error that says how much is needed if it is too small.

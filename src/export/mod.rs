@@ -10,6 +10,7 @@ mod json_file;
 mod layout;
 mod manifest;
 mod memory;
+mod memory_limit;
 pub(crate) mod mesh;
 mod products;
 mod raster;

@@ -71,6 +71,23 @@ fn a_streamed_build_has_the_same_bytes_and_too_small_a_budget_names_what_is_need
     shell.succeeds(&format!("build example:alpine --backend cpu --memory {needed}MiB -o a.png"));
 }
 
+#[test]
+fn the_default_budget_is_half_of_a_slurm_jobs_memory() {
+    let shell = Shell::new();
+    let call = "build example:alpine --backend cpu --resolution 9 -o a.r32";
+    // These jobs are too small for any build, so the error states the budget.
+    for (variables, budget) in [
+        (&[("SLURM_MEM_PER_NODE", "40")][..], "its budget is 20 MiB"),
+        (&[("SLURM_MEM_PER_CPU", "30")], "its budget is 15 MiB"),
+        (&[("SLURM_MEM_PER_CPU", "30"), ("SLURM_CPUS_ON_NODE", "3")], "its budget is 45 MiB"),
+    ] {
+        let run = |line: &str| shell.command(line).envs(variables.iter().copied()).output().unwrap();
+        let message = String::from_utf8(run(call).stderr).unwrap();
+        assert!(message.contains(budget), "{variables:?}: {message}");
+        assert!(run(&format!("{call} --memory 1GiB")).status.success());
+    }
+}
+
 const SLOW: &str = "build example:alpine --backend cpu --resolution 1537 --tiles 4x4";
 
 fn started_until(shell: &Shell, line: &str, file: &str) -> Child {

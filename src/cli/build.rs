@@ -1,4 +1,4 @@
-//! `orogeny build`
+//! The `orogeny build` command, which writes one output of a graph or all of them.
 
 use std::path::PathBuf;
 
@@ -9,11 +9,11 @@ use super::output_flags::OutputFlags;
 use super::progress::with_progress;
 use super::{print, say};
 use crate::export::{BuildScope, Destination, farm};
-use crate::{Engine, Result};
+use crate::{Engine, Error, Result};
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("destination").required(true)))]
-pub(super) struct Build {
+pub(super) struct BuildCommand {
     #[command(flatten)]
     graph: GraphFlags,
     /// Write one field here; the extension picks the format
@@ -23,7 +23,7 @@ pub(super) struct Build {
     #[arg(long, value_name = "DIR", group = "destination")]
     out_dir: Option<PathBuf>,
     #[command(flatten)]
-    form: OutputFlags,
+    output_flags: OutputFlags,
     /// Build only this tile, counted from 0,0 in the north-west
     #[arg(long, value_name = "X,Y", value_parser = parse_tile)]
     tile: Option<[u32; 2]>,
@@ -50,22 +50,22 @@ fn parse_part(text: &str) -> Result<BuildScope, String> {
     }
 }
 
-impl Build {
+impl BuildCommand {
     pub fn run(&self) -> Result<()> {
-        let destination = self
-            .output
-            .clone()
-            .map(Destination::File)
-            .unwrap_or_else(|| Destination::Folder(self.out_dir.clone().unwrap_or_default()));
-        let mut build = self.form.build(&self.graph, destination, self.engine.memory())?;
+        // clap makes sure that exactly one of the two is given.
+        let destination = match &self.output {
+            Some(file) => Destination::File(file.clone()),
+            None => Destination::Folder(self.out_dir.clone().unwrap_or_default()),
+        };
+        let mut build = self.output_flags.build(&self.graph, destination, self.engine.memory())?;
         if self.tile.is_some() && !build.is_tiled {
-            return Err(crate::Error::invalid("--tile needs --tiles, to know how the world is cut"));
+            return Err(Error::invalid("--tile needs --tiles, to know how the world is cut"));
         }
         build.scope = self.tile.map(BuildScope::Tile).or(self.part).unwrap_or(BuildScope::All);
         let engine = Engine::new(&self.engine.options())?;
-        let report = with_progress(|monitor| build.run(&engine, monitor))?;
+        let mut report = with_progress(|monitor| build.run(&engine, monitor))?;
         if build.scope == BuildScope::Check {
-            farm::leave_verdict(build.destination.folder(), &report)?;
+            farm::leave_verdict(build.destination.folder(), &mut report)?;
         }
         report.lines().iter().for_each(|line| say(line));
         if self.json { print(format!("{:#}\n", report.json())) } else { Ok(()) }

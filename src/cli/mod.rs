@@ -43,9 +43,9 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Write a heightmap, or every output of a graph
-    Build(build::Build),
+    Build(build::BuildCommand),
     /// Run a tiled build on Slurm
-    Farm(farm::Farm),
+    Farm(farm::FarmCommand),
     /// Draw a picture of the terrain, with no window
     Render(render::Render),
     /// Time every kind of node, or those of a graph, on each back end

@@ -15,7 +15,6 @@ pub(crate) mod mesh;
 mod products;
 mod raster;
 mod report;
-mod slurm;
 mod target;
 
 pub(crate) use build::{Build, BuildScope};

@@ -139,14 +139,3 @@ fn ctrl_c_leaves_the_old_file_and_nothing_else() {
     );
     assert!(child.wait().unwrap().code() == Some(130) && files() == 1 && shell.read("kept.tif") == b"old");
 }
-
-#[test]
-fn a_dry_run_shows_three_jobs_with_names_quoted() {
-    let (shell, folder) = (Shell::with_land(), "it's $(a) `b`; c");
-    let mut farm =
-        shell.command("farm land.ron --tiles 4x2 --partition short --account art --time 10 --dry-run --out-dir");
-    let text = String::from_utf8(farm.arg(folder).output().unwrap().stdout).unwrap();
-    assert!(text.matches("--partition=short").count() == 3 && text.contains("--array=0-7"), "{text}");
-    let call = shlex::split(text.lines().find(|line| line.ends_with("--part world")).unwrap()).unwrap();
-    assert!(call[5].ends_with(folder) && !shell.path(folder).exists(), "{call:?}");
-}

@@ -7,6 +7,8 @@ mod command_line;
 #[cfg(unix)]
 mod damaged_files;
 mod engines;
+#[cfg(unix)]
+mod farm;
 #[cfg(target_os = "linux")]
 mod faulty_driver;
 #[cfg(target_os = "linux")]

@@ -50,7 +50,7 @@ pub(super) fn write_and_measure(
     cpu: Option<&Cpu>,
 ) -> Result<Exported> {
     let has_grey_levels = raster.format.is_integer() && raster.content == Content::Values;
-    let to_grey_level = raster.leveller();
+    let to_grey_level = raster.grey_level_mapper();
     let is_clipped = |sample: f32| has_grey_levels && !(0.0..GREY_LEVELS).contains(&to_grey_level(sample));
     let (mut extremes, mut clipped_samples) = (Vec::new(), 0);
     let measure = |band: &Result<Field>| {

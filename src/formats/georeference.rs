@@ -134,7 +134,7 @@ impl Georeference {
         }
     }
 
-    pub(super) fn is_turned(&self) -> bool {
+    pub(super) fn is_rotated(&self) -> bool {
         self.to_map.x_axis.y != 0.0 || self.to_map.y_axis.x != 0.0
     }
 

@@ -1,4 +1,4 @@
-//! Opening what is read: a regular file, or one that an example carries inside the program.
+//! Opens a file for reading, whether it is on disk or is embedded in the program for an example.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Seek};
@@ -6,16 +6,18 @@ use std::path::Path;
 
 use crate::{Error, Result};
 
-pub(crate) trait Input: BufRead + Seek + Send {}
+/// An open file, on disk or in memory.
+pub(crate) trait InputStream: BufRead + Seek + Send {}
 
-impl<T: BufRead + Seek + Send> Input for T {}
+impl<T: BufRead + Seek + Send> InputStream for T {}
 
+/// Returns the bytes of the embedded file that `path` names, if it names one.
 pub(crate) fn embedded(path: &Path) -> Option<&'static [u8]> {
     (path == Path::new("example:massif.png")).then_some(include_bytes!("../../assets/massif.png"))
 }
 
-/// A reader, and the number of its bytes.
-pub(crate) fn open_input(path: &Path) -> Result<(Box<dyn Input>, u64)> {
+/// Opens a file on disk or an embedded one, and returns it with its length in bytes.
+pub(crate) fn open_input(path: &Path) -> Result<(Box<dyn InputStream>, u64)> {
     if let Some(bytes) = embedded(path) {
         return Ok((Box::new(Cursor::new(bytes)), bytes.len() as u64));
     }
@@ -24,18 +26,17 @@ pub(crate) fn open_input(path: &Path) -> Result<(Box<dyn Input>, u64)> {
     Ok((Box::new(BufReader::new(file)), bytes))
 }
 
-/// Opens a regular file. A pipe or a device could block or never end.
+/// Opens a regular file. A pipe or a device is refused, because reading it could block or never end.
 pub(crate) fn open_file(path: &Path) -> Result<File> {
     let metadata = std::fs::metadata(path).map_err(|error| io_error(path, &error))?;
     if !metadata.is_file() {
-        return Err(Error::file(
-            path,
-            if metadata.is_dir() { "it is a folder, not a file" } else { "not a regular file" },
-        ));
+        let cause = if metadata.is_dir() { "it is a folder, not a file" } else { "it is not a regular file" };
+        return Err(Error::file(path, cause));
     }
     File::open(path).map_err(|error| io_error(path, &error))
 }
 
+/// Returns the error for a file that could not be read. A missing one gets the same words on every system.
 pub(crate) fn io_error(path: &Path, error: &std::io::Error) -> Error {
     match error.kind() {
         std::io::ErrorKind::NotFound => Error::file(path, "no such file"),

@@ -1,4 +1,4 @@
-//! JPEG, read as 8-bit grey.
+//! Reads a JPEG as 8-bit grey levels.
 
 use std::io::{Cursor, Read};
 
@@ -6,32 +6,44 @@ use image::ImageDecoder;
 use image::codecs::jpeg::JpegDecoder;
 
 use super::failure::Failure;
-use super::input::Input;
+use super::input::InputStream;
 use super::pixels::Pixels;
-use super::reader::{Header, Packing, ReadOptions, Reader, Units, check_plausible};
+use super::reader::{Header, Packing, ReadOptions, SampleReader, Units, check_claimed_size};
+use crate::compute::zeroed;
 
-const MOST_BYTES: u64 = 1 << 30;
+const MAX_FILE_BYTES: u64 = 1 << 30;
+/// JPEG's compression does no better than this.
+const MAX_SAMPLES_PER_BYTE: u64 = 1024;
+const START_OF_SCAN_MARKER: [u8; 2] = [0xff, 0xda];
+const END_OF_IMAGE_MARKER: [u8; 2] = [0xff, 0xd9];
 
-pub(super) fn open(mut input: Box<dyn Input>, len: u64, options: ReadOptions) -> Result<(Header, Reader), Failure> {
-    if len > MOST_BYTES {
-        return Err("a JPEG may have at most 1 GiB".into());
+/// Reads the header, and returns it with a reader of the samples.
+pub(super) fn open(
+    mut input: Box<dyn InputStream>,
+    file_bytes: u64,
+    options: ReadOptions,
+) -> Result<(Header, SampleReader), Failure> {
+    if file_bytes > MAX_FILE_BYTES {
+        return Err("a JPEG may have at most 1 GiB; convert it to GeoTIFF".into());
     }
-    let (mut bytes, unreadable) = (Vec::new(), |error| format!("not a readable JPEG: {error}"));
+    let unreadable = |error| format!("it is not a readable JPEG: {error}");
+    let mut bytes = Vec::new();
     input.read_to_end(&mut bytes)?;
     let size = JpegDecoder::new(Cursor::new(&bytes)).map_err(unreadable)?.dimensions().into();
-    check_plausible(size, len, 1024)?;
-    // The decoder would paint the missing part grey. The last scan must be followed by the mark of the end.
-    let last = |mark: u8| bytes.windows(2).rposition(|pair| pair == [0xff, mark]);
-    if last(0xd9) < last(0xda) {
+    check_claimed_size(size, file_bytes, MAX_SAMPLES_PER_BYTE)?;
+    // The decoder would fill in a missing part with grey, so we check that the last scan is followed by the end marker.
+    let last_position = |marker: [u8; 2]| bytes.windows(2).rposition(|pair| pair == marker);
+    if last_position(END_OF_IMAGE_MARKER) < last_position(START_OF_SCAN_MARKER) {
         return Err("the JPEG is cut short".into());
     }
     let read = move |header: &mut Header| {
         let decoder = JpegDecoder::new(Cursor::new(&bytes)).map_err(unreadable)?;
-        let (channels, mut pixels) =
-            (decoder.color_type().channel_count().into(), crate::compute::zeroed(decoder.total_bytes() as usize)?);
-        decoder.read_image(&mut pixels).map_err(unreadable)?;
-        Pixels { bytes: &pixels, channels, is_wide: false }
-            .heights(ReadOptions { packing: Some(Packing::Grey), ..options }, header)
+        let channels = decoder.color_type().channel_count().into();
+        let mut decoded = zeroed(decoder.total_bytes() as usize)?;
+        decoder.read_image(&mut decoded).map_err(unreadable)?;
+        // Lossy compression ruins heights that are packed into colours, so a JPEG is never taken to hold them.
+        let options = ReadOptions { packing: Some(Packing::Grey), ..options };
+        Pixels { bytes: &decoded, channels, bytes_per_channel: 1 }.to_samples(options, header)
     };
-    Ok((Header::new(size, Units::Levels(255.0)), Reader::Whole(Box::new(read))))
+    Ok((Header::new(size, Units::Levels(255.0)), SampleReader::Whole(Box::new(read))))
 }

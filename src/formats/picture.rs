@@ -1,4 +1,4 @@
-//! What a capture can be written as, and the encoders of its pictures.
+//! The formats in which a rendered view is saved, and the encoders for still pictures.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -11,12 +11,14 @@ use crate::{Error, Result};
 
 const JPEG_QUALITY: u8 = 90;
 
+/// A format for a still picture.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum PictureFormat {
     Png,
     Jpeg,
 }
 
+/// Whether a rendered view is saved as a picture or a video, and in which format.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Medium {
     Picture(PictureFormat),
@@ -24,7 +26,7 @@ pub(crate) enum Medium {
 }
 
 impl Medium {
-    /// The one that `path`'s extension names, in any case.
+    /// Returns the medium that `path`'s extension names, in upper or lower case.
     pub fn of(path: &Path) -> Result<Self> {
         match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
             "png" => Ok(Self::Picture(PictureFormat::Png)),
@@ -36,7 +38,7 @@ impl Medium {
     }
 }
 
-/// `pixels` are 8-bit RGB.
+/// Writes `pixels`, which are 8-bit RGB with the top row first, to `file`.
 pub(crate) fn encode(
     file: &mut dyn Write,
     format: PictureFormat,

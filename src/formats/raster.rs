@@ -1,4 +1,4 @@
-//! Writing a raster of any format from bands of rows, so that the whole is never in memory.
+//! Describes a raster that is to be written, and turns its samples into the rows that every format's writer takes.
 
 use std::path::Path;
 
@@ -8,20 +8,23 @@ use super::georeference::Georeference;
 use crate::field::{Field, Meaning};
 use crate::{Error, Result};
 
-/// Fields as wide as the raster, in the order of the file.
+/// The raster's samples, as fields of its full width that come in the order of the file.
 pub(crate) type Bands<'a> = &'a mut dyn Iterator<Item = Result<Field>>;
 
+/// What a raster's samples are, which decides how many channels and bits they get.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Content {
-    /// Heights or a mask: 16 bits in an integer format.
+    /// Heights or a mask, which get 16 bits in an integer format.
     Values,
-    /// A mask of 8 bits.
+    /// A mask that gets 8 bits.
     CoarseMask,
-    /// One of four weights alone, rounded like [`Self::Weights`].
+    /// The channel of a splat map with this index, rounded as it is in [`Self::Weights`].
     Weight(usize),
+    /// An sRGB colour with alpha.
     Paint,
+    /// A normal map, which has three channels.
     Normal,
-    /// In 8 bits they sum to 255.
+    /// A splat map, which is the weights of four materials. In 8 bits they sum to 255.
     Weights,
 }
 
@@ -40,6 +43,7 @@ impl Content {
         Err(Error::file(path, format!("this output is {what}, which is written as png, tif or exr")))
     }
 
+    /// Returns the number of channels in the file.
     pub fn channels(self) -> usize {
         match self {
             Self::Values | Self::CoarseMask | Self::Weight(_) => 1,
@@ -49,26 +53,29 @@ impl Content {
     }
 }
 
-/// All that decides a file's bytes, besides its samples.
+/// Everything that decides a file's bytes, besides its samples.
 #[derive(Debug, Clone)]
 pub(crate) struct Raster {
     pub format: Format,
+    /// The number of columns and rows.
     pub size: [u32; 2],
     pub content: Content,
-    /// What the ends of an integer format stand for, in [`Content::Values`].
+    /// The values that black and white stand for in an integer format. Only [`Content::Values`] uses it.
     pub range: [f64; 2],
     pub place: Georeference,
+    /// Whether the rows run from south to north, as Unity expects.
     pub is_south_first: bool,
-    /// An EXR of one channel repeats it as red, green and blue.
+    /// Whether an EXR repeats a single channel as red, green and blue.
     pub is_rgb: bool,
 }
 
 impl Raster {
+    /// Returns a raster with a range of 0 to 1 and its north row first.
     pub fn new(format: Format, size: [u32; 2], content: Content, place: Georeference) -> Self {
         Self { format, size, content, range: [0.0, 1.0], place, is_south_first: false, is_rgb: false }
     }
 
-    /// Visits each row's channels.
+    /// Calls `visit` for each row in the order of the file, with a slice of samples for each channel.
     pub(super) fn for_each_row(
         &self,
         bands: Bands<'_>,
@@ -77,53 +84,54 @@ impl Raster {
         for band in bands {
             let band = band?;
             let (width, height) = (band.grid().window.width as usize, band.grid().window.height as usize);
-            for step in 0..height {
-                let y = if self.is_south_first { height - 1 - step } else { step };
-                visit(
-                    &band
-                        .samples()
-                        .chunks(width * height)
-                        .map(|channel| &channel[y * width..][..width])
-                        .collect::<Vec<_>>(),
-                )?;
+            for index in 0..height {
+                let y = if self.is_south_first { height - 1 - index } else { index };
+                let channels = band.samples().chunks(width * height);
+                visit(&channels.map(|channel| &channel[y * width..][..width]).collect::<Vec<_>>())?;
             }
         }
         Ok(())
     }
 
-    /// Where a value falls among the 16-bit levels; its whole part is its level.
-    pub fn leveller(&self) -> impl Fn(f32) -> f64 + use<> {
+    /// Returns a function from a sample to a number whose whole part is the nearest 16-bit grey level. It does not
+    /// clamp, so the caller can tell which samples lie outside the range.
+    pub fn grey_level_mapper(&self) -> impl Fn(f32) -> f64 + use<> {
         let [low, high] = self.range;
-        let per_unit = if high > low { f64::from(u16::MAX) / (high - low) } else { 0.0 };
-        move |sample| (f64::from(sample) - low) * per_unit + 0.5
+        let levels_per_unit = if high > low { f64::from(u16::MAX) / (high - low) } else { 0.0 };
+        move |sample| (f64::from(sample) - low) * levels_per_unit + 0.5
     }
 
-    /// Puts the integer levels of a row in `bytes`, interleaved.
+    /// Replaces `bytes` with `row` as integers, channels interleaved. `to_bytes` gives the order of a 16-bit value.
     pub(super) fn quantize(&self, row: &[&[f32]], to_bytes: impl Fn(u16) -> [u8; 2], bytes: &mut Vec<u8>) {
-        let (byte, pixels) = (|share: f32| (share * 255.0 + 0.5) as u8, 0..row[0].len());
-        // Rounding the running sum keeps the total, which rounding each weight would not.
-        let weights = |x: usize| {
-            let first = row[0][x] + row[1][x];
-            let sums = [0, byte(row[0][x]), byte(first), byte(first + row[2][x]), u8::MAX];
-            [0, 1, 2, 3].map(|channel| sums[channel + 1].saturating_sub(sums[channel]))
-        };
+        let columns = 0..row[0].len();
         bytes.clear();
         match self.content {
             Content::Values => {
-                let level = self.leveller();
-                bytes.resize(2 * pixels.len(), 0);
-                bytes
-                    .as_chunks_mut()
-                    .0
-                    .iter_mut()
-                    .zip(row[0])
-                    .for_each(|(bytes, &sample)| *bytes = to_bytes(level(sample) as u16));
+                let to_grey_level = self.grey_level_mapper();
+                bytes.resize(2 * columns.len(), 0);
+                for (pair, &sample) in bytes.as_chunks_mut().0.iter_mut().zip(row[0]) {
+                    *pair = to_bytes(to_grey_level(sample) as u16);
+                }
             }
-            Content::Weights => bytes.extend(pixels.flat_map(weights)),
-            Content::Weight(channel) => bytes.extend(pixels.map(|x| weights(x)[channel])),
-            _ => bytes.extend(
-                pixels.flat_map(|x| row[..self.content.channels()].iter().map(move |channel| byte(channel[x]))),
-            ),
+            Content::Weights => bytes.extend(columns.flat_map(|x| weight_bytes(row, x))),
+            Content::Weight(channel) => bytes.extend(columns.map(|x| weight_bytes(row, x)[channel])),
+            Content::CoarseMask | Content::Paint | Content::Normal => {
+                let channels = &row[..self.content.channels()];
+                bytes.extend(columns.flat_map(|x| channels.iter().map(move |channel| to_byte(channel[x]))));
+            }
         }
     }
+}
+
+/// Rounds a value from 0 to 1 to 8 bits.
+fn to_byte(share: f32) -> u8 {
+    (share * 255.0 + 0.5) as u8
+}
+
+/// Rounds the four weights in column `x` to bytes that sum to 255.
+fn weight_bytes(row: &[&[f32]], x: usize) -> [u8; 4] {
+    // Rounding the running sum keeps the total, which rounding each weight would not.
+    let first_two = row[0][x] + row[1][x];
+    let sums = [0, to_byte(row[0][x]), to_byte(first_two), to_byte(first_two + row[2][x]), u8::MAX];
+    [0, 1, 2, 3].map(|channel| sums[channel + 1].saturating_sub(sums[channel]))
 }

@@ -8,9 +8,9 @@ use glam::DVec2;
 use super::failure::Failure;
 use super::format::Format;
 use super::georeference::{GeoKeys, Georeference};
-use super::input::Input;
+use super::input::InputStream;
 use super::raster::{Bands, Raster};
-use super::reader::{Header, Reader, Units};
+use super::reader::{Header, SampleReader, Units};
 use crate::field::Window;
 
 const MOST_ZIPPED_BYTES: u64 = 256 << 20;
@@ -40,8 +40,8 @@ fn size(bytes: u64, sample_bytes: u64, width: Option<u32>) -> Result<[u32; 2], F
     Err(format!("{bytes} bytes are {count} samples, which do not make {shape}; {advice}{floats}").into())
 }
 
-fn reader<const N: usize>(mut input: Box<dyn Input>, width: u32, value: fn([u8; N]) -> f32) -> Reader {
-    Reader::ByWindow(Box::new(move |window: Window, samples| {
+fn reader<const N: usize>(mut input: Box<dyn InputStream>, width: u32, value: fn([u8; N]) -> f32) -> SampleReader {
+    SampleReader::ByWindow(Box::new(move |window: Window, samples| {
         let mut bytes = vec![[0; N]; window.width as usize];
         for (row, y) in samples.chunks_mut(bytes.len()).zip(window.y as u64..) {
             input.seek(SeekFrom::Start((y * u64::from(width) + window.x as u64) * N as u64))?;
@@ -53,11 +53,11 @@ fn reader<const N: usize>(mut input: Box<dyn Input>, width: u32, value: fn([u8; 
 }
 
 pub(super) fn open(
-    input: Box<dyn Input>,
+    input: Box<dyn InputStream>,
     bytes: u64,
     format: Format,
     width: Option<u32>,
-) -> Result<(Header, Reader), Failure> {
+) -> Result<(Header, SampleReader), Failure> {
     let size = size(bytes, if format == Format::R32 { 4 } else { 2 }, width)?;
     if format == Format::R32 {
         return Ok((Header::new(size, Units::Length(1.0)), reader(input, size[0], f32::from_le_bytes)));
@@ -83,7 +83,7 @@ fn south_west_corner(name: &str) -> Option<DVec2> {
     name.to_uppercase().as_bytes().windows(7).find_map(corner)
 }
 
-pub(super) fn open_hgt(input: Box<dyn Input>, bytes: u64, name: &str) -> Result<(Header, Reader), Failure> {
+pub(super) fn open_hgt(input: Box<dyn InputStream>, bytes: u64, name: &str) -> Result<(Header, SampleReader), Failure> {
     let Some(side) = [1201, 3601].into_iter().find(|&side| 2 * u64::from(side * side) == bytes) else {
         return Err(format!(
             "{bytes} bytes are neither the 1201² nor the 3601² samples of an SRTM tile; it may be cut short"
@@ -104,7 +104,7 @@ pub(super) fn open_hgt(input: Box<dyn Input>, bytes: u64, name: &str) -> Result<
     Ok((header, reader(input, side, height)))
 }
 
-pub(super) fn open_zipped_hgt(input: Box<dyn Input>) -> Result<(Header, Reader), Failure> {
+pub(super) fn open_zipped_hgt(input: Box<dyn InputStream>) -> Result<(Header, SampleReader), Failure> {
     let mut archive = zip::ZipArchive::new(input).map_err(|error| format!("not a readable zip: {error}"))?;
     let mut tiles = Vec::new();
     for index in 0..archive.len() {

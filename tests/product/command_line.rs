@@ -134,7 +134,7 @@ fn bad_input_is_named_and_leaves_the_old_file() {
         ("build typo.ron --node crags -o kept.png", 1, "highpass"),
         ("build gone.ron -o kept.png", 1, "gone.ron: no such file"),
         ("build maps -o kept.png", 1, "it is a folder"),
-        ("build cut.png -o kept.png", 1, "cut.png: not a readable PNG"),
+        ("build cut.png -o kept.png", 1, "cut.png: it is not a readable PNG"),
         ("build example:alpin -o kept.png", 1, r#"did you mean "alpine"?"#),
         ("build maps/graph.ron --node crag -o kept.png", 1, r#"did you mean "crags"?"#),
         ("build maps/graph.ron --set crags.amplitude=NaN -o kept.png", 1, "not NaN"),

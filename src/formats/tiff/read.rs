@@ -8,14 +8,14 @@ use super::zstd::ZstdChunks;
 use crate::field::Window;
 use crate::formats::failure::Failure;
 use crate::formats::georeference::{FOOT_M, GeoKeys, Georeference, RASTER_KEY};
-use crate::formats::input::Input;
-use crate::formats::reader::{Header, Reader, Units, check_size};
+use crate::formats::input::InputStream;
+use crate::formats::reader::{Header, SampleReader, Units, check_size};
 
 const MOST_CHUNK_BYTES: usize = 1 << 30;
 const GDAL_METADATA: Tag = Tag::Unknown(42_112);
 const PIXEL_IS_POINT: u16 = 2;
 
-type File = Decoder<Box<dyn Input>>;
+type File = Decoder<Box<dyn InputStream>>;
 
 #[derive(Clone, Copy)]
 struct Band {
@@ -43,12 +43,12 @@ struct Chunks {
     flips: [bool; 2],
 }
 
-pub(in crate::formats) fn open(input: Box<dyn Input>, band: u32) -> Result<(Header, Reader), Failure> {
+pub(in crate::formats) fn open(input: Box<dyn InputStream>, band: u32) -> Result<(Header, SampleReader), Failure> {
     let mut limits = Limits::default();
     (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (MOST_CHUNK_BYTES, MOST_CHUNK_BYTES);
     let mut file = Decoder::new(input).map_err(unreadable)?.with_limits(limits.clone());
     let size: [u32; 2] = file.dimensions()?.into();
-    check_size(size, false)?;
+    check_size(size)?;
     let color = file.colortype().map_err(unreadable)?;
     let (bands, bits) = (usize::from(color.num_samples()), color.bit_depth());
     if ![8, 16, 32, 64].contains(&bits) || matches!(color, tiff::ColorType::YCbCr(_)) && band > 1 {
@@ -93,7 +93,7 @@ pub(in crate::formats) fn open(input: Box<dyn Input>, band: u32) -> Result<(Head
     header.remarks.extend(
         place
             .as_ref()
-            .filter(|place| place.is_turned())
+            .filter(|place| place.is_rotated())
             .map(|_| "it is rotated on the map; its top edge was taken as north".to_owned()),
     );
     header.place = place;
@@ -123,7 +123,7 @@ pub(in crate::formats) fn open(input: Box<dyn Input>, band: u32) -> Result<(Head
     let (scale, offset) = (scale.unwrap_or(1.0), offset.unwrap_or(0.0));
     let zstd = ZstdChunks::detect(&mut file, limits).map_err(unreadable)?;
     let mut chunks = Chunks { file, zstd, size, chunk, band, alpha, stride, byte_counts, nodata, scale, offset, flips };
-    Ok((header, Reader::ByWindow(Box::new(move |window, samples| chunks.read(window, samples)))))
+    Ok((header, SampleReader::ByWindow(Box::new(move |window, samples| chunks.read(window, samples)))))
 }
 
 /// GDAL puts it right after the first image.

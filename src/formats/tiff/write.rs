@@ -68,7 +68,7 @@ fn write_place(
 ) -> Result<(), Failure> {
     let (across, down, corner) =
         (place.to_map.x_axis, place.to_map.y_axis, place.to_map.transform_point2(DVec2::splat(-0.5)));
-    if place.is_turned() {
+    if place.is_rotated() {
         let matrix =
             [[across.x, down.x, 0.0, corner.x], [across.y, down.y, 0.0, corner.y], [0.0; 4], [0.0, 0.0, 0.0, 1.0]];
         image.write_tag(Tag::ModelTransformationTag, matrix.as_flattened())?;

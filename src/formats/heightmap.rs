@@ -6,7 +6,7 @@ use super::failure::Failure;
 use super::format::Format;
 use super::input::open_input;
 use super::reader::{Header, Packing, ReadOptions, SampleReader, check_size};
-use super::{asc, exr, jpeg, png, raw, sidecars, tiff};
+use super::{asc, exr, jpeg, png, raw, sidecars, srtm, tiff};
 use crate::error::guarded;
 use crate::field::Window;
 use crate::{Error, Result};
@@ -36,10 +36,8 @@ impl Heightmap {
                 Format::Tiff => tiff::open(input, options.band),
                 Format::Exr => exr::open(input, file_bytes, options.band),
                 Format::Asc => asc::open(input, file_bytes),
-                Format::Hgt => {
-                    raw::open_hgt(input, file_bytes, &path.file_name().unwrap_or_default().to_string_lossy())
-                }
-                Format::ZippedHgt => raw::open_zipped_hgt(input),
+                Format::Hgt => srtm::open(input, file_bytes, &path.file_name().unwrap_or_default().to_string_lossy()),
+                Format::ZippedHgt => srtm::open_zipped(input),
                 _ => raw::open(input, file_bytes, format, options.width),
             }?;
             // The formats that can have several bands have checked the band themselves.

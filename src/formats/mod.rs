@@ -8,6 +8,7 @@ mod atomic;
 mod exr;
 mod failure;
 mod format;
+mod geo_keys;
 mod georeference;
 mod heightmap;
 mod input;
@@ -21,6 +22,7 @@ mod raster_file;
 mod raw;
 mod reader;
 mod sidecars;
+mod srtm;
 mod text;
 mod tiff;
 pub(crate) mod video;
@@ -29,7 +31,8 @@ pub(crate) use atomic::{
     cannot_write, check_writable, folder_of, remove_leftovers, replace_atomically, write_atomically,
 };
 pub(crate) use format::Format;
-pub(crate) use georeference::{FOOT_M, Georeference};
+pub(crate) use geo_keys::FOOT_M;
+pub(crate) use georeference::Georeference;
 pub(crate) use heightmap::Heightmap;
 pub(crate) use input::{embedded, io_error, open_file, open_input};
 pub(crate) use picture::Medium;

@@ -1,5 +1,7 @@
-//! TIFF and GeoTIFF.
+//! Reads and writes TIFF and GeoTIFF. A TIFF stores its picture in strips or in tiles, and we call either a *chunk*.
 
+mod chunks;
+mod geo_tags;
 mod read;
 mod write;
 mod zstd;

@@ -5,7 +5,7 @@ use fearless_simd::Level;
 use crate::compute::Cpu;
 #[cfg(feature = "editor")]
 pub use crate::editor::benchmark::canvas_frame_ms;
-use crate::export::mesh::{Demands, simplify};
+use crate::export::mesh::{MeshOptions, simplify};
 use crate::formats::{Content, Format, Georeference, Raster, encode_png};
 pub use crate::render::benchmark::{Preview, Timing, fly};
 use crate::{Engine, Field, Monitor, Result, World};
@@ -37,6 +37,6 @@ pub fn png(engine: &Engine, field: &Field, range: [f32; 2]) -> Result<Vec<u8>> {
 
 /// The number of triangles for all of `field` but its rim.
 pub fn mesh(engine: &Engine, field: &Field, error_m: f32) -> Result<usize> {
-    let demands = Demands { error_m, most_triangles: None, border_error_m: None, is_solid: false };
-    Ok(simplify(&engine.compute(&Monitor::default()), field, demands)?.0.triangles.len())
+    let options = MeshOptions { max_error_m: error_m, max_triangles: None, border_error_m: None, is_solid: false };
+    Ok(simplify(&engine.compute(&Monitor::default()), field, options)?.mesh.triangles.len())
 }

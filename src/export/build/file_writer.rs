@@ -11,7 +11,7 @@ use crate::eval::WorldResults;
 use crate::export::bands;
 use crate::export::layout::Layout;
 use crate::export::memory::MemoryShares;
-use crate::export::mesh::{self, Demands};
+use crate::export::mesh::{self, MeshOptions, SimplifiedMesh};
 use crate::export::products::Product;
 use crate::export::raster::{Exported, write_and_measure};
 use crate::export::report::{FileSummary, MeshSummary};
@@ -103,7 +103,7 @@ impl<'a> FileWriter<'a> {
     pub fn resume_key(&self, product: &Product, place: [u32; 2]) -> Result<blake3::Hash> {
         let (graph, grid) = (&self.build.graph, self.layout.tile(place));
         let color = self.build.mesh_color(product).map(|link| self.engine.key(graph, link)).transpose()?;
-        let mesh = product.format.is_mesh().then(|| (self.mesh_limits(product), color));
+        let mesh = product.format.is_mesh().then(|| (self.mesh_options(product), color));
         let settings = format!("{} {grid:?} {:?} {mesh:?}", self.layout.resolution, self.raster(product, grid));
         Ok(blake3::keyed_hash(self.engine.key(graph, &product.link)?.as_bytes(), settings.as_bytes()))
     }
@@ -132,8 +132,8 @@ impl<'a> FileWriter<'a> {
     fn write_mesh(&self, product: &Product, grid: Grid, path: &Path) -> Result<FileSummary> {
         // A margin of one sample makes the normals along an edge match those of the next tile.
         let heights = self.evaluate(&product.link, grid.with(grid.window.grown(1)), [0.0, 0.5])?;
-        let (mut mesh, error_m, range_m) =
-            mesh::simplify(&self.engine.compute(self.monitor), &heights, self.mesh_limits(product))?;
+        let SimplifiedMesh { mut mesh, error_m, range_m } =
+            mesh::simplify(&self.engine.compute(self.monitor), &heights, self.mesh_options(product))?;
         drop(heights);
         if let Some(color) = self.build.mesh_color(product) {
             let raster = Raster { content: Content::Paint, ..self.raster(product, grid) };
@@ -172,11 +172,11 @@ impl<'a> FileWriter<'a> {
         }
     }
 
-    fn mesh_limits(&self, product: &Product) -> Demands {
+    fn mesh_options(&self, product: &Product) -> MeshOptions {
         // Neighbours must simplify their common edge alike, so its error cannot depend on what a budget leaves over.
         let span_m = product.range.map_or(0.0, |[low, high]| high - low);
         let border_error_m = self.build.is_tiled.then_some(BORDER_ERROR_SHARE * span_m as f32);
-        Demands::new(&self.build.settings, product.format, border_error_m)
+        MeshOptions::new(&self.build.settings, product.format, border_error_m)
     }
 
     /// Returns the bands of `grid` in the order of the file. Each is evaluated only when it is asked for.

@@ -1,158 +1,201 @@
-//! Greedy Delaunay refinement of a heightfield, after Garland and Heckbert: the sample furthest from the mesh is
-//! added until none is too far.
+//! Greedy Delaunay refinement of a heightfield, after Garland and Heckbert. The sample that lies furthest from the mesh
+//! is added to it, again and again, until none is too far.
+//!
+//! The mesh is stored as half-edges. Edge `3 t + i` runs from corner `i` of triangle `t` to the next corner, and its
+//! *opposite* is the edge of the neighbouring triangle that runs back along it.
 
 use std::collections::BinaryHeap;
 
-use glam::IVec2;
+use glam::{I64Vec2, IVec2};
 
+use super::heights::{Heights, WorstSample, twice_area};
 use crate::field::{Window, ordered_bits};
 
+/// This stands for no edge or no triangle. It is the opposite of an edge on the border.
 const NONE: u32 = u32::MAX;
-/// Samples of a row that are compared at once.
-const LANES: usize = 8;
 
-#[derive(Clone, Copy)]
-pub struct Heights<'a> {
-    pub window: Window,
-    pub samples: &'a [f32],
-}
-
-impl Heights<'_> {
-    #[inline(always)]
-    pub fn at(&self, point: IVec2) -> f32 {
-        self.samples[self.window.index(point.x, point.y)]
-    }
-}
-
-/// Half-edge `3 t + i` runs from corner `i` of triangle `t` to the next.
-pub struct Triangulation<'a> {
+/// A Delaunay triangulation of some of a window's samples.
+pub(super) struct Triangulation<'a> {
     heights: Heights<'a>,
     /// The samples that may be added.
-    open: Window,
+    candidates: Window,
+    tolerance_m: f32,
+    /// The point at which each edge starts, so three for each triangle.
     pub corners: Vec<IVec2>,
-    twins: Vec<u32>,
-    /// Of each triangle: its worst sample, and that one's error, which is NaN while it waits to be measured.
-    worst: Vec<(IVec2, f32)>,
-    changed: Vec<u32>,
+    /// The opposite of each edge.
+    opposites: Vec<u32>,
+    pub border_edge_count: usize,
+    /// The worst sample of each triangle. Its error is NaN while the triangle is in `unmeasured`.
+    worst: Vec<WorstSample>,
+    /// The triangles that have changed since they were measured.
+    unmeasured: Vec<u32>,
     /// The stack of triangles that `legalize` has yet to check. It is a field so that its memory is reused.
     unchecked: Vec<u32>,
-    /// Errors and triangles. An entry whose triangle has changed since is passed over.
+    /// The [`priority`] and number of each triangle beyond the tolerance. An entry stays when its triangle changes, and
+    /// is skipped when it comes up.
     queue: BinaryHeap<(i32, u32)>,
-    tolerance_m: f32,
-    pub border_edges: usize,
 }
 
+/// A copy of an edge, which stays valid while its triangle is overwritten.
+#[derive(Clone, Copy, Default)]
+struct EdgeCopy {
+    from: IVec2,
+    to: IVec2,
+    opposite: u32,
+}
+
+/// The hole that is left when the triangles that touch a new point are removed.
+struct Cavity {
+    /// The edges around the hole, in order. Only the first `edge_count` are used.
+    edges: [u32; 4],
+    edge_count: usize,
+    /// The numbers of the removed triangles, which the new ones reuse, followed by `NONE`.
+    triangles: [u32; 4],
+    /// Whether the edges go all the way round. They do not if the point lies on the border.
+    is_closed: bool,
+}
+
+/// Returns the edge that follows `edge` around its triangle.
 fn next(edge: u32) -> u32 {
     if edge % 3 == 2 { edge - 2 } else { edge + 1 }
 }
 
-/// Twice the area, which is positive for every triangle here.
-fn area(a: IVec2, b: IVec2, c: IVec2) -> i64 {
-    (b - a).as_i64vec2().perp_dot((c - a).as_i64vec2())
+/// Returns an integer that sorts as `error_m` does.
+fn priority(error_m: f32) -> i32 {
+    ordered_bits(error_m.to_bits() as i32)
 }
 
-fn is_in_circle([a, b, c]: [IVec2; 3], point: IVec2) -> bool {
-    let [a, b, c] = [a, b, c].map(|corner| (corner - point).as_i64vec2());
-    let term =
-        |far: glam::I64Vec2, from: glam::I64Vec2, to| i128::from(far.length_squared()) * i128::from(from.perp_dot(to));
+/// Returns whether `point` lies strictly inside the circle through the corners. Integers make the answer exact.
+fn is_in_circumcircle(corners: [IVec2; 3], point: IVec2) -> bool {
+    let [a, b, c] = corners.map(|corner| (corner - point).as_i64vec2());
+    let term = |corner: I64Vec2, from: I64Vec2, to| i128::from(corner.length_squared()) * i128::from(from.perp_dot(to));
     term(a, b, c) + term(b, c, a) + term(c, a, b) > 0
 }
 
 impl<'a> Triangulation<'a> {
-    /// Two triangles over `window`. With a `border`, those are the only points on it besides the corners.
-    pub fn new(heights: Heights<'a>, window: Window, border: Option<&[IVec2]>, tolerance_m: f32) -> Self {
+    /// Starts with two triangles over `window`. If `border_points` are given, they are added at once, and no other
+    /// point on the border is ever added.
+    pub fn new(heights: Heights<'a>, window: Window, border_points: Option<&[IVec2]>, tolerance_m: f32) -> Self {
         let (first, last) = (IVec2::new(window.x, window.y), IVec2::new(window.right(), window.bottom()) - 1);
         let mut mesh = Self {
             heights,
-            open: if border.is_some() { window.grown(-1) } else { window },
+            candidates: if border_points.is_some() { window.grown(-1) } else { window },
+            tolerance_m,
             corners: vec![first, first.with_x(last.x), last, last, first.with_y(last.y), first],
-            twins: vec![NONE, NONE, 5, NONE, NONE, 2],
-            worst: vec![(first, f32::NAN); 2],
-            changed: vec![0, 1],
+            // Edges 2 and 5 are the diagonal.
+            opposites: vec![NONE, NONE, 5, NONE, NONE, 2],
+            border_edge_count: 4,
+            worst: vec![WorstSample { point: first, error_m: f32::NAN }; 2],
+            unmeasured: vec![0, 1],
             unchecked: Vec::new(),
             queue: BinaryHeap::new(),
-            tolerance_m,
-            border_edges: 4,
         };
-        for &point in border.unwrap_or_default() {
-            let holds_it = |&edge: &u32| {
-                let [a, b] = [edge, next(edge)].map(|edge| mesh.corners[edge as usize]);
-                mesh.twins[edge as usize] == NONE
-                    && area(a, b, point) == 0
-                    && (a - point).as_i64vec2().dot((b - point).as_i64vec2()) < 0
-            };
-            if let Some(edge) = (0..mesh.twins.len() as u32).rev().find(holds_it) {
+        for &point in border_points.unwrap_or_default() {
+            if let Some(edge) = mesh.border_edge_through(point) {
                 mesh.insert(edge / 3, point);
             }
         }
-        mesh.measure();
+        mesh.measure_changed_triangles();
         mesh
     }
 
-    /// Adds the worst sample, unless all are within the tolerance.
-    pub fn refine(&mut self) -> bool {
-        while let Some((error, triangle)) = self.queue.pop() {
-            let (point, own_error) = self.worst[triangle as usize];
-            if ordered_bits(own_error.to_bits() as i32) == error {
-                self.insert(triangle, point);
-                self.measure();
+    /// Adds the worst sample to the mesh. Returns `false` if all samples are within the tolerance already.
+    pub fn add_worst_sample(&mut self) -> bool {
+        while let Some((queued_priority, triangle)) = self.queue.pop() {
+            let worst = self.worst[triangle as usize];
+            if priority(worst.error_m) == queued_priority {
+                self.insert(triangle, worst.point);
+                self.measure_changed_triangles();
                 return true;
             }
         }
         false
     }
 
+    /// Returns the greatest distance of any candidate above or below the mesh.
     pub fn error_m(&self) -> f32 {
-        self.worst.iter().fold(0.0, |most, worst| most.max(worst.1))
+        self.worst.iter().fold(0.0, |max_m, worst| max_m.max(worst.error_m))
     }
 
+    /// Returns the edge of the border that has `point` strictly between its ends.
+    fn border_edge_through(&self, point: IVec2) -> Option<u32> {
+        // The search starts at the newest edges, because each point tends to lie near the one before.
+        (0..self.opposites.len() as u32).rev().find(|&edge| {
+            let EdgeCopy { from, to, opposite } = self.edge(edge);
+            let is_between = || (from - point).as_i64vec2().dot((to - point).as_i64vec2()) < 0;
+            opposite == NONE && twice_area(from, to, point) == 0 && is_between()
+        })
+    }
+
+    /// Adds `point`, which lies in `triangle` or on one of its edges, by joining it to each edge of its cavity.
     fn insert(&mut self, triangle: u32, point: IVec2) {
-        let edges = [0, 1, 2].map(|corner| 3 * triangle + corner);
-        let lies_on = |&edge: &u32| area(self.corners[edge as usize], self.corners[next(edge) as usize], point) == 0;
-        // The edges around the hole that the point is joined to, in order, and the triangles that were in it.
-        let (mut ring, mut count, mut slots, mut is_closed) =
-            ([edges[0], edges[1], edges[2], NONE], 3, [triangle, NONE, NONE, NONE], true);
-        if let Some(edge) = edges.into_iter().find(lies_on) {
-            let twin = self.twins[edge as usize];
-            (ring[0], ring[1], count, is_closed) = (next(edge), next(next(edge)), 2, twin != NONE);
-            if is_closed {
-                (ring[2], ring[3], count, slots[1]) = (next(twin), next(next(twin)), 4, twin / 3);
-            } else {
-                self.border_edges += 1;
-            }
-        }
-        let sides = ring.map(|edge| if edge == NONE { Default::default() } else { self.side(edge) });
-        for slot in slots[..count].iter_mut().filter(|slot| **slot == NONE) {
-            *slot = self.worst.len() as u32;
-            self.worst.push((point, 0.0));
+        let Cavity { edges, edge_count: count, mut triangles, is_closed } = self.cavity(triangle, point);
+        self.border_edge_count += usize::from(!is_closed);
+        let bases = edges.map(|edge| if edge == NONE { EdgeCopy::default() } else { self.edge(edge) });
+        for new_triangle in triangles[..count].iter_mut().filter(|triangle| **triangle == NONE) {
+            *new_triangle = self.worst.len() as u32;
+            self.worst.push(WorstSample { point, error_m: 0.0 });
             self.corners.extend([point; 3]);
-            self.twins.extend([NONE; 3]);
+            self.opposites.extend([NONE; 3]);
         }
+        // The triangles make a fan, in which each one's second edge is opposite the third edge of the next.
         for index in 0..count {
-            let after = if index + 1 < count || is_closed { 3 * slots[(index + 1) % count] + 2 } else { NONE };
-            let before = if index > 0 || is_closed { 3 * slots[(index + count - 1) % count] + 1 } else { NONE };
-            self.set(slots[index], sides[index], point, [after, before]);
+            let after = if index + 1 < count || is_closed { 3 * triangles[(index + 1) % count] + 2 } else { NONE };
+            let before = if index > 0 || is_closed { 3 * triangles[(index + count - 1) % count] + 1 } else { NONE };
+            self.set_triangle(triangles[index], bases[index], point, [after, before]);
         }
-        self.legalize(&slots[..count]);
+        self.legalize(&triangles[..count]);
     }
 
-    /// An edge's ends and its twin.
-    fn side(&self, edge: u32) -> (IVec2, IVec2, u32) {
-        (self.corners[edge as usize], self.corners[next(edge) as usize], self.twins[edge as usize])
+    /// Returns the cavity of `point`. That is `triangle` alone, or with its neighbour if the point is on their edge.
+    fn cavity(&self, triangle: u32, point: IVec2) -> Cavity {
+        let [first, second, third] = [0, 1, 2].map(|corner| 3 * triangle + corner);
+        let passes_through_point =
+            |&edge: &u32| twice_area(self.corners[edge as usize], self.corners[next(edge) as usize], point) == 0;
+        let triangles = [triangle, NONE, NONE, NONE];
+        let Some(split) = [first, second, third].into_iter().find(passes_through_point) else {
+            return Cavity { edges: [first, second, third, NONE], edge_count: 3, triangles, is_closed: true };
+        };
+        match self.opposites[split as usize] {
+            NONE => Cavity {
+                edges: [next(split), next(next(split)), NONE, NONE],
+                edge_count: 2,
+                triangles,
+                is_closed: false,
+            },
+            opposite => Cavity {
+                edges: [next(split), next(next(split)), next(opposite), next(next(opposite))],
+                edge_count: 4,
+                triangles: [triangle, opposite / 3, NONE, NONE],
+                is_closed: true,
+            },
+        }
     }
 
-    /// Makes `triangle` of a side and a point, with the twins of its two other edges.
-    fn set(&mut self, triangle: u32, (from, to, twin): (IVec2, IVec2, u32), point: IVec2, [second, third]: [u32; 2]) {
-        let first = 3 * triangle as usize;
-        self.corners[first..first + 3].copy_from_slice(&[from, to, point]);
-        for (edge, twin) in (first..).zip([twin, second, third]) {
-            self.twins[edge] = twin;
-            if twin != NONE {
-                self.twins[twin as usize] = edge as u32;
+    fn edge(&self, edge: u32) -> EdgeCopy {
+        let [from, to] = [edge, next(edge)].map(|edge| self.corners[edge as usize]);
+        EdgeCopy { from, to, opposite: self.opposites[edge as usize] }
+    }
+
+    fn triangle_corners(&self, triangle: u32) -> [IVec2; 3] {
+        [0, 1, 2].map(|corner| self.corners[3 * triangle as usize + corner])
+    }
+
+    /// Overwrites `triangle` with the one that has `base` as its first edge and `apex` as its last corner. The last
+    /// argument gives the opposites of its other two edges.
+    fn set_triangle(&mut self, triangle: u32, base: EdgeCopy, apex: IVec2, [second, third]: [u32; 2]) {
+        let first_edge = 3 * triangle as usize;
+        self.corners[first_edge..first_edge + 3].copy_from_slice(&[base.from, base.to, apex]);
+        for (edge, opposite) in (first_edge..).zip([base.opposite, second, third]) {
+            self.opposites[edge] = opposite;
+            if opposite != NONE {
+                self.opposites[opposite as usize] = edge as u32;
             }
         }
-        if !std::mem::replace(&mut self.worst[triangle as usize].1, f32::NAN).is_nan() {
-            self.changed.push(triangle);
+        let error_m = &mut self.worst[triangle as usize].error_m;
+        if !error_m.is_nan() {
+            *error_m = f32::NAN;
+            self.unmeasured.push(triangle);
         }
     }
 
@@ -168,75 +211,30 @@ impl<'a> Triangulation<'a> {
         }
     }
 
-    /// Flips the edge opposite the triangle's last corner if it is not Delaunay, and returns the triangle across it.
+    /// Flips the triangle's first edge, which faces the new point, if it is not Delaunay. Returns the other triangle
+    /// that the flip changed.
     fn flip_if_illegal(&mut self, triangle: u32) -> Option<u32> {
-        let (first, twin) = (3 * triangle as usize, self.twins[3 * triangle as usize]);
-        let corners = [0, 1, 2].map(|corner| self.corners[first + corner]);
-        if twin == NONE || !is_in_circle(corners, self.corners[next(next(twin)) as usize]) {
+        let (first_edge, corners) = (3 * triangle as usize, self.triangle_corners(triangle));
+        let opposite = self.opposites[first_edge];
+        if opposite == NONE || !is_in_circumcircle(corners, self.corners[next(next(opposite)) as usize]) {
             return None;
         }
-        let (other, sides, outer) = (
-            twin / 3,
-            [next(twin), next(next(twin))].map(|edge| self.side(edge)),
-            [self.twins[first + 1], self.twins[first + 2]],
-        );
-        self.set(triangle, sides[0], corners[2], [3 * other + 2, outer[1]]);
-        self.set(other, sides[1], corners[2], [outer[0], 3 * triangle + 1]);
-        Some(other)
+        let (neighbour, new_point) = (opposite / 3, corners[2]);
+        let bases = [next(opposite), next(next(opposite))].map(|edge| self.edge(edge));
+        let (after, before) = (self.opposites[first_edge + 1], self.opposites[first_edge + 2]);
+        self.set_triangle(triangle, bases[0], new_point, [3 * neighbour + 2, before]);
+        self.set_triangle(neighbour, bases[1], new_point, [after, 3 * triangle + 1]);
+        Some(neighbour)
     }
 
-    fn measure(&mut self) {
-        while let Some(triangle) = self.changed.pop() {
-            let worst = self.worst_in([0, 1, 2].map(|corner| self.corners[3 * triangle as usize + corner]));
+    /// Finds the worst sample of each changed triangle, and queues the triangles that are beyond the tolerance.
+    fn measure_changed_triangles(&mut self) {
+        while let Some(triangle) = self.unmeasured.pop() {
+            let worst = self.heights.worst_in_triangle(self.triangle_corners(triangle), self.candidates);
             self.worst[triangle as usize] = worst;
-            if worst.1 > self.tolerance_m {
-                self.queue.push((ordered_bits(worst.1.to_bits() as i32), triangle));
+            if worst.error_m > self.tolerance_m {
+                self.queue.push((priority(worst.error_m), triangle));
             }
         }
-    }
-
-    fn worst_in(&self, mut corners: [IVec2; 3]) -> (IVec2, f32) {
-        corners.sort_unstable_by_key(|corner| corner.y);
-        let ([top, middle, bottom], base_m) = (corners, self.heights.at(corners[0]));
-        let (to_middle, to_bottom, twice_area) =
-            ((middle - top).as_dvec2(), (bottom - top).as_dvec2(), area(top, middle, bottom) as f64);
-        let rises = [middle, bottom].map(|corner| f64::from(self.heights.at(corner)) - f64::from(base_m));
-        let slope = (to_middle.perp() * rises[1] - to_bottom.perp() * rises[0]) / twice_area;
-        let per_row = |from: IVec2, to: IVec2| f64::from(to.x - from.x) / f64::from((to.y - from.y).max(1));
-        let (long, upper, lower) = (per_row(top, bottom), per_row(top, middle), per_row(middle, bottom));
-        let (mut worst, lanes) = ((top, 0.0), std::array::from_fn::<f32, LANES, _>(|lane| lane as f32));
-        for y in top.y.max(self.open.y)..=bottom.y.min(self.open.bottom() - 1) {
-            // From the open window's first column. An edge crosses a row on a sample, or much further from it than this.
-            const SLACK: f64 = 1e-8;
-            let (start, per_row) = if y < middle.y { (top, upper) } else { (middle, lower) };
-            let ends = [(top, long), (start, per_row)]
-                .map(|(from, per_row)| f64::from(from.x - self.open.x + 2) + f64::from(y - from.y) * per_row);
-            let (left, right) = if ends[0] < ends[1] { (ends[0], ends[1]) } else { (ends[1], ends[0]) };
-            let first = (((left - SLACK) as i32) - 1).max(0) + self.open.x;
-            let end = (((right + SLACK) as i32) - 1).min(self.open.width as i32) + self.open.x;
-            let mut x = first;
-            while x < end {
-                let plane_m = (slope.x * f64::from(x - top.x) + slope.y * f64::from(y - top.y)) as f32;
-                let (count, index) = ((end - x) as f32, self.heights.window.index(x, y));
-                let samples = self.heights.samples[index..].first_chunk::<LANES>().copied().unwrap_or_else(|| {
-                    std::array::from_fn(|lane| *self.heights.samples.get(index + lane).unwrap_or(&0.0))
-                });
-                let errors: [f32; LANES] = std::array::from_fn(|lane| {
-                    if lanes[lane] < count {
-                        (samples[lane] - base_m - (plane_m + slope.x as f32 * lanes[lane])).abs()
-                    } else {
-                        0.0
-                    }
-                });
-                if errors.iter().fold(false, |any, &error| any | (error > worst.1)) {
-                    for (lane, &error) in errors.iter().enumerate() {
-                        let point = IVec2::new(x + lane as i32, y);
-                        worst = if error > worst.1 && !corners.contains(&point) { (point, error) } else { worst };
-                    }
-                }
-                x += LANES as i32;
-            }
-        }
-        worst
     }
 }

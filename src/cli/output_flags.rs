@@ -12,7 +12,7 @@ use crate::{Edit, Error, Result};
 
 #[derive(Args)]
 pub(super) struct OutputFlags {
-    /// Write what this engine wants, with import.json
+    /// Write the formats and sizes that this engine takes, and its import settings as import.json
     #[arg(long, value_parser = choices::<Target>())]
     target: Option<String>,
     /// The format of the heights in --out-dir [default: the graph's own, or png]
@@ -30,13 +30,15 @@ pub(super) struct OutputFlags {
     /// The most that a mesh may lie above or below the heights [default: 1]
     #[arg(long, value_name = "METRES", conflicts_with = "mesh_triangles")]
     mesh_error: Option<f64>,
-    /// The most triangles in a mesh, in place of an error
+    /// The most triangles that a mesh may have, in place of --mesh-error
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
     mesh_triangles: Option<u32>,
 }
 
+/// Returns a parser that accepts the names of the choices of the setting type `T`.
 fn choices<T: ParamValue>() -> PossibleValuesParser {
-    PossibleValuesParser::new(if let ParamType::Choice(choices) = T::TYPE { choices } else { &[] }.iter().copied())
+    let names = if let ParamType::Choice(names) = T::TYPE { names } else { &[] };
+    PossibleValuesParser::new(names.iter().copied())
 }
 
 fn parse_range(text: &str) -> Result<[f64; 2], String> {
@@ -50,39 +52,48 @@ fn parse_tiles(text: &str) -> Result<[u32; 2], String> {
 }
 
 impl OutputFlags {
-    /// Its graph holds the settings as overridden.
+    /// Returns the build that the flags ask for. They are written into its graph, so a saved copy builds the same.
     pub fn build(&self, source: &GraphFlags, destination: Destination, memory: Memory) -> Result<Build> {
-        let (mut graph, count) = (source.graph()?, |count: u32| Value::Integer(count.into()));
-        let settings = [
-            ("resolution", source.resolution.map(count)),
-            ("target", self.target.as_deref().map(Value::from)),
-            ("format", self.format.as_deref().map(Value::from)),
-            ("map_format", self.map_format.as_deref().map(Value::from)),
-            ("fixed_range", self.range.map(|_| true.into())),
-            ("range", self.range.map(Value::from)),
-            ("tile_columns", self.tiles.map(|tiles| count(tiles[0]))),
-            ("tile_rows", self.tiles.map(|tiles| count(tiles[1]))),
-            ("mesh_error", self.mesh_error.map(Value::from)),
-            ("mesh_triangles", self.mesh_triangles.or(self.mesh_error.map(|_| 0)).map(count)),
-        ];
-        for (setting, value) in settings {
-            value.map(|value| graph.apply(Edit::SetBuild { setting: setting.into(), value })).transpose()?;
+        let mut graph = source.graph()?;
+        for (setting, value) in self.overrides(source.resolution) {
+            graph.apply(Edit::SetBuild { setting: setting.into(), value })?;
         }
         let mut build = Build {
             node: source.node(),
             insists_on_resolution: source.resolution.is_some(),
             ..Build::new(graph, destination, memory)
         };
-        if let Some(tiles) = self.tiles {
-            ([build.settings.tile_columns, build.settings.tile_rows], build.is_tiled) = (tiles, true);
+        // A build to one file ignores the graph's tiles, but not those of the command line.
+        if let Some([columns, rows]) = self.tiles {
+            (build.settings.tile_columns, build.settings.tile_rows, build.is_tiled) = (columns, rows, true);
         }
-        let target = build.settings.target;
-        if let Some(format) =
-            self.format.as_ref().filter(|_| build.settings.height_format() != build.settings.format.format())
+        // A saved format that the target does not take gives way to one that it does, but a typed one is an error.
+        if let Some(format) = &self.format
+            && build.settings.height_format() != build.settings.format.format()
         {
-            let taken = Format::extensions(|format| target.formats().contains(&format)).join(" or ");
-            return Err(Error::Invalid(format!("{target:?} takes heights as {taken}, not {format}")));
+            let target = build.settings.target;
+            let accepted = Format::extensions(|format| target.formats().contains(&format)).join(" or ");
+            return Err(Error::Invalid(format!("{target:?} takes heights as {accepted}, not {format}")));
         }
         Ok(build)
+    }
+
+    /// Returns the name and value of each build setting that a flag overrides.
+    fn overrides(&self, resolution: Option<u32>) -> impl Iterator<Item = (&'static str, Value)> {
+        let integer = |count: u32| Value::Integer(count.into());
+        let settings = [
+            ("resolution", resolution.map(integer)),
+            ("target", self.target.as_deref().map(Value::from)),
+            ("format", self.format.as_deref().map(Value::from)),
+            ("map_format", self.map_format.as_deref().map(Value::from)),
+            ("fixed_range", self.range.map(|_| true.into())),
+            ("range", self.range.map(Value::from)),
+            ("tile_columns", self.tiles.map(|[columns, _]| integer(columns))),
+            ("tile_rows", self.tiles.map(|[_, rows]| integer(rows))),
+            ("mesh_error", self.mesh_error.map(Value::from)),
+            // A saved budget would take the place of --mesh-error, so that flag sets it to 0.
+            ("mesh_triangles", self.mesh_triangles.or(self.mesh_error.map(|_| 0)).map(integer)),
+        ];
+        settings.into_iter().filter_map(|(name, value)| Some((name, value?)))
     }
 }

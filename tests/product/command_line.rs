@@ -1,9 +1,12 @@
+//! Tests of the commands, their flags and their error messages.
+
 use std::fs;
 
 use serde_json::{Value, json};
 
 use crate::shell::Shell;
 
+/// A graph that imports a heightmap and adds detail to it.
 const PIPELINE: &str = r#"(
     format: 1,
     world: (size: (60000.0, 60000.0), seed: 7),
@@ -19,6 +22,7 @@ const PIPELINE: &str = r#"(
     outputs: {"talus": "scree.deposit", "height": "sum"},
 )"#;
 
+/// Returns a folder with [`PIPELINE`] as `maps/graph.ron`, and the heightmap that it imports.
 fn with_pipeline() -> Shell {
     let shell = Shell::new();
     fs::create_dir(shell.path("maps")).unwrap();
@@ -37,8 +41,8 @@ fn an_imported_base_with_added_detail_builds_alike_on_both_back_ends() {
         assert_eq!(report["files"], json!([format!("{backend}.r32")]));
         let nodes = report["nodes"].as_array().unwrap();
         assert!(nodes.len() == 6 && nodes.iter().all(|node| node["backend"] == backend && node["kind"].is_string()));
-        let own_ms: f64 = nodes.iter().map(|node| node["ms"].as_f64().unwrap()).sum();
-        assert!(own_ms <= report["evaluate_ms"].as_f64().unwrap() && report["write_ms"].is_f64());
+        let nodes_ms: f64 = nodes.iter().map(|node| node["ms"].as_f64().unwrap()).sum();
+        assert!(nodes_ms <= report["evaluate_ms"].as_f64().unwrap() && report["write_ms"].is_f64());
     }
     assert!(shell.floats("cpu.r32").iter().zip(shell.floats("gpu.r32")).all(|(cpu, gpu)| (cpu - gpu).abs() < 0.05));
 }

@@ -1,4 +1,4 @@
-//! Every format that we parse, cut short and corrupted, under a cap on memory and time.
+//! Builds from files of every format that are cut short or corrupted, under a limit on memory and time.
 
 use std::io::Write;
 use std::process::Command;
@@ -8,8 +8,8 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::shell::{LAND, Shell};
 
-/// Whether the file was read. Anything but that or a plain error fails the test.
-fn is_read(shell: &Shell, name: &str, bytes: &[u8]) -> bool {
+/// Builds from a file of `bytes`, and returns whether that succeeded. Any ending but success or a plain error panics.
+fn builds_from(shell: &Shell, name: &str, bytes: &[u8]) -> bool {
     shell.write(name, bytes);
     let capped =
         r#"ulimit -v 3000000; ulimit -t 20; exec "$0" build "$1" --backend cpu --threads 1 --resolution 17 -o out.r32"#;
@@ -56,25 +56,26 @@ fn damage_gives_an_error_and_never_a_panic_or_a_hang() {
         "a.png a.exr a.asc a.jpg a.tif b.tif c.tif land.tif N01E001.hgt a.zip a.r32 a.r16 land.ron a.orogeny".split(' ')
     {
         let whole = shell.read(name);
-        assert!(is_read(&shell, name, &whole), "{name}");
+        assert!(builds_from(&shell, name, &whole), "{name}");
         let config = Config {
             rng_seed: RngSeed::Fixed(7),
             failure_persistence: None,
             max_shrink_iters: 0,
             ..Config::with_cases(40)
         };
-        // Headers and directories lie at the ends.
+        // Headers and directories lie at the two ends of a file, so those get most of the damage.
         let place = prop_oneof![0..300_usize, 0..whole.len(), whole.len() - 300..whole.len()];
         let damage =
             (0..whole.len() - 20, prop::collection::vec((place, prop_oneof![any::<u8>(), Just(255), Just(0)]), 1..5));
         let outcome = TestRunner::new(config).run(&damage, |(kept, changes)| {
+            // A raw file has no header, so one that is cut to a smaller square is valid.
             let is_a_smaller_square =
                 name.starts_with("a.r") && [2, 4].iter().any(|bytes| bytes * (kept / bytes).isqrt().pow(2) == kept);
-            assert!(!is_read(&shell, name, &whole[..kept]) || is_a_smaller_square, "{name} cut to {kept} bytes");
-            // With no checksum, a changed sample is just another terrain.
+            assert!(!builds_from(&shell, name, &whole[..kept]) || is_a_smaller_square, "{name} cut to {kept} bytes");
+            // Most formats have no checksum, so a changed file may build. It only must not crash or hang.
             let mut changed = whole.clone();
             changes.into_iter().for_each(|(place, byte)| changed[place] = byte);
-            is_read(&shell, name, &changed);
+            builds_from(&shell, name, &changed);
             Ok(())
         });
         outcome.unwrap();

@@ -1,40 +1,41 @@
-//! Each engine's documented formula, applied to what we write for it. No engine is run.
+//! Applies each game engine's documented formula to the files that we write for it. No engine is run.
 
 use serde_json::Value;
 
 use crate::shell::{Shell, assert_close, numbers};
 
-/// The heights in metres, north row first, and the north-west corner in metres east and south.
+/// Returns a tile as the engine would import it: its heights in metres, north row first, and its north-west corner in
+/// metres east and south. `import` is the contents of `import.json`, and `tile` is the tile's entry in it.
 fn as_imported(shell: &Shell, target: &str, import: &Value, tile: &Value) -> (Vec<f32>, [f64; 2]) {
     let (file, size) = (format!("{target}/{}", tile["file"].as_str().unwrap()), numbers(&import["resolution"]));
     match target {
         "unreal" => {
-            let (scale, at) = (numbers(&import["scale"]), numbers(&tile["location"]));
+            let (scale, position) = (numbers(&import["scale"]), numbers(&tile["location"]));
             assert!((scale[0] * (size[0] - 1.0) / 100.0 - numbers(&import["size_m"])[0]).abs() < 1e-6);
-            let height = |level| (((f64::from(level) - 32_768.0) / 128.0 * scale[2] + at[2]) / 100.0) as f32;
-            (shell.levels(&file).into_iter().map(height).collect(), [at[0] / 100.0, at[1] / 100.0])
+            let height = |level| (((f64::from(level) - 32_768.0) / 128.0 * scale[2] + position[2]) / 100.0) as f32;
+            (shell.levels(&file).into_iter().map(height).collect(), [position[0] / 100.0, position[1] / 100.0])
         }
         "unity" => {
-            let (extent, at) = (numbers(&import["terrain_size"]), numbers(&tile["position"]));
-            let height = |&level| (f64::from(level) / 65_535.0 * extent[1] + at[1]) as f32;
-            (shell.levels(&file).rchunks(size[0] as usize).flatten().map(height).collect(), [at[0], 0.0])
+            let (extent, position) = (numbers(&import["terrain_size"]), numbers(&tile["position"]));
+            let height = |&level| (f64::from(level) / 65_535.0 * extent[1] + position[1]) as f32;
+            (shell.levels(&file).rchunks(size[0] as usize).flatten().map(height).collect(), [position[0], 0.0])
         }
         "godot" => {
             let pixels = shell.tool(&format!("ffprobe -v error -show_entries stream=pix_fmt {file}"));
             assert!(pixels.contains("gbrpf32") && size.iter().all(|side| side % 256.0 == 0.0), "{pixels}");
-            let at = numbers(&tile["import_position"]);
-            (shell.band(&file, 1), [at[0], at[2]])
+            let position = numbers(&tile["import_position"]);
+            (shell.band(&file, 1), [position[0], position[2]])
         }
         _ => {
-            let (extent, at) = (numbers(&import["dimensions"]), numbers(&tile["location"]));
+            let (extent, position) = (numbers(&import["dimensions"]), numbers(&tile["location"]));
             assert!(import["midlevel"] == 0.0 && import["strength"] == 1.0);
-            (shell.band(&file, 1), [at[0] - extent[0] / 2.0, -at[1] - extent[1] / 2.0])
+            (shell.band(&file, 1), [position[0] - extent[0] / 2.0, -position[1] - extent[1] / 2.0])
         }
     }
 }
 
 #[test]
-fn each_gives_the_heights_back_within_a_step_whole_or_in_tiles() {
+fn each_engine_gets_the_heights_back_within_one_grey_level_whole_or_in_tiles() {
     for (target, resolution, tiles) in [
         ("unreal", 253, ""),
         ("unreal", 253, "--tiles 2x1 --format r16"),
@@ -76,7 +77,7 @@ fn unreal_gets_epics_scale_and_a_weight_map_for_each_layer() {
 }
 
 #[test]
-fn a_size_that_will_not_do_gets_the_nearest_that_will() {
+fn a_size_or_format_that_does_not_fit_is_refused_with_those_that_do() {
     let shell = Shell::with_land();
     for (flags, nearest) in [
         ("--target unreal --resolution 1025", "1009 and 2017"),
@@ -90,7 +91,7 @@ fn a_size_that_will_not_do_gets_the_nearest_that_will() {
 }
 
 #[test]
-fn a_lone_tile_gets_its_own_numbers_and_water_a_recorded_range_from_zero() {
+fn a_tile_built_alone_gets_its_own_position_and_the_range_of_water_starts_at_zero() {
     let call =
         "build example:canyon --backend cpu --resolution 65 --tiles 2x2 --tile 1,1 --target unity --out-dir out --json";
     let import = &Shell::new().json(call)["import"];

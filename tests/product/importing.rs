@@ -1,4 +1,4 @@
-//! Elevation files that GDAL and others made from a terrain of ours.
+//! Imports elevation files that GDAL and other programs made from a terrain of ours.
 
 use std::io::Write;
 
@@ -7,7 +7,8 @@ use serde_json::Value;
 
 use crate::shell::{LAND, Shell, assert_close};
 
-/// The file's own samples in `in.r32`, on a world whose cells are as square as the file's.
+/// Imports a file of `size` samples into a world that needs no resampling, and returns the heights and the build's
+/// notes. `params` holds further parameters of the import node, as RON.
 fn import(shell: &Shell, name: &str, size: [u32; 2], params: &str) -> (Vec<f32>, String) {
     let [width, height] = size.map(|samples| 50 * (samples - 1));
     let node = format!(r#""in": (kind: "import", params: {{"path": "{name}", {params}}})"#);
@@ -167,8 +168,8 @@ fn a_georeference_sizes_the_world_and_is_kept() {
         ("-a_srs EPSG:4326 -a_ullr 10 60.0325 10.258 59.9675", [0.256 * 55_800.0, 0.064 * 111_412.0]),
     ] {
         shell.tool(&format!("gdal_translate -q {place} land.tif placed.tif"));
-        let own = world_size_m(&shell, "placed.tif");
-        assert!((0..2).all(|axis| (own[axis] / size_m[axis] - 1.0).abs() < 1e-5), "{place}: {own:?}");
+        let found_m = world_size_m(&shell, "placed.tif");
+        assert!((0..2).all(|axis| (found_m[axis] / size_m[axis] - 1.0).abs() < 1e-5), "{place}: {found_m:?}");
         if place.contains("4326") {
             continue;
         }
@@ -198,17 +199,17 @@ fn an_srtm_tile_reads_alike_plain_and_zipped() {
     }
 }
 
-/// The ways in which editors save the same text.
+/// Returns `text` in the encodings and line endings that editors use. `comment` starts a comment in its format.
 fn as_people_save_it(text: &str, comment: &str) -> Vec<Vec<u8>> {
-    let wide = |text: String, to_bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(to_bytes).collect();
+    let utf16 = |text: String, to_bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(to_bytes).collect();
     let windows = text.replace('\n', "\r\n");
     vec![
         format!("\u{feff}{windows}").into(),
         text.replace('\n', "\r").into(),
         format!("{comment} é\n\n{}", text.replace('\n', &format!("  {comment} note\n\n"))).into(),
-        wide(format!("\u{feff}{windows}"), u16::to_le_bytes),
-        wide(format!("\u{feff}{text}"), u16::to_be_bytes),
-        wide(windows, u16::to_le_bytes),
+        utf16(format!("\u{feff}{windows}"), u16::to_le_bytes),
+        utf16(format!("\u{feff}{text}"), u16::to_be_bytes),
+        utf16(windows, u16::to_le_bytes),
     ]
 }
 
@@ -269,7 +270,9 @@ fn feet_alpha_masks_and_sidecars_are_heeded_or_noted() {
     let in_metres: Vec<f32> = land.iter().map(|feet| feet * (1200.0 / 3937.0)).collect();
     assert_close(&import(&shell, "feet.tif", [129, 65], "").0, &in_metres, 1e-3, "a vertical system in feet");
     for interleave in ["PIXEL", "BAND"] {
-        shell.tool(&format!("gdalwarp -q -overwrite -dstalpha -co INTERLEAVE={interleave} -te -525 -25 5925 3225 -tr 50 50 land.tif alpha.tif"));
+        // This extent starts ten columns west of the terrain, and those become transparent.
+        let options = format!("-dstalpha -co INTERLEAVE={interleave} -te -525 -25 5925 3225 -tr 50 50");
+        shell.tool(&format!("gdalwarp -q -overwrite {options} land.tif alpha.tif"));
         shell.succeeds("build alpha.tif --backend cpu --node import.voids -o voids.r32");
         assert!(shell.floats("voids.r32").iter().enumerate().all(|(i, &void)| void == f32::from(i % 129 < 10)));
     }

@@ -1,11 +1,12 @@
-//! Tiles, the memory budget, and builds that are interrupted.
+//! Tests of tiles, of the memory budget, and of builds that are interrupted.
 
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
 use crate::shell::{Shell, numbers};
 
-fn part<T: Copy>(whole: &[T], width: usize, [x, y]: [usize; 2], [columns, rows]: [usize; 2]) -> Vec<T> {
+/// Cuts the tile at column `x` and row `y` out of `whole`, which has rows of `width` samples.
+fn cut_tile<T: Copy>(whole: &[T], width: usize, [x, y]: [usize; 2], [columns, rows]: [usize; 2]) -> Vec<T> {
     whole
         .chunks(width)
         .skip(y * (rows - 1))
@@ -24,11 +25,11 @@ fn tiles_of_every_example_are_their_part_of_the_whole_even_when_built_alone() {
         let (whole, rows) = (shell.read("whole.r32"), (size[1] as usize).div_ceil(2));
         let is_its_part = |file: &str, [x, y]: [usize; 2]| {
             shell.read(&format!("{file}_x{x}_y{y}.r32"))
-                == part(whole.as_chunks::<4>().0, 133, [x, y], [45, rows]).concat()
+                == cut_tile(whole.as_chunks::<4>().0, 133, [x, y], [45, rows]).concat()
         };
         shell.succeeds(&format!("{call} --tiles 3x2 --tile 2,1 -o alone.r32"));
         assert!(is_its_part("alone", [2, 1]), "{name}");
-        // These find the world's results that the lone tile left.
+        // These tiles reuse the results for the whole world that the first build left on disk.
         shell.succeeds(&format!("{call} --tiles 3x2 -o tile.r32"));
         assert!((0..6).all(|tile| is_its_part("tile", [tile % 3, tile / 3])), "{name}");
     }
@@ -44,7 +45,7 @@ fn tiles_of_every_format_and_output_fit_an_oblong_world() {
         shell.succeeds(&format!("{call} --format {format} --range {},{} --out-dir .", range[0], range[1]));
         for (output, extension) in [("height", format), ("steep", format), ("normal", "png"), ("splat", "png")] {
             let whole = shell.band(&format!("{output}.{extension}"), 1);
-            assert_eq!(shell.band(&format!("{output}_x3_y1.{extension}"), 1), part(&whole, 129, [3, 1], [33, 33]));
+            assert_eq!(shell.band(&format!("{output}_x3_y1.{extension}"), 1), cut_tile(&whole, 129, [3, 1], [33, 33]));
         }
     }
     assert_eq!(shell.read("alone/height_x3_y1.png"), shell.read("height_x3_y1.png"));
@@ -61,7 +62,7 @@ fn a_streamed_build_has_the_same_bytes_and_too_small_a_budget_names_what_is_need
         shell.succeeds(&format!("{call} -o {name} --memory 64MiB"));
         assert!(shell.read(name) == whole, "{name}");
     }
-    // Whole, these 9 million samples and their voids would not fit.
+    // These 9 million samples and their mask of voids would not fit in the budget all at once.
     shell.succeeds("build land.ron --backend cpu --resolution 4243 -o large.tif");
     shell.succeeds("build large.tif --backend cpu --memory 128MiB -o again.tif");
     assert!(shell.band("again.tif", 1) == shell.band("large.tif", 1));
@@ -88,9 +89,11 @@ fn the_default_budget_is_half_of_a_slurm_jobs_memory() {
     }
 }
 
-const SLOW: &str = "build example:alpine --backend cpu --resolution 1537 --tiles 4x4";
+/// A build that takes long enough to be interrupted.
+const SLOW_BUILD: &str = "build example:alpine --backend cpu --resolution 1537 --tiles 4x4";
 
-fn started_until(shell: &Shell, line: &str, file: &str) -> Child {
+/// Starts Orogeny, and returns once it has created `file` or has ended.
+fn start_and_wait_for(shell: &Shell, line: &str, file: &str) -> Child {
     let mut child = shell.command(line).stderr(Stdio::null()).spawn().unwrap();
     while !shell.path(file).exists() && child.try_wait().unwrap().is_none() {
         std::thread::sleep(Duration::from_millis(1));
@@ -98,6 +101,7 @@ fn started_until(shell: &Shell, line: &str, file: &str) -> Child {
     child
 }
 
+/// Returns the bytes of the 16 tiles in `folder`, and checks that no temporary file lies among them.
 fn tiles_in(shell: &Shell, folder: &str) -> Vec<Vec<u8>> {
     assert_eq!(std::fs::read_dir(shell.path(folder)).unwrap().count(), 17, "the tiles, and the manifest's folder");
     (0..16).map(|tile| shell.read(&format!("{folder}/t_x{}_y{}.png", tile % 4, tile / 4))).collect()
@@ -107,10 +111,10 @@ fn tiles_in(shell: &Shell, folder: &str) -> Vec<Vec<u8>> {
 fn a_killed_build_resumes_to_the_same_bytes_and_reuses_nothing_stale() {
     let shell = Shell::new();
     ["whole", "killed", "edited"].iter().for_each(|folder| std::fs::create_dir(shell.path(folder)).unwrap());
-    shell.succeeds(&format!("{SLOW} -o whole/t.png"));
-    let call = format!("{SLOW} -o killed/t.png --json");
+    shell.succeeds(&format!("{SLOW_BUILD} -o whole/t.png"));
+    let call = format!("{SLOW_BUILD} -o killed/t.png --json");
     for (file, delay_ms) in [(".orogeny", 0), ("t_x1_y0.png", 0), ("t_x2_y1.png", 7), ("t_x0_y2.png", 19)] {
-        let mut child = started_until(&shell, &call, &format!("killed/{file}"));
+        let mut child = start_and_wait_for(&shell, &call, &format!("killed/{file}"));
         std::thread::sleep(Duration::from_millis(delay_ms));
         child.kill().and_then(|()| child.wait()).unwrap();
     }
@@ -120,7 +124,7 @@ fn a_killed_build_resumes_to_the_same_bytes_and_reuses_nothing_stale() {
     assert_eq!(shell.json(&call)["reused_files"], 15);
     let edit = "--set erode.strength=0.9";
     assert_eq!(shell.json(&format!("{call} {edit}"))["reused_files"], 0);
-    shell.succeeds(&format!("{SLOW} {edit} -o edited/t.png"));
+    shell.succeeds(&format!("{SLOW_BUILD} {edit} -o edited/t.png"));
     assert!(tiles_in(&shell, "killed") == tiles_in(&shell, "edited"));
 }
 

@@ -1,4 +1,4 @@
-//! The built program, run as a user runs it.
+//! Tests that run the built program as a user does.
 
 #![allow(clippy::unwrap_used, reason = "in a test, a panic is the report")]
 

@@ -1,20 +1,22 @@
-//! The manual's commands run, its graphs build, and its links lead somewhere.
+//! Checks that the manual's commands run, that its graphs build, and that its links lead somewhere.
 
 use std::path::{Path, PathBuf};
 
 use crate::shell::Shell;
 
+/// Returns the path and text of the README and of each page under `docs`.
 fn pages() -> Vec<(PathBuf, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let docs = ["docs", "docs/nodes"]
         .into_iter()
         .flat_map(|folder| root.join(folder).read_dir().unwrap())
         .map(|entry| entry.unwrap().path());
-    let pages = docs.chain([root.join("README.md")]).filter(|path| path.extension().is_some_and(|own| own == "md"));
+    let pages =
+        docs.chain([root.join("README.md")]).filter(|path| path.extension().is_some_and(|extension| extension == "md"));
     pages.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
 }
 
-/// As written, but with less of the work that only takes time.
+/// Returns a command from the manual with its sizes reduced, so that it runs quickly and submits no jobs.
 fn made_small(call: &str) -> String {
     let mut words: Vec<&str> = call.split('#').next().unwrap().split_whitespace().collect();
     for index in 1..words.len() {
@@ -31,7 +33,7 @@ fn made_small(call: &str) -> String {
 
 #[test]
 fn commands_run_and_graphs_build() {
-    let mut counts = [0, 0];
+    let (mut graph_count, mut command_count) = (0, 0);
     for (_, text) in pages() {
         let shell = Shell::new();
         for (language, block) in text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
@@ -39,17 +41,17 @@ fn commands_run_and_graphs_build() {
                 shell.write("island.ron", block);
                 shell.succeeds("build example:imported --resolution 33 -o valley.png");
                 shell.succeeds("build island.ron --resolution 33 --out-dir snippet");
-                counts[0] += 1;
+                graph_count += 1;
             }
             let calls =
                 block.lines().filter_map(|line| line.strip_prefix("orogeny ").or(line.strip_prefix("scripts/run ")));
             for call in calls.map(made_small).filter(|call| language == "sh" && !call.is_empty()) {
                 shell.succeeds(&call);
-                counts[1] += 1;
+                command_count += 1;
             }
         }
     }
-    assert!(counts[0] >= 2 && counts[1] >= 10, "{counts:?}");
+    assert!(graph_count >= 2 && command_count >= 10, "found {graph_count} graphs and {command_count} commands");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! assimp reads our meshes, and they are held against the heights.
+//! Reads our meshes back with assimp, and compares them with the heights.
 
 use std::collections::HashMap;
 
@@ -6,17 +6,18 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use crate::shell::Shell;
 
-/// As assimp reads them. X is east, Y up and Z south.
+/// Returns a mesh's triangles as assimp reads them, with X east, Y up and Z south.
 fn triangles(shell: &Shell, name: &str) -> Vec<[DVec3; 3]> {
     shell.tool(&format!("assimp export {name} read.stl -fstlb"));
     let corner = |bytes: &[u8]| {
         let [x, y, z] = [0, 1, 2].map(|axis| f64::from(f32::from_le_bytes(bytes.as_chunks().0[axis])));
         if name.ends_with("stl") { DVec3::new(x, z, -y) } else { DVec3::new(x, y, z) }
     };
+    // A binary STL has a header of 84 bytes. Each record has 50, with three corners after a normal.
     shell.read("read.stl")[84..].chunks(50).map(|record| [12, 24, 36].map(|at| corner(&record[at..]))).collect()
 }
 
-/// The greatest distance of a sample from the triangles that face up. It is infinite if one lies under none.
+/// Returns the greatest distance of a sample from the triangles that face up, or infinity if none covers some sample.
 fn true_error_m(triangles: &[[DVec3; 3]], heights: &[f32], width: usize) -> f64 {
     let (mut errors, cell_m) = (vec![f64::NAN; heights.len()], 6400.0 / (width - 1) as f64);
     for &[a, b, c] in triangles.iter().filter(|[a, b, c]| (b - a).cross(c - a).y > 0.0) {
@@ -35,21 +36,22 @@ fn true_error_m(triangles: &[[DVec3; 3]], heights: &[f32], width: usize) -> f64 
     errors.into_iter().map(|error| if error.is_nan() { f64::INFINITY } else { error }).fold(0.0, f64::max)
 }
 
-/// The edges that no triangle runs back along.
+/// Returns the edges that are not shared with exactly one other triangle.
 fn open_edges(triangles: &[[DVec3; 3]]) -> Vec<[DVec3; 2]> {
     let edges = || triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+    // Adding zero turns -0 into 0, so that equal points have equal bits.
     let key = |ends: [DVec3; 2]| ends.map(|end| (end + 0.0).to_array().map(f64::to_bits));
     let mut counts = HashMap::new();
     edges().for_each(|edge| *counts.entry(key(edge)).or_insert(0) += 1);
     edges().filter(|&[from, to]| counts.get(&key([to, from])) != Some(&1)).collect()
 }
 
-fn is_on_the_rim(ends: &[DVec3; 2]) -> bool {
+fn is_on_the_worlds_edge(ends: &[DVec3; 2]) -> bool {
     ends.iter().all(|end| [0.0, 6400.0].contains(&end.x) || [0.0, 3200.0].contains(&end.z))
 }
 
 #[test]
-fn the_true_error_is_within_the_one_asked_for_and_nothing_gapes() {
+fn the_true_error_is_within_the_one_asked_for_and_the_mesh_has_no_holes() {
     let (shell, call) = (Shell::with_land(), "build land.ron --backend cpu --resolution 641");
     shell.succeeds(&format!("{call} -o true.r32"));
     for (name, error_m) in [("a.glb", 1.0), ("b.obj", 2.0), ("c.stl", 8.0)] {
@@ -62,13 +64,13 @@ fn the_true_error_is_within_the_one_asked_for_and_nothing_gapes() {
         );
         assert!(report["mesh"]["triangles"] == mesh.len() && mesh.len() < 640 * 320, "{name}: {}", mesh.len());
         let open = open_edges(&mesh);
-        assert!(open.iter().all(is_on_the_rim) && open.is_empty() == name.ends_with("stl"), "{name}");
+        assert!(open.iter().all(is_on_the_worlds_edge) && open.is_empty() == name.ends_with("stl"), "{name}");
     }
     let scene = gltf::Gltf::from_slice(&shell.read("a.glb")).unwrap();
-    let part = scene.meshes().next().unwrap().primitives().next().unwrap();
+    let primitive = scene.meshes().next().unwrap().primitives().next().unwrap();
     assert!(
-        part.get(&gltf::Semantic::Normals).is_some()
-            && part.material().pbr_metallic_roughness().base_color_texture().is_some()
+        primitive.get(&gltf::Semantic::Normals).is_some()
+            && primitive.material().pbr_metallic_roughness().base_color_texture().is_some()
     );
     shell.tool("assimp extract a.glb map.png");
     shell.succeeds(&format!("{call} --node paint -o paint.png"));
@@ -76,7 +78,7 @@ fn the_true_error_is_within_the_one_asked_for_and_nothing_gapes() {
 }
 
 #[test]
-fn a_budget_is_used_and_kept() {
+fn a_budget_of_triangles_is_nearly_used_up_and_never_exceeded() {
     let shell = Shell::with_land();
     for name in ["a.glb", "a.stl"] {
         let report =
@@ -92,13 +94,13 @@ fn a_budget_is_used_and_kept() {
 #[test]
 fn tiles_meet_edge_to_edge() {
     let shell = Shell::with_land();
-    for demand in ["--mesh-error 3", "--mesh-triangles 700"] {
-        shell.succeeds(&format!("build land.ron --backend cpu --resolution 129 {demand} --tiles 2x2 -o t.glb"));
+    for limit in ["--mesh-error 3", "--mesh-triangles 700"] {
+        shell.succeeds(&format!("build land.ron --backend cpu --resolution 129 {limit} --tiles 2x2 -o t.glb"));
         let mesh: Vec<_> =
             (0..4).flat_map(|tile| triangles(&shell, &format!("t_x{}_y{}.glb", tile % 2, tile / 2))).collect();
-        assert!(open_edges(&mesh).iter().all(is_on_the_rim), "{demand}");
+        assert!(open_edges(&mesh).iter().all(is_on_the_worlds_edge), "{limit}");
         assert!(
-            true_error_m(&mesh, &shell.floats("land.r32"), 129) <= if demand.contains("error") { 3.0 } else { 30.0 }
+            true_error_m(&mesh, &shell.floats("land.r32"), 129) <= if limit.contains("error") { 3.0 } else { 30.0 }
         );
     }
 }

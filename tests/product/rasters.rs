@@ -1,4 +1,4 @@
-//! Other programs read our rasters back.
+//! Reads our rasters back with GDAL and ffmpeg, and compares them with the samples.
 
 use crate::shell::{Shell, assert_close, numbers};
 

@@ -1,4 +1,6 @@
-//! What users of a release have stored or scripted keeps working. The files in `tests/format_1` are never edited.
+//! Checks that what users of a release have stored or scripted keeps working.
+//!
+//! The files in `tests/format_1` are never edited.
 
 use std::path::{Path, PathBuf};
 
@@ -15,7 +17,7 @@ fn json(name: &str) -> Value {
     serde_json::from_slice(&std::fs::read(fixture(name)).unwrap()).unwrap()
 }
 
-/// `samples.json` has, by file and link, every 251st sample of a build at a resolution of 65.
+/// For each file and each of its outputs, `samples.json` holds every 251st sample of a build at a resolution of 65.
 #[test]
 fn stored_graphs_open_whole_and_give_the_same_terrain() {
     let mut options = EngineOptions::default();
@@ -41,7 +43,7 @@ fn stored_graphs_open_whole_and_give_the_same_terrain() {
     }
 }
 
-/// The entry of a list that has the same `key` as `old`.
+/// Returns the entry of `list` that has the same value for `key` as `old` has.
 #[track_caller]
 fn successor<'a>(list: &'a Value, old: &Value, key: &str) -> &'a Value {
     list.as_array().unwrap().iter().find(|new| new[key] == old[key]).unwrap_or_else(|| panic!("{} is gone", old[key]))
@@ -60,12 +62,19 @@ fn every_released_kind_port_and_parameter_is_still_there() {
         let required =
             |kind: &Value| kind["inputs"].as_array().unwrap().iter().filter(|port| port["optional"] == false).count();
         assert_eq!(required(old), required(new));
-        for was in old["params"].as_array().unwrap() {
-            let is = successor(&new["params"], was, "name");
-            let has_choice = |choice: &Value| is["choices"].as_array().unwrap().contains(choice);
-            assert!(["type", "default", "unit"].iter().all(|field| was[field] == is[field]), "{was}");
-            assert!(is["min"].as_f64() <= was["min"].as_f64() && is["max"].as_f64() >= was["max"].as_f64(), "{was}");
-            assert!(was["choices"].as_array().into_iter().flatten().all(has_choice), "{was}");
+        for old_param in old["params"].as_array().unwrap() {
+            let new_param = successor(&new["params"], old_param, "name");
+            let has_choice = |choice: &Value| new_param["choices"].as_array().unwrap().contains(choice);
+            assert!(
+                ["type", "default", "unit"].iter().all(|field| old_param[field] == new_param[field]),
+                "{old_param}"
+            );
+            assert!(
+                new_param["min"].as_f64() <= old_param["min"].as_f64()
+                    && new_param["max"].as_f64() >= old_param["max"].as_f64(),
+                "{old_param}"
+            );
+            assert!(old_param["choices"].as_array().into_iter().flatten().all(has_choice), "{old_param}");
         }
     }
 }

@@ -1,10 +1,12 @@
+//! A temporary folder in which tests run the program and other tools, and read what those wrote.
+
 use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
 use serde_json::Value;
 
-/// An oblong world with no symmetry, partly below the sea, and an output of every sort.
+/// A graph of an oblong world that has no symmetry, lies partly below the sea, and has an output of every sort.
 pub const LAND: &str = r#"(
     format: 1,
     world: (size: (6400, 3200), seed: 3),
@@ -21,6 +23,7 @@ pub const LAND: &str = r#"(
     outputs: {"height": "land", "steep": "steep", "color": "paint", "normal": "normal", "splat": "splat"},
 )"#;
 
+/// Checks that each sample is within `tolerance` of the expected one. `what` names the samples in a failure.
 #[track_caller]
 pub fn assert_close(actual: &[f32], expected: &[f32], tolerance: f32, what: &str) {
     assert_eq!(actual.len(), expected.len(), "{what}");
@@ -29,11 +32,12 @@ pub fn assert_close(actual: &[f32], expected: &[f32], tolerance: f32, what: &str
     }
 }
 
+/// Returns the numbers in a JSON array.
 pub fn numbers(list: &Value) -> Vec<f64> {
     list.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect()
 }
 
-/// A folder to run in, on a machine with no display.
+/// A temporary folder to run commands in. A command line is split at white space, and knows no quotes.
 pub struct Shell(tempfile::TempDir);
 
 impl Shell {
@@ -41,7 +45,8 @@ impl Shell {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// With `land.ron`, and its 129 × 65 heights, 50 m apart, in `land.r32` and `land.tif`.
+    /// Returns a folder with [`LAND`] as `land.ron`, and its 129 × 65 heights, 50 m apart, as
+    /// `land.r32` and `land.tif`.
     pub fn with_land() -> Self {
         let shell = Self::new();
         shell.write("land.ron", LAND);
@@ -60,7 +65,7 @@ impl Shell {
         fs::read(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
     }
 
-    /// Runs another program, which `scripts/test` installs.
+    /// Runs another program, which `scripts/test` installs, and returns its standard output.
     #[track_caller]
     pub fn tool(&self, line: &str) -> String {
         let mut words = line.split_whitespace();
@@ -70,7 +75,8 @@ impl Shell {
         String::from_utf8(output.stdout).unwrap()
     }
 
-    /// A band of a raster as GDAL reads it, or for EXR, which Debian's GDAL lacks, as ffmpeg does.
+    /// Returns one channel of a raster, counted from 1, as GDAL reads it. Debian's GDAL lacks EXR, so ffmpeg
+    /// reads that.
     #[track_caller]
     pub fn band(&self, name: &str, band: usize) -> Vec<f32> {
         if name.ends_with(".exr") {
@@ -84,6 +90,7 @@ impl Shell {
         self.floats("band.bil")
     }
 
+    /// Returns GDAL's description of a raster.
     pub fn gdal_info(&self, name: &str) -> Value {
         serde_json::from_str(&self.tool(&format!("gdalinfo -json {name}"))).unwrap()
     }
@@ -92,12 +99,14 @@ impl Shell {
         self.0.path().join(name)
     }
 
+    /// Returns a command that runs Orogeny with these arguments, as if on a machine with no display.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(crate::PROGRAM);
         command.args(line.split_whitespace()).current_dir(&self.0).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
         command
     }
 
+    /// Runs Orogeny, checks that it succeeds, and returns its standard output.
     #[track_caller]
     pub fn succeeds(&self, line: &str) -> String {
         let Output { status, stdout, stderr } = self.command(line).output().unwrap();
@@ -105,11 +114,13 @@ impl Shell {
         String::from_utf8(stdout).unwrap()
     }
 
+    /// Runs Orogeny, checks that it succeeds, and parses its standard output.
     #[track_caller]
     pub fn json(&self, line: &str) -> Value {
         serde_json::from_str(&self.succeeds(line)).unwrap()
     }
 
+    /// Runs Orogeny, and checks that it exits with `code`, mentions `cause`, and prints no result.
     #[track_caller]
     pub fn fails(&self, line: &str, code: i32, cause: &str) {
         let Output { status, stdout, stderr } = self.command(line).output().unwrap();
@@ -120,10 +131,12 @@ impl Shell {
         );
     }
 
+    /// Returns the samples of an `.r32` file.
     pub fn floats(&self, name: &str) -> Vec<f32> {
         self.read(name).as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect()
     }
 
+    /// Returns the grey levels of a 16-bit PNG or raw file.
     pub fn levels(&self, name: &str) -> Vec<u16> {
         if !name.ends_with(".png") {
             return self.read(name).as_chunks().0.iter().map(|&bytes| u16::from_le_bytes(bytes)).collect();

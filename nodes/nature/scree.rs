@@ -48,7 +48,7 @@ impl Node for Scree {
             };
             let broken = cx.run(kernel, around.window, [&east, &south])?;
             let rock = cx.add_scaled(&ground.cropped(around.window), -1.0, &broken)?;
-            let depth = loose::settled(cx, level, [rock, broken.clone()], self.talus_angle_deg, sweeps)?;
+            let depth = loose::settle(cx, level, &rock, broken.clone(), self.talus_angle_deg, sweeps)?;
             let softened = |plane: &Plane| cx.gaussian(plane, asked.window, SOFTENING_CELLS);
             Ok([softened(&cx.add_scaled(&depth, -1.0, &broken)?)?, softened(&depth)?])
         })?;

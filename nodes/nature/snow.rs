@@ -45,7 +45,7 @@ impl Node for Snow {
             let rock = cx.pull(Input::HEIGHT, level.padded(sweeps + 1))?;
             let fallen = cx.fill(rock.window(), self.depth_m as f32)?;
             let [east, south, _] = survey::differences(cx, &rock, level)?;
-            let slid = loose::settled(cx, level, [rock.clone(), fallen], self.talus_angle_deg, sweeps)?;
+            let slid = loose::settle(cx, level, &rock, fallen, self.talus_angle_deg, sweeps)?;
             let (sun_east, sun_north) = libm::sincosf(self.sun_azimuth_deg.to_radians() as f32);
             let melt = Melt {
                 top_m: (self.snow_line_m + self.melt_zone_m) as f32,

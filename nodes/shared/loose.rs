@@ -1,63 +1,81 @@
-//! A loose layer, of snow or of scree, that slides on rock which stays put. No material is made or lost.
+//! A loose layer, of snow or of scree, that slides over rock which stays put. No material is made or lost.
+//!
+//! It is the scheme of [`talus`](super::talus), except that a cell can give only the loose material that it holds.
 
-use super::talus::{STABLE_RATE, over_faces};
+use super::talus::{MAX_STABLE_RATE, MIN_GRADIENT_M, add_face_inflows};
 use crate::nodes::prelude::*;
 
-/// On a steep face, the layer moves a cell in this many sweeps.
-const SWEEPS_A_CELL: f64 = 4.0;
-const MOST_SWEEPS: f64 = 160.0;
+/// On a steep face, the layer moves one cell in this many sweeps.
+const SWEEPS_PER_CELL: f64 = 4.0;
 
-/// For a `reach` parameter.
+/// Every sweep widens the margin by a cell, so their number is bounded. This many move the layer 40 cells.
+const MAX_SWEEPS: f64 = 160.0;
+
+/// A cell has four faces, so giving at most this share of its depth through each keeps the depth from going negative.
+const MAX_SHARE_PER_FACE: f32 = 0.25;
+
+/// The limits of a `reach` parameter.
 pub(crate) const REACH: Limits = within(0.0, 1e5).slider(0.0, 2000.0);
-/// For a `cell_size` parameter.
+/// The limits of a `cell_size` parameter.
 pub(crate) const CELL_SIZE: Limits = within(0.01, 1e5).slider(4.0, 250.0).logarithmic();
 
-/// How many sweeps let it slide for `reach_m`, which is also the margin that they read.
+/// Returns how many sweeps let the layer slide `reach_m`. That is also the margin that they read, in cells.
 pub(crate) fn sweeps(grid: Grid, reach_m: f64) -> u32 {
-    (SWEEPS_A_CELL * reach_m / grid.cell_m).min(MOST_SWEEPS).round() as u32
+    (SWEEPS_PER_CELL * reach_m / grid.cell_m).min(MAX_SWEEPS).round() as u32
 }
 
-/// The depth of the layer on `grid`, once it has slid off what is steeper than `rest_deg`.
-pub(crate) fn settled(
+/// Returns the layer's depth on `grid` after it has slid off the slopes that are steeper than `talus_angle_deg`.
+/// `rock` and `depth` must reach `sweeps` cells beyond the grid.
+pub(crate) fn settle(
     cx: &Context<'_>,
     grid: Grid,
-    [rock, mut depth]: [Plane; 2],
-    rest_deg: f64,
+    rock: &Plane,
+    mut depth: Plane,
+    talus_angle_deg: f64,
     sweeps: u32,
 ) -> Result<Plane> {
-    let slip = Slip { talus_m: (grid.cell_m * libm::tan(rest_deg.to_radians())) as f32, rate: STABLE_RATE };
+    let talus_m = (grid.cell_m * libm::tan(talus_angle_deg.to_radians())) as f32;
+    let slide = SlideLayer { talus_m, rate: MAX_STABLE_RATE };
     for sweep in 1..=sweeps {
-        depth =
-            cx.run(slip, grid.window.grown((sweeps - sweep) as i32), [&cx.add_scaled(&depth, 1.0, &rock)?, &depth])?;
+        let height = cx.add_scaled(&depth, 1.0, rock)?;
+        depth = cx.run(slide, grid.window.grown((sweeps - sweep) as i32), [&height, &depth])?;
         cx.progress(sweep as usize, sweeps as usize)?;
     }
     Ok(depth.cropped(grid.window))
 }
 
 kernel! {
-    /// One sweep, which returns the new depth.
-    struct Slip { talus_m: f32, rate: f32 }
-    shader ["lib/faces.wgsl", "nodes/loose.wgsl"], reads [height, depth], writes 1, shares [height, depth]
+    /// Runs one sweep and writes the layer's new depth. `height` is the top of the layer.
+    struct SlideLayer {
+        /// The drop over one cell at the talus angle.
+        talus_m: f32,
+        /// The share of the drop beyond `talus_m` that moves in one sweep.
+        rate: f32,
+    }
+    shader ["lib/faces.wgsl", "nodes/loose.wgsl"], reads [height, depth], writes 1, shares [height, depth],
+    constants [MIN_GRADIENT_M, MAX_SHARE_PER_FACE]
 }
 
-impl Slip {
-    /// What enters a cell through one face. The upper cell gives at most a quarter of what it has.
+impl SlideLayer {
+    /// Returns the depth that enters a cell through one face, which is negative if it leaves.
     #[inline(always)]
-    fn inflow(&self, rise: f32, steepness: f32, upper_depth: f32) -> f32 {
-        rise / steepness * min(self.rate * max(steepness - self.talus_m, 0.0), 0.25 * upper_depth)
+    fn inflow(&self, rise_m: f32, gradient_m: f32, upper_depth_m: f32) -> f32 {
+        let excess_m = max(gradient_m - self.talus_m, 0.0);
+        rise_m / gradient_m * min(self.rate * excess_m, MAX_SHARE_PER_FACE * upper_depth_m)
     }
 }
 
-impl Kernel<2, 1> for Slip {
+impl Kernel<2, 1> for SlideLayer {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [top, depth]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
-        over_faces(
+    fn row(&self, row: Row<'_>, [height, depth]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+        add_face_inflows(
             row,
-            [top, depth],
+            height,
+            depth,
             depth.under(row),
             out,
             #[inline(always)]
-            |rise, steepness, upper_depth| self.inflow(rise, steepness, upper_depth),
+            |rise_m, gradient_m, upper_depth_m| self.inflow(rise_m, gradient_m, upper_depth_m),
         );
     }
 }

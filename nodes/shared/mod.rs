@@ -1,4 +1,4 @@
-//! Methods that several nodes use.
+//! Methods that several nodes use. A method that only one node uses lives beside that node.
 
 pub(crate) mod anchor;
 pub(crate) mod basis;
@@ -8,12 +8,14 @@ pub(crate) mod drainage;
 pub(crate) mod fractal;
 pub(crate) mod gather;
 pub(crate) mod gaussian;
+pub(crate) mod height_change;
 pub(crate) mod horizon;
 pub(crate) mod loose;
 pub(crate) mod map;
 pub(crate) mod partition;
 pub(crate) mod pchip;
 pub(crate) mod plateaus;
+pub(crate) mod playback;
 pub(crate) mod polygon;
 pub(crate) mod ramp;
 pub(crate) mod rank_queue;

@@ -1,15 +1,23 @@
-//! A priority queue of distinct small integers, as a tree of bits. It is several times as fast as a heap.
+//! A priority queue of distinct small integers, stored as a tree of bits. The priority flood sorts its cells once and
+//! then queues their ranks here, which is several times as fast as a heap of heights.
 
+/// A set of ranks that gives up its lowest first.
 pub(crate) struct RankQueue {
-    /// The first has a bit for each rank, and each later one a bit for each word of the one before.
+    /// The first layer has a bit for each rank. Each later layer has a bit for each word of the one before, which is
+    /// set if that word is not zero. The last layer is a single word.
     layers: Vec<Vec<u64>>,
 }
 
 impl RankQueue {
-    /// For ranks below `count`.
+    /// Returns an empty queue that can hold the ranks below `count`.
     pub fn new(count: usize) -> Self {
-        let lengths = std::iter::successors(Some(count.div_ceil(64)), |&words| (words > 1).then(|| words.div_ceil(64)));
-        Self { layers: lengths.map(|words| vec![0; words]).collect() }
+        let mut words = count.div_ceil(64);
+        let mut layers = vec![vec![0; words]];
+        while words > 1 {
+            words = words.div_ceil(64);
+            layers.push(vec![0; words]);
+        }
+        Self { layers }
     }
 
     #[inline(always)]
@@ -20,17 +28,20 @@ impl RankQueue {
         }
     }
 
-    /// Takes out the lowest.
+    /// Removes the lowest rank and returns it, or returns `None` if the queue is empty.
     #[inline(always)]
     pub fn pop(&mut self) -> Option<usize> {
         let mut lowest = 0;
         for layer in self.layers.iter().rev() {
             lowest = 64 * lowest + std::num::NonZero::new(layer[lowest])?.trailing_zeros() as usize;
         }
-        let (mut rank, mut is_emptied) = (lowest, true);
+        // Clear its bit, and then the bit of each word that this leaves empty.
+        let mut rank = lowest;
+        let mut must_clear = true;
         for layer in &mut self.layers {
-            layer[rank / 64] &= !(u64::from(is_emptied) << (rank % 64));
-            (is_emptied, rank) = (layer[rank / 64] == 0, rank / 64);
+            layer[rank / 64] &= !(u64::from(must_clear) << (rank % 64));
+            must_clear = layer[rank / 64] == 0;
+            rank /= 64;
         }
         Some(lowest)
     }
@@ -45,9 +56,12 @@ mod tests {
 
     #[test]
     fn it_agrees_with_an_ordered_set() {
-        let (mut queue, mut set) = (RankQueue::new(300_000), BTreeSet::new());
+        let mut queue = RankQueue::new(300_000);
+        let mut set = BTreeSet::new();
         for step in 0..50_000 {
-            if hash(1, step, 0) % 100 < if step < 20_000 { 70 } else { 30 } {
+            // The queue grows at first, and then drains until it is empty.
+            let push_percent = if step < 20_000 { 70 } else { 30 };
+            if hash(1, step, 0) % 100 < push_percent {
                 let rank = hash(2, step, 0) as usize % 300_000;
                 queue.push(rank);
                 set.insert(rank);

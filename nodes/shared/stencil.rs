@@ -1,7 +1,9 @@
-//! Sums over a cell's eight neighbours, written out so that they vectorise. The twin of shaders/lib/around.wgsl.
+//! Sums over a cell's eight neighbours. The terms are written out, not looped over, so that the kernel's own loop along
+//! the row vectorises. The twin is shaders/lib/around.wgsl.
 
-/// The sum of `term`, where `[y][x]` indexes a neighbour in [`View::around`](crate::compute::View::around) and
-/// `nearness` is one over its distance in cells.
+/// Adds up an expression over the eight neighbours, row by row from the north-west. In the expression, `[y][x]` indexes
+/// the neighbour in [`View::around`](crate::compute::View::around), where `[1][1]` is the cell itself, and `nearness`
+/// is one over the neighbour's distance in cells.
 macro_rules! sum_around {
     (|$y:ident, $x:ident, $nearness:ident| $term:expr) => {
         sum_around!(@ $y, $x, $nearness, $term, (0, 0) (0, 1) (0, 2) (1, 0) (1, 2) (2, 0) (2, 1) (2, 2))

@@ -4,9 +4,10 @@
 use std::sync::Arc;
 
 use crate::nodes::prelude::*;
+use crate::nodes::shared::playback::{simulate, steps_in};
 use crate::nodes::shared::runoff::{self, Runoff};
 use crate::nodes::shared::stencil::sum_around;
-use crate::nodes::shared::world_grid::{WorldGrid, simulate, steps_in};
+use crate::nodes::shared::world_grid::WorldGrid;
 
 params! {
     /// Rain that dissolves the ground and leaves it where the water dries up. It carves runnels, softens slopes and
@@ -48,7 +49,7 @@ impl Node for Hydraulic {
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
-        80 * WorldGrid::samples(world, self.cell_size_m, runoff::MOST_CELLS)
+        80 * WorldGrid::sample_count(world, self.cell_size_m, runoff::MAX_CELLS)
     }
 
     fn has_timeline(&self) -> bool {
@@ -68,7 +69,7 @@ impl Node for Hydraulic {
 
 impl Hydraulic {
     fn run(&self, cx: &Context<'_>) -> Result<(WorldGrid, Arc<Runoff>)> {
-        let world = WorldGrid::new(cx, self.cell_size_m, runoff::MOST_CELLS)?;
+        let world = WorldGrid::new(cx, self.cell_size_m, runoff::MAX_CELLS)?;
         let carry = Carry {
             cell_m: world.grid.cell_m as f32,
             rain_m: self.rain_m as f32,
@@ -80,7 +81,7 @@ impl Hydraulic {
         };
         let advance =
             |state: &mut Runoff, frame| steps_in(frame, self.iterations).try_for_each(|_| step(cx, state, carry));
-        Ok((world, simulate(cx, || Runoff::start(cx, &world), advance)?))
+        Ok((world, simulate(cx, || Runoff::from_inputs(cx, &world), advance)?))
     }
 }
 

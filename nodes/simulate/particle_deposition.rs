@@ -6,7 +6,8 @@ use std::sync::Arc;
 use crate::node::Position;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::map::Map;
-use crate::nodes::shared::world_grid::{WorldGrid, simulate, steps_in};
+use crate::nodes::shared::playback::{simulate, steps_in};
+use crate::nodes::shared::world_grid::WorldGrid;
 
 params! {
     /// A volcano, built of grains that are dropped around a wandering vent and roll to rest.
@@ -84,7 +85,7 @@ impl Node for ParticleDeposition {
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
-        40 * WorldGrid::samples(world, self.cell_size_m, 1024)
+        40 * WorldGrid::sample_count(world, self.cell_size_m, 1024)
     }
 
     fn has_timeline(&self) -> bool {
@@ -98,7 +99,7 @@ impl Node for ParticleDeposition {
         // The summit is turned inside out, over the last frames.
         let rim_m = top_m * (1.0 - self.caldera as f32 * saturate((cx.frame + 4) as f32 / 4.0 - FRAMES as f32 / 4.0));
         pile.iter_mut().for_each(|depth| *depth = min(*depth, 2.0 * rim_m - *depth));
-        let pile = world.spread_within(cx, &pile, grid, f32::MAX)?;
+        let pile = world.resample_clamped(cx, &pile, grid, f32::MAX)?;
         match cx.output {
             Output::HEIGHT => cx.add_scaled(&cx.pull_or(Input::HEIGHT, grid, 0.0)?, 1.0, &pile),
             _ => cx.clamp(&cx.remap(&pile, [0.0, rim_m], [0.0, 1.0])?, [0.0, 1.0]),

@@ -8,8 +8,9 @@ use std::sync::Arc;
 
 use self::kernels::{Flow, Pipes};
 use crate::nodes::prelude::*;
+use crate::nodes::shared::playback::{simulate, steps_in};
 use crate::nodes::shared::runoff::{self, Runoff};
-use crate::nodes::shared::world_grid::{WorldGrid, simulate, steps_in};
+use crate::nodes::shared::world_grid::WorldGrid;
 
 params! {
     /// A storm of running water with momentum. Where it is fast it picks up sediment, and where it slows it drops
@@ -82,7 +83,7 @@ impl Node for ShallowWater {
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
-        100 * WorldGrid::samples(world, self.cell_size_m, runoff::MOST_CELLS)
+        100 * WorldGrid::sample_count(world, self.cell_size_m, runoff::MAX_CELLS)
     }
 
     fn has_timeline(&self) -> bool {
@@ -102,11 +103,11 @@ impl Node for ShallowWater {
 
 impl ShallowWater {
     fn run(&self, cx: &Context<'_>) -> Result<(WorldGrid, Arc<Storm>)> {
-        let world = WorldGrid::new(cx, self.cell_size_m, runoff::MOST_CELLS)?;
+        let world = WorldGrid::new(cx, self.cell_size_m, runoff::MAX_CELLS)?;
         let cell_m = world.grid.cell_m as f32;
         let advance =
             |storm: &mut Storm, frame| self.advance(cx, storm, cell_m, steps_in(frame, self.iterations).len());
-        Ok((world, simulate(cx, || Storm::still(cx, Runoff::start(cx, &world)?), advance)?))
+        Ok((world, simulate(cx, || Storm::still(cx, Runoff::from_inputs(cx, &world)?), advance)?))
     }
 
     fn advance(&self, compute: &Compute<'_>, storm: &mut Storm, cell_m: f32, steps: usize) -> Result<()> {
@@ -169,7 +170,7 @@ mod tests {
 
     fn flooded(compute: &Compute<'_>, ground: &Map, depth: impl Fn(i32, i32) -> f32) -> Storm {
         let mut runoff = Runoff::dry(compute, ground, &Map::filled(ground.window, 0.0)).unwrap();
-        runoff.water = compute.resident(&Map::from_points(runoff.water.window(), depth).plane()).unwrap();
+        runoff.water = compute.resident(&Map::from_points(runoff.water.window(), depth).to_plane()).unwrap();
         Storm::still(compute, runoff).unwrap()
     }
 
@@ -239,7 +240,7 @@ mod tests {
             let mut storm = Storm::still(&compute, Runoff::dry(&compute, &bowl(), &shower().0).unwrap()).unwrap();
             harsh.advance(&compute, &mut storm, cell_m, 3000).unwrap();
             let ([before, after], water) = (
-                [&storm.runoff.first_ground, &storm.runoff.ground].map(|p| compute.range(p).unwrap()),
+                [&storm.runoff.initial_ground, &storm.runoff.ground].map(|p| compute.range(p).unwrap()),
                 &storm.runoff.water,
             );
             assert!(after[0] >= before[0] - 1.0 && after[1] <= before[1] + 1.0, "{after:?} at {cell_m} m");

@@ -8,9 +8,11 @@ use glam::Vec3;
 
 use self::fluid::{Fluid, Particle};
 use crate::nodes::prelude::*;
+use crate::nodes::shared::height_change;
 use crate::nodes::shared::map::Map;
+use crate::nodes::shared::playback::{simulate, steps_in};
 use crate::nodes::shared::runoff::{INPUTS, RAINFALL};
-use crate::nodes::shared::world_grid::{MOVED_OUTPUTS, WorldGrid, simulate, steps_in};
+use crate::nodes::shared::world_grid::WorldGrid;
 
 params! {
     /// Rain as drops of a real fluid, by smoothed-particle hydrodynamics. They gather into streams and pools, dissolve
@@ -40,7 +42,7 @@ const SLIDING: f32 = 0.94;
 
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
 struct Shower {
-    first_ground: Map,
+    initial_ground: Map,
     /// Kept apart from the ground, where small amounts would be rounded away.
     change: Map,
     rainfall: Map,
@@ -57,7 +59,14 @@ impl Memo for Shower {
 
 impl Node for Sph {
     fn info() -> Info {
-        Info { name: "sph", family: Family::Simulate, version: 1, gpu: false, inputs: INPUTS, outputs: &MOVED_OUTPUTS }
+        Info {
+            name: "sph",
+            family: Family::Simulate,
+            version: 1,
+            gpu: false,
+            inputs: INPUTS,
+            outputs: &height_change::OUTPUTS,
+        }
     }
 
     fn reach(&self) -> Reach {
@@ -69,7 +78,7 @@ impl Node for Sph {
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
-        80 * WorldGrid::samples(world, self.cell_size_m, 1024)
+        80 * WorldGrid::sample_count(world, self.cell_size_m, 1024)
     }
 
     fn has_timeline(&self) -> bool {
@@ -78,7 +87,7 @@ impl Node for Sph {
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let (world, shower) = self.run(cx)?;
-        world.moved_output(cx, grid, &shower.first_ground, &shower.change)
+        height_change::output_with_burial(cx, &world, grid, &shower.initial_ground, &shower.change)
     }
 
     fn overlay(&self, cx: &Context<'_>, grid: Grid) -> Result<Option<Overlay>> {
@@ -88,7 +97,7 @@ impl Node for Sph {
             let cell = drops.nearest(particle.at.x.round() as i32, particle.at.y.round() as i32);
             drops[cell] = 1.0;
         }
-        Ok(Some(Overlay { plane: world.spread(cx, &drops, grid)?, opaque_at: 0.8, paint: Paint::Water }))
+        Ok(Some(Overlay { plane: world.resample(cx, &drops, grid)?, opaque_at: 0.8, paint: Paint::Water }))
     }
 }
 
@@ -157,10 +166,10 @@ impl Sph {
 }
 
 impl Shower {
-    fn over(first_ground: Map, rainfall: Map) -> Self {
+    fn over(initial_ground: Map, rainfall: Map) -> Self {
         Self {
-            change: Map::filled(first_ground.window, 0.0),
-            first_ground,
+            change: Map::filled(initial_ground.window, 0.0),
+            initial_ground,
             rainfall,
             particles: Vec::new(),
             lost_m: 0.0,
@@ -173,7 +182,7 @@ impl Shower {
         let (column, row) = ((x as usize).min(width as usize - 2), (y as usize).min(height as usize - 2));
         let (across, down, first) = (x - column as f32, y - row as f32, row * width as usize + column);
         let [nw, ne, sw, se] =
-            [0, 1, width as usize, width as usize + 1].map(|i| self.first_ground[first + i] + self.change[first + i]);
+            [0, 1, width as usize, width as usize + 1].map(|i| self.initial_ground[first + i] + self.change[first + i]);
         let (north, south) = (lerp(nw, ne, across), lerp(sw, se, across));
         (lerp(north, south, down), [lerp(ne - nw, se - sw, down), south - north])
     }

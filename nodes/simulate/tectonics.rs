@@ -64,7 +64,7 @@ impl Node for Tectonics {
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
-        60 * WorldGrid::samples(world, 0.0, CELLS)
+        60 * WorldGrid::sample_count(world, 0.0, CELLS)
     }
 
     fn has_timeline(&self) -> bool {
@@ -77,11 +77,11 @@ impl Node for Tectonics {
             Output::HEIGHT => cx.add_scaled(
                 &cx.pull_or(Input::HEIGHT, grid, 0.0)?,
                 1.0,
-                &crust.world.spread(cx, &*crust.relief()?, grid)?,
+                &crust.world.resample(cx, &*crust.relief()?, grid)?,
             ),
-            UPLIFT => crust.world.spread_within(cx, &*crust.uplift()?, grid, 1.0),
-            PLATES => crust.world.spread_within(cx, &*crust.levels()?, grid, 1.0),
-            _ => crust.world.spread_within(cx, &*crust.boundaries(0, 6.0)?, grid, 1.0),
+            UPLIFT => crust.world.resample_clamped(cx, &*crust.uplift()?, grid, 1.0),
+            PLATES => crust.world.resample_clamped(cx, &*crust.levels()?, grid, 1.0),
+            _ => crust.world.resample_clamped(cx, &*crust.boundaries(0, 6.0)?, grid, 1.0),
         }
     }
 
@@ -90,7 +90,7 @@ impl Node for Tectonics {
             return Ok(None);
         }
         let crust = Crust::new(self, cx)?;
-        let plane = crust.world.spread(cx, &*crust.boundaries(cx.frame, 1.5)?, grid)?;
+        let plane = crust.world.resample(cx, &*crust.boundaries(cx.frame, 1.5)?, grid)?;
         Ok(Some(Overlay { plane, opaque_at: 1.0, paint: Paint::Marks }))
     }
 }

@@ -1,6 +1,6 @@
 use crate::nodes::prelude::*;
-use crate::nodes::shared::talus::{STABLE_RATE, Slide};
-use crate::nodes::shared::world_grid::{MOVED_OUTPUTS, moved_output};
+use crate::nodes::shared::height_change;
+use crate::nodes::shared::talus::{MAX_STABLE_RATE, Slide};
 
 params! {
     /// Thermal erosion: rock breaks off steep ground and piles up below as scree. No material is made or lost.
@@ -25,7 +25,14 @@ const HARDNESS: Input = Input::optional_mask("hardness");
 impl Node for Thermal {
     fn info() -> Info {
         let inputs = &[Input::HEIGHT, HARDNESS, Input::MASK];
-        Info { name: "thermal", family: Family::Simulate, version: 1, gpu: true, inputs, outputs: &MOVED_OUTPUTS }
+        Info {
+            name: "thermal",
+            family: Family::Simulate,
+            version: 1,
+            gpu: true,
+            inputs,
+            outputs: &height_change::OUTPUTS,
+        }
     }
 
     fn reach(&self) -> Reach {
@@ -48,7 +55,7 @@ impl Node for Thermal {
         let working = Grid { cell_m, window: resampling.source_window() };
         let [change] =
             cx.stage(&format!("change to frame {}", cx.frame), working, |working| Ok([self.change(cx, working)?]))?;
-        moved_output(cx, grid, &resampling.apply(cx, &change)?)
+        height_change::output(cx, grid, &resampling.apply(cx, &change)?)
     }
 }
 
@@ -71,9 +78,9 @@ impl Thermal {
         };
         let slide = Slide {
             talus_m: (grid.cell_m * libm::tan(self.talus_angle_deg.to_radians())) as f32,
-            rate: STABLE_RATE * (duration / f64::from(sweeps.max(1))) as f32,
-            holding: 1.0,
-            steepening: 0.0,
+            rate: MAX_STABLE_RATE * (duration / f64::from(sweeps.max(1))) as f32,
+            hardness_damping: 1.0,
+            hardness_steepening: 0.0,
         };
         let mut height = before.clone();
         for sweep in 1..=sweeps {

@@ -4,7 +4,7 @@ mod gathering;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::drainage::area_mask;
 use crate::nodes::shared::map::Map;
-use crate::nodes::shared::runoff::{MOST_CELLS, RAINFALL};
+use crate::nodes::shared::runoff::{MAX_CELLS, RAINFALL};
 use crate::nodes::shared::world_grid::WorldGrid;
 
 params! {
@@ -40,11 +40,11 @@ impl Node for Flow {
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
-        48 * WorldGrid::samples(world, self.cell_size_m, MOST_CELLS)
+        48 * WorldGrid::sample_count(world, self.cell_size_m, MAX_CELLS)
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let world = WorldGrid::new(cx, self.cell_size_m, MOST_CELLS)?;
+        let world = WorldGrid::new(cx, self.cell_size_m, MAX_CELLS)?;
         let (window, cell_km2) = (world.grid.window, (world.grid.cell_m * world.grid.cell_m / 1e6) as f32);
         let area_km2 = cx.once(MemoScope::Pinned, "area", || {
             let (height, rainfall) = (
@@ -63,13 +63,13 @@ impl Node for Flow {
             gathering::accumulate(cx, &height, own)
         })?;
         match cx.output {
-            Output::FLOW => world.spread_within(
+            Output::FLOW => world.resample_clamped(
                 cx,
                 &area_mask(cx, &area_km2, [cell_km2, cell_km2 * window.area() as f32]),
                 grid,
                 1.0,
             ),
-            _ => world.spread_within(cx, &area_km2, grid, f32::MAX),
+            _ => world.resample_clamped(cx, &area_km2, grid, f32::MAX),
         }
     }
 }

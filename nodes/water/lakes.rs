@@ -1,7 +1,7 @@
 use crate::nodes::prelude::*;
 use crate::nodes::shared::drainage::{Drainage, NEIGHBOURS};
 use crate::nodes::shared::map::Map;
-use crate::nodes::shared::runoff::MOST_CELLS;
+use crate::nodes::shared::runoff::MAX_CELLS;
 use crate::nodes::shared::world_grid::WorldGrid;
 
 params! {
@@ -42,7 +42,7 @@ impl Node for Lakes {
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
-        50 * WorldGrid::samples(world, self.cell_size_m, MOST_CELLS)
+        50 * WorldGrid::sample_count(world, self.cell_size_m, MAX_CELLS)
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
@@ -64,8 +64,8 @@ impl Lakes {
     }
 
     fn depth(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let world = WorldGrid::new(cx, self.cell_size_m, MOST_CELLS)?;
-        let levels = cx.once(MemoScope::Pinned, "levels", || cx.resident(&self.levels(cx, &world)?.plane()))?;
+        let world = WorldGrid::new(cx, self.cell_size_m, MAX_CELLS)?;
+        let levels = cx.once(MemoScope::Pinned, "levels", || cx.resident(&self.levels(cx, &world)?.to_plane()))?;
         let last = levels.window();
         let scale = (grid.cell_m / world.grid.cell_m) as f32;
         let kernel = Submerge { scale, last_x: last.right() - 1, last_y: last.bottom() - 1 };
@@ -77,7 +77,7 @@ impl Lakes {
         let height = world.pull(cx, Input::HEIGHT, 0.0)?;
         let drainage = Drainage::new(cx, &height)?;
         cx.progress(1, 2)?;
-        let filled = drainage.filled(&height);
+        let filled = drainage.fill_pits(&height);
         let least_cells = self.least_area_km2 * 1e6 / (world.grid.cell_m * world.grid.cell_m);
         let mut levels = Map::filled(height.window.grown(1), DRY);
         let mut is_waiting: Vec<bool> =
@@ -95,7 +95,7 @@ impl Lakes {
             }
             for &cell in lake.iter().filter(|_| lake.len() as f64 >= least_cells) {
                 let [x, y] = height.point(cell);
-                for [dx, dy] in NEIGHBOURS.map(|(offset, _)| offset).into_iter().chain([[0, 0]]) {
+                for [dx, dy] in NEIGHBOURS.map(|neighbour| neighbour.offset).into_iter().chain([[0, 0]]) {
                     let index = levels.nearest(x + dx, y + dy);
                     levels[index] = max(levels[index], filled[cell]);
                 }

@@ -2,7 +2,7 @@ mod course;
 
 use self::course::{Course, Stretch};
 use crate::nodes::prelude::*;
-use crate::nodes::shared::runoff::{MOST_CELLS, RAINFALL};
+use crate::nodes::shared::runoff::{MAX_CELLS, RAINFALL};
 use crate::nodes::shared::world_grid::WorldGrid;
 
 params! {
@@ -41,7 +41,7 @@ impl Node for Rivers {
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
-        70 * WorldGrid::samples(world, self.cell_size_m, MOST_CELLS)
+        70 * WorldGrid::sample_count(world, self.cell_size_m, MAX_CELLS)
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
@@ -72,7 +72,7 @@ impl Rivers {
     }
 
     fn carved(&self, cx: &Context<'_>, grid: Grid) -> Result<[Plane; 2]> {
-        let world = WorldGrid::new(cx, self.cell_size_m, MOST_CELLS)?;
+        let world = WorldGrid::new(cx, self.cell_size_m, MAX_CELLS)?;
         let course = cx.once(MemoScope::Pinned, "course", || Course::trace(self, cx, &world))?;
         cx.stage("carved", grid, |grid| {
             let untouched =

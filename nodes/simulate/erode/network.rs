@@ -4,7 +4,7 @@
 
 use super::ladder::Ladder;
 use crate::nodes::prelude::*;
-use crate::nodes::shared::drainage::{Drainage, NEIGHBOURS, whim};
+use crate::nodes::shared::drainage::{Drainage, NEIGHBOURS, direction_jitter};
 use crate::nodes::shared::map::Map;
 
 const ITERATIONS: usize = 28;
@@ -33,27 +33,29 @@ pub fn settle(ladder: &Ladder<'_>, [input, hardness, rain]: &[Map; 3]) -> Result
     let (mut uplift, mut height) = (first_uplift.clone(), input.clone());
     for _ in 0..ITERATIONS {
         let drainage = Drainage::new(cx, &height)?;
-        let ways: Vec<Option<usize>> =
-            (0..height.len()).map(|cell| drainage.steepest(&height, cell, whim(ladder.seed, 0.8, cell))).collect();
+        let ways: Vec<Option<usize>> = (0..height.len())
+            .map(|cell| drainage.steepest_direction(&height, cell, direction_jitter(ladder.seed, 0.8, cell)))
+            .collect();
         let mut area = Map::from_fn(window, |cell| 0.05 + 0.95 * rain[cell]);
-        for cell in drainage.upstream().rev() {
+        for cell in drainage.outlets_first().rev() {
             if let Some(way) = ways[cell] {
                 area[drainage.neighbour(cell, way)] += area[cell];
             }
         }
         let mut balanced = height.clone();
-        for cell in drainage.upstream() {
+        for cell in drainage.outlets_first() {
             let slope = (0.5 + hardness[cell]) * min(uplift[cell] * math::pow(area[cell], -CONCAVITY), TALUS);
             balanced[cell] = match ways[cell] {
-                Some(way) => balanced[drainage.neighbour(cell, way)] + slope * NEIGHBOURS[way].1 * cell_m,
+                Some(way) => balanced[drainage.neighbour(cell, way)] + slope * NEIGHBOURS[way].distance_cells * cell_m,
                 None => lerp(base, input[cell], OUTLET_HEIGHT),
             };
         }
         height = Map::from_fn(window, |cell| lerp(height[cell], balanced[cell], 0.4));
         // No cell stands higher above any neighbour than rock can, which lets rivers capture one another.
-        for cell in drainage.upstream().filter(|&cell| !drainage.is_outlet(cell)) {
+        for cell in drainage.outlets_first().filter(|&cell| !drainage.is_outlet(cell)) {
             let rise = TALUS * (0.5 + hardness[cell]) * cell_m;
-            let limits = (0..8).map(|way| height[drainage.neighbour(cell, way)] + rise * NEIGHBOURS[way].1);
+            let limits =
+                (0..8).map(|way| height[drainage.neighbour(cell, way)] + rise * NEIGHBOURS[way].distance_cells);
             height[cell] = limits.fold(height[cell], min);
         }
         let reached = height.blurred(cx, MATCH_SIGMA_CELLS)?;

@@ -1,7 +1,7 @@
 //! How hardness, rain and sediment bear on erosion, alike on every level.
 
 use crate::nodes::prelude::*;
-use crate::nodes::shared::talus::{STABLE_RATE, Slide};
+use crate::nodes::shared::talus::{MAX_STABLE_RATE, Slide};
 
 /// 1 for rock of middling hardness.
 #[inline(always)]
@@ -34,8 +34,8 @@ pub fn rockfall(cell_m: f64, level: u32, vigour: f32) -> Slide {
     let restraint = 1.0 / max(min(vigour, 1.0), 0.1);
     Slide {
         talus_m: talus * restraint * cell_m as f32,
-        rate: STABLE_RATE * min(vigour, 1.0),
-        holding: 0.0,
-        steepening: 1.2,
+        rate: MAX_STABLE_RATE * min(vigour, 1.0),
+        hardness_damping: 0.0,
+        hardness_steepening: 1.2,
     }
 }

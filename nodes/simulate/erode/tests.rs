@@ -9,7 +9,7 @@ fn eroded(params: &str) -> Graph {
 /// The mean depth of the water that the ground would hold.
 fn ponding_m(field: &Field) -> f64 {
     let height = Map::from_fn(field.grid().window, |cell| field.samples()[cell]);
-    let filled = Drainage::new(&crate::compute::test_back_ends()[0], &height).unwrap().filled(&height);
+    let filled = Drainage::new(&crate::compute::test_back_ends()[0], &height).unwrap().fill_pits(&height);
     filled.iter().zip(height.iter()).map(|(filled, height)| f64::from(filled - height)).sum::<f64>()
         / height.len() as f64
 }

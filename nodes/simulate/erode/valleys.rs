@@ -6,7 +6,7 @@
 use super::ladder::{APRON_CELLS, Ladder};
 use super::{network, rock};
 use crate::nodes::prelude::*;
-use crate::nodes::shared::drainage::{Drainage, NEIGHBOURS, Shares, area_mask, whim};
+use crate::nodes::shared::drainage::{Drainage, FlowShares, NEIGHBOURS, area_mask, direction_jitter};
 use crate::nodes::shared::fractal::FractalNoise;
 use crate::nodes::shared::map::Map;
 
@@ -50,7 +50,7 @@ impl Valleys {
         let [height, rain, weight] = &self.ground;
         let area = Streams::over(ladder, height, rain, 3)?.area;
         let flow = area_mask(ladder.cx, &area, [2.0, 0.25 * area.len() as f32]);
-        Ok(Map::from_fn(flow.window, |cell| flow[cell] * weight[cell]).plane())
+        Ok(Map::from_fn(flow.window, |cell| flow[cell] * weight[cell]).to_plane())
     }
 }
 
@@ -75,7 +75,7 @@ struct Level<'a> {
 
 struct Streams {
     drainage: Drainage,
-    shares: Vec<Shares>,
+    shares: Vec<FlowShares>,
     /// In cells.
     area: Map,
 }
@@ -83,7 +83,7 @@ struct Streams {
 impl Streams {
     fn over(ladder: &Ladder<'_>, height: &Map, rain: &Map, squarings: u32) -> Result<Self> {
         let (drainage, seed) = (Drainage::new(ladder.cx, height)?, ladder.seed);
-        let shares = drainage.shares(ladder.cx, height, squarings, |cell| whim(seed, 0.6, cell));
+        let shares = drainage.flow_shares(ladder.cx, height, squarings, |cell| direction_jitter(seed, 0.6, cell));
         Ok(Self { area: drainage.accumulate(&shares, rain.clone()), drainage, shares })
     }
 }
@@ -104,7 +104,7 @@ pub fn carve(ladder: &Ladder<'_>) -> Result<Valleys> {
     }
     let weight = level.weight();
     let depths =
-        [&level.sediment, &level.wear].map(|map| Map::from_fn(map.window, |cell| map[cell] * weight[cell]).plane());
+        [&level.sediment, &level.wear].map(|map| Map::from_fn(map.window, |cell| map[cell] * weight[cell]).to_plane());
     Ok(Valleys { levels, depths, ground: [level.height, level.rain, weight] })
 }
 
@@ -162,7 +162,7 @@ impl<'a> Level<'a> {
         let (bumps, strata, crags) = (next.noise(2, 3.0, 1)?, next.noise(3, 20.0, 2)?, next.noise(4, 4.0, 1)?);
         let (roughness, steepest) = (0.8 * min(ladder.vigour(next.number), 1.0), 0.7 * next.grid.cell_m as f32);
         next.height =
-            next.map(|x, y, cell| smooth[cell] + roughness * bumps[cell] * min(smooth.steepness(x, y), steepest));
+            next.map(|x, y, cell| smooth[cell] + roughness * bumps[cell] * min(smooth.rise_per_cell(x, y), steepest));
         next.hardness =
             Map::from_fn(made.window, |cell| rock::varied(next.hardness[cell], 0.5 * strata[cell] + 0.3 * crags[cell]));
         Ok(next)
@@ -174,7 +174,7 @@ impl<'a> Level<'a> {
             return Ok(());
         }
         let Self { height, hardness, .. } = &*self;
-        let mean_rise = self.map(|x, y, _| height.steepness(x, y)).blurred(self.ladder.cx, 4.0)?;
+        let mean_rise = self.map(|x, y, _| height.rise_per_cell(x, y)).blurred(self.ladder.cx, 4.0)?;
         // Strength beyond the usual makes streams settle at gentler slopes, and so cut deeper.
         let gain = recipe.head_gain / max(vigour, 1.0).sqrt();
         let head_rise = Map::from_fn(height.window, |cell| gain * mean_rise[cell] * (0.5 + hardness[cell]));
@@ -216,10 +216,10 @@ impl<'a> Level<'a> {
     /// Moves each cell towards standing `balanced` above those it drains to. Implicit, from the outlets up.
     fn relax(&mut self, Streams { drainage, shares, .. }: &Streams, power: &Map, balanced: &Map) {
         let mut cuts = Map::filled(power.window, 0.0);
-        for cell in drainage.upstream().filter(|&cell| !drainage.is_outlet(cell)) {
+        for cell in drainage.outlets_first().filter(|&cell| !drainage.is_outlet(cell)) {
             let (own, mut drop, mut weight) = (self.height[cell], 0.0, 0.0);
             for (way, share) in shares[cell].iter().enumerate() {
-                let pull = share * (1.0 / NEIGHBOURS[way].1);
+                let pull = share * (1.0 / NEIGHBOURS[way].distance_cells);
                 drop += pull * (own - self.height[drainage.neighbour(cell, way)]);
                 weight += pull;
             }
@@ -254,15 +254,16 @@ impl<'a> Level<'a> {
         let rise = self.map(|x, y, cell| {
             let graded = (0.03 + 0.24 * supply) * cell_m * math::pow(catchment(cell), -0.184);
             // Sediment stands no steeper than the country that sheds it.
-            min(graded, 0.5 * broad.steepness(x, y) + 0.002 * cell_m * min(wear[cell], 1.0))
+            min(graded, 0.5 * broad.rise_per_cell(x, y) + 0.002 * cell_m * min(wear[cell], 1.0))
         });
         let mut floor = Map::from_fn(height.window, |cell| {
             let depth_m = min(2.0 * supply * bed_cells * cell_m, 2.0 * max(broad[cell] - height[cell], 0.0));
             height[cell] + depth_m * saturate(catchment(cell) / 2.9 - 0.5)
         });
-        for cell in drainage.upstream().filter(|&cell| !drainage.is_outlet(cell)) {
-            let below =
-                |way: usize| floor[drainage.neighbour(cell, way)] - floor[cell] + rise[cell] * NEIGHBOURS[way].1;
+        for cell in drainage.outlets_first().filter(|&cell| !drainage.is_outlet(cell)) {
+            let below = |way: usize| {
+                floor[drainage.neighbour(cell, way)] - floor[cell] + rise[cell] * NEIGHBOURS[way].distance_cells
+            };
             floor[cell] += max((0..8).map(|way| shares[cell][way] * below(way)).sum(), 0.0);
         }
 
@@ -271,7 +272,7 @@ impl<'a> Level<'a> {
         let (filled, sediment) = (Map::from_fn(floor.window, |cell| height[cell] + laid[cell]), &self.sediment);
         // What has been cut into hills since it was laid counts as rock.
         self.sediment =
-            self.map(|x, y, cell| (sediment[cell] + laid[cell]) * rock::flatness(floor.steepness(x, y) / cell_m));
+            self.map(|x, y, cell| (sediment[cell] + laid[cell]) * rock::flatness(floor.rise_per_cell(x, y) / cell_m));
         // Smoothing the floors takes out the creases between fans.
         let (smooth, cover) = (filled.blurred(cx, 1.0)?, self.sediment.blurred(cx, 0.7)?);
         self.height = Map::from_fn(floor.window, |cell| {
@@ -292,8 +293,8 @@ impl<'a> Level<'a> {
     fn faded(&self) -> [Plane; 2] {
         let (weight, keep) = (self.weight(), self.ladder.keep());
         [
-            Map::from_fn(weight.window, |cell| weight[cell] * (self.height[cell] - keep * self.input[cell])).plane(),
-            weight.plane(),
+            Map::from_fn(weight.window, |cell| weight[cell] * (self.height[cell] - keep * self.input[cell])).to_plane(),
+            weight.to_plane(),
         ]
     }
 }

@@ -7,11 +7,9 @@ use rayon::slice::ParallelSliceMut;
 
 use crate::field::ordered_bits;
 use crate::nodes::prelude::*;
-use crate::nodes::shared::drainage::NEIGHBOURS;
+use crate::nodes::shared::drainage::{NEIGHBOURS, OPPOSITE, index_offsets};
 use crate::nodes::shared::map::Map;
 
-/// For each of [`NEIGHBOURS`], the direction back.
-pub const BACK: [u8; 8] = [1, 0, 3, 2, 7, 6, 5, 4];
 const PIT: u8 = 8;
 const OUTLET: u8 = 9;
 /// Marks a basin's number, as opposed to a cell further down. Basin 0 is all that reaches the border.
@@ -50,11 +48,7 @@ impl Ways {
     /// Also returns the ground with every pit filled to the level at which it spills. No way climbs that.
     pub fn new(compute: &Compute<'_>, height: &Map) -> Result<(Self, Map)> {
         let width = height.width();
-        let mut ways = Self {
-            directions: Vec::new(),
-            width,
-            offsets: NEIGHBOURS.map(|([x, y], _)| y as isize * width as isize + x as isize),
-        };
+        let mut ways = Self { directions: Vec::new(), width, offsets: index_offsets(width) };
         let mut directions = vec![OUTLET; height.len()];
         ways.for_inner_rows(compute, &mut directions, |first, row| ways.descend(height, first, row));
         ways.directions = directions;
@@ -91,11 +85,11 @@ impl Ways {
     fn descend(&self, height: &[f32], first: usize, row: &mut [u8]) {
         let (own, mut steepest, mut directions) =
             (&height[first..][..row.len()], vec![0.0; row.len()], vec![u32::from(PIT); row.len()]);
-        for (direction, (_, distance)) in (0..).zip(NEIGHBOURS) {
+        for (direction, neighbour) in (0..).zip(NEIGHBOURS) {
             let slopes = own
                 .iter()
                 .zip(&height[self.neighbour(first, direction as usize)..])
-                .map(|(own, other)| (own - other) * (1.0 / distance));
+                .map(|(own, other)| (own - other) * (1.0 / neighbour.distance_cells));
             for ((most, way), slope) in steepest.iter_mut().zip(&mut directions).zip(slopes) {
                 // Arithmetic, because a choice would be a branch.
                 *way ^= (*way ^ direction) * u32::from(slope > *most);
@@ -195,7 +189,7 @@ impl Ways {
             for pass in tree.edges(basin.into()).map(|edge| *edge.weight()) {
                 let (mut cell, mut way, mut upper) = (pass.cell as usize, pass.direction, pass.basins[0]);
                 if upper == basin {
-                    (cell, way, upper) = (self.neighbour(cell, way.into()), BACK[usize::from(way)], pass.basins[1]);
+                    (cell, way, upper) = (self.neighbour(cell, way.into()), OPPOSITE[usize::from(way)], pass.basins[1]);
                 }
                 if upper == from {
                     continue;
@@ -203,7 +197,7 @@ impl Ways {
                 levels[upper as usize] = max(pass.level, levels[basin as usize]);
                 reached.push((upper, basin));
                 while let down @ ..PIT = std::mem::replace(&mut self.directions[cell], way) {
-                    (cell, way) = (self.neighbour(cell, down.into()), BACK[usize::from(down)]);
+                    (cell, way) = (self.neighbour(cell, down.into()), OPPOSITE[usize::from(down)]);
                 }
             }
         }
@@ -222,7 +216,7 @@ mod tests {
         for (levels, [width, rows]) in [(1, [40, 9]), (4, [33, 150]), (1000, [90, 200]), (5, [7, 2])] {
             let height = Map::from_points(Window::new(0, 0, width, rows), |x, y| (math::hash(1, x, y) % levels) as f32);
             let (ways, filled) = Ways::new(&compute, &height).unwrap();
-            assert!(*filled == *Drainage::new(&compute, &height).unwrap().filled(&height));
+            assert!(*filled == *Drainage::new(&compute, &height).unwrap().fill_pits(&height));
             for start in 0..height.len() {
                 let next = |&cell: &usize| {
                     (ways.directions[cell] != OUTLET).then(|| ways.neighbour(cell, ways.directions[cell].into()))

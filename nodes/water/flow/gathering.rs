@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::basins::{BACK, Ways};
+use super::basins::Ways;
 use crate::nodes::prelude::*;
-use crate::nodes::shared::drainage::NEIGHBOURS;
+use crate::nodes::shared::drainage::{NEIGHBOURS, OPPOSITE};
 use crate::nodes::shared::map::Map;
 
 /// Of the steepest slope. Gentler ones would get a share under 1 in 600, and get none.
@@ -19,7 +19,7 @@ fn find_receivers(ways: &Ways, surface: &[f32], first: usize, row: &mut [u8]) {
     let slopes = |way: usize| {
         own.iter()
             .zip(&surface[ways.neighbour(first, way)..])
-            .map(move |(own, other)| (own - other) * (1.0 / NEIGHBOURS[way].1))
+            .map(move |(own, other)| (own - other) * (1.0 / NEIGHBOURS[way].distance_cells))
     };
     (0..8).for_each(|way| {
         steepest.iter_mut().zip(slopes(way)).for_each(|(most, slope)| math::overwrite(most, max(*most, slope)))
@@ -42,7 +42,7 @@ pub fn accumulate(compute: &Compute<'_>, height: &Map, mut amount: Map) -> Resul
     ways.for_inner_rows(compute, &mut receivers, |first, row| find_receivers(&ways, &surface, first, row));
     ways.for_inner_rows(compute, &mut donors, |first, row| {
         row.fill(0);
-        for (way, back) in BACK.into_iter().enumerate() {
+        for (way, back) in OPPOSITE.into_iter().enumerate() {
             row.iter_mut()
                 .zip(&receivers[ways.neighbour(first, way)..])
                 .for_each(|(count, bits)| *count += bits >> back & 1);
@@ -80,7 +80,7 @@ impl Network {
                 for (way, weight) in weights.iter_mut().enumerate() {
                     let drop = surface[first + cell] - surface[self.ways.neighbour(first + cell, way)];
                     // In f64 no power overflows, and the trace stands in on level ground.
-                    let slope = f64::from(drop * (1.0 / NEIGHBOURS[way].1)) + 1e-60;
+                    let slope = f64::from(drop * (1.0 / NEIGHBOURS[way].distance_cells)) + 1e-60;
                     *weight = f64::from(bits >> way & 1) * (slope * slope) * (slope * slope);
                     total += *weight;
                 }

@@ -5,7 +5,7 @@ use glam::Vec2;
 
 use super::Rivers;
 use crate::nodes::prelude::*;
-use crate::nodes::shared::drainage::{Drainage, whim};
+use crate::nodes::shared::drainage::{Drainage, direction_jitter};
 use crate::nodes::shared::map::Map;
 use crate::nodes::shared::runoff::RAINFALL;
 use crate::nodes::shared::world_grid::WorldGrid;
@@ -56,9 +56,10 @@ impl Course {
         let mut area = Map::from_fn(height.window, |cell| saturate(rainfall[cell]));
         // From the sources down: each river cell, and the cell it runs into.
         let mut links = Vec::new();
-        for cell in drainage.upstream().rev() {
-            if let Some(next) =
-                drainage.steepest(&height, cell, whim(0, 0.3, cell)).map(|way| drainage.neighbour(cell, way))
+        for cell in drainage.outlets_first().rev() {
+            if let Some(next) = drainage
+                .steepest_direction(&height, cell, direction_jitter(0, 0.3, cell))
+                .map(|way| drainage.neighbour(cell, way))
             {
                 area[next] += area[cell];
                 links.extend((area[cell] >= source_cells).then_some((cell, next)));

@@ -1,38 +1,47 @@
-//! Erosion up a ladder of grids, each with half the cell of the last. The world and the feature size fix the ladder,
-//! so no level depends on the resolution being built, and finer levels only add detail.
+//! The `erode` node. It works up a *ladder* of levels, each with half the cell size of the one before. The world and the
+//! feature size fix the ladder, so no level depends on the resolution being built, and finer levels only add detail.
 //!
-//! - [`network`]: on the coarsest level, a river network settles to a steady state.
-//! - [`valleys`]: the next few levels route water over the whole world, cut valleys and fill their floors.
-//! - [`gullies`]: all finer levels do the same with stencils of bounded reach, on either back end and in any window.
+//! - [`network`]: on level 0, the coarsest, a river network settles to a steady state.
+//! - [`valleys`]: the next one to three levels cut valleys and fill their floors. These and level 0 are the *routed*
+//!   levels, which route water over the whole world, on the CPU.
+//! - [`gullies`]: all later levels are the *fine* levels. They cut gullies with stencils of bounded reach, on either
+//!   back end and in any window.
+//!
+//! [`ladder`] sizes the levels and makes the outputs from them.
+//!
+//! A share of the input is kept at every scale. The *residual* is the eroded height less that share. Only the residual
+//! is warped and resampled, so what is kept of the input stays sharp and in place.
 
 mod gullies;
 mod kernels;
 mod ladder;
 mod network;
+mod prepare;
 mod rock;
 mod valleys;
 
-use self::ladder::Ladder;
+use self::ladder::{Ladder, Layer};
 use crate::nodes::prelude::*;
 
 params! {
-    /// Rivers, rain and rockfall: branching valleys, sharp ridges, gullied flanks and filled floors. The same valleys
-    /// stand in the same places at every resolution.
+    /// Erodes the ground with rivers, rain and rockfall. This gives branching valleys, sharp ridges, gullied slopes and
+    /// filled valley floors. The same valleys stand in the same places at every resolution.
     ///
     /// Method: The stream power law on a coarse grid, then routed and local erosion on ever finer ones.
     pub(crate) struct Erode {
         /// How deeply water cuts. At 0 the ground is left as it is.
         strength: f64 = 1.0, within(0.0, 4.0).slider(0.0, 2.0);
-        /// How far rivers have reshaped the land. Near 0 an imported or drawn shape is kept and only gains gullies;
-        /// at 1 little is left of it but where the high ground lies.
+        /// How far rivers have reshaped the land. Near 0, an imported or drawn shape is kept and only gains gullies. At
+        /// 1, little is left of it except where the high ground lies.
         maturity: f64 = 0.8, Limits::SHARE;
-        /// About the distance between neighbouring valleys. It is held between a half and a 32nd of the world.
+        /// The rough distance between neighbouring valleys. It is held between a 32nd and a half of the world's size.
         feature_size_m: f64 = 2000.0, Limits::LENGTH.slider(500.0, 8000.0);
-        /// Hard rock stands steeper and is cut less; at 1 it is not touched. A hardness mask takes its place.
+        /// How hard the rock is. Hard rock stands steeper and is cut less, and at 1 it is not touched. A mask wired to
+        /// the hardness input replaces this value.
         hardness: f64 = 0.5, Limits::SHARE;
-        /// How much of what is cut stays, as valley floors and fans.
+        /// How much sediment the rivers leave behind, as valley floors and fans.
         sediment: f64 = 0.5, Limits::SHARE;
-        /// Picks another course for the rivers.
+        /// Each seed gives the rivers different courses.
         seed: Seed = Seed(0);
     }
 }
@@ -71,19 +80,11 @@ impl Node for Erode {
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let ladder = Ladder::new(self, cx);
         match cx.output {
-            Output::HEIGHT if cx.frame < FRAMES => {
-                // Playing climbs the ladder, fading from each level into the next.
-                let rung = (ladder.last_routed + 3) * cx.frame;
-                let view = |rung: u32| {
-                    rung.checked_sub(1).map_or_else(|| cx.pull(Input::HEIGHT, grid), |level| ladder.height(level, grid))
-                };
-                let share = cx.fill(grid.window, (rung % FRAMES) as f32 / FRAMES as f32)?;
-                cx.blend(&view(rung / FRAMES)?, &view(rung / FRAMES + 1)?, &share)
-            }
-            Output::HEIGHT => ladder.height(u32::MAX, grid),
-            Output::FLOW => ladder.flow(grid),
-            Output::WEAR => ladder.depth_mask(1, 0.5, grid),
-            _ => ladder.depth_mask(0, 0.15, grid),
+            Output::HEIGHT if cx.frame < FRAMES => height_while_playing(&ladder, grid),
+            Output::HEIGHT => ladder.height(grid),
+            Output::FLOW => ladder.flow_mask(grid),
+            Output::WEAR => ladder.layer_mask(Layer::Wear, grid),
+            _ => ladder.layer_mask(Layer::Sediment, grid),
         }
     }
 
@@ -92,9 +93,27 @@ impl Node for Erode {
             return Ok(None);
         }
         let ladder = Ladder::new(self, cx);
-        let rivers = cx.remap(&ladder.flow(grid)?, [0.5, 1.0], [0.0, 1.0])?;
+        // Only the upper half of the flow mask, which holds the larger rivers, is painted.
+        let rivers = cx.remap(&ladder.flow_mask(grid)?, [0.5, 1.0], [0.0, 1.0])?;
         Ok(Some(Overlay { plane: rivers, opaque_at: 1.0, paint: Paint::Water }))
     }
+}
+
+/// Returns the ground at a frame of the timeline, which climbs the ladder by fading from each keyframe into the next.
+/// Keyframe 0 is the input, and keyframe `n + 1` is level `n`.
+fn height_while_playing(ladder: &Ladder<'_>, grid: Grid) -> Result<Plane> {
+    const FINE_LEVELS_SHOWN: u32 = 2;
+    let cx = ladder.cx;
+    let keyframe_height = |keyframe: u32| match keyframe.checked_sub(1) {
+        None => cx.pull(Input::HEIGHT, grid),
+        Some(level) => ladder.height_up_to(level, grid),
+    };
+    let last_keyframe = ladder.last_routed + FINE_LEVELS_SHOWN + 1;
+    // This counts keyframes in units of 1 / FRAMES.
+    let position = last_keyframe * cx.frame;
+    let keyframe = position / FRAMES;
+    let fade = cx.fill(grid.window, (position % FRAMES) as f32 / FRAMES as f32)?;
+    cx.blend(&keyframe_height(keyframe)?, &keyframe_height(keyframe + 1)?, &fade)
 }
 
 #[cfg(test)]

@@ -1,163 +1,141 @@
-//! The stencils of the fine levels.
+//! The stencils with which a fine level routes water and cuts gullies. Each one's shader gives its equation.
 //!
-//! A cell parts its water among lower neighbours by the square of the slope. `parting` is one over the sum of those
-//! weights, and `outflow` is the cell's drainage area times that.
+//! A cell divides its water among its lower neighbours by a *weight*, which is the square of the slope down to each.
+//! Two planes carry that from one kernel to the next:
+//!
+//! - `normalizer` is one over the sum of the cell's weights, so a weight times this is a share of the water.
+//! - `outflow` is the cell's drainage area times its normalizer, so a weight times this is the area passed that way.
+//!
+//! Slopes are in metres per cell, and areas are in cells.
 
-use super::rock;
+use super::rock::{INHERITED_WEAR_SHARE, MAX_CUTTING_AREA_CELLS};
 use crate::nodes::prelude::*;
 use crate::nodes::shared::stencil::sum_around;
 
-kernel! {
-    /// Adds the input's own detail and some roughness, both only where no sediment covers the rock. It also writes
-    /// the rock's hardness, how readily gullies form, and the rise over one cell.
-    pub struct Prepare { cell_m: f32, keep: f32, roughness: f32, buried_m: f32, calm: f32 }
-    shader ["nodes/erode_prepare.wgsl"], reads [height, sediment, band, bumps, strata, rock, rain], writes 4
-}
+/// Water also soaks away, as if down one more slope whose square is this. On nearly level ground that takes almost all
+/// of it, where a sharp rule would let rounding steer it.
+const SOAK_SLOPE_SQUARED: f32 = 1e-4;
 
-impl Kernel<7, 4> for Prepare {
-    #[inline(always)]
-    fn row(&self, row: Row<'_>, inputs: [View<'_>; 7], [ground, hardness, softness, rise]: [&mut [f32]; 4]) {
-        let [height, sediment, band, bumps, strata, rock, rain] = inputs;
-        let [[_, n, _], [w, c, e], [_, s, _]] = height.around(row);
-        let (sediment, band, bumps) = (sediment.under(row), band.under(row), bumps.under(row));
-        let (strata, rock, rain) = (strata.under(row), rock.under(row), rain.under(row));
-        let (ground, hardness) = (&mut ground[..row.len], &mut hardness[..row.len]);
-        let (softness, rise) = (&mut softness[..row.len], &mut rise[..row.len]);
-        let Self { cell_m, keep, roughness, buried_m, calm } = *self;
-        // One output to a loop, which is what lets each vectorise; `softness` and `hardness` serve as scratch first.
-        for (i, rise) in rise.iter_mut().enumerate() {
-            let (east, south) = (e[i] - w[i], s[i] - n[i]);
-            *rise = min(0.5 * (east * east + south * south).sqrt(), cell_m);
-        }
-        for (i, bare) in softness.iter_mut().enumerate() {
-            *bare = 1.0 - 0.92 * calm * smooth_ramp(sediment[i] / buried_m) * rock::flatness(rise[i] / cell_m);
-        }
-        for (i, varied) in hardness.iter_mut().enumerate() {
-            *varied = rock::varied(saturate(rock[i]), 0.8 * strata[i]);
-        }
-        for (i, ground) in ground.iter_mut().enumerate() {
-            let (bare, varied, exposed) = (softness[i], hardness[i], rock::exposure(saturate(rock[i]), rain[i]));
-            let rugged = 0.25 + 1.5 * varied * rise[i] / cell_m + 0.5 * smooth_ramp(2.5 * varied - 0.6);
-            *ground = c[i]
-                + lerp(1.0, keep * bare, exposed) * band[i]
-                + exposed * bare * rugged * roughness * rise[i] * bumps[i];
-        }
-        for (i, softness) in softness.iter_mut().enumerate() {
-            // Soft beds weather to smooth soil, and it is the harder ones that keep gullies.
-            let (rock, bare) = (saturate(rock[i]), *softness);
-            let gullied = 0.25 + 1.1 * smooth_ramp(2.5 * (hardness[i] - rock) + 0.6);
-            *softness =
-                rock::exposure(rock, rain[i]) * min(rock::erodibility(rock), 1.5) * (0.3 + 0.7 * bare) * gullied;
-        }
-        for (hardness, bumps) in hardness.iter_mut().zip(bumps) {
-            *hardness = saturate(*hardness + 0.4 * bumps);
-        }
-    }
-}
+/// A level's change fades out where the erodibility is below one over this, so rock that is wholly hard or dry stays put.
+const CHANGE_FADE_RATE: f32 = 20.0;
 
+/// Returns the weight of a neighbour that lies `drop_m` lower. It is zero for a higher one.
 #[inline(always)]
-fn weight(drop: f32, nearness: f32) -> f32 {
-    let slope = max(drop, 0.0) * nearness;
+fn weight(drop_m: f32, nearness: f32) -> f32 {
+    let slope = max(drop_m, 0.0) * nearness;
     slope * slope
 }
 
 kernel! {
-    /// The parting and outflow for new ground, with the area that was gathered on the old.
-    pub struct Part { cell_m: f32 }
-    shader ["lib/around.wgsl", "nodes/erode_part.wgsl"], reads [ground, parting, outflow], writes 2, shares [ground]
+    /// Writes the normalizer and the outflow for ground that has changed. Each cell keeps its drainage area.
+    pub struct Normalize { cell_m: f32 }
+    shader ["lib/around.wgsl", "nodes/erode_normalize.wgsl"], reads [ground, normalizer, outflow], writes 2,
+    shares [ground], constants [SOAK_SLOPE_SQUARED]
 }
 
-impl Kernel<3, 2> for Part {
+impl Kernel<3, 2> for Normalize {
     #[inline(always)]
-    fn row(
-        &self,
-        row: Row<'_>,
-        [ground, parting, outflow]: [View<'_>; 3],
-        [new_parting, new_outflow]: [&mut [f32]; 2],
-    ) {
-        // On ground flatter than this, water soaks away. A sharp rule there would let rounding steer it.
-        let (h, least) = (ground.around(row), 1e-4 * self.cell_m * self.cell_m);
-        for (i, out) in new_parting[..row.len].iter_mut().enumerate() {
-            *out = 1.0 / (least + sum_around!(|y, x, nearness| weight(h[1][1][i] - h[y][x][i], nearness)));
+    fn row(&self, row: Row<'_>, inputs: [View<'_>; 3], [new_normalizer, new_outflow]: [&mut [f32]; 2]) {
+        let [ground, normalizer, outflow] = inputs;
+        let ground = ground.around(row);
+        let soak_weight = SOAK_SLOPE_SQUARED * self.cell_m * self.cell_m;
+        for (i, out) in new_normalizer[..row.len].iter_mut().enumerate() {
+            let total_weight =
+                soak_weight + sum_around!(|y, x, nearness| weight(ground[1][1][i] - ground[y][x][i], nearness));
+            *out = 1.0 / total_weight;
         }
-        for (((out, new_parting), parting), outflow) in
-            new_outflow.iter_mut().zip(new_parting).zip(parting.under(row)).zip(outflow.under(row))
+        for (((out, new_normalizer), normalizer), outflow) in
+            new_outflow.iter_mut().zip(new_normalizer).zip(normalizer.under(row)).zip(outflow.under(row))
         {
-            *out = outflow / parting * *new_parting;
+            let area = outflow / normalizer;
+            *out = area * *new_normalizer;
         }
     }
 }
 
 kernel! {
-    /// Carries drainage area one cell further down.
-    pub struct Gather {}
-    shader ["lib/around.wgsl", "nodes/erode_gather.wgsl"], reads [ground, rain, parting, outflow], writes 1,
+    /// Carries drainage area one cell further downhill, and writes the new outflow.
+    pub struct Accumulate {}
+    shader ["lib/around.wgsl", "nodes/erode_accumulate.wgsl"], reads [ground, rain, normalizer, outflow], writes 1,
     shares [ground, outflow]
 }
 
-impl Kernel<4, 1> for Gather {
+impl Kernel<4, 1> for Accumulate {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [ground, rain, parting, outflow]: [View<'_>; 4], [out]: [&mut [f32]; 1]) {
-        let (h, outflow, rain, parting) =
-            (ground.around(row), outflow.around(row), rain.under(row), parting.under(row));
+    fn row(&self, row: Row<'_>, [ground, rain, normalizer, outflow]: [View<'_>; 4], [out]: [&mut [f32]; 1]) {
+        let (ground, outflow) = (ground.around(row), outflow.around(row));
+        let (rain, normalizer) = (rain.under(row), normalizer.under(row));
         for (i, out) in out[..row.len].iter_mut().enumerate() {
-            *out = parting[i]
-                * (rain[i]
-                    + sum_around!(|y, x, nearness| outflow[y][x][i] * weight(h[y][x][i] - h[1][1][i], nearness)));
+            let area = rain[i]
+                + sum_around!(|y, x, nearness| outflow[y][x][i] * weight(ground[y][x][i] - ground[1][1][i], nearness));
+            *out = normalizer[i] * area;
         }
     }
 }
 
 kernel! {
-    /// A Jacobi sweep towards the slopes of the stream power law.
-    pub struct Relax { rate: f32, head_gain: f32, steepest_m: f32 }
-    shader ["lib/around.wgsl", "nodes/erode_relax.wgsl"], reads [before, ground, parting, outflow, softness, mean_rise],
-    writes 1, shares [before, ground]
+    /// Runs one Jacobi sweep of an implicit step towards the slopes of the stream power law, and writes the new ground.
+    /// `before` is the ground at the start of the step, and `ground` is the result of the last sweep.
+    pub struct Relax {
+        /// How fast a stream that drains one cell cuts.
+        cutting_rate: f32,
+        /// The steady slope at a stream's head, as a multiple of the mean slope around it.
+        head_slope_gain: f32,
+        /// The drop over one cell at the steepest steady slope.
+        max_drop_m: f32,
+    }
+    shader ["lib/around.wgsl", "nodes/erode_relax.wgsl"],
+    reads [before, ground, normalizer, outflow, erodibility, mean_rise], writes 1, shares [before, ground],
+    constants [MAX_CUTTING_AREA_CELLS]
 }
 
 impl Kernel<6, 1> for Relax {
     #[inline(always)]
-    fn row(
-        &self,
-        row: Row<'_>,
-        [before, ground, parting, outflow, softness, mean_rise]: [View<'_>; 6],
-        [out]: [&mut [f32]; 1],
-    ) {
-        let (h, ground, mean_rise) = (before.around(row), ground.around(row), mean_rise.under(row));
-        let (parting, outflow, softness) = (parting.under(row), outflow.under(row), softness.under(row));
-        let Self { rate, head_gain, steepest_m } = *self;
+    fn row(&self, row: Row<'_>, inputs: [View<'_>; 6], [out]: [&mut [f32]; 1]) {
+        let [before, ground, normalizer, outflow, erodibility, mean_rise] = inputs;
+        let (before, ground) = (before.around(row), ground.around(row));
+        let (normalizer, outflow) = (normalizer.under(row), outflow.under(row));
+        let (erodibility, mean_rise) = (erodibility.under(row), mean_rise.under(row));
+        let Self { cutting_rate, head_slope_gain, max_drop_m } = *self;
         for (i, out) in out[..row.len].iter_mut().enumerate() {
-            let own = h[1][1][i];
-            let total = sum_around!(|y, x, nearness| weight(own - h[y][x][i], nearness) * nearness);
-            let drop =
-                sum_around!(|y, x, nearness| weight(own - h[y][x][i], nearness) * nearness * (own - ground[y][x][i]));
-            let stream = min(max(outflow[i] / parting[i], 1.0), 100.0).sqrt();
-            let (power, balanced) = (rate * softness[i] * stream, min(head_gain * mean_rise[i] / stream, steepest_m));
-            *out = own - power * (drop * parting[i] - balanced) / (1.0 + power * total * parting[i]);
+            let height_m = before[1][1][i];
+            // Both sums still lack the normalizer, which the last lines apply.
+            let total_coupling = sum_around!(|y, x, nearness| weight(height_m - before[y][x][i], nearness) * nearness);
+            let drop_m = sum_around!(|y, x, nearness| {
+                weight(height_m - before[y][x][i], nearness) * nearness * (height_m - ground[y][x][i])
+            });
+            let root_area = min(max(outflow[i] / normalizer[i], 1.0), MAX_CUTTING_AREA_CELLS).sqrt();
+            let incision_rate = cutting_rate * erodibility[i] * root_area;
+            let steady_drop_m = min(head_slope_gain * mean_rise[i] / root_area, max_drop_m);
+            let excess_m = drop_m * normalizer[i] - steady_drop_m;
+            *out = height_m - incision_rate * excess_m / (1.0 + incision_rate * total_coupling * normalizer[i]);
         }
     }
 }
 
 kernel! {
-    /// Keeps the detail of the change. What was cut strips sediment and then wears the rock.
+    /// Adds the fine detail of the level's change to the uncut ground, and writes the height, the sediment and the
+    /// wear. A cut strips sediment before it wears the rock.
     pub struct Finish {}
-    shader ["nodes/erode_finish.wgsl"], reads [start, change, broad, softness, sediment, wear], writes 3
+    shader ["nodes/erode_finish.wgsl"], reads [uncut, change, broad_change, erodibility, sediment, wear], writes 3,
+    constants [CHANGE_FADE_RATE, INHERITED_WEAR_SHARE]
 }
 
 impl Kernel<6, 3> for Finish {
     #[inline(always)]
     fn row(&self, row: Row<'_>, inputs: [View<'_>; 6], [height, new_sediment, new_wear]: [&mut [f32]; 3]) {
-        let [start, change, broad, softness, sediment, wear] = inputs;
-        let (start, change, broad) = (start.under(row), change.under(row), broad.under(row));
-        let (softness, sediment, wear) = (softness.under(row), sediment.under(row), wear.under(row));
+        let [uncut, change, broad_change, erodibility, sediment, wear] = inputs;
+        let (uncut, change, broad_change) = (uncut.under(row), change.under(row), broad_change.under(row));
+        let (erodibility, sediment, wear) = (erodibility.under(row), sediment.under(row), wear.under(row));
         for (i, height) in height[..row.len].iter_mut().enumerate() {
-            *height = start[i] + saturate(20.0 * softness[i]) * (change[i] - broad[i]);
+            let detail_m = saturate(CHANGE_FADE_RATE * erodibility[i]) * (change[i] - broad_change[i]);
+            *height = uncut[i] + detail_m;
         }
         for (i, out) in new_sediment[..row.len].iter_mut().enumerate() {
-            *out = max(sediment[i] + min(height[i] - start[i], 0.0), 0.0);
+            *out = max(sediment[i] + min(height[i] - uncut[i], 0.0), 0.0);
         }
         for (i, out) in new_wear[..row.len].iter_mut().enumerate() {
-            *out = 0.5 * max(wear[i], 0.0) + max(start[i] - height[i] - max(sediment[i], 0.0), 0.0);
+            *out = INHERITED_WEAR_SHARE * max(wear[i], 0.0) + max(uncut[i] - height[i] - max(sediment[i], 0.0), 0.0);
         }
     }
 }

@@ -1,4 +1,5 @@
-//! The levels of one `erode`, and how each is reached.
+//! Works out the levels of one `erode` node: their cell sizes, their windows and how hard each is eroded. It also makes
+//! the node's outputs, by choosing the level that suits the requested grid and resampling it.
 
 use std::sync::Arc;
 
@@ -9,25 +10,75 @@ use crate::nodes::shared::depth_mask::depth_mask;
 use crate::nodes::shared::map::Map;
 use crate::nodes::shared::world_grid::check_bounded;
 
-/// Cells of level 0 to a feature.
-const FEATURE_CELLS: f64 = 4.0;
+/// The `feature_size` parameter spans this many cells of level 0.
+const CELLS_PER_FEATURE: f64 = 4.0;
 
-/// The fewest and most cells of level 0 along the world, and the most of any routed level.
-const COARSEST_CELLS: [f64; 2] = [8.0, 128.0];
-const MOST_ROUTED_CELLS: f64 = 400.0;
+/// Level 0 has between these numbers of cells along the world's longer side.
+const MIN_COARSEST_CELLS: f64 = 8.0;
+const MAX_COARSEST_CELLS: f64 = 128.0;
 
-/// Routed levels reach this many cells of level 0 beyond the world, so that their border is never seen.
-pub const APRON_CELLS: i32 = 3;
-/// Level 0 reaches further. Its rivers all end at its border, and the divide between them and the next would
-/// otherwise run along the world's edge.
-const NETWORK_APRON_CELLS: i32 = 5;
+/// Water is routed over the whole world only up to this level, and only on levels with at most this many cells along
+/// the world's longer side.
+pub const MAX_ROUTED_LEVEL: u32 = 3;
+const MAX_ROUTED_CELLS: f64 = 400.0;
 
-/// Below this cell size there are no more gullies to cut.
-const FINEST_CELL_M: f64 = 0.2;
-const MOST_LEVELS: u32 = 20;
-/// The most that routing water on those levels takes.
+/// The most memory that the routed levels take.
 pub const ROUTED_BYTES: u64 = 32 << 20;
 
+/// The *apron* is how far a routed level reaches beyond the world, so that its border is never seen. It is counted in
+/// cells of level 0.
+pub const APRON_CELLS: i32 = 3;
+/// Level 0 has a wider apron. Its rivers all end at its border, and the divide between them and the next rivers inland
+/// would otherwise run along the world's edge.
+const NETWORK_APRON_CELLS: i32 = 5;
+
+/// The ladder ends before its cells get smaller than this, or else at `MAX_LEVEL`.
+const MIN_CELL_M: f64 = 0.2;
+const MAX_LEVEL: u32 = 20;
+
+/// A level is fine enough for a grid if its cells are at most this many times as wide as the grid's.
+const MAX_CELL_RATIO: f64 = 1.2;
+
+/// From this maturity on, every level erodes at its full strength.
+const FULL_MATURITY: f32 = 0.7;
+
+/// The share of the input that is kept falls at this rate with maturity, so none is left a little before 1.
+const INPUT_LOSS_PER_MATURITY: f32 = 1.1;
+
+/// One of the two depths that erosion records.
+#[derive(Clone, Copy)]
+pub enum Layer {
+    /// The sediment that lies on the rock.
+    Sediment,
+    /// The rock that has been cut away.
+    Wear,
+}
+
+impl Layer {
+    /// Returns the depth at which the layer's mask reaches 0.5, in cells of the first fine level.
+    fn half_depth_cells(self) -> f64 {
+        match self {
+            Self::Sediment => 0.15,
+            Self::Wear => 0.5,
+        }
+    }
+}
+
+/// What one level hands to the next: the ground and the depth of each [`Layer`], all in metres.
+pub struct Eroded {
+    pub height: Plane,
+    pub sediment: Plane,
+    pub wear: Plane,
+}
+
+/// The node's inputs on a routed level. `hardness` and `rain` run from 0 to 1.
+pub struct RoutedInputs {
+    pub height: Map,
+    pub hardness: Map,
+    pub rain: Map,
+}
+
+/// The levels of one node, for one evaluation. It holds no samples, as those are kept in the cache.
 pub struct Ladder<'a> {
     pub node: &'a Erode,
     pub cx: &'a Context<'a>,
@@ -40,52 +91,61 @@ pub struct Ladder<'a> {
 impl<'a> Ladder<'a> {
     pub fn new(node: &'a Erode, cx: &'a Context<'a>) -> Self {
         let side_m = cx.world.longer_side_m();
-        let cells = (side_m * FEATURE_CELLS / node.feature_size_m).clamp(COARSEST_CELLS[0], COARSEST_CELLS[1]);
-        let last_routed = (1..=3).rfind(|&level| cells * f64::from(1 << level) <= MOST_ROUTED_CELLS).unwrap_or(1);
-        let is_enough =
-            |&level: &u32| cx.draft_cell_m.is_some_and(|cell_m| side_m / cells <= 1.2 * cell_m * f64::from(1 << level));
-        let last_routed = (1..last_routed).find(is_enough).unwrap_or(last_routed);
-        Self { node, cx, seed: cx.seed(node.seed), coarsest_cell_m: side_m / cells, last_routed }
+        let cells = (side_m * CELLS_PER_FEATURE / node.feature_size_m).clamp(MIN_COARSEST_CELLS, MAX_COARSEST_CELLS);
+        let coarsest_cell_m = side_m / cells;
+        let is_small_enough = |&level: &u32| cells * f64::from(1 << level) <= MAX_ROUTED_CELLS;
+        let mut last_routed = (1..=MAX_ROUTED_LEVEL).rfind(is_small_enough).unwrap_or(1);
+        // A draft stops routing at the first level that is about as fine as the draft itself.
+        if let Some(draft_cell_m) = cx.draft_cell_m {
+            let is_fine_enough =
+                |&level: &u32| coarsest_cell_m <= MAX_CELL_RATIO * draft_cell_m * f64::from(1 << level);
+            last_routed = (1..last_routed).find(is_fine_enough).unwrap_or(last_routed);
+        }
+        Self { node, cx, seed: cx.seed(node.seed), coarsest_cell_m, last_routed }
     }
 
     pub fn cell_m(&self, level: u32) -> f64 {
         self.coarsest_cell_m / f64::from(1 << level)
     }
 
-    /// How far the ground is reshaped, from 0 to 1.
+    /// Returns how far the ground is reshaped, from 0 to 1. This is the `maturity` parameter, scaled down below a
+    /// `strength` of 0.5 so that a strength of 0 changes nothing.
     pub fn maturity(&self) -> f32 {
         (self.node.maturity * (2.0 * self.node.strength).min(1.0)) as f32
     }
 
-    /// From 0 to 1 at the maturity beyond which every level works in full.
-    pub fn ripeness(&self) -> f32 {
-        min(self.maturity() / 0.7, 1.0)
+    /// Returns the share of their strength with which the coarse levels work. It reaches 1 at [`FULL_MATURITY`].
+    pub fn coarse_strength_share(&self) -> f32 {
+        min(self.maturity() / FULL_MATURITY, 1.0)
     }
 
-    /// How hard water works on a level. The coarser it is, the more that depends on the maturity.
-    pub fn vigour(&self, level: u32) -> f32 {
-        let young = ((level as f32 - 2.0) / 2.0).clamp(0.0, 1.0);
-        self.node.strength as f32 * lerp(self.ripeness(), 1.0, young)
+    /// Returns how hard water works on `level`. A low maturity weakens levels up to 2 in full, level 3 by half as much,
+    /// and finer levels not at all, so young ground keeps its shape and still gains gullies.
+    pub fn strength(&self, level: u32) -> f32 {
+        let independence = ((level as f32 - 2.0) / 2.0).clamp(0.0, 1.0);
+        self.node.strength as f32 * lerp(self.coarse_strength_share(), 1.0, independence)
     }
 
-    /// The share of the input's own detail that is kept.
-    pub fn keep(&self) -> f32 {
-        max(1.0 - 1.1 * self.maturity(), 0.0)
+    /// Returns the share of the input's own detail that is kept.
+    pub fn input_share(&self) -> f32 {
+        max(1.0 - INPUT_LOSS_PER_MATURITY * self.maturity(), 0.0)
     }
 
-    /// The world and its apron, on a routed level.
+    /// Returns the grid of a routed level, which covers the world and its apron.
     pub fn routed_grid(&self, level: u32) -> Grid {
+        /// Rounding must not add a cell to a side that is a whole number of cells long.
+        const TOLERANCE_CELLS: f64 = 1e-9;
         let apron = if level == 0 { NETWORK_APRON_CELLS } else { APRON_CELLS };
-        let last = self.cx.world.size_m.map(|side_m| (side_m / self.coarsest_cell_m - 1e-9).ceil() as i32 + apron);
-        let window = Window::between([-apron << level; 2], last.map(|last| (last << level) + 1));
-        Grid { cell_m: self.cell_m(level), window }
+        let coarse_cells = |side_m: f64| (side_m / self.coarsest_cell_m - TOLERANCE_CELLS).ceil() as i32;
+        let end = self.cx.world.size_m.map(|side_m| ((coarse_cells(side_m) + apron) << level) + 1);
+        Grid { cell_m: self.cell_m(level), window: Window::between([-apron << level; 2], end) }
     }
 
-    /// The input, its hardness and its rainfall on a routed level.
-    pub fn pinned(&self, level: u32) -> Result<[Map; 3]> {
+    /// Pulls the node's inputs onto a routed level, pinned to the resolution of the last routed level.
+    pub fn routed_inputs(&self, level: u32) -> Result<RoutedInputs> {
         let grid = self.routed_grid(level);
         let resolution = (self.cx.world.longer_side_m() / self.cell_m(self.last_routed)).round() as u32 + 1;
-        let pull = |input: Input, default: f64| {
+        let pull = |input: Input, default: f64| -> Result<Map> {
             if !self.cx.is_wired(input) {
                 return Ok(Map::filled(grid.window, default as f32));
             }
@@ -96,71 +156,113 @@ impl<'a> Ladder<'a> {
             }
             Ok(map)
         };
-        Ok([pull(Input::HEIGHT, 0.0)?, pull(HARDNESS, self.node.hardness)?, pull(RAINFALL, 1.0)?])
+        Ok(RoutedInputs {
+            height: pull(Input::HEIGHT, 0.0)?,
+            hardness: pull(HARDNESS, self.node.hardness)?,
+            rain: pull(RAINFALL, 1.0)?,
+        })
     }
 
+    /// Returns the results of the routed levels, which are computed once for the whole world.
     fn valleys(&self) -> Result<Arc<Valleys>> {
         self.cx.once(MemoScope::Pinned, "valleys", || valleys::carve(self))
     }
 
-    pub fn flow(&self, grid: Grid) -> Result<Plane> {
-        let flow = self.cx.once(MemoScope::Pinned, "flow", || self.valleys()?.flow(self))?;
-        self.cx.clamp(&self.spread(&flow, self.last_routed, grid)?, [0.0, 1.0])
-    }
-
-    /// A field of a routed level, brought to `grid`.
-    fn spread(&self, field: &Plane, level: u32, grid: Grid) -> Result<Plane> {
+    /// Resamples `field` from the routed `level` to `grid`.
+    fn resample_routed(&self, field: &Plane, level: u32, grid: Grid) -> Result<Plane> {
         Resampling::from_window(self.cell_m(level), field.window(), grid).apply(self.cx, field)
     }
 
-    /// The height, the depth of sediment and the depth of wear, on the last routed level or a finer one.
-    pub fn level(&self, level: u32, window: Window) -> Result<[Plane; 3]> {
+    /// Returns a window of the last routed level or of a finer one. A fine level calls this for the level before it.
+    pub fn eroded(&self, level: u32, window: Window) -> Result<Eroded> {
         let grid = Grid { cell_m: self.cell_m(level), window };
         if level > self.last_routed {
-            return self.cx.stage("level", grid, |grid| gullies::cut(self, level, grid));
+            let [height, sediment, wear] = self.cx.stage("level", grid, |grid| {
+                let Eroded { height, sediment, wear } = gullies::cut(self, level, grid)?;
+                Ok([height, sediment, wear])
+            })?;
+            return Ok(Eroded { height, sediment, wear });
         }
-        let [sediment, wear] = &self.valleys()?.depths;
-        Ok([self.height(level, grid)?, self.spread(sediment, level, grid)?, self.spread(wear, level, grid)?])
+        let valleys = self.valleys()?;
+        Ok(Eroded {
+            height: self.routed_height(level, grid)?,
+            sediment: self.resample_routed(&valleys.sediment, level, grid)?,
+            wear: self.resample_routed(&valleys.wear, level, grid)?,
+        })
     }
 
-    /// The ground on `grid`, from the first level that is about as fine, or else from `finest_level`.
-    pub fn height(&self, finest_level: u32, grid: Grid) -> Result<Plane> {
-        let is_enough = |level: &u32| self.cell_m(*level) <= (1.2 * grid.cell_m).max(2.0 * FINEST_CELL_M);
-        let level = (self.last_routed..MOST_LEVELS).find(is_enough).unwrap_or(MOST_LEVELS).min(finest_level);
+    /// Returns the eroded ground on `grid`, from the first level that is about as fine as the grid.
+    pub fn height(&self, grid: Grid) -> Result<Plane> {
+        self.height_up_to(MAX_LEVEL, grid)
+    }
+
+    /// Works like [`Self::height`], but uses no level finer than `max_level`.
+    pub fn height_up_to(&self, max_level: u32, grid: Grid) -> Result<Plane> {
+        let is_fine_enough = |level: &u32| self.cell_m(*level) <= (MAX_CELL_RATIO * grid.cell_m).max(2.0 * MIN_CELL_M);
+        let level = (self.last_routed..MAX_LEVEL).find(is_fine_enough).unwrap_or(MAX_LEVEL).min(max_level);
+        if level <= self.last_routed { self.routed_height(level, grid) } else { self.fine_height(level, grid) }
+    }
+
+    /// Returns the ground of a routed level on `grid`, as its residual plus the kept share of the input.
+    fn routed_height(&self, level: u32, grid: Grid) -> Result<Plane> {
         let cx = self.cx;
-        if level <= self.last_routed {
-            let [made, weight] = &self.valleys()?.levels[level as usize];
-            // Where erosion fades out the input counts in full, so that it goes on beyond the apron.
-            let input = cx.pull(Input::HEIGHT, grid)?;
-            let kept = cx.blend(
-                &input,
-                &cx.remap(&input, [0.0, 1.0], [0.0, self.keep()])?,
-                &self.spread(weight, level, grid)?,
-            )?;
-            return cx.add_scaled(&self.spread(made, level, grid)?, 1.0, &kept);
-        }
+        let valleys = self.valleys()?;
+        let result = &valleys.levels[level as usize];
+        let input = cx.pull(Input::HEIGHT, grid)?;
+        // Where erosion fades out, the input counts in full, so the ground carries on beyond the apron.
+        let kept_input = cx.blend(
+            &input,
+            &cx.remap(&input, [0.0, 1.0], [0.0, self.input_share()])?,
+            &self.resample_routed(&result.weight, level, grid)?,
+        )?;
+        cx.add_scaled(&self.resample_routed(&result.residual, level, grid)?, 1.0, &kept_input)
+    }
+
+    /// Returns the ground of a fine level on `grid`.
+    fn fine_height(&self, level: u32, grid: Grid) -> Result<Plane> {
+        let cx = self.cx;
         let resampling = Resampling::from_lattice(self.cell_m(level), grid);
-        let own = Grid { cell_m: self.cell_m(level), window: resampling.source_window() };
-        let [height, ..] = self.level(level, own.window)?;
-        if own == grid {
+        let level_grid = Grid { cell_m: self.cell_m(level), window: resampling.source_window() };
+        let height = self.eroded(level, level_grid.window)?.height;
+        if level_grid == grid {
             return Ok(height);
         }
-        // The kept share of the input goes round the resampling, so that it loses no sharpness there.
-        let made = resampling.apply(cx, &cx.add_scaled(&height, -self.keep(), &cx.pull(Input::HEIGHT, own)?)?)?;
-        cx.add_scaled(&made, self.keep(), &cx.pull(Input::HEIGHT, grid)?)
+        // Only the residual is resampled. The kept share of the input is pulled on `grid`, so it loses no sharpness.
+        let share = self.input_share();
+        let residual = resampling.apply(cx, &cx.add_scaled(&height, -share, &cx.pull(Input::HEIGHT, level_grid)?)?)?;
+        cx.add_scaled(&residual, share, &cx.pull(Input::HEIGHT, grid)?)
     }
 
-    /// Of sediment (0) or wear (1), at a half where that is `half_cells` deep. It comes from the first fine level
-    /// whatever is built, so it is the same at every resolution.
-    pub fn depth_mask(&self, which: usize, half_cells: f64, grid: Grid) -> Result<Plane> {
-        let (level, cell_m) = (self.last_routed + 1, self.cell_m(self.last_routed + 1));
-        // A grid this coarse shows no gullies, and might span a great many.
-        let depth = if grid.cell_m > 8.0 * cell_m {
-            self.spread(&self.valleys()?.depths[which], self.last_routed, grid)?
+    /// Returns the flow mask, which shows drainage area on a log scale. It comes from the last routed level.
+    pub fn flow_mask(&self, grid: Grid) -> Result<Plane> {
+        let flow = self.cx.once(MemoScope::Pinned, "flow", || self.valleys()?.flow_mask(self))?;
+        self.cx.clamp(&self.resample_routed(&flow, self.last_routed, grid)?, [0.0, 1.0])
+    }
+
+    /// Returns the sediment or wear mask. It comes from the first fine level however fine `grid` is, so it is the same
+    /// in the preview and in the build.
+    pub fn layer_mask(&self, layer: Layer, grid: Grid) -> Result<Plane> {
+        /// A grid whose cells are this many times as wide as the level's shows no gullies, and might span a great many.
+        /// It takes the last routed level instead.
+        const MAX_GULLY_CELL_RATIO: f64 = 8.0;
+        let level = self.last_routed + 1;
+        let cell_m = self.cell_m(level);
+        let depth = if grid.cell_m > MAX_GULLY_CELL_RATIO * cell_m {
+            let valleys = self.valleys()?;
+            let depth = match layer {
+                Layer::Sediment => &valleys.sediment,
+                Layer::Wear => &valleys.wear,
+            };
+            self.resample_routed(depth, self.last_routed, grid)?
         } else {
             let resampling = Resampling::from_lattice(cell_m, grid);
-            resampling.apply(self.cx, &self.level(level, resampling.source_window())?[1 + which])?
+            let eroded = self.eroded(level, resampling.source_window())?;
+            let depth = match layer {
+                Layer::Sediment => &eroded.sediment,
+                Layer::Wear => &eroded.wear,
+            };
+            resampling.apply(self.cx, depth)?
         };
-        depth_mask(self.cx, &depth, half_cells * cell_m)
+        depth_mask(self.cx, &depth, layer.half_depth_cells() * cell_m)
     }
 }

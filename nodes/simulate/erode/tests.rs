@@ -1,12 +1,15 @@
+//! Tests what `erode` does to the land as a whole: that it drains, keeps its broad shape and heeds its parameters.
+
 use crate::nodes::shared::drainage::Drainage;
 use crate::nodes::shared::map::Map;
 use crate::suites::*;
 
+/// Returns a graph that erodes the default noise with `params`.
 fn eroded(params: &str) -> Graph {
     chain(&[("noise", ""), ("erode", params)])
 }
 
-/// The mean depth of the water that the ground would hold.
+/// Returns the mean depth of the water that the ground's pits would hold.
 fn ponding_m(field: &Field) -> f64 {
     let height = Map::from_fn(field.grid().window, |cell| field.samples()[cell]);
     let filled = Drainage::new(&crate::compute::test_back_ends()[0], &height).unwrap().fill_pits(&height);
@@ -14,9 +17,21 @@ fn ponding_m(field: &Field) -> f64 {
         / height.len() as f64
 }
 
+/// Returns Pearson's correlation between two fields.
+fn correlation(a: &Field, b: &Field) -> f64 {
+    let centred = |field: &Field| {
+        let mean = mean(field);
+        field.samples().iter().map(|&sample| f64::from(sample) - mean).collect::<Vec<_>>()
+    };
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let (a, b) = (centred(a), centred(b));
+    dot(&a, &b) / (dot(&a, &a) * dot(&b, &b)).sqrt()
+}
+
 #[test]
 fn the_build_has_the_previews_valleys_and_the_very_same_masks() {
-    let (engine, graph) = (fresh_cpu(1 << 29), eroded(""));
+    let engine = fresh_cpu(1 << 29);
+    let graph = eroded("");
     for link in ["out", "out.flow", "out.wear", "out.deposit"] {
         let [preview, build] =
             [513, 2049].map(|resolution| evaluate_port(&engine, &graph, link, Request::new(resolution)));
@@ -33,17 +48,14 @@ fn the_land_drains_and_its_high_ground_mostly_stays_where_it_was() {
         let [before, after] =
             [single("noise", &noise), chain(&[("noise", &noise), ("erode", "")])].map(|graph| heights(&graph, 513));
         assert!(ponding_m(&after) < 0.02 * ponding_m(&before));
-        // New valleys cut through them, so only the broad shapes are compared.
-        let broad = ("blur", r#""radius": 1250"#);
-        let [before, after] = [&[("noise", &*noise), broad][..], &[("noise", &noise), ("erode", ""), broad]]
+        // New valleys cut through the hills, so only the broad shapes are compared.
+        let blur = ("blur", r#""radius": 1250"#);
+        let [before, after] = [&[("noise", &*noise), blur][..], &[("noise", &noise), ("erode", ""), blur]]
             .map(|links| heights(&chain(links), 129));
-        let centred =
-            |field: &Field, mean: f64| field.samples().iter().map(|&h| f64::from(h) - mean).collect::<Vec<_>>();
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        let (a, b) = (centred(&before, mean(&before)), centred(&after, mean(&after)));
-        correlations.push(dot(&a, &b) / (dot(&a, &a) * dot(&b, &b)).sqrt());
+        correlations.push(correlation(&before, &after));
     }
-    assert!(correlations.iter().all(|&own| own > 0.5) && correlations.iter().sum::<f64>() / 5.0 > 0.75);
+    assert!(correlations.iter().all(|&correlation| correlation > 0.5));
+    assert!(correlations.iter().sum::<f64>() / 5.0 > 0.75);
 }
 
 #[test]
@@ -70,7 +82,7 @@ fn at_no_maturity_a_coarse_import_keeps_its_shape_and_gains_finer_detail() {
     let coarse = heights(&eroded(""), 129);
     let dem = Ground::new(129, |x, y| at(&coarse, (x / 125.0).round() as usize, (y / 125.0).round() as usize).into());
     let [before, after] = [dem.alone(), dem.through("erode", r#""maturity": 0"#)].map(|graph| heights(&graph, 1025));
-    let bends = |field: &Field| {
+    let total_curvature = |field: &Field| {
         field
             .samples()
             .chunks(1025)
@@ -79,20 +91,22 @@ fn at_no_maturity_a_coarse_import_keeps_its_shape_and_gains_finer_detail() {
             .sum::<f64>()
     };
     assert!(rms_difference(&before, &after) < 0.01 * relief(&before));
-    assert!(bends(&after) > 3.0 * bends(&before));
+    assert!(total_curvature(&after) > 3.0 * total_curvature(&before));
 }
 
 #[test]
-fn sediment_lies_on_gentle_ground_and_rivers_in_low() {
-    let (engine, graph) = (fresh_cpu(1 << 28), eroded(""));
+fn sediment_lies_on_gentle_ground_and_rivers_run_in_low_ground() {
+    let engine = fresh_cpu(1 << 28);
+    let graph = eroded("");
     let [height, flow, deposit] =
         ["out", "out.flow", "out.deposit"].map(|link| evaluate_port(&engine, &graph, link, Request::new(513)));
-    let h = height.samples();
-    let mean_where = |mask: &Field, least: f32, of: &dyn Fn(usize) -> f32| {
-        let cells: Vec<usize> = (0..h.len() - 513).filter(|&i| mask.samples()[i] >= least).collect();
-        cells.iter().map(|&i| f64::from(of(i))).sum::<f64>() / cells.len() as f64
+    let samples = height.samples();
+    // This averages `value` over the cells where `mask` reaches `threshold`.
+    let mean_where = |mask: &Field, threshold: f32, value: &dyn Fn(usize) -> f32| {
+        let cells: Vec<usize> = (0..samples.len() - 513).filter(|&i| mask.samples()[i] >= threshold).collect();
+        cells.iter().map(|&i| f64::from(value(i))).sum::<f64>() / cells.len() as f64
     };
-    let step = |i: usize| (h[i + 513] - h[i]).abs();
-    assert!(mean_where(&deposit, 0.5, &step) < 0.4 * mean_where(&deposit, 0.0, &step));
-    assert!(mean_where(&flow, 0.6, &|i| h[i]) < mean(&height) - 0.08 * relief(&height));
+    let southward_slope = |i: usize| (samples[i + 513] - samples[i]).abs();
+    assert!(mean_where(&deposit, 0.5, &southward_slope) < 0.4 * mean_where(&deposit, 0.0, &southward_slope));
+    assert!(mean_where(&flow, 0.6, &|i| samples[i]) < mean(&height) - 0.08 * relief(&height));
 }

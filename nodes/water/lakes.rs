@@ -1,3 +1,6 @@
+//! The `lakes` node. A priority flood finds each lake's surface once, on a grid over the whole world. A kernel then
+//! compares those surfaces with the ground on whatever grid is requested.
+
 use crate::nodes::prelude::*;
 use crate::nodes::shared::drainage::{Drainage, NEIGHBOURS};
 use crate::nodes::shared::map::Map;
@@ -5,20 +8,24 @@ use crate::nodes::shared::runoff::MAX_CELLS;
 use crate::nodes::shared::world_grid::WorldGrid;
 
 params! {
-    /// Fills every hollow to the level at which it spills. height is the ground with the lakes' surfaces on it, water
-    /// is their depth, and bed is the ground beneath.
+    /// Fills every hollow with water, up to the height at which it spills. The height output is the ground with the
+    /// lakes' surfaces on it, the water output is their depth, and the bed output is the ground beneath them.
     ///
-    /// Method: A priority flood.
+    /// Method: A priority flood from the world's edges finds where each hollow spills.
     pub(crate) struct Lakes {
-        /// Smaller lakes stay dry.
+        /// A hollow stays dry if its lake would be smaller than this.
         least_area_km2: f64 = 0.05, within(0.0, 1e6).slider(0.001, 10.0).logarithmic();
-        /// The grid that hollows are found on, of at most 2048 cells a side. Shores follow the finer ground.
+        /// The cell size of the grid that hollows are found on, which has at most 2048 cells a side. Shores still
+        /// follow the finer detail of the ground.
         cell_size_m: f64 = 31.25, WorldGrid::CELL_SIZE => role(Role::CellSize);
     }
 }
 
-/// The level where there is no lake: below any ground.
-const DRY: f32 = -1e30;
+/// The surface where there is no lake. It lies below any ground.
+const NO_LAKE_M: f32 = -1e30;
+
+/// The viewport paints water of this depth as opaque.
+const OPAQUE_DEPTH_M: f32 = 15.0;
 
 impl Node for Lakes {
     fn info() -> Info {
@@ -42,7 +49,8 @@ impl Node for Lakes {
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
-        50 * WorldGrid::sample_count(world, self.cell_size_m, MAX_CELLS)
+        const BYTES_PER_SAMPLE: u64 = 50;
+        BYTES_PER_SAMPLE * WorldGrid::sample_count(world, self.cell_size_m, MAX_CELLS)
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
@@ -54,79 +62,107 @@ impl Node for Lakes {
     }
 
     fn overlay(&self, cx: &Context<'_>, grid: Grid) -> Result<Option<Overlay>> {
-        Ok(Some(Overlay { plane: self.masked_depth(cx, grid)?, opaque_at: 15.0, paint: Paint::Water }))
+        Ok(Some(Overlay { plane: self.masked_depth(cx, grid)?, opaque_at: OPAQUE_DEPTH_M, paint: Paint::Water }))
     }
 }
 
 impl Lakes {
+    /// Returns the depth of the water, multiplied by the node's mask.
     fn masked_depth(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         cx.blend(&cx.fill(grid.window, 0.0)?, &self.depth(cx, grid)?, &cx.pull_or(Input::MASK, grid, 1.0)?)
     }
 
     fn depth(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let world = WorldGrid::new(cx, self.cell_size_m, MAX_CELLS)?;
-        let levels = cx.once(MemoScope::Pinned, "levels", || cx.resident(&self.levels(cx, &world)?.to_plane()))?;
-        let last = levels.window();
-        let scale = (grid.cell_m / world.grid.cell_m) as f32;
-        let kernel = Submerge { scale, last_x: last.right() - 1, last_y: last.bottom() - 1 };
-        cx.run(kernel, grid.window, [&cx.pull(Input::HEIGHT, grid)?, &levels])
+        let surfaces =
+            cx.once(MemoScope::Pinned, "levels", || cx.resident(&self.surfaces(cx, &world)?.into_plane()))?;
+        let kernel = LakeDepth {
+            cell_ratio: (grid.cell_m / world.grid.cell_m) as f32,
+            last_x: surfaces.window().right() - 1,
+            last_y: surfaces.window().bottom() - 1,
+        };
+        cx.run(kernel, grid.window, [&cx.pull(Input::HEIGHT, grid)?, &surfaces])
     }
 
-    /// Each lake's level, on the lake and one cell around it, with a dry rim beyond the world.
-    fn levels(&self, cx: &Context<'_>, world: &WorldGrid) -> Result<Map> {
+    /// Returns the height of each lake's surface, on the lake and on one cell around it so that the shore can lie
+    /// between cells. The map has a dry rim beyond the world.
+    fn surfaces(&self, cx: &Context<'_>, world: &WorldGrid) -> Result<Map> {
         let height = world.pull(cx, Input::HEIGHT, 0.0)?;
         let drainage = Drainage::new(cx, &height)?;
         cx.progress(1, 2)?;
         let filled = drainage.fill_pits(&height);
-        let least_cells = self.least_area_km2 * 1e6 / (world.grid.cell_m * world.grid.cell_m);
-        let mut levels = Map::filled(height.window.grown(1), DRY);
-        let mut is_waiting: Vec<bool> =
+        let min_area_cells = self.least_area_km2 * 1e6 / (world.grid.cell_m * world.grid.cell_m);
+        let mut surfaces = Map::filled(height.window.grown(1), NO_LAKE_M);
+        let mut is_unvisited_water: Vec<bool> =
             filled.iter().zip(height.iter()).map(|(filled, height)| filled > height).collect();
         for first in 0..height.len() {
-            let mut lake = Vec::from_iter(std::mem::take(&mut is_waiting[first]).then_some(first));
-            let mut next = 0;
-            while let Some(&cell) = lake.get(next) {
-                lake.extend(
-                    (0..8)
-                        .map(|way| drainage.neighbour(cell, way))
-                        .filter(|&other| std::mem::take(&mut is_waiting[other])),
-                );
-                next += 1;
+            if !is_unvisited_water[first] {
+                continue;
             }
-            for &cell in lake.iter().filter(|_| lake.len() as f64 >= least_cells) {
+            let lake = visit_lake(&drainage, &mut is_unvisited_water, first);
+            if (lake.len() as f64) < min_area_cells {
+                continue;
+            }
+            for cell in lake {
                 let [x, y] = height.point(cell);
                 for [dx, dy] in NEIGHBOURS.map(|neighbour| neighbour.offset).into_iter().chain([[0, 0]]) {
-                    let index = levels.nearest(x + dx, y + dy);
-                    levels[index] = max(levels[index], filled[cell]);
+                    let index = surfaces.nearest(x + dx, y + dy);
+                    surfaces[index] = max(surfaces[index], filled[cell]);
                 }
             }
         }
-        Ok(levels)
+        Ok(surfaces)
     }
 }
 
-kernel! {
-    /// The depth below each of the four nearest levels, interpolated. `scale` is cells of `levels` to one of `ground`.
-    struct Submerge { scale: f32, last_x: i32, last_y: i32 }
-    shader ["nodes/lakes.wgsl"], reads [ground, levels], writes 1
+/// Returns the cells of the lake that holds the cell `first`, and marks them as visited. No cell of the border is under
+/// water, so every cell of a lake has all eight neighbours.
+fn visit_lake(drainage: &Drainage, is_unvisited_water: &mut [bool], first: usize) -> Vec<usize> {
+    is_unvisited_water[first] = false;
+    let mut lake = vec![first];
+    let mut next = 0;
+    while let Some(&cell) = lake.get(next) {
+        for neighbour in (0..8).map(|direction| drainage.neighbour(cell, direction)) {
+            if is_unvisited_water[neighbour] {
+                is_unvisited_water[neighbour] = false;
+                lake.push(neighbour);
+            }
+        }
+        next += 1;
+    }
+    lake
 }
 
-impl Kernel<2, 1> for Submerge {
+kernel! {
+    /// Writes the depth of the water, by interpolating the ground's depth below each of the four nearest surfaces.
+    struct LakeDepth {
+        /// The cell size of `ground` over that of `surfaces`.
+        cell_ratio: f32,
+        /// The last column of `surfaces`, whose first is -1.
+        last_x: i32,
+        /// The last row of `surfaces`, whose first is -1.
+        last_y: i32,
+    }
+    shader ["nodes/lakes.wgsl"], reads [ground, surfaces], writes 1
+}
+
+impl Kernel<2, 1> for LakeDepth {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [ground, levels]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
-        let place = |index: i32, last: i32| {
-            let at = min(max(index as f32 * self.scale, -1.0), last as f32);
-            let cell = min(at.floor(), last as f32 - 1.0);
-            (cell as i32, at - cell)
+    fn row(&self, row: Row<'_>, [ground, surfaces]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+        let cell_and_fraction = |index: i32, last: i32| {
+            let position = min(max(index as f32 * self.cell_ratio, -1.0), last as f32);
+            let cell = min(position.floor(), last as f32 - 1.0);
+            (cell as i32, position - cell)
         };
-        let (y, down) = place(row.y, self.last_y);
-        let lines = [y, y + 1].map(|y| levels.span(-1, y, self.last_x as usize + 2));
+        let (y, fraction_y) = cell_and_fraction(row.y, self.last_y);
+        // These rows start at column -1, so column x has the index x + 1.
+        let [north, south] = [y, y + 1].map(|y| surfaces.span(-1, y, self.last_x as usize + 2));
         for ((out, ground), index) in out.iter_mut().zip(ground.under(row)).zip(row.x..) {
-            let (x, across) = place(index, self.last_x);
+            let (x, fraction_x) = cell_and_fraction(index, self.last_x);
             let depth = |line: &[f32]| {
-                lerp(max(line[(x + 1) as usize] - ground, 0.0), max(line[(x + 2) as usize] - ground, 0.0), across)
+                lerp(max(line[(x + 1) as usize] - ground, 0.0), max(line[(x + 2) as usize] - ground, 0.0), fraction_x)
             };
-            *out = lerp(depth(lines[0]), depth(lines[1]), down);
+            *out = lerp(depth(north), depth(south), fraction_y);
         }
     }
 }
@@ -135,7 +171,7 @@ impl Kernel<2, 1> for Submerge {
 mod tests {
     use crate::suites::*;
 
-    /// A cone-shaped hollow in a plateau at 500 m, with a channel at 300 m to the east edge.
+    /// Returns a cone-shaped hollow in a plateau at 500 m, with a channel at 300 m to the east edge.
     fn crater() -> Ground {
         Ground::new(513, |x, y| {
             (0.2 * (x - 8e3).hypot(y - 8e3)).min(if x > 8e3 && (y - 8e3).abs() < 400.0 { 300.0 } else { 500.0 })
@@ -158,6 +194,7 @@ mod tests {
 
     #[test]
     fn a_lake_under_the_least_area_stays_dry() {
+        // The crater's lake has a radius of 1.5 km, so it covers 7.07 square kilometres.
         let deepest = |params| {
             evaluate_port(cpu(), &crater().through("lakes", params), "out.water", Request::new(513)).range()[1]
         };

@@ -1,23 +1,27 @@
-//! Olsen's cellular automaton, with Fritz's hardness by steepness. Each step it rains, water dissolves the ground,
-//! runs to lower neighbours with its load, and partly evaporates, dropping what it can no longer hold.
+//! The `hydraulic` node: Olsen's cellular automaton, with Fritz's hardness by steepness.
+//!
+//! In each time step, water runs to lower neighbours with its *load*, which is the sediment that it carries. Some of it
+//! evaporates and more rain falls. It then dissolves the ground, or deposits the load that it cannot hold.
+
+mod kernels;
 
 use std::sync::Arc;
 
+use self::kernels::{Carry, Spill};
 use crate::nodes::prelude::*;
 use crate::nodes::shared::playback::{simulate, steps_in};
 use crate::nodes::shared::runoff::{self, Runoff};
-use crate::nodes::shared::stencil::sum_around;
 use crate::nodes::shared::world_grid::WorldGrid;
 
 params! {
-    /// Rain that dissolves the ground and leaves it where the water dries up. It carves runnels, softens slopes and
-    /// levels hollows.
+    /// Simulates rain that dissolves the ground and deposits it where the water dries up. This carves small channels,
+    /// softens slopes and levels hollows.
     ///
     /// Method: Olsen's hydraulic erosion, as in Fritz (2016).
     pub(crate) struct Hydraulic {
-        /// How many showers fall.
+        /// How many time steps are taken.
         iterations: u32 = 300, within(0.0, 5000.0).slider(0.0, 1200.0);
-        /// The depth of each shower.
+        /// The depth of rain that falls in each step.
         rain_m: f64 = 0.12, within(0.0, 100.0).slider(0.0, 1.0);
         /// The ground that a metre of water dissolves in one step, in metres.
         solubility: f64 = 0.05, Limits::SHARE.slider(0.0, 0.4);
@@ -29,10 +33,13 @@ params! {
         hardness_flat: f64 = 0.0, Limits::SHARE;
         /// The hardness of slopes of 45 degrees and more.
         hardness_steep: f64 = 0.4, Limits::SHARE;
-        /// The scale that the simulation works at, on at most 2048 cells a side. Finer detail is kept.
+        /// The cell size of the simulation's grid, which has at most 2048 cells a side. Finer detail is kept.
         cell_size_m: f64 = 31.25, WorldGrid::CELL_SIZE => role(Role::CellSize);
     }
 }
+
+/// The viewport paints water as opaque where it is as deep as the rain of this many steps.
+const OPAQUE_RAIN_STEPS: f32 = 120.0;
 
 impl Node for Hydraulic {
     fn info() -> Info {
@@ -49,7 +56,8 @@ impl Node for Hydraulic {
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
-        80 * WorldGrid::sample_count(world, self.cell_size_m, runoff::MAX_CELLS)
+        const BYTES_PER_SAMPLE: u64 = 80;
+        BYTES_PER_SAMPLE * WorldGrid::sample_count(world, self.cell_size_m, runoff::MAX_CELLS)
     }
 
     fn has_timeline(&self) -> bool {
@@ -63,11 +71,12 @@ impl Node for Hydraulic {
 
     fn overlay(&self, cx: &Context<'_>, grid: Grid) -> Result<Option<Overlay>> {
         let (world, state) = self.run(cx)?;
-        state.overlay(cx, &world, grid, 120.0 * self.rain_m as f32)
+        state.overlay(cx, &world, grid, OPAQUE_RAIN_STEPS * self.rain_m as f32)
     }
 }
 
 impl Hydraulic {
+    /// Returns the simulation's grid, and its state at the frame that `cx` asks for.
     fn run(&self, cx: &Context<'_>) -> Result<(WorldGrid, Arc<Runoff>)> {
         let world = WorldGrid::new(cx, self.cell_size_m, runoff::MAX_CELLS)?;
         let carry = Carry {
@@ -85,88 +94,15 @@ impl Hydraulic {
     }
 }
 
+/// Advances `state` by one time step.
 fn step(compute: &Compute<'_>, state: &mut Runoff, carry: Carry) -> Result<()> {
-    let (window, no_table) = (state.ground.window(), Table::default());
-    let [surface, water_out, load_out] =
+    let window = state.ground.window();
+    let no_table = Table::default();
+    let [surface, water_per_drop, load_per_drop] =
         compute.run_with(Spill {}, window, [&state.ground, &state.water, &state.load], &no_table)?;
-    let inputs = [&state.ground, &state.water, &state.load, &surface, &water_out, &load_out, &state.rainfall];
+    let inputs = [&state.ground, &state.water, &state.load, &surface, &water_per_drop, &load_per_drop, &state.rainfall];
     [state.ground, state.water, state.load] = compute.run_with(carry, window, inputs, &no_table)?;
     Ok(())
-}
-
-kernel! {
-    /// The water's surface, and the water and load that a cell gives a neighbour for each metre of drop. It gives what
-    /// would level it with them, if it has that much.
-    struct Spill {}
-    shader ["lib/around.wgsl", "nodes/hydraulic_spill.wgsl"], reads [ground, water, load], writes 3, shares [ground, water]
-}
-
-impl Kernel<3, 3> for Spill {
-    #[inline(always)]
-    fn row(&self, row: Row<'_>, [ground, water, load]: [View<'_>; 3], [surface, water_out, load_out]: [&mut [f32]; 3]) {
-        for ((surface, ground), water) in surface.iter_mut().zip(ground.under(row)).zip(water.under(row)) {
-            *surface = ground + water;
-        }
-        water_out.fill(0.0);
-        load_out.fill(0.0);
-        let Some(row) = row.inside_rim() else { return };
-        let (g, w, load) = (ground.around(row), water.around(row), load.under(row));
-        for (i, out) in water_out[1..][..row.len].iter_mut().enumerate() {
-            let own = g[1][1][i] + w[1][1][i];
-            let total = sum_around!(|y, x, nearness| max(own - (g[y][x][i] + w[y][x][i]), 0.0) * nearness);
-            *out = min(w[1][1][i] / max(total, 1e-12), 1.0 / 9.0);
-        }
-        for (((out, water_out), load), water) in load_out[1..].iter_mut().zip(&water_out[1..]).zip(load).zip(w[1][1]) {
-            *out = water_out * load / max(*water, 1e-12);
-        }
-    }
-}
-
-kernel! {
-    struct Carry {
-        cell_m: f32, rain_m: f32, solubility: f32, capacity: f32, evaporation: f32, hardness_flat: f32, hardness_steep: f32,
-    }
-    shader ["lib/around.wgsl", "nodes/hydraulic_carry.wgsl"],
-    reads [ground, water, load, surface, water_out, load_out, rainfall], writes 3
-}
-
-/// Adds to `amount` what the neighbours give, less what is given to them.
-#[inline(always)]
-fn exchange(out: &mut [f32], amount: &[f32], surface: [[&[f32]; 3]; 3], given: [[&[f32]; 3]; 3]) {
-    for (i, out) in out[..amount.len()].iter_mut().enumerate() {
-        let gained = sum_around!(|y, x, nearness| {
-            let rise = (surface[y][x][i] - surface[1][1][i]) * nearness;
-            rise * if rise > 0.0 { given[y][x][i] } else { given[1][1][i] }
-        });
-        *out = max(amount[i] + gained, 0.0);
-    }
-}
-
-impl Kernel<7, 3> for Carry {
-    #[inline(always)]
-    fn row(&self, row: Row<'_>, inputs: [View<'_>; 7], [new_ground, new_water, new_load]: [&mut [f32]; 3]) {
-        let [ground, water, load, surface, water_out, load_out, rainfall] = inputs;
-        new_ground.copy_from_slice(ground.under(row));
-        new_water.fill(0.0);
-        new_load.fill(0.0);
-        let Some(row) = row.inside_rim() else { return };
-        let (new_ground, new_water, new_load) =
-            (&mut new_ground[1..][..row.len], &mut new_water[1..][..row.len], &mut new_load[1..][..row.len]);
-        exchange(new_water, water.under(row), surface.around(row), water_out.around(row));
-        exchange(new_load, load.under(row), surface.around(row), load_out.around(row));
-        let (g, rainfall) = (ground.around(row), rainfall.under(row));
-        for (i, out) in new_ground.iter_mut().enumerate() {
-            // About the drop over one cell down the slope, and zero in a pit, which therefore never deepens.
-            let drop = 0.5 * sum_around!(|y, x, nearness| max(g[1][1][i] - g[y][x][i], 0.0) * nearness * nearness);
-            let water = new_water[i] * (1.0 - self.evaporation) + self.rain_m * rainfall[i];
-            let room = self.capacity * water - new_load[i];
-            let softness = 1.0 - lerp(self.hardness_flat, self.hardness_steep, saturate(drop / self.cell_m));
-            let dissolved =
-                min(min(self.solubility * softness * water, 0.05 * drop), max(room, 0.0)) + 0.25 * min(room, 0.0);
-            (*out, new_water[i]) = (g[1][1][i] - dissolved, water);
-            new_load[i] = max(new_load[i] + dissolved, 0.0);
-        }
-    }
 }
 
 #[cfg(test)]

@@ -1,21 +1,26 @@
+//! The `thermal` node. It runs sweeps of [`talus`](crate::nodes::shared::talus) on a grid of its own cell size, and adds
+//! the change to its input. A sweep moves material by one cell, so the reach is bounded.
+
 use crate::nodes::prelude::*;
 use crate::nodes::shared::height_change;
 use crate::nodes::shared::talus::{MAX_STABLE_RATE, Slide};
 
 params! {
-    /// Thermal erosion: rock breaks off steep ground and piles up below as scree. No material is made or lost.
+    /// Simulates thermal erosion, in which rock breaks off steep ground and piles up below as scree. No material is
+    /// made or lost.
     ///
     /// Method: The thermal erosion of Musgrave and of Olsen, as in Fritz (2016).
     pub(crate) struct Thermal {
         /// The steepest slope on which loose material stays put.
         talus_angle_deg: f64 = 30.0, within(0.0, 89.0).slider(10.0, 60.0);
-        /// How long material slides.
+        /// How many time steps material slides for.
         iterations: u32 = 40, within(0.0, 500.0).slider(0.0, 200.0);
-        /// The hardness of the lowest ground. At 1, nothing breaks off. A hardness mask takes its place.
+        /// The hardness of the lowest ground. At 1, nothing breaks off. A mask wired to the hardness input
+        /// replaces this value and the next.
         hardness_low: f64 = 0.0, Limits::SHARE;
         /// The hardness of the highest ground.
         hardness_high: f64 = 0.0, Limits::SHARE;
-        /// The scale that the simulation works at. Larger cells move material further; finer detail is kept.
+        /// The cell size of the simulation's grid. Larger cells move material further. Finer detail is kept.
         cell_size_m: f64 = 31.25, within(0.01, 1e5).slider(4.0, 250.0).logarithmic() => role(Role::CellSize);
     }
 }
@@ -36,6 +41,7 @@ impl Node for Thermal {
     }
 
     fn reach(&self) -> Reach {
+        // Hardness that varies with height needs the range of the input over the whole world.
         if self.hardness_low == self.hardness_high { Reach::Local } else { Reach::World }
     }
 
@@ -49,7 +55,7 @@ impl Node for Thermal {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        // A whole number of the request's cells, so that spreading the change over them conserves it.
+        // A working cell spans a whole number of the request's cells, so that resampling the change conserves it.
         let cell_m = grid.cell_m * (self.cell_size_m / grid.cell_m).round().max(1.0);
         let resampling = Resampling::from_lattice(cell_m, grid);
         let working = Grid { cell_m, window: resampling.source_window() };
@@ -60,11 +66,12 @@ impl Node for Thermal {
 }
 
 impl Thermal {
+    /// Returns the change in height on `grid`, up to the frame that `cx` asks for.
     fn change(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        // Sliding is a diffusion: cells twice as wide cover the same time in a quarter of the sweeps.
-        let ratio = self.cell_size_m / grid.cell_m;
-        let duration = f64::from(self.iterations * cx.frame) / f64::from(FRAMES) * ratio * ratio;
-        let sweeps = duration.ceil() as u32;
+        // Sliding is a diffusion, so cells twice as wide cover the same time in a quarter of the sweeps.
+        let cell_ratio = self.cell_size_m / grid.cell_m;
+        let exact_sweeps = f64::from(self.iterations * cx.frame) / f64::from(FRAMES) * cell_ratio * cell_ratio;
+        let sweeps = exact_sweeps.ceil() as u32;
         let padded = grid.padded(sweeps);
         let before = cx.pull(Input::HEIGHT, padded)?;
         let hardness = match cx.pull_optional(HARDNESS, padded)? {
@@ -78,7 +85,8 @@ impl Thermal {
         };
         let slide = Slide {
             talus_m: (grid.cell_m * libm::tan(self.talus_angle_deg.to_radians())) as f32,
-            rate: MAX_STABLE_RATE * (duration / f64::from(sweeps.max(1))) as f32,
+            // The sweeps were rounded up, so each is slowed to match.
+            rate: MAX_STABLE_RATE * (exact_sweeps / f64::from(sweeps.max(1))) as f32,
             hardness_damping: 1.0,
             hardness_steepening: 0.0,
         };
@@ -121,7 +129,7 @@ mod tests {
             heights(&tower().through("thermal", r#""cell_size": 160, "iterations": 500, "talus_angle": 35"#), 101);
         let talus = 35.0_f64.to_radians().tan();
         assert!((steepest_slope(&field) - talus).abs() < 0.05, "{}", steepest_slope(&field));
-        // Five cells away, along an axis and off it.
+        // Both points lie five cells from the centre, one along an axis and one off it.
         assert!((at(&field, 55, 50) - at(&field, 53, 54)).abs() < 0.04 * at(&field, 50, 50));
     }
 

@@ -1,20 +1,26 @@
-//! Mei, Decaudin and Hu's virtual pipes. Four things keep them stable at every setting: the time step follows the CFL
-//! condition, a pipe is never deeper than that step allows, friction is implicit, and outflow is scaled to the water
-//! that a cell holds.
+//! The `shallow_water` node, which uses Mei, Decaudin and Hu's virtual pipes. A *pipe* joins each cell to each of its
+//! four neighbours, and keeps its flow from one time step to the next, which gives the water momentum.
+//!
+//! Four things keep the scheme stable at every setting:
+//!
+//! - The time step follows the Courant-Friedrichs-Lewy (CFL) condition, so no wave crosses a whole cell in one step.
+//! - A pipe never counts as deeper than that time step allows.
+//! - Friction is implicit.
+//! - A cell's outflows are scaled down to the water that it holds.
 
 mod kernels;
 
 use std::sync::Arc;
 
-use self::kernels::{Flow, Pipes};
+use self::kernels::{GRAVITY_M_PER_S2, Pipes, Transport};
 use crate::nodes::prelude::*;
 use crate::nodes::shared::playback::{simulate, steps_in};
 use crate::nodes::shared::runoff::{self, Runoff};
 use crate::nodes::shared::world_grid::WorldGrid;
 
 params! {
-    /// A storm of running water with momentum. Where it is fast it picks up sediment, and where it slows it drops
-    /// it, which cuts channels and builds fans and deltas.
+    /// Simulates a storm of running water that has momentum. Fast water picks up sediment and slow water deposits it,
+    /// which cuts channels and builds fans and deltas.
     ///
     /// Method: Mei's virtual pipes.
     pub(crate) struct ShallowWater {
@@ -24,47 +30,86 @@ params! {
         rain_m: f64 = 0.1, within(0.0, 100.0).slider(0.0, 0.5);
         /// How much sediment fast water can carry.
         capacity: f64 = 8.0, within(0.0, 100.0).slider(0.0, 20.0);
-        /// How quickly water takes up what it can carry.
+        /// How quickly water picks up the sediment that it can carry.
         erosion: f64 = 0.3, Limits::SHARE;
-        /// How quickly it drops what it cannot.
+        /// How quickly water deposits the sediment that it cannot carry.
         deposition: f64 = 0.3, Limits::SHARE;
-        /// How readily banks give way. More makes channels wider and fewer.
+        /// How readily banks give way. A higher value makes channels wider and fewer.
         slumping: f64 = 0.3, Limits::SHARE;
-        /// The bed's drag coefficient. More makes the water slower and deeper.
+        /// The bed's drag coefficient. A higher value makes the water slower and deeper.
         friction: f64 = 0.03, Limits::SHARE.slider(0.0, 0.2);
         /// The share of the water that evaporates in a minute.
         evaporation: f64 = 0.05, Limits::SHARE;
-        /// The scale that the simulation works at, on at most 2048 cells a side. Finer detail is kept.
+        /// The cell size of the simulation's grid, which has at most 2048 cells a side. Finer detail is kept.
         cell_size_m: f64 = 40.0, WorldGrid::CELL_SIZE => role(Role::CellSize);
     }
 }
 
-const GRAVITY: f32 = 9.81;
+/// The time step lets the fastest wave cross this share of a cell.
+const COURANT_NUMBER: f32 = 0.45;
 
-/// The share of a cell that the fastest wave crosses in a step, and the most it may before the scheme would ring.
-const COURANT: [f32; 2] = [0.45, 0.6];
+/// Water may deepen after the time step is chosen. The depth in a pipe is capped so that its waves still cross no more
+/// than this share of a cell, beyond which the scheme would oscillate.
+const MAX_COURANT_NUMBER: f32 = 0.6;
 
-/// Finding the deepest water makes the GPU wait, so it is done once in this many steps.
-const STEPS_PER_CHECK: usize = 8;
+/// The time step is chosen as if the water were at least this deep, which bounds it on dry ground.
+const MIN_DEPTH_CELLS: f32 = 0.2;
 
+/// Finding the deepest water makes the CPU wait for the GPU, so the time step is chosen once in this many steps.
+const STEPS_PER_DEPTH_CHECK: usize = 8;
+
+/// These are the rates that the `erosion` and `deposition` parameters give at 1. Their unit of time is
+/// `sqrt(cell_m / gravity)`, which is about how long water takes to fall through one cell.
+const MAX_EROSION_RATE: f64 = 0.05;
+const MAX_DEPOSITION_RATE: f64 = 0.1;
+
+/// One step closes at most this share of the gap between the water's load and its capacity.
+const MAX_SHARE_PER_STEP: f32 = 0.5;
+
+/// At a `slumping` of 1, one step moves this share of the difference in height between neighbours.
+const MAX_SLUMPING_SHARE: f32 = 0.002;
+
+/// The viewport paints water as opaque where it is as deep as the rain of this many minutes.
+const OPAQUE_RAIN_MINUTES: f32 = 50.0;
+
+const SECONDS_PER_MINUTE: f32 = 60.0;
+
+/// The state of the simulation.
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
-struct Storm {
+struct PipeState {
     runoff: Runoff,
-    /// West, east, north and south, in metres of the cell's depth a second.
+    /// Each cell's flow to the west, east, north and south, in metres of its depth per second.
     outflows: [Plane; 4],
     elapsed_s: f64,
 }
 
-impl Memo for Storm {
+impl Memo for PipeState {
     fn bytes(&self) -> usize {
         self.runoff.bytes() + 4 * self.outflows[0].bytes()
     }
 }
 
-impl Storm {
-    fn still(compute: &Compute<'_>, runoff: Runoff) -> Result<Self> {
-        let none = compute.fill(runoff.ground.window(), 0.0)?;
-        Ok(Self { runoff, outflows: [(); 4].map(|()| none.clone()), elapsed_s: 0.0 })
+impl PipeState {
+    /// Returns the state in which the water of `runoff` is not moving.
+    fn at_rest(compute: &Compute<'_>, runoff: Runoff) -> Result<Self> {
+        let zeros = compute.fill(runoff.ground.window(), 0.0)?;
+        Ok(Self { runoff, outflows: std::array::from_fn(|_| zeros.clone()), elapsed_s: 0.0 })
+    }
+
+    /// Advances the state by one time step.
+    fn step(&mut self, compute: &Compute<'_>, pipes: Pipes, transport: Transport) -> Result<()> {
+        let Runoff { ground, water, load, rainfall, .. } = &mut self.runoff;
+        let window = ground.window();
+        let no_table = Table::default();
+
+        let [west, east, north, south] = &self.outflows;
+        self.outflows = compute.run_with(pipes, window, [ground, water, west, east, north, south], &no_table)?;
+
+        let [west, east, north, south] = &self.outflows;
+        let inputs = [&*ground, water, load, rainfall, west, east, north, south];
+        [*ground, *water, *load] = compute.run_with(transport, window, inputs, &no_table)?;
+        self.elapsed_s += f64::from(pipes.step_s);
+        Ok(())
     }
 }
 
@@ -83,7 +128,8 @@ impl Node for ShallowWater {
     }
 
     fn world_bytes(&self, world: World, _resolution: u32) -> u64 {
-        100 * WorldGrid::sample_count(world, self.cell_size_m, runoff::MAX_CELLS)
+        const BYTES_PER_SAMPLE: u64 = 100;
+        BYTES_PER_SAMPLE * WorldGrid::sample_count(world, self.cell_size_m, runoff::MAX_CELLS)
     }
 
     fn has_timeline(&self) -> bool {
@@ -91,61 +137,62 @@ impl Node for ShallowWater {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let (world, storm) = self.run(cx)?;
-        storm.runoff.output(cx, &world, grid)
+        let (world, state) = self.run(cx)?;
+        state.runoff.output(cx, &world, grid)
     }
 
     fn overlay(&self, cx: &Context<'_>, grid: Grid) -> Result<Option<Overlay>> {
-        let (world, storm) = self.run(cx)?;
-        storm.runoff.overlay(cx, &world, grid, 50.0 * self.rain_m as f32)
+        let (world, state) = self.run(cx)?;
+        state.runoff.overlay(cx, &world, grid, OPAQUE_RAIN_MINUTES * self.rain_m as f32)
     }
 }
 
 impl ShallowWater {
-    fn run(&self, cx: &Context<'_>) -> Result<(WorldGrid, Arc<Storm>)> {
+    /// Returns the simulation's grid, and its state at the frame that `cx` asks for.
+    fn run(&self, cx: &Context<'_>) -> Result<(WorldGrid, Arc<PipeState>)> {
         let world = WorldGrid::new(cx, self.cell_size_m, runoff::MAX_CELLS)?;
         let cell_m = world.grid.cell_m as f32;
+        let start = || PipeState::at_rest(cx, Runoff::from_inputs(cx, &world)?);
         let advance =
-            |storm: &mut Storm, frame| self.advance(cx, storm, cell_m, steps_in(frame, self.iterations).len());
-        Ok((world, simulate(cx, || Storm::still(cx, Runoff::from_inputs(cx, &world)?), advance)?))
+            |state: &mut PipeState, frame| self.advance(cx, state, cell_m, steps_in(frame, self.iterations).len());
+        Ok((world, simulate(cx, start, advance)?))
     }
 
-    fn advance(&self, compute: &Compute<'_>, storm: &mut Storm, cell_m: f32, steps: usize) -> Result<()> {
-        let (window, no_table) = (storm.runoff.ground.window(), Table::default());
-        for first in (0..steps).step_by(STEPS_PER_CHECK) {
-            let deepest_m = compute.range(&storm.runoff.water)?[1].max(0.2 * cell_m);
-            let step_s = COURANT[0] * cell_m / (GRAVITY * deepest_m).sqrt();
-            let fastest_wave = COURANT[1] * cell_m / step_s;
-            let pipes = Pipes {
-                cell_m,
-                step_s,
-                gravity: GRAVITY,
-                friction: self.friction as f32,
-                deepest_m: fastest_wave * fastest_wave / GRAVITY,
-            };
-            // The rates are for the time in which water falls through one cell.
-            let share = |rate: f64| min(rate as f32 * step_s * (GRAVITY / cell_m).sqrt(), 0.5);
-            let flow = Flow {
-                cell_m,
-                step_s,
-                rain_m: self.rain_m as f32 * step_s / 60.0,
-                retained: libm::pow(1.0 - self.evaporation, f64::from(step_s) / 60.0) as f32,
-                capacity: self.capacity as f32,
-                erosion: share(0.05 * self.erosion),
-                deposition: share(0.1 * self.deposition),
-                slumping: 0.002 * self.slumping as f32,
-            };
-            for _ in first..steps.min(first + STEPS_PER_CHECK) {
-                let Storm { runoff: Runoff { ground, water, load, rainfall, .. }, outflows, elapsed_s } = storm;
-                let [west, east, north, south] = &*outflows;
-                *outflows = compute.run_with(pipes, window, [ground, water, west, east, north, south], &no_table)?;
-                let [west, east, north, south] = &*outflows;
-                let inputs = [&*ground, water, load, rainfall, west, east, north, south];
-                [*ground, *water, *load] = compute.run_with(flow, window, inputs, &no_table)?;
-                *elapsed_s += f64::from(step_s);
+    /// Advances `state` by a number of time steps, whose length depends on the deepest water.
+    fn advance(&self, compute: &Compute<'_>, state: &mut PipeState, cell_m: f32, steps: usize) -> Result<()> {
+        for first in (0..steps).step_by(STEPS_PER_DEPTH_CHECK) {
+            let [_, deepest_m] = compute.range(&state.runoff.water)?;
+            let wave_speed = (GRAVITY_M_PER_S2 * deepest_m.max(MIN_DEPTH_CELLS * cell_m)).sqrt();
+            let step_s = COURANT_NUMBER * cell_m / wave_speed;
+            let pipes = self.pipes(cell_m, step_s);
+            let transport = self.transport(cell_m, step_s);
+            for _ in first..steps.min(first + STEPS_PER_DEPTH_CHECK) {
+                state.step(compute, pipes, transport)?;
             }
         }
         Ok(())
+    }
+
+    fn pipes(&self, cell_m: f32, step_s: f32) -> Pipes {
+        let max_wave_speed = MAX_COURANT_NUMBER * cell_m / step_s;
+        let max_depth_m = max_wave_speed * max_wave_speed / GRAVITY_M_PER_S2;
+        Pipes { cell_m, step_s, friction: self.friction as f32, max_depth_m }
+    }
+
+    fn transport(&self, cell_m: f32, step_s: f32) -> Transport {
+        let share_per_step =
+            |rate: f64| min(rate as f32 * step_s * (GRAVITY_M_PER_S2 / cell_m).sqrt(), MAX_SHARE_PER_STEP);
+        let step_minutes = f64::from(step_s) / f64::from(SECONDS_PER_MINUTE);
+        Transport {
+            cell_m,
+            step_s,
+            rain_m: self.rain_m as f32 * step_s / SECONDS_PER_MINUTE,
+            retained_share: libm::pow(1.0 - self.evaporation, step_minutes) as f32,
+            capacity: self.capacity as f32,
+            erosion_share: share_per_step(MAX_EROSION_RATE * self.erosion),
+            deposition_share: share_per_step(MAX_DEPOSITION_RATE * self.deposition),
+            slumping_share: MAX_SLUMPING_SHARE * self.slumping as f32,
+        }
     }
 }
 
@@ -168,21 +215,22 @@ mod tests {
         cell_size_m: 0.0,
     };
 
-    fn flooded(compute: &Compute<'_>, ground: &Map, depth: impl Fn(i32, i32) -> f32) -> Storm {
+    /// Returns still water of the given `depth` on `ground`, with no rainfall.
+    fn flooded(compute: &Compute<'_>, ground: &Map, depth: impl Fn(i32, i32) -> f32) -> PipeState {
         let mut runoff = Runoff::dry(compute, ground, &Map::filled(ground.window, 0.0)).unwrap();
         runoff.water = compute.resident(&Map::from_points(runoff.water.window(), depth).to_plane()).unwrap();
-        Storm::still(compute, runoff).unwrap()
+        PipeState::at_rest(compute, runoff).unwrap()
     }
 
     #[test]
     fn water_rock_and_sediment_are_conserved() {
         for compute in test_back_ends() {
             let (rainfall, cells) = shower();
-            let mut storm = Storm::still(&compute, Runoff::dry(&compute, &bowl(), &rainfall).unwrap()).unwrap();
-            ShallowWater { rain_m: 0.3, ..CALM }.advance(&compute, &mut storm, 30.0, 200).unwrap();
-            let [moved, missing] = moved_and_missing(&storm.runoff);
+            let mut state = PipeState::at_rest(&compute, Runoff::dry(&compute, &bowl(), &rainfall).unwrap()).unwrap();
+            ShallowWater { rain_m: 0.3, ..CALM }.advance(&compute, &mut state, 30.0, 200).unwrap();
+            let [moved, missing] = moved_and_missing(&state.runoff);
             assert!(moved > 1000.0 && missing.abs() < 1e-4 * moved, "{missing} of {moved}");
-            assert!((total(&storm.runoff.water) / (0.3 * cells * storm.elapsed_s / 60.0) - 1.0).abs() < 1e-4);
+            assert!((total(&state.runoff.water) / (0.3 * cells * state.elapsed_s / 60.0) - 1.0).abs() < 1e-4);
         }
     }
 
@@ -190,11 +238,11 @@ mod tests {
     fn a_lake_at_rest_stays_at_rest() {
         for compute in test_back_ends() {
             let bowl = bowl();
-            let mut storm = flooded(&compute, &bowl, |x, y| max(200.0 - bowl.at(x, y), 0.0));
-            let before = storm.runoff.water.to_vec().unwrap();
-            CALM.advance(&compute, &mut storm, 30.0, 300).unwrap();
-            crate::suites::assert_close(&storm.runoff.water.to_vec().unwrap(), &before, 5e-3);
-            assert!(moved_and_missing(&storm.runoff)[0] < 1e-3 * bowl.len() as f64);
+            let mut state = flooded(&compute, &bowl, |x, y| max(200.0 - bowl.at(x, y), 0.0));
+            let before = state.runoff.water.to_vec().unwrap();
+            CALM.advance(&compute, &mut state, 30.0, 300).unwrap();
+            crate::suites::assert_close(&state.runoff.water.to_vec().unwrap(), &before, 5e-3);
+            assert!(moved_and_missing(&state.runoff)[0] < 1e-3 * bowl.len() as f64);
         }
     }
 
@@ -221,11 +269,11 @@ mod tests {
                     lower as f32
                 }
             };
-            let mut storm = flooded(&compute, &walls, depth);
-            ShallowWater { friction: 0.0, capacity: 0.0, ..CALM }.advance(&compute, &mut storm, 5.0, 300).unwrap();
-            let water = Map::from_plane(&storm.runoff.water).unwrap();
+            let mut state = flooded(&compute, &walls, depth);
+            ShallowWater { friction: 0.0, capacity: 0.0, ..CALM }.advance(&compute, &mut state, 5.0, 300).unwrap();
+            let water = Map::from_plane(&state.runoff.water).unwrap();
             let front = (200..398).rfind(|&x| f64::from(water.at(x, 3)) > middle.midpoint(lower)).unwrap();
-            let speed = f64::from(front - 199) * 5.0 / storm.elapsed_s;
+            let speed = f64::from(front - 199) * 5.0 / state.elapsed_s;
             assert!((speed / bore_speed(middle) - 1.0).abs() < 0.1, "{speed} m/s, not {}", bore_speed(middle));
             assert!(((190..210).map(|x| f64::from(water.at(x, 3))).sum::<f64>() / 20.0 - middle).abs() < 0.15);
         }
@@ -237,16 +285,14 @@ mod tests {
         let harsh =
             ShallowWater { rain_m: 100.0, capacity: 100.0, erosion: 1.0, deposition: 1.0, friction: 0.0, ..CALM };
         for cell_m in [0.5, 30.0, 3000.0] {
-            let mut storm = Storm::still(&compute, Runoff::dry(&compute, &bowl(), &shower().0).unwrap()).unwrap();
-            harsh.advance(&compute, &mut storm, cell_m, 3000).unwrap();
-            let ([before, after], water) = (
-                [&storm.runoff.initial_ground, &storm.runoff.ground].map(|p| compute.range(p).unwrap()),
-                &storm.runoff.water,
-            );
+            let mut state = PipeState::at_rest(&compute, Runoff::dry(&compute, &bowl(), &shower().0).unwrap()).unwrap();
+            harsh.advance(&compute, &mut state, cell_m, 3000).unwrap();
+            let Runoff { initial_ground, ground, water, .. } = &state.runoff;
+            let [before, after] = [initial_ground, ground].map(|plane| compute.range(plane).unwrap());
             assert!(after[0] >= before[0] - 1.0 && after[1] <= before[1] + 1.0, "{after:?} at {cell_m} m");
             assert!(
                 compute.range(water).unwrap()[0] >= 0.0
-                    && total(water) <= 1.001 * 100.0 * 1600.0 * storm.elapsed_s / 60.0
+                    && total(water) <= 1.001 * 100.0 * 1600.0 * state.elapsed_s / 60.0
             );
         }
     }

@@ -1,10 +1,13 @@
+//! The `coast` node. It remaps each height near the sea level by a curve, which noise varies along the shore between a
+//! beach's and a cliff's. shaders/nodes/coast.wgsl gives the curve.
+
 use crate::nodes::prelude::*;
 use crate::nodes::shared::fractal::FractalNoise;
 use crate::nodes::shared::{gaussian, survey};
 
 params! {
-    /// The work of the sea: beaches on some stretches of the shore, cliffs on others, and a shallow shelf off both.
-    /// beach and cliff are their masks, and water is the sea's depth.
+    /// Shapes the shore, with beaches on some stretches, cliffs on others, and a shallow shelf off both. The beach and
+    /// cliff outputs are their masks, and the water output is the sea's depth.
     ///
     /// Method: Heights near the sea level are remapped, by a curve that noise turns from a beach's to a cliff's.
     pub(crate) struct Coast {
@@ -22,13 +25,15 @@ params! {
         shelf_depth_m: f64 = 160.0, within(0.01, 1e5).slider(5.0, 600.0).logarithmic();
         /// The size of the smallest forms that the masks follow.
         scale_m: f64 = 40.0, survey::SCALE => role(Role::MeasuringScale);
-        /// Picks other stretches.
+        /// Each seed puts the beaches and cliffs in different places.
         seed: Seed = Seed(0);
     }
 }
 
 const BEACH: Output = Output::mask("beach");
 const CLIFF: Output = Output::mask("cliff");
+
+const NOISE_OCTAVES: u32 = 4;
 
 impl Node for Coast {
     fn info() -> Info {
@@ -53,7 +58,8 @@ impl Node for Coast {
         } else {
             cx.pull(Input::HEIGHT, grid)?
         };
-        let stretches = FractalNoise::perlin(cx.seed(self.seed), self.feature_size_m, 4, 1.0).sample(cx, grid)?;
+        let noise =
+            FractalNoise::perlin(cx.seed(self.seed), self.feature_size_m, NOISE_OCTAVES, 1.0).sample(cx, grid)?;
         let kernel = Shoreline {
             output: match cx.output {
                 Output::HEIGHT => WRITES_HEIGHT,
@@ -62,12 +68,12 @@ impl Node for Coast {
                 _ => WRITES_WATER,
             },
             sea_level_m: self.sea_level_m as f32,
-            beach_m: self.beach_height_m as f32,
-            cliff_m: self.cliff_height_m as f32,
-            cliffs: self.cliffs as f32,
-            shelf_m: self.shelf_depth_m as f32,
+            beach_height_m: self.beach_height_m as f32,
+            cliff_height_m: self.cliff_height_m as f32,
+            cliff_share: self.cliffs as f32,
+            shelf_depth_m: self.shelf_depth_m as f32,
         };
-        cx.run(kernel, grid.window, [&height, &stretches])
+        cx.run(kernel, grid.window, [&height, &noise])
     }
 }
 
@@ -77,33 +83,79 @@ const WRITES_BEACH: u32 = 1;
 const WRITES_CLIFF: u32 = 2;
 const WRITES_WATER: u32 = 3;
 
+/// *Rockiness* runs from 0 on a beach to 1 at a cliff. These set how strongly the `cliffs` parameter and the noise
+/// push it towards either end.
+const ROCKINESS_PER_CLIFF_SHARE: f32 = 3.0;
+const ROCKINESS_PER_NOISE: f32 = 14.0;
+
+/// At a cliff, the sea takes the ground up to this share of the cliff's height.
+const CUT_SHARE: f32 = 0.8;
+
+/// A cliff's face spans a range of the input's heights, which is the sum of these shares of the cut and of the beach's
+/// height. The second keeps that range above zero where there is no cut.
+const FACE_SHARE_OF_CUT: f32 = 0.25;
+const FACE_SHARE_OF_BEACH: f32 = 0.05;
+
+/// At the waterline, the ground keeps this share of its slope.
+const SHORE_SLOPE_SHARE: f32 = 0.15;
+
+/// Under water, the beach mask fades out between one and two thirds of the shelf's depth.
+const BEACH_MASK_AT_SHORE: f32 = 2.0;
+const BEACH_MASK_FADE_RATE: f32 = 3.0;
+
+/// The cliff mask starts above 1 in the middle of the face, so it covers nearly all the face before it fades.
+const CLIFF_MASK_AT_MIDDLE: f32 = 1.4;
+const CLIFF_MASK_FADE_RATE: f32 = 0.9;
+
 kernel! {
-    struct Shoreline { output: u32, sea_level_m: f32, beach_m: f32, cliff_m: f32, cliffs: f32, shelf_m: f32 }
-    shader ["nodes/coast.wgsl"], reads [height, stretches], writes 1,
-    constants [WRITES_HEIGHT, WRITES_BEACH, WRITES_CLIFF]
+    /// Remaps the heights, and writes one of the node's outputs.
+    struct Shoreline {
+        /// One of the `WRITES_` constants.
+        output: u32,
+        sea_level_m: f32,
+        beach_height_m: f32,
+        cliff_height_m: f32,
+        /// The share of the shore that has cliffs.
+        cliff_share: f32,
+        shelf_depth_m: f32,
+    }
+    shader ["nodes/coast.wgsl"], reads [height, noise], writes 1,
+    constants [
+        WRITES_HEIGHT, WRITES_BEACH, WRITES_CLIFF, ROCKINESS_PER_CLIFF_SHARE, ROCKINESS_PER_NOISE, CUT_SHARE,
+        FACE_SHARE_OF_CUT, FACE_SHARE_OF_BEACH, SHORE_SLOPE_SHARE, BEACH_MASK_AT_SHORE, BEACH_MASK_FADE_RATE,
+        CLIFF_MASK_AT_MIDDLE, CLIFF_MASK_FADE_RATE
+    ]
 }
 
 impl Kernel<2, 1> for Shoreline {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height, stretches]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
-        for ((out, height), stretch) in out.iter_mut().zip(height.under(row)).zip(stretches.under(row)) {
-            let rocky = smooth_ramp(3.0 * self.cliffs - 1.0 + 14.0 * self.cliffs * (1.0 - self.cliffs) * stretch);
-            let (above_m, cut_m) = (height - self.sea_level_m, 0.8 * self.cliff_m * rocky);
-            let inland_m = above_m - cut_m;
-            let flattened =
-                smooth_ramp(if inland_m > 0.0 { inland_m / self.beach_m } else { -inland_m / self.shelf_m });
-            let up_the_cliff = inland_m / (0.25 * cut_m + 0.05 * self.beach_m);
-            let kept = smooth_ramp(if inland_m > 0.0 { up_the_cliff } else { -inland_m / self.shelf_m - 0.5 });
-            let new_m = inland_m * lerp(0.15, 1.0, flattened) + cut_m * kept;
-            *out = match self.output {
-                WRITES_HEIGHT => self.sea_level_m + new_m,
+    fn row(&self, row: Row<'_>, [height, noise]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+        let Self { output, sea_level_m, beach_height_m, cliff_height_m, cliff_share, shelf_depth_m } = *self;
+        // The noise has no effect at a share of 0 or 1, so the shore is then all beach or all cliff.
+        let noise_gain = ROCKINESS_PER_NOISE * cliff_share * (1.0 - cliff_share);
+        for ((out, height_m), noise) in out.iter_mut().zip(height.under(row)).zip(noise.under(row)) {
+            let rockiness = smooth_ramp(ROCKINESS_PER_CLIFF_SHARE * cliff_share - 1.0 + noise_gain * noise);
+            let cut_m = CUT_SHARE * cliff_height_m * rockiness;
+            let above_shore_m = height_m - sea_level_m - cut_m;
+            let is_land = above_shore_m > 0.0;
+            let down_shelf = -above_shore_m / shelf_depth_m;
+            let up_face = above_shore_m / (FACE_SHARE_OF_CUT * cut_m + FACE_SHARE_OF_BEACH * beach_height_m);
+            let unflattened = smooth_ramp(if is_land { above_shore_m / beach_height_m } else { down_shelf });
+            let uncut = smooth_ramp(if is_land { up_face } else { down_shelf - 0.5 });
+            let above_sea_m = above_shore_m * lerp(SHORE_SLOPE_SHARE, 1.0, unflattened) + cut_m * uncut;
+            *out = match output {
+                WRITES_HEIGHT => sea_level_m + above_sea_m,
                 WRITES_BEACH => {
-                    (1.0 - flattened * saturate(1.0 + inland_m))
-                        * (1.0 - rocky)
-                        * smooth_ramp(2.0 + 3.0 * inland_m / self.shelf_m)
+                    // From a metre below the shore down, only `sea_fade` limits the mask.
+                    let land_fade = 1.0 - unflattened * saturate(1.0 + above_shore_m);
+                    let sea_fade =
+                        smooth_ramp(BEACH_MASK_AT_SHORE + BEACH_MASK_FADE_RATE * above_shore_m / shelf_depth_m);
+                    land_fade * (1.0 - rockiness) * sea_fade
                 }
-                WRITES_CLIFF => rocky * smooth_ramp(1.4 - 0.9 * (up_the_cliff - 0.5).abs()),
-                _ => max(-new_m, 0.0),
+                WRITES_CLIFF => {
+                    rockiness * smooth_ramp(CLIFF_MASK_AT_MIDDLE - CLIFF_MASK_FADE_RATE * (up_face - 0.5).abs())
+                }
+                _ => max(-above_sea_m, 0.0),
             };
         }
     }

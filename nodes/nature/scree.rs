@@ -1,10 +1,12 @@
+//! The `scree` node. It turns the surface of steep rock into a [`loose`] layer, and lets that layer slide.
+
 use crate::nodes::prelude::*;
 use crate::nodes::shared::depth_mask::depth_mask;
 use crate::nodes::shared::{loose, survey};
 
 params! {
-    /// Rubble that breaks off cliffs and heaps up below them in cones and aprons. Unlike thermal, it leaves the
-    /// cliffs standing. cover is its mask.
+    /// Breaks rubble off cliffs, and heaps it up below them in cones and aprons. Unlike the thermal node, it leaves the
+    /// cliffs standing. The cover output is the rubble's mask.
     ///
     /// Method: Steep rock turns into a loose layer, which slides at the talus angle. No material is made or lost.
     pub(crate) struct Scree {
@@ -14,15 +16,22 @@ params! {
         cliff_angle_deg: f64 = 32.0, within(0.0, 89.0).slider(20.0, 70.0);
         /// The slope of the heaps.
         talus_angle_deg: f64 = 28.0, within(0.0, 89.0).slider(15.0, 45.0);
-        /// About how far rubble falls, up to 40 cells.
+        /// The rough distance that rubble slides, which is at most 40 cells.
         reach_m: f64 = 400.0, loose::REACH;
-        /// The scale that it works at.
+        /// The cell size of the grid that rubble slides on.
         cell_size_m: f64 = 31.25, loose::CELL_SIZE => role(Role::CellSize);
     }
 }
 
-/// The foot of a cliff is sharper than the grid, and would show its cells.
-const SOFTENING_CELLS: f64 = 1.0;
+/// The results are blurred by this much, because the foot of a cliff is sharper than the grid and would show its cells.
+const BLUR_SIGMA_CELLS: f64 = 1.0;
+
+/// Rock loses the whole `amount` where its slope exceeds the cliff's by one over this.
+const BREAKING_PER_SLOPE: f32 = 2.5;
+
+/// The cover mask reaches 0.5 at this share of `amount`. The lower bound keeps it defined when the amount is zero.
+const MASK_HALF_DEPTH_SHARE: f64 = 0.15;
+const MIN_MASK_HALF_DEPTH_M: f64 = 1e-3;
 
 impl Node for Scree {
     fn info() -> Info {
@@ -36,40 +45,55 @@ impl Node for Scree {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let [change, depth] = survey::on_lattice(cx, "scree", grid, self.cell_size_m, |asked| {
-            let level = asked.with(asked.window.grown(Compute::gaussian_margin(SOFTENING_CELLS) as i32));
-            let sweeps = loose::sweeps(level, self.reach_m);
-            let (ground, around) =
-                (cx.pull(Input::HEIGHT, level.padded(sweeps + 1))?, level.with(level.window.grown(sweeps as i32)));
-            let [east, south, _] = survey::differences(cx, &ground, around)?;
-            let kernel = Break {
-                cliff_slope: libm::tan(self.cliff_angle_deg.to_radians()) as f32,
-                amount_m: self.amount_m as f32,
-            };
-            let broken = cx.run(kernel, around.window, [&east, &south])?;
-            let rock = cx.add_scaled(&ground.cropped(around.window), -1.0, &broken)?;
-            let depth = loose::settle(cx, level, &rock, broken.clone(), self.talus_angle_deg, sweeps)?;
-            let softened = |plane: &Plane| cx.gaussian(plane, asked.window, SOFTENING_CELLS);
-            Ok([softened(&cx.add_scaled(&depth, -1.0, &broken)?)?, softened(&depth)?])
-        })?;
+        let [change, depth] =
+            survey::on_lattice(cx, "scree", grid, self.cell_size_m, |working| self.change_and_depth(cx, working))?;
         match cx.output {
             Output::HEIGHT => cx.add_scaled(&change, 1.0, &cx.pull(Input::HEIGHT, grid)?),
-            _ => depth_mask(cx, &depth, (0.15 * self.amount_m).max(1e-3)),
+            _ => depth_mask(cx, &depth, (MASK_HALF_DEPTH_SHARE * self.amount_m).max(MIN_MASK_HALF_DEPTH_M)),
         }
     }
 }
 
-kernel! {
-    /// The depth of rock that breaks: all of the amount where the slope is 0.4 more than the cliff's.
-    struct Break { cliff_slope: f32, amount_m: f32 }
-    shader ["nodes/scree.wgsl"], reads [east, south], writes 1
+impl Scree {
+    /// Returns the change in height on `grid`, and the depth of the rubble.
+    fn change_and_depth(&self, cx: &Context<'_>, grid: Grid) -> Result<[Plane; 2]> {
+        // The blur, the sliding and the slopes each add a margin to the one before.
+        let blur_grid = grid.with(grid.window.grown(Compute::gaussian_margin(BLUR_SIGMA_CELLS) as i32));
+        let sweeps = loose::sweeps(blur_grid, self.reach_m);
+        let slide_grid = blur_grid.with(blur_grid.window.grown(sweeps as i32));
+        let ground = cx.pull(Input::HEIGHT, blur_grid.padded(sweeps + 1))?;
+
+        let [east_slope, south_slope, _] = survey::differences(cx, &ground, slide_grid)?;
+        let kernel = BreakRock {
+            cliff_slope: libm::tan(self.cliff_angle_deg.to_radians()) as f32,
+            amount_m: self.amount_m as f32,
+        };
+        let broken = cx.run(kernel, slide_grid.window, [&east_slope, &south_slope])?;
+        let rock = cx.add_scaled(&ground.cropped(slide_grid.window), -1.0, &broken)?;
+        let depth = loose::settle(cx, blur_grid, &rock, broken.clone(), self.talus_angle_deg, sweeps)?;
+
+        let blurred = |plane: &Plane| cx.gaussian(plane, grid.window, BLUR_SIGMA_CELLS);
+        Ok([blurred(&cx.add_scaled(&depth, -1.0, &broken)?)?, blurred(&depth)?])
+    }
 }
 
-impl Kernel<2, 1> for Break {
+kernel! {
+    /// Writes the depth of rock that breaks off.
+    struct BreakRock {
+        /// The slope at which rock starts to break.
+        cliff_slope: f32,
+        /// The depth that the steepest rock loses.
+        amount_m: f32,
+    }
+    shader ["nodes/scree.wgsl"], reads [east_slope, south_slope], writes 1, constants [BREAKING_PER_SLOPE]
+}
+
+impl Kernel<2, 1> for BreakRock {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [east, south]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
-        for ((out, east), south) in out.iter_mut().zip(east.under(row)).zip(south.under(row)) {
-            *out = self.amount_m * smooth_ramp(2.5 * ((east * east + south * south).sqrt() - self.cliff_slope));
+    fn row(&self, row: Row<'_>, [east_slope, south_slope]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+        for ((out, east), south) in out.iter_mut().zip(east_slope.under(row)).zip(south_slope.under(row)) {
+            let slope = (east * east + south * south).sqrt();
+            *out = self.amount_m * smooth_ramp(BREAKING_PER_SLOPE * (slope - self.cliff_slope));
         }
     }
 }

@@ -1,32 +1,41 @@
+//! The `snow` node. It covers the ground with an even [`loose`] layer, lets that slide, and then melts it by height and
+//! by how much the ground faces the sun.
+
 use crate::nodes::prelude::*;
 use crate::nodes::shared::{loose, survey};
 
 params! {
-    /// Snow that settles everywhere, slides off steep faces into gullies, and melts on low and sunny ground. cover
-    /// is its mask, and depth is in metres.
+    /// Adds snow that falls everywhere, slides off steep faces into gullies, and melts on low and sunny ground. The
+    /// cover output is its mask, and the depth output is in metres.
     ///
     /// Method: A loose layer slides at the talus angle, and then loses a depth that grows with warmth.
     pub(crate) struct Snow {
-        /// How much falls.
+        /// The depth of snow that falls.
         depth_m: f64 = 6.0, within(0.001, 1e4).slider(0.2, 40.0).logarithmic();
-        /// The height below which all that fell on level ground has melted.
+        /// The height below which all the snow on level ground has melted.
         snow_line_m: f64 = 100.0, Limits::HEIGHT;
-        /// How far above the snow line some of it melts.
+        /// How far above the snow line some of the snow melts.
         melt_zone_m: f64 = 300.0, within(0.01, 1e6).slider(10.0, 1500.0).logarithmic();
         /// Where the sun stands at noon, clockwise from north.
         sun_azimuth_deg: f64 = 180.0, Limits::BEARING;
         /// How much higher the snow line lies on a steep sunny slope, and lower on a shaded one.
         sun_lift_m: f64 = 400.0, Limits::RELIEF.slider(0.0, 1500.0);
-        /// The steepest slope that it stays on.
+        /// The steepest slope that snow stays on.
         talus_angle_deg: f64 = 38.0, within(0.0, 89.0).slider(15.0, 70.0);
-        /// About how far it slides, up to 40 cells.
+        /// The rough distance that snow slides, which is at most 40 cells.
         reach_m: f64 = 200.0, loose::REACH;
-        /// The scale that it works at.
+        /// The cell size of the grid that snow slides on.
         cell_size_m: f64 = 31.25, loose::CELL_SIZE => role(Role::CellSize);
     }
 }
 
 const COVER: Output = Output::mask("cover");
+
+/// The cover mask runs from 0 to 1 between these shares of the depth that fell.
+const COVER_DEPTH_SHARES: [f32; 2] = [0.15, 0.4];
+
+/// The depth after melting goes below zero by at most this many times the depth that fell.
+const MAX_DEFICIT_FACTOR: f32 = 4.0;
 
 impl Node for Snow {
     fn info() -> Info {
@@ -40,47 +49,65 @@ impl Node for Snow {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let [lying] = survey::on_lattice(cx, "snow", grid, self.cell_size_m, |level| {
-            let sweeps = loose::sweeps(level, self.reach_m);
-            let rock = cx.pull(Input::HEIGHT, level.padded(sweeps + 1))?;
-            let fallen = cx.fill(rock.window(), self.depth_m as f32)?;
-            let [east, south, _] = survey::differences(cx, &rock, level)?;
-            let slid = loose::settle(cx, level, &rock, fallen, self.talus_angle_deg, sweeps)?;
-            let (sun_east, sun_north) = libm::sincosf(self.sun_azimuth_deg.to_radians() as f32);
-            let melt = Melt {
-                top_m: (self.snow_line_m + self.melt_zone_m) as f32,
-                per_m: (self.depth_m / self.melt_zone_m) as f32,
-                lift_east_m: self.sun_lift_m as f32 * sun_east,
-                lift_north_m: self.sun_lift_m as f32 * sun_north,
-                most_m: 4.0 * self.depth_m as f32,
-            };
-            cx.run_with(melt, level.window, [&slid, &rock, &east, &south], &Table::default())
-        })?;
+        let [signed_depth] =
+            survey::on_lattice(cx, "snow", grid, self.cell_size_m, |working| Ok([self.signed_depth(cx, working)?]))?;
         if cx.output == COVER {
-            return cx.clamp(
-                &cx.remap(&lying, [0.15, 0.4].map(|share| share * self.depth_m as f32), [0.0, 1.0])?,
-                [0.0, 1.0],
-            );
+            let cover_depths_m = COVER_DEPTH_SHARES.map(|share| share * self.depth_m as f32);
+            return cx.clamp(&cx.remap(&signed_depth, cover_depths_m, [0.0, 1.0])?, [0.0, 1.0]);
         }
-        let depth = cx.clamp(&lying, [0.0, f32::MAX])?;
+        let depth = cx.clamp(&signed_depth, [0.0, f32::MAX])?;
         if cx.output == Output::HEIGHT { cx.add_scaled(&depth, 1.0, &cx.pull(Input::HEIGHT, grid)?) } else { Ok(depth) }
     }
 }
 
+impl Snow {
+    /// Returns the depth of the snow on `grid`, after it has slid and melted. The depth is negative where more could
+    /// have melted, so that resampling puts the snow's edge between samples.
+    fn signed_depth(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
+        let sweeps = loose::sweeps(grid, self.reach_m);
+        let rock = cx.pull(Input::HEIGHT, grid.padded(sweeps + 1))?;
+        let fallen = cx.fill(rock.window(), self.depth_m as f32)?;
+        let [east_slope, south_slope, _] = survey::differences(cx, &rock, grid)?;
+        let settled = loose::settle(cx, grid, &rock, fallen, self.talus_angle_deg, sweeps)?;
+        let (sun_east, sun_north) = libm::sincosf(self.sun_azimuth_deg.to_radians() as f32);
+        let melt = Melt {
+            zone_top_m: (self.snow_line_m + self.melt_zone_m) as f32,
+            melt_per_m: (self.depth_m / self.melt_zone_m) as f32,
+            lift_east_m: self.sun_lift_m as f32 * sun_east,
+            lift_north_m: self.sun_lift_m as f32 * sun_north,
+            max_deficit_m: MAX_DEFICIT_FACTOR * self.depth_m as f32,
+        };
+        cx.run(melt, grid.window, [&settled, &rock, &east_slope, &south_slope])
+    }
+}
+
 kernel! {
-    /// The depth that is left. It goes below zero, so that the snow's edge can be interpolated.
-    struct Melt { top_m: f32, per_m: f32, lift_east_m: f32, lift_north_m: f32, most_m: f32 }
-    shader ["nodes/snow.wgsl"], reads [depth, rock, east, south], writes 1
+    /// Writes the depth that is left after melting, which may be negative.
+    struct Melt {
+        /// The height above which nothing melts on level ground.
+        zone_top_m: f32,
+        /// The depth that melts for each metre below that height.
+        melt_per_m: f32,
+        /// How much higher the melt zone lies on a wall that faces east.
+        lift_east_m: f32,
+        /// How much higher the melt zone lies on a wall that faces north.
+        lift_north_m: f32,
+        /// How far below zero the result may go.
+        max_deficit_m: f32,
+    }
+    shader ["nodes/snow.wgsl"], reads [depth, rock, east_slope, south_slope], writes 1
 }
 
 impl Kernel<4, 1> for Melt {
     #[inline(always)]
     fn row(&self, row: Row<'_>, inputs: [View<'_>; 4], [out]: [&mut [f32]; 1]) {
-        let [depth, rock, east, south] = inputs.map(|input| input.under(row));
+        let [depth, rock, east_slope, south_slope] = inputs.map(|input| input.under(row));
         for (i, out) in out[..row.len].iter_mut().enumerate() {
-            let lift_m = (south[i] * self.lift_north_m - east[i] * self.lift_east_m)
-                / (1.0 + east[i] * east[i] + south[i] * south[i]).sqrt();
-            *out = max(depth[i] - self.per_m * max(self.top_m + lift_m - rock[i], 0.0), -self.most_m);
+            let (east, south) = (east_slope[i], south_slope[i]);
+            let normal_length = (1.0 + east * east + south * south).sqrt();
+            let lift_m = (south * self.lift_north_m - east * self.lift_east_m) / normal_length;
+            let melted_m = self.melt_per_m * max(self.zone_top_m + lift_m - rock[i], 0.0);
+            *out = max(depth[i] - melted_m, -self.max_deficit_m);
         }
     }
 }

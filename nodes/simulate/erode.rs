@@ -20,7 +20,7 @@ mod prepare;
 mod rock;
 mod valleys;
 
-use self::ladder::{Ladder, Layer};
+use self::ladder::{ErosionLayer, Ladder};
 use crate::nodes::prelude::*;
 
 params! {
@@ -83,8 +83,8 @@ impl Node for Erode {
             Output::HEIGHT if cx.frame < FRAMES => height_while_playing(&ladder, grid),
             Output::HEIGHT => ladder.height(grid),
             Output::FLOW => ladder.flow_mask(grid),
-            Output::WEAR => ladder.layer_mask(Layer::Wear, grid),
-            _ => ladder.layer_mask(Layer::Sediment, grid),
+            Output::WEAR => ladder.layer_mask(ErosionLayer::Wear, grid),
+            _ => ladder.layer_mask(ErosionLayer::Sediment, grid),
         }
     }
 

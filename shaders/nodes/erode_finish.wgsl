@@ -11,7 +11,7 @@
 //          `erodibility` is how readily gullies form.
 // Outputs: the height, the depth of sediment and the depth of wear.
 //
-// The Rust twin is `Finish` in nodes/simulate/erode/kernels.rs.
+// The Rust twin is `FinishLevel` in nodes/simulate/erode/kernels.rs.
 
 fn kernel(p: vec2i) -> vec3f {
     let detail_m = saturate(CHANGE_FADE_RATE * erodibility(p)) * (change(p) - broad_change(p));

@@ -11,7 +11,7 @@
 //          their ratio is the drainage area gathered so far, in cells.
 // Outputs: the new normalizer and the new outflow.
 //
-// The Rust twin is `Normalize` in nodes/simulate/erode/kernels.rs.
+// The Rust twin is `NormalizeWeights` in nodes/simulate/erode/kernels.rs.
 
 fn kernel(p: vec2i) -> vec2f {
     let soak_weight = SOAK_SLOPE_SQUARED * args.cell_m * args.cell_m;

@@ -5,14 +5,14 @@
 //! and keeps only the fine detail of what they changed. A *sweep* is one run of a stencil, and uses up one cell of the
 //! margin.
 
-use super::kernels::{Accumulate, Finish, Normalize, Relax};
+use super::kernels::{Accumulate, FinishLevel, NormalizeWeights, Relax};
 use super::ladder::{Eroded, Ladder};
 use super::prepare::Prepare;
 use super::{HARDNESS, RAINFALL, rock};
 use crate::nodes::prelude::*;
 use crate::nodes::shared::fractal::FractalNoise;
 
-/// A level runs this many rounds. Each is one sweep of [`Normalize`] and then the sweeps below.
+/// A level runs this many rounds. Each is one sweep of [`NormalizeWeights`] and then the sweeps below.
 const ROUNDS: i32 = 2;
 const ACCUMULATE_SWEEPS: i32 = 6;
 const RELAX_SWEEPS: i32 = 2;
@@ -87,7 +87,7 @@ pub fn cut(ladder: &Ladder<'_>, level: u32, grid: Grid) -> Result<Eroded> {
     for round in 0..ROUNDS {
         cx.progress(round as usize, ROUNDS as usize)?;
         [normalizer, outflow] =
-            cx.run_with(Normalize { cell_m }, next_window(), [&ground, &normalizer, &outflow], &no_table)?;
+            cx.run_with(NormalizeWeights { cell_m }, next_window(), [&ground, &normalizer, &outflow], &no_table)?;
         for _ in 0..ACCUMULATE_SWEEPS {
             outflow = cx.run(Accumulate {}, next_window(), [&ground, &rain, &normalizer, &outflow])?;
         }
@@ -105,7 +105,7 @@ pub fn cut(ladder: &Ladder<'_>, level: u32, grid: Grid) -> Result<Eroded> {
     let change = cx.add_scaled(&ground, -1.0, &uncut)?;
     let broad_change = cx.gaussian(&change, grid.window, DETAIL_SIGMA_CELLS)?;
     let inputs = [&uncut, &change, &broad_change, &erodibility, &sediment, &wear];
-    let [height, sediment, wear] = cx.run_with(Finish {}, grid.window, inputs, &no_table)?;
+    let [height, sediment, wear] = cx.run_with(FinishLevel {}, grid.window, inputs, &no_table)?;
     Ok(Eroded { height, sediment, wear })
 }
 

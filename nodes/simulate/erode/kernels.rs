@@ -28,12 +28,12 @@ fn weight(drop_m: f32, nearness: f32) -> f32 {
 
 kernel! {
     /// Writes the normalizer and the outflow for ground that has changed. Each cell keeps its drainage area.
-    pub struct Normalize { cell_m: f32 }
+    pub struct NormalizeWeights { cell_m: f32 }
     shader ["lib/around.wgsl", "nodes/erode_normalize.wgsl"], reads [ground, normalizer, outflow], writes 2,
     shares [ground], constants [SOAK_SLOPE_SQUARED]
 }
 
-impl Kernel<3, 2> for Normalize {
+impl Kernel<3, 2> for NormalizeWeights {
     #[inline(always)]
     fn row(&self, row: Row<'_>, inputs: [View<'_>; 3], [new_normalizer, new_outflow]: [&mut [f32]; 2]) {
         let [ground, normalizer, outflow] = inputs;
@@ -116,12 +116,12 @@ impl Kernel<6, 1> for Relax {
 kernel! {
     /// Adds the fine detail of the level's change to the uncut ground, and writes the height, the sediment and the
     /// wear. A cut strips sediment before it wears the rock.
-    pub struct Finish {}
+    pub struct FinishLevel {}
     shader ["nodes/erode_finish.wgsl"], reads [uncut, change, broad_change, erodibility, sediment, wear], writes 3,
     constants [CHANGE_FADE_RATE, INHERITED_WEAR_SHARE]
 }
 
-impl Kernel<6, 3> for Finish {
+impl Kernel<6, 3> for FinishLevel {
     #[inline(always)]
     fn row(&self, row: Row<'_>, inputs: [View<'_>; 6], [height, new_sediment, new_wear]: [&mut [f32]; 3]) {
         let [uncut, change, broad_change, erodibility, sediment, wear] = inputs;

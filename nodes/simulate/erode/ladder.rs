@@ -47,14 +47,14 @@ const INPUT_LOSS_PER_MATURITY: f32 = 1.1;
 
 /// One of the two depths that erosion records.
 #[derive(Clone, Copy)]
-pub enum Layer {
+pub enum ErosionLayer {
     /// The sediment that lies on the rock.
     Sediment,
     /// The rock that has been cut away.
     Wear,
 }
 
-impl Layer {
+impl ErosionLayer {
     /// Returns the depth at which the layer's mask reaches 0.5, in cells of the first fine level.
     fn half_depth_cells(self) -> f64 {
         match self {
@@ -64,7 +64,7 @@ impl Layer {
     }
 }
 
-/// What one level hands to the next: the ground and the depth of each [`Layer`], all in metres.
+/// What one level hands to the next: the ground and the depth of each [`ErosionLayer`], all in metres.
 pub struct Eroded {
     pub height: Plane,
     pub sediment: Plane,
@@ -241,7 +241,7 @@ impl<'a> Ladder<'a> {
 
     /// Returns the sediment or wear mask. It comes from the first fine level however fine `grid` is, so it is the same
     /// in the preview and in the build.
-    pub fn layer_mask(&self, layer: Layer, grid: Grid) -> Result<Plane> {
+    pub fn layer_mask(&self, layer: ErosionLayer, grid: Grid) -> Result<Plane> {
         /// A grid whose cells are this many times as wide as the level's shows no gullies, and might span a great many.
         /// It takes the last routed level instead.
         const MAX_GULLY_CELL_RATIO: f64 = 8.0;
@@ -250,16 +250,16 @@ impl<'a> Ladder<'a> {
         let depth = if grid.cell_m > MAX_GULLY_CELL_RATIO * cell_m {
             let valleys = self.valleys()?;
             let depth = match layer {
-                Layer::Sediment => &valleys.sediment,
-                Layer::Wear => &valleys.wear,
+                ErosionLayer::Sediment => &valleys.sediment,
+                ErosionLayer::Wear => &valleys.wear,
             };
             self.resample_routed(depth, self.last_routed, grid)?
         } else {
             let resampling = Resampling::from_lattice(cell_m, grid);
             let eroded = self.eroded(level, resampling.source_window())?;
             let depth = match layer {
-                Layer::Sediment => &eroded.sediment,
-                Layer::Wear => &eroded.wear,
+                ErosionLayer::Sediment => &eroded.sediment,
+                ErosionLayer::Wear => &eroded.wear,
             };
             resampling.apply(self.cx, depth)?
         };

@@ -30,7 +30,7 @@ pub struct Routes {
 
 /// A place where two basins meet, between `cell` and its neighbour in `direction`.
 #[derive(Clone, Copy)]
-struct Pass {
+struct BasinPass {
     /// The height of the higher of the two cells, which water must reach to cross.
     height_m: f32,
     cell: u32,
@@ -39,7 +39,7 @@ struct Pass {
     basins: [u32; 2],
 }
 
-impl Pass {
+impl BasinPass {
     /// Returns a key that sorts passes from the lowest up, with no ties.
     fn sort_key(&self) -> (i32, u32, u8) {
         (ordered_bits(self.height_m.to_bits() as i32), tie_breaker(self.cell as usize), self.direction)
@@ -172,7 +172,7 @@ impl Routes {
     }
 
     /// Returns the passes from the lowest up. Between two basins, it keeps the lowest pass and few of the others.
-    fn find_passes(&self, compute: &Compute<'_>, height: &Map, basins: &[u32]) -> Vec<Pass> {
+    fn find_passes(&self, compute: &Compute<'_>, height: &Map, basins: &[u32]) -> Vec<BasinPass> {
         /// East, south, south-west and south-east, which between them visit each pair of neighbours once.
         const FORWARD_DIRECTIONS: [usize; 4] = [1, 3, 6, 7];
         /// The size of the hash table that remembers the latest pass between two basins. A collision only costs a
@@ -180,7 +180,7 @@ impl Routes {
         const RECENT_SLOTS: usize = 4096;
         let band_cells = BAND_ROWS * self.width;
         let end = basins.len() - self.width - 1;
-        let mut bands = vec![Vec::<Pass>::new(); end.div_ceil(band_cells)];
+        let mut bands = vec![Vec::<BasinPass>::new(); end.div_ceil(band_cells)];
         compute.cpu.for_each(bands.iter_mut().enumerate().collect(), &|(band, passes)| {
             let mut recent = [usize::MAX; RECENT_SLOTS];
             for cell in band * band_cells..end.min((band + 1) * band_cells) {
@@ -192,10 +192,10 @@ impl Routes {
                     }
                     let pair = [basins[cell], basins[other]];
                     let height_m = max(height[cell], height[other]);
-                    let pass = Pass { height_m, cell: cell as u32, direction: direction as u8, basins: pair };
+                    let pass = BasinPass { height_m, cell: cell as u32, direction: direction as u8, basins: pair };
                     let slot = &mut recent[(31 * pair[0] as usize + pair[1] as usize) % RECENT_SLOTS];
                     match passes.get_mut(*slot).filter(|known| known.basins == pair) {
-                        Some(known) => *known = std::cmp::min_by_key(*known, pass, Pass::sort_key),
+                        Some(known) => *known = std::cmp::min_by_key(*known, pass, BasinPass::sort_key),
                         None => {
                             *slot = passes.len();
                             passes.push(pass);
@@ -205,15 +205,15 @@ impl Routes {
             }
         });
         let mut passes = bands.concat();
-        compute.cpu.install(|| passes.par_sort_unstable_by_key(Pass::sort_key));
+        compute.cpu.install(|| passes.par_sort_unstable_by_key(BasinPass::sort_key));
         passes
     }
 
     /// Leads each pit out over one of the sorted `passes`, and returns the height at which each basin spills.
-    fn join_basins(&mut self, passes: &[Pass], basin_count: usize) -> Vec<f32> {
+    fn join_basins(&mut self, passes: &[BasinPass], basin_count: usize) -> Vec<f32> {
         // Kruskal's algorithm keeps each pass that joins two basins which no lower passes have joined.
         let mut joined = UnionFind::new(basin_count);
-        let mut tree = UnGraph::<(), &Pass>::default();
+        let mut tree = UnGraph::<(), &BasinPass>::default();
         tree.extend_with_edges(
             passes
                 .iter()

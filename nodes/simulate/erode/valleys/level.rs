@@ -9,7 +9,7 @@ use crate::nodes::simulate::erode::ladder::{APRON_CELLS, Ladder, MAX_ROUTED_LEVE
 use crate::nodes::simulate::erode::rock;
 
 /// The numbers that differ from one routed level to the next.
-pub struct Settings {
+pub struct LevelSettings {
     /// How far the warp moves the level before, in cells of that level.
     warp_cells: f32,
     /// The size of the warp's bends, in cells of this level.
@@ -27,8 +27,8 @@ pub struct Settings {
 }
 
 /// The settings of levels 1 to 3. They were fitted to the landform statistics of real mountains.
-const SETTINGS: [Settings; MAX_ROUTED_LEVEL as usize] = [
-    Settings {
+const SETTINGS: [LevelSettings; MAX_ROUTED_LEVEL as usize] = [
+    LevelSettings {
         warp_cells: 3.3,
         warp_size_cells: 9.0,
         routings: 4,
@@ -37,7 +37,7 @@ const SETTINGS: [Settings; MAX_ROUTED_LEVEL as usize] = [
         head_slope_gain: 2.0,
         bed_rise_cells: 0.25,
     },
-    Settings {
+    LevelSettings {
         warp_cells: 0.9,
         warp_size_cells: 6.0,
         routings: 2,
@@ -46,7 +46,7 @@ const SETTINGS: [Settings; MAX_ROUTED_LEVEL as usize] = [
         head_slope_gain: 1.9,
         bed_rise_cells: 0.42,
     },
-    Settings {
+    LevelSettings {
         warp_cells: 0.9,
         warp_size_cells: 6.0,
         routings: 1,
@@ -58,7 +58,7 @@ const SETTINGS: [Settings; MAX_ROUTED_LEVEL as usize] = [
 ];
 
 /// One of the noises that a level draws.
-struct Noise {
+struct LevelNoise {
     /// Goes into the hash, so that each noise has a seed of its own.
     salt: i32,
     size_cells: f64,
@@ -66,11 +66,11 @@ struct Noise {
 }
 
 /// Roughens the ground.
-const BUMPS: Noise = Noise { salt: 2, size_cells: 3.0, octaves: 1 };
+const BUMPS: LevelNoise = LevelNoise { salt: 2, size_cells: 3.0, octaves: 1 };
 /// Varies the hardness in broad beds.
-const STRATA: Noise = Noise { salt: 3, size_cells: 20.0, octaves: 2 };
+const STRATA: LevelNoise = LevelNoise { salt: 3, size_cells: 20.0, octaves: 2 };
 /// Varies the hardness in small patches.
-const CRAGS: Noise = Noise { salt: 4, size_cells: 4.0, octaves: 1 };
+const CRAGS: LevelNoise = LevelNoise { salt: 4, size_cells: 4.0, octaves: 1 };
 
 /// How much those two noises shift the hardness.
 const STRATA_VARIATION: f32 = 0.5;
@@ -114,7 +114,7 @@ impl<'a> Level<'a> {
     }
 
     /// Returns this level's settings. Level 0 has none.
-    pub fn settings(&self) -> &'static Settings {
+    pub fn settings(&self) -> &'static LevelSettings {
         &SETTINGS[self.number as usize - 1]
     }
 
@@ -124,7 +124,7 @@ impl<'a> Level<'a> {
     }
 
     /// Samples `noise` on this level. That always runs on the CPU, so the back end cannot move a valley.
-    fn sample_noise(&self, noise: Noise) -> Result<Map> {
+    fn sample_noise(&self, noise: LevelNoise) -> Result<Map> {
         let seed = math::hash(self.ladder.seed, self.number as i32, noise.salt);
         let fractal = FractalNoise::perlin(seed, noise.size_cells * self.grid.cell_m, noise.octaves, 1.0);
         Map::from_plane(&fractal.sample(&self.ladder.cx.on_cpu(), self.grid)?)
@@ -144,8 +144,8 @@ impl<'a> Level<'a> {
         let mut next = Self::new(ladder, self.number + 1, ladder.routed_inputs(self.number + 1)?);
         let window = next.grid.window;
 
-        let Settings { warp_cells, warp_size_cells, .. } = *next.settings();
-        let warp_noise = |salt| next.sample_noise(Noise { salt, size_cells: warp_size_cells, octaves: 2 });
+        let LevelSettings { warp_cells, warp_size_cells, .. } = *next.settings();
+        let warp_noise = |salt| next.sample_noise(LevelNoise { salt, size_cells: warp_size_cells, octaves: 2 });
         let (east, south) = (warp_noise(0)?, warp_noise(1)?);
         let upsample_and_warp = |coarse: &Map| {
             next.make_map(|x, y, cell| {

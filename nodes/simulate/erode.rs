@@ -1,5 +1,6 @@
-//! The `erode` node. It works up a *ladder* of levels, each with half the cell size of the one before. The world and the
-//! feature size fix the ladder, so no level depends on the resolution being built, and finer levels only add detail.
+//! The `erode` node. It works up a *ladder* of levels, each with half the cell size of the one before. The world and
+//! the feature size fix the ladder, so no level depends on the resolution being built, and finer levels only add
+//! detail.
 //!
 //! - [`network`]: on level 0, the coarsest, a river network settles to a steady state.
 //! - [`valleys`]: the next one to three levels cut valleys and fill their floors. These and level 0 are the *routed*

@@ -1,5 +1,5 @@
-//! The `thermal` node. It runs sweeps of [`talus`](crate::nodes::shared::talus) on a grid of its own cell size, and adds
-//! the change to its input. A sweep moves material by one cell, so the reach is bounded.
+//! The `thermal` node. It runs sweeps of [`talus`](crate::nodes::shared::talus) on a grid of its own cell size, and
+//! adds the change to its input. A sweep moves material by one cell, so the reach is bounded.
 
 use crate::nodes::prelude::*;
 use crate::nodes::shared::height_change;

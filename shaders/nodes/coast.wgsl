@@ -8,9 +8,9 @@
 //     unflattened    ramp(a / beach_height_m)      ramp(-a / shelf_depth_m)
 //     uncut          ramp(a / span of the face)    ramp(-a / shelf_depth_m - 1/2)
 //
-// The rockiness comes from noise, and runs from 0 on a beach to 1 at a cliff. The first term flattens the ground on both
-// sides of the new shore. The second gives the cut back, quickly on land, which makes the cliff's face, and slowly under
-// water. Far from the sea level both ramps are 1, and the height is unchanged.
+// The rockiness comes from noise, and runs from 0 on a beach to 1 at a cliff. The first term flattens the ground on
+// both sides of the new shore. The second gives the cut back, quickly on land, which makes the cliff's face, and slowly
+// under water. Far from the sea level both ramps are 1, and the height is unchanged.
 //
 // The curve only imitates a coast, and does not model waves. It reads only its own sample, so it needs no margin.
 // The Rust twin is `Shoreline` in nodes/nature/coast.rs.

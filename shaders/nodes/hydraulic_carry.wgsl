@@ -1,5 +1,5 @@
-// Finishes one step of Olsen's hydraulic erosion, with Fritz's hardness by steepness. First, water and load move between
-// each pair of neighbours, at the rates that hydraulic_spill.wgsl wrote for the higher of the two. Then
+// Finishes one step of Olsen's hydraulic erosion, with Fritz's hardness by steepness. First, water and load move
+// between each pair of neighbours, at the rates that hydraulic_spill.wgsl wrote for the higher of the two. Then
 //
 //     water = water * (1 - evaporation) + rain_m * rainfall
 //     spare = capacity * water - load
@@ -7,9 +7,9 @@
 //     dissolved = min(solubility * (1 - hardness) * water, MAX_DISSOLVED_SHARE * drop, spare)    if spare > 0
 //     dissolved = DEPOSITED_SHARE * spare                                                        otherwise
 //
-// and `dissolved` passes from the ground to the load. `drop` is how far the ground falls over one cell, and the hardness
-// runs from `hardness_flat` to `hardness_steep` as that slope goes from 0 to 1. The water has no momentum, which
-// keeps the scheme cheap and frees it from any limit on a time step.
+// and `dissolved` passes from the ground to the load. `drop` is how far the ground falls over one cell, and the
+// hardness runs from `hardness_flat` to `hardness_steep` as that slope goes from 0 to 1. The water has no momentum,
+// which keeps the scheme cheap and frees it from any limit on a time step.
 //
 // The results are the new ground, water and load, in metres.
 // The Rust twin is `Carry` in nodes/simulate/hydraulic/kernels.rs.

@@ -1,5 +1,5 @@
-// Works out what each cell gives its lower neighbours in one step of Olsen's hydraulic erosion. With the water's surface
-// at S = ground + water, neighbour j gets water_per_drop * drop[j] of water, where
+// Works out what each cell gives its lower neighbours in one step of Olsen's hydraulic erosion. With the water's
+// surface at S = ground + water, neighbour j gets water_per_drop * drop[j] of water, where
 //
 //     drop[j]        = max(S - S[j], 0) / distance[j]
 //     water_per_drop = min(water / sum of drop[j], MAX_WATER_PER_DROP)

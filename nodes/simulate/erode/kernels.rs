@@ -16,7 +16,8 @@ use crate::nodes::shared::stencil::sum_around;
 /// of it, where a sharp rule would let rounding steer it.
 const SOAK_SLOPE_SQUARED: f32 = 1e-4;
 
-/// A level's change fades out where the erodibility is below one over this, so rock that is wholly hard or dry stays put.
+/// A level's change fades out where the erodibility is below one over this, so rock that is wholly hard or dry stays
+/// put.
 const CHANGE_FADE_RATE: f32 = 20.0;
 
 /// Returns the weight of a neighbour that lies `drop_m` lower. It is zero for a higher one.

@@ -190,8 +190,8 @@ mod tests {
             }
         }
         assert!(particles.iter().map(|particle| particle.velocity.length()).sum::<f32>() < 0.05 * 2000.0);
-        // Pressure must fall by the density for each unit of height. Particles at the walls lack neighbours, so they are
-        // left out. A layer's vector holds its mean pressure, density and height.
+        // Pressure must fall by the density for each unit of height. Particles at the walls lack neighbours, so they
+        // are left out. A layer's vector holds its mean pressure, density and height.
         let layer = |z: f32| {
             let is_inner =
                 |p: &&Particle| (p.position - Vec3::new(4.5, 4.5, z)).abs().cmplt(Vec3::new(2.5, 2.5, 1.5)).all();

@@ -1,7 +1,8 @@
 //! Moves the plates as rigid bodies in rapier2d. A steady force drags each plate its own way, as the mantle would. Four
 //! walls around the world back off and close in again, which lets rifts open and then presses the plates together.
 //!
-//! The world is scaled to a fixed size in rapier2d's own *units*, because its tolerances suit bodies a few units across.
+//! The world is scaled to a fixed size in rapier2d's own *units*, because its tolerances suit bodies a few units
+//! across.
 
 use std::f64::consts::TAU;
 

@@ -2,7 +2,8 @@
 //!
 //! Each cell follows its steepest slope until it reaches the border or a *pit*, which has no lower neighbour. The cells
 //! that reach one pit are its *basin*, and those that reach the border are basin 0. A minimum spanning tree joins the
-//! basins over their lowest passes. The path from each such pass down to its pit is then reversed, so that it leads out.
+//! basins over their lowest passes. The path from each such pass down to its pit is then reversed, so that it leads
+//! out.
 
 use petgraph::graph::UnGraph;
 use petgraph::unionfind::UnionFind;
@@ -117,8 +118,8 @@ impl Routes {
         }
     }
 
-    /// Returns the direction to the equally high neighbour with the lowest [`tie_breaker`], or [`PIT`] if the cell's own
-    /// is lower still. That leaves far fewer pits on level ground, and cannot make a loop.
+    /// Returns the direction to the equally high neighbour with the lowest [`tie_breaker`], or [`PIT`] if the cell's
+    /// own is lower still. That leaves far fewer pits on level ground, and cannot make a loop.
     fn direction_on_level_ground(&self, height: &[f32], cell: usize) -> u8 {
         (0..8)
             .map(|direction| (direction as u8, self.neighbour(cell, direction)))

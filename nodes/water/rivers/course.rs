@@ -131,8 +131,8 @@ impl Course {
     }
 }
 
-/// Moves each station halfway to the midpoint of its neighbours on the main stream, which rounds off the grid's corners.
-/// Sources and outlets stay where they are.
+/// Moves each station halfway to the midpoint of its neighbours on the main stream, which rounds off the grid's
+/// corners. Sources and outlets stay where they are.
 fn smooth(stations: &mut [Station], hops: &[Hop], main_inflow: &[Option<usize>]) {
     let smoothed = |&Hop { cell, next }: &Hop| {
         let previous = main_inflow[cell]?;

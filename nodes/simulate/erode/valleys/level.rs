@@ -189,7 +189,8 @@ impl<'a> Level<'a> {
         Ok(())
     }
 
-    /// Returns how fully erosion applies. That is 0 on rock that is wholly hard or dry, and falls to 0 across the apron.
+    /// Returns how fully erosion applies. That is 0 on rock that is wholly hard or dry, and falls to 0 across the
+    /// apron.
     pub fn weight(&self) -> Map {
         let window = self.grid.window;
         let exposure = &self.exposure;

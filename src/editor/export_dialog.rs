@@ -251,10 +251,9 @@ impl ExportDialog {
             _ => false,
         };
         for param in BuildSettings::params().iter().filter(|param| is_shown(param.name)) {
-            match param_widgets::show(ui, param, &session.graph().build_value(param)) {
-                Some(Change::Set(value)) => set(session, param.name, value),
-                Some(_) => set(session, param.name, param.default.clone()),
-                None => {}
+            let change = param_widgets::show(ui, param, &session.graph().build_value(param), session.graph().world());
+            if let Some(Change::Set(value) | Change::Reset(value)) = change {
+                set(session, param.name, value);
             }
         }
         if session.graph().build_settings().fixed_range && !settings.fixed_range {

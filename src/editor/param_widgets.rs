@@ -6,6 +6,7 @@ use eframe::egui::{self, DragValue, Slider, Ui};
 
 use super::landmarks::Marked;
 use super::{curve_editor, gradient_editor};
+use crate::World;
 use crate::node::{Color, Gradient, Limits, Param, ParamType, ParamValue, Value};
 
 pub const NUMBER_WIDTH: f32 = 78.0;
@@ -13,7 +14,8 @@ pub const NUMBER_WIDTH: f32 = 78.0;
 /// What the user did to a parameter.
 pub enum Change {
     Set(Value),
-    Reset,
+    /// Reset was pressed, which gives the parameter this value.
+    Reset(Value),
     /// Asked for a file dialog.
     Browse,
 }
@@ -24,30 +26,30 @@ pub fn title(name: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
-pub fn show(ui: &mut Ui, param: &Param, value: &Value) -> Option<Change> {
+/// Shows the name, the Reset button and the widget of a parameter whose current value is `value`.
+///
+/// Reset goes to the value that a new node would get in `world`.
+pub fn show(ui: &mut Ui, param: &Param, value: &Value, world: World) -> Option<Change> {
     if param.param_type == ParamType::Switch {
         let mut is_on = *value == Value::Bool(true);
-        let tick = ui.checkbox(&mut is_on, title(param.name)).marked(&format!("switch {}", param.name));
-        return tick.on_hover_text(&param.help).changed().then(|| Change::Set(is_on.into()));
+        let checkbox = ui.checkbox(&mut is_on, title(param.name)).marked(&format!("switch {}", param.name));
+        return checkbox.on_hover_text(&param.help).changed().then(|| Change::Set(is_on.into()));
     }
+    let reset_value = param.new_node_value(world);
     let mut change = None;
     ui.horizontal(|ui| {
         ui.label(title(param.name)).on_hover_text(&param.help);
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-            let button = egui::Button::new("⟲").frame(false);
-            if *value != param.default
-                && ui
-                    .add(button)
-                    .on_hover_text(format!("Reset to {}", param.default))
-                    .marked(&format!("reset {}", param.name))
-                    .clicked()
-            {
-                change = Some(Change::Reset);
+            if *value != reset_value {
+                let button = ui.add(egui::Button::new("⟲").frame(false)).marked(&format!("reset {}", param.name));
+                if button.on_hover_text(format!("Reset to {reset_value}")).clicked() {
+                    change = Some(Change::Reset(reset_value.clone()));
+                }
             }
         });
     });
-    // A value that the file got wrong is listed as a problem; its widget starts from the default.
-    let value = if matches!(value, Value::Raw(_)) { &param.default } else { value };
+    // An invalid value from a file is listed as a problem. Its widget needs a valid one to start from.
+    let value = if matches!(value, Value::Raw(_)) { &reset_value } else { value };
     let set = |value: Option<Value>| value.map(Change::Set);
     change.or(match param.param_type {
         ParamType::Float | ParamType::Integer | ParamType::Seed => {

@@ -112,14 +112,11 @@ fn view(ui: &mut Ui, session: &mut Session) -> Option<Action> {
     let (switches, numbers): (Vec<_>, Vec<_>) =
         View::params().iter().partition(|param| param.param_type == ParamType::Switch);
     for param in switches.into_iter().chain(numbers).filter(|param| !View::SET_IN_VIEWPORT.contains(&param.name)) {
-        let value =
-            match ui.push_id(param.name, |ui| param_widgets::show(ui, param, &session.graph().view_value(param))).inner
-            {
-                Some(Change::Set(value)) => value,
-                Some(Change::Reset) => param.default.clone(),
-                _ => continue,
-            };
-        session.edit([Edit::SetView { setting: param.name.into(), value }]);
+        let (value, world) = (session.graph().view_value(param), session.graph().world());
+        let change = ui.push_id(param.name, |ui| param_widgets::show(ui, param, &value, world)).inner;
+        if let Some(Change::Set(value) | Change::Reset(value)) = change {
+            session.edit([Edit::SetView { setting: param.name.into(), value }]);
+        }
     }
     None
 }

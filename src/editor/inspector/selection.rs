@@ -142,32 +142,36 @@ fn node(ui: &mut Ui, session: &mut Session, node: &GraphNode, thumbnails: &Thumb
 }
 
 fn parameter(ui: &mut Ui, session: &mut Session, node: &GraphNode, entry: &Entry<Value>) -> Option<Action> {
-    let kind = node.kind().ok();
-    let change = match kind.and_then(|kind| kind.param(&entry.name).ok()) {
-        Some(param) => {
-            let shown = ui.push_id(param.name, |ui| match param.param_type {
-                ParamType::Strokes(_) if session.selected() != Some(&node.name) => {
-                    ui.label("To work on its strokes, enter the group.");
-                    None
-                }
-                ParamType::Strokes(tools) => strokes::show(ui, &mut session.brush, tools, &entry.value),
-                _ => param_widgets::show(ui, param, &entry.value),
-            });
-            shown.inner
-        }
-        None => {
-            ui.label(RichText::new(format!("{}: {}", entry.name, entry.value)).monospace());
-            (kind.is_some() && ui.button("Remove").marked(&format!("remove {}", entry.name)).clicked())
-                .then_some(Change::Reset)
-        }
+    let Ok(declared) = node.kind().and_then(|kind| kind.param(&entry.name)) else {
+        unknown_parameter(ui, session, node, entry);
+        return None;
     };
+    let change = ui.push_id(declared.name, |ui| match declared.param_type {
+        ParamType::Strokes(_) if session.selected() != Some(&node.name) => {
+            ui.label("To work on its strokes, enter the group.");
+            None
+        }
+        ParamType::Strokes(tools) => strokes::show(ui, &mut session.brush, tools, &entry.value),
+        _ => param_widgets::show(ui, declared, &entry.value, session.graph().world()),
+    });
     let (node, param) = (node.name.clone(), entry.name.clone());
-    match change? {
-        Change::Set(value) => session.edit([Edit::Set { node, param, value }]),
-        Change::Reset => session.edit([Edit::Reset { node, param }]),
+    match change.inner? {
+        Change::Set(value) => _ = session.edit([Edit::Set { node, param, value }]),
+        // `Edit::Reset` would not do, because it goes to the value when absent.
+        Change::Reset(value) => {
+            session.change(&format!("Reset {node}.{param}"), |graph| graph.apply(Edit::Set { node, param, value }));
+        }
         Change::Browse => return Some(Action::Browse { node, param }),
-    };
+    }
     None
+}
+
+/// Shows a parameter as the file wrote it. It can be removed if the node's kind is known, and so is known to lack it.
+fn unknown_parameter(ui: &mut Ui, session: &mut Session, node: &GraphNode, entry: &Entry<Value>) {
+    ui.label(RichText::new(format!("{}: {}", entry.name, entry.value)).monospace());
+    if node.kind().is_ok() && ui.button("Remove").marked(&format!("remove {}", entry.name)).clicked() {
+        session.edit([Edit::Reset { node: node.name.clone(), param: entry.name.clone() }]);
+    }
 }
 
 /// Picks the port to view, and offers to make it one of the graph's outputs.

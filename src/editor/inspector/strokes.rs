@@ -20,9 +20,10 @@ fn length(ui: &mut Ui, label: &str, name: &str, value: &mut f64, limits: Limits)
 }
 
 pub fn show(ui: &mut Ui, brush: &mut Brush, tools: &[&str], value: &Value) -> Option<Change> {
-    // Strokes that the file got wrong are listed as a problem, and are left for the user to clear.
+    let clear = || Change::Reset(Stroke::list(&[]));
+    // Invalid strokes from a file are listed as a problem, and are left for the user to clear.
     let Some(before) = Stroke::all_in(value) else {
-        return ui.button("Clear the strokes").clicked().then_some(Change::Reset);
+        return ui.button("Clear the strokes").clicked().then(clear);
     };
     let mut strokes = before.clone();
     brush.restrict_to(tools);
@@ -43,7 +44,7 @@ pub fn show(ui: &mut Ui, brush: &mut Brush, tools: &[&str], value: &Value) -> Op
     ui.separator();
     if !brush.draws_splines() {
         let label = egui::Button::new(format!("Clear the strokes ({})", strokes.len()));
-        return ui.add_enabled(!strokes.is_empty(), label).marked("clear strokes").clicked().then_some(Change::Reset);
+        return ui.add_enabled(!strokes.is_empty(), label).marked("clear strokes").clicked().then(clear);
     }
     let mut number = 0;
     strokes.retain_mut(|spline| {

@@ -76,7 +76,8 @@ impl Graph {
         let mut changed = Vec::new();
         for node in self.nodes().filter(|node| self.is_within(&node.name, items)) {
             for param in node.declared_params() {
-                let is_untouched = node.param(param.name) == Some(&param.default);
+                let untouched_values = [&param.default, &param.new_node_value(self.world)];
+                let is_untouched = node.param(param.name).is_some_and(|value| untouched_values.contains(&value));
                 if !is_untouched && !matches!(param.param_type, ParamType::Strokes(_)) {
                     changed.push(format!("{}.{}", node.name, param.name));
                 }

@@ -39,8 +39,36 @@ pub enum Action {
     BrowseCapture,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Menu {
+    File,
+    Edit,
+    Nodes,
+    View,
+    Help,
+}
+
+impl Menu {
+    const ALL: [Self; 5] = [Self::File, Self::Edit, Self::Nodes, Self::View, Self::Help];
+
+    fn title(self) -> &'static str {
+        match self {
+            Self::File => "File",
+            Self::Edit => "Edit",
+            Self::Nodes => "Nodes",
+            Self::View => "View",
+            Self::Help => "Help",
+        }
+    }
+
+    /// Returns whether the menu's shortcuts work in a text field, which has its own use for most keys.
+    fn works_while_typing(self) -> bool {
+        matches!(self, Self::File | Self::Help)
+    }
+}
+
 pub struct Command {
-    pub menu: &'static str,
+    pub menu: Menu,
     pub label: &'static str,
     pub action: Action,
     /// A menu shows the first.
@@ -50,54 +78,48 @@ pub struct Command {
 const NONE: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
 const CTRL_SHIFT: Modifiers = CTRL.plus(Modifiers::SHIFT);
-const MENUS: [&str; 5] = ["File", "Edit", "Nodes", "View", "Help"];
 
-const fn command(
-    menu: &'static str,
-    label: &'static str,
-    action: Action,
-    keys: &'static [(Modifiers, Key)],
-) -> Command {
+const fn command(menu: Menu, label: &'static str, action: Action, keys: &'static [(Modifiers, Key)]) -> Command {
     Command { menu, label, action, keys }
 }
 
 pub static COMMANDS: [Command; 36] = [
-    command("File", "New", Action::New, &[(CTRL, Key::N)]),
-    command("File", "Open…", Action::Open, &[(CTRL, Key::O)]),
-    command("File", "Examples…", Action::Gallery, &[]),
-    command("File", "Save", Action::Save, &[(CTRL, Key::S)]),
-    command("File", "Save As…", Action::SaveAs, &[(CTRL_SHIFT, Key::S)]),
-    command("File", "Save as a bundle…", Action::SaveBundle, &[]),
-    command("File", "Export…", Action::Export, &[(CTRL, Key::E)]),
-    command("File", "Capture a picture or video…", Action::Capture, &[(NONE, Key::F12)]),
-    command("File", "Quit", Action::Quit, &[(CTRL, Key::Q)]),
-    command("Edit", "Undo", Action::Undo, &[(CTRL, Key::Z)]),
-    command("Edit", "Redo", Action::Redo, &[(CTRL_SHIFT, Key::Z), (CTRL, Key::Y)]),
-    command("Edit", "Cut", Action::Canvas(On::Cut), &[(CTRL, Key::X)]),
-    command("Edit", "Copy", Action::Canvas(On::Copy), &[(CTRL, Key::C)]),
-    command("Edit", "Paste", Action::Canvas(On::Paste(None)), &[(CTRL, Key::V)]),
-    command("Edit", "Duplicate", Action::Canvas(On::Duplicate), &[(CTRL, Key::D)]),
-    command("Edit", "Delete", Action::Canvas(On::Delete), &[(NONE, Key::Delete), (NONE, Key::Backspace)]),
-    command("Edit", "Delete and heal the wire", Action::Canvas(On::Dissolve), &[(CTRL, Key::Delete)]),
-    command("Edit", "Select all", Action::Canvas(On::SelectAll), &[(CTRL, Key::A)]),
-    command("Edit", "Take a snapshot", Action::Snapshot, &[(CTRL, Key::K)]),
-    command("Nodes", "Add a node…", Action::Canvas(On::Search), &[(NONE, Key::Tab), (NONE, Key::Space)]),
-    command("Nodes", "Rename", Action::Rename, &[(NONE, Key::F2)]),
-    command("Nodes", "Bypass", Action::Canvas(On::Bypass), &[(NONE, Key::M)]),
-    command("Nodes", "Group", Action::Canvas(On::Group), &[(CTRL, Key::G)]),
-    command("Nodes", "Ungroup", Action::Canvas(On::Ungroup), &[(CTRL_SHIFT, Key::G)]),
-    command("Nodes", "Enter or leave a group", Action::Canvas(On::Enter), &[(NONE, Key::G)]),
-    command("Nodes", "Save the group to the library", Action::SaveGroup, &[]),
-    command("Nodes", "Put a frame round the selection", Action::Canvas(On::Frame), &[(CTRL, Key::J)]),
-    command("Nodes", "Add a note", Action::Canvas(On::Note), &[(NONE, Key::N)]),
-    command("Nodes", "Lay out the nodes", Action::Canvas(On::Tidy), &[(NONE, Key::L)]),
-    command("View", "Show all nodes", Action::Canvas(On::FrameAll), &[(NONE, Key::Home)]),
-    command("View", "Pin the preview", Action::Pin, &[(NONE, Key::F)]),
-    command("View", "Before or after", Action::Compare, &[(NONE, Key::B)]),
-    command("View", "Map or 3D", Action::Map, &[(NONE, Key::T)]),
-    command("View", "Statistics", Action::Statistics, &[(NONE, Key::F4)]),
-    command("Help", "Command palette…", Action::Palette, &[(CTRL, Key::P), (NONE, Key::F3)]),
-    command("Help", "Shortcuts…", Action::Shortcuts, &[(NONE, Key::F1)]),
+    command(Menu::File, "New", Action::New, &[(CTRL, Key::N)]),
+    command(Menu::File, "Open…", Action::Open, &[(CTRL, Key::O)]),
+    command(Menu::File, "Examples…", Action::Gallery, &[]),
+    command(Menu::File, "Save", Action::Save, &[(CTRL, Key::S)]),
+    command(Menu::File, "Save As…", Action::SaveAs, &[(CTRL_SHIFT, Key::S)]),
+    command(Menu::File, "Save as a bundle…", Action::SaveBundle, &[]),
+    command(Menu::File, "Export…", Action::Export, &[(CTRL, Key::E)]),
+    command(Menu::File, "Capture a picture or video…", Action::Capture, &[(NONE, Key::F12)]),
+    command(Menu::File, "Quit", Action::Quit, &[(CTRL, Key::Q)]),
+    command(Menu::Edit, "Undo", Action::Undo, &[(CTRL, Key::Z)]),
+    command(Menu::Edit, "Redo", Action::Redo, &[(CTRL_SHIFT, Key::Z), (CTRL, Key::Y)]),
+    command(Menu::Edit, "Cut", Action::Canvas(On::Cut), &[(CTRL, Key::X)]),
+    command(Menu::Edit, "Copy", Action::Canvas(On::Copy), &[(CTRL, Key::C)]),
+    command(Menu::Edit, "Paste", Action::Canvas(On::Paste(None)), &[(CTRL, Key::V)]),
+    command(Menu::Edit, "Duplicate", Action::Canvas(On::Duplicate), &[(CTRL, Key::D)]),
+    command(Menu::Edit, "Delete", Action::Canvas(On::Delete), &[(NONE, Key::Delete), (NONE, Key::Backspace)]),
+    command(Menu::Edit, "Delete and heal the wire", Action::Canvas(On::Dissolve), &[(CTRL, Key::Delete)]),
+    command(Menu::Edit, "Select all", Action::Canvas(On::SelectAll), &[(CTRL, Key::A)]),
+    command(Menu::Edit, "Take a snapshot", Action::Snapshot, &[(CTRL, Key::K)]),
+    command(Menu::Nodes, "Add a node…", Action::Canvas(On::Search), &[(NONE, Key::Tab), (NONE, Key::Space)]),
+    command(Menu::Nodes, "Rename", Action::Rename, &[(NONE, Key::F2)]),
+    command(Menu::Nodes, "Bypass", Action::Canvas(On::Bypass), &[(NONE, Key::M)]),
+    command(Menu::Nodes, "Group", Action::Canvas(On::Group), &[(CTRL, Key::G)]),
+    command(Menu::Nodes, "Ungroup", Action::Canvas(On::Ungroup), &[(CTRL_SHIFT, Key::G)]),
+    command(Menu::Nodes, "Enter or leave a group", Action::Canvas(On::Enter), &[(NONE, Key::G)]),
+    command(Menu::Nodes, "Save the group to the library", Action::SaveGroup, &[]),
+    command(Menu::Nodes, "Put a frame round the selection", Action::Canvas(On::Frame), &[(CTRL, Key::J)]),
+    command(Menu::Nodes, "Add a note", Action::Canvas(On::Note), &[(NONE, Key::N)]),
+    command(Menu::Nodes, "Lay out the nodes", Action::Canvas(On::Tidy), &[(NONE, Key::L)]),
+    command(Menu::View, "Show all nodes", Action::Canvas(On::FrameAll), &[(NONE, Key::Home)]),
+    command(Menu::View, "Pin the preview", Action::Pin, &[(NONE, Key::F)]),
+    command(Menu::View, "Before or after", Action::Compare, &[(NONE, Key::B)]),
+    command(Menu::View, "Map or 3D", Action::Map, &[(NONE, Key::T)]),
+    command(Menu::View, "Statistics", Action::Statistics, &[(NONE, Key::F4)]),
+    command(Menu::Help, "Command palette…", Action::Palette, &[(CTRL, Key::P), (NONE, Key::F3)]),
+    command(Menu::Help, "Shortcuts…", Action::Shortcuts, &[(NONE, Key::F1)]),
 ];
 
 const POINTER: [(&str, &str); 7] = [
@@ -131,8 +153,7 @@ impl Command {
 pub fn from_keys(ctx: &egui::Context, is_piloting: bool) -> Option<Action> {
     let is_typing =
         ctx.memory(|memory| memory.focused()).is_some_and(|id| egui::TextEdit::load_state(ctx, id).is_some());
-    // A text field has its own use for most keys.
-    let usable = || COMMANDS.iter().filter(|command| !is_typing || ["File", "Help"].contains(&command.menu));
+    let usable = || COMMANDS.iter().filter(|command| !is_typing || command.menu.works_while_typing());
     let meaning = |event: &Event| match event {
         Event::Copy if !is_typing => Some(Action::Canvas(On::Copy)),
         Event::Cut if !is_typing => Some(Action::Canvas(On::Cut)),
@@ -157,7 +178,7 @@ pub fn palette(ctx: &egui::Context) -> Vec<Choice<Action>> {
     let choice = |command: &Command| Choice {
         name: command.label.trim_end_matches('…').to_owned(),
         tag: RichText::new(command.shortcut(ctx, 1)),
-        help: format!("In the {} menu.", command.menu),
+        help: format!("In the {} menu.", command.menu.title()),
         value: command.action.clone(),
     };
     COMMANDS.iter().filter(|command| command.action != Action::Palette).map(choice).collect()
@@ -165,15 +186,15 @@ pub fn palette(ctx: &egui::Context) -> Vec<Choice<Action>> {
 
 pub fn sheet(ui: &mut Ui) {
     let ctx = ui.ctx().clone();
-    let rows = |menus: &'static [&str]| {
+    let rows = |menus: &'static [Menu]| {
         COMMANDS
             .iter()
             .filter(|own| menus.contains(&own.menu))
             .map(|own| (own.label.trim_end_matches('…'), own.shortcut(&ctx, 2)))
     };
     let columns: [Vec<_>; 2] = [
-        rows(&["File", "Edit", "Help"]).collect(),
-        rows(&["Nodes", "View"]).chain(POINTER.map(|(what, how)| (what, how.to_owned()))).collect(),
+        rows(&[Menu::File, Menu::Edit, Menu::Help]).collect(),
+        rows(&[Menu::Nodes, Menu::View]).chain(POINTER.map(|(what, how)| (what, how.to_owned()))).collect(),
     ];
     ui.horizontal_top(|ui| {
         for (index, column) in columns.into_iter().enumerate() {
@@ -207,8 +228,8 @@ pub fn menu_bar(ui: &mut Ui, session: &Session, recent_files: &[String]) -> Opti
         }
     };
     let bar = egui::menu::bar(ui, |ui| {
-        for menu in MENUS {
-            let opened = ui.menu_button(menu, |ui| {
+        for menu in Menu::ALL {
+            let opened = ui.menu_button(menu.title(), |ui| {
                 for command in COMMANDS.iter().filter(|command| command.menu == menu) {
                     item(ui, command.label, command.shortcut(ui.ctx(), 1), command.action.clone());
                     if command.action == Action::Open && !recent_files.is_empty() {
@@ -221,7 +242,7 @@ pub fn menu_bar(ui: &mut Ui, session: &Session, recent_files: &[String]) -> Opti
                     }
                 }
             });
-            opened.response.marked(menu);
+            opened.response.marked(menu.title());
         }
         let adds = ui.button("+ Add node").marked("Add node").clicked().then_some(Action::Canvas(On::Search));
         let export = ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {

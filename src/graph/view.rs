@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::settings::{set_setting, settings_as};
 use super::{Entry, Graph};
-use crate::node::{Limits, Param, Params, Position, Value, choice, find_param, params, within};
+use crate::node::{Limits, Param, Params, Position, Role, Value, choice, find_param, params, within};
 
 choice! {
     pub(crate) enum CameraMode { Orbit = "orbit", Free = "free", Top = "top", Fly = "fly" }
@@ -19,21 +19,21 @@ params! {
     #[derive(Clone, PartialEq)]
     pub(crate) struct View {
         /// orbit turns about a point, free about the eye, top looks straight down, and fly follows a plane.
-        pub camera: CameraMode = CameraMode::Orbit;
+        pub camera: CameraMode = CameraMode::Orbit => role(Role::SetInViewport);
         /// The point that the camera looks at.
-        pub target_m: Position = Position([8000.0, 8000.0]);
+        pub target_m: Position = Position([8000.0, 8000.0]) => role(Role::SetInViewport);
         /// The height of that point.
-        pub altitude_m: f64 = 0.0, Limits::POSITION;
+        pub altitude_m: f64 = 0.0, Limits::POSITION => role(Role::SetInViewport);
         /// The direction that the camera looks in, clockwise from north.
-        pub heading_deg: f64 = 331.0, within(0.0, 360.0);
+        pub heading_deg: f64 = 331.0, within(0.0, 360.0) => role(Role::SetInViewport);
         /// How far it looks down.
-        pub pitch_deg: f64 = 29.0, within(-90.0, 90.0);
+        pub pitch_deg: f64 = 29.0, within(-90.0, 90.0) => role(Role::SetInViewport);
         /// The distance from the eye to the target. At 0 the camera frames the whole world.
-        pub distance_m: f64 = 0.0, within(0.0, 1e10);
+        pub distance_m: f64 = 0.0, within(0.0, 1e10) => role(Role::SetInViewport);
         /// The angle from the bottom of the picture to its top.
         pub field_of_view_deg: f64 = 40.0, within(5.0, 120.0).slider(15.0, 90.0);
         /// natural shows the landscape, clay its form, height its contours, and wireframe its levels of detail.
-        pub shading: Shading = Shading::Natural;
+        pub shading: Shading = Shading::Natural => role(Role::SetInViewport);
         /// Where the sun stands, clockwise from north.
         pub sun_azimuth_deg: f64 = 250.0, within(0.0, 360.0);
         /// How high the sun stands.
@@ -62,9 +62,6 @@ params! {
 }
 
 impl View {
-    #[cfg(feature = "editor")]
-    pub const SET_IN_VIEWPORT: [&str; 7] = ["camera", "target", "altitude", "heading", "pitch", "distance", "shading"];
-
     pub fn params() -> &'static [Param] {
         static PARAMS: LazyLock<Vec<Param>> = LazyLock::new(View::declared);
         &PARAMS

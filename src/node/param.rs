@@ -156,6 +156,8 @@ pub(crate) enum Role {
     MeasuringScale,
     /// A [`NormalConvention`](super::NormalConvention), which a build checks against its target.
     NormalConvention,
+    /// A view setting that the viewport has its own control for, so the inspector leaves it out.
+    SetInViewport,
 }
 
 /// The declaration of one parameter.

@@ -84,6 +84,8 @@ impl Output {
     pub const DEPOSIT: Self = Self::mask("deposit");
     /// Marks where water gathers.
     pub const FLOW: Self = Self::mask("flow");
+    /// The main output of a node that only selects ground. The editor knows its result by the name of the node.
+    pub const MASK: Self = Self::mask("mask");
     pub const COLOR: Self = Self::color("color", Meaning::Paint);
 
     pub const fn terrain(name: &'static str) -> Self {

@@ -13,7 +13,7 @@ use super::param_widgets::{self, Change, NUMBER_WIDTH, dice, number_box};
 use super::session::Session;
 use super::thumbnails::Thumbnails;
 use crate::graph::View;
-use crate::node::{ParamType, within};
+use crate::node::{ParamType, Role, within};
 use crate::{Edit, World};
 
 const RESOLUTIONS: [u32; 5] = [257, 513, 1025, 2049, 4097];
@@ -111,7 +111,7 @@ fn world(ui: &mut Ui, session: &mut Session, preview_resolution: &mut Option<u32
 fn view(ui: &mut Ui, session: &mut Session) -> Option<Action> {
     let (switches, numbers): (Vec<_>, Vec<_>) =
         View::params().iter().partition(|param| param.param_type == ParamType::Switch);
-    for param in switches.into_iter().chain(numbers).filter(|param| !View::SET_IN_VIEWPORT.contains(&param.name)) {
+    for param in switches.into_iter().chain(numbers).filter(|param| param.role != Some(Role::SetInViewport)) {
         let (value, world) = (session.graph().view_value(param), session.graph().world());
         let change = ui.push_id(param.name, |ui| param_widgets::show(ui, param, &value, world)).inner;
         if let Some(Change::Set(value) | Change::Reset(value)) = change {

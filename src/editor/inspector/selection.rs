@@ -11,8 +11,8 @@ use crate::editor::session::Session;
 use crate::editor::theme;
 use crate::editor::thumbnails::{HISTOGRAM_BINS, Thumbnails};
 use crate::graph::{Entry, GraphNode};
-use crate::node::{Kind, ParamType};
-use crate::{Edit, Link, Value};
+use crate::node::{Kind, Output, ParamType, PortType};
+use crate::{Edit, Graph, Link, Value};
 
 pub fn show(ui: &mut Ui, session: &mut Session, thumbnails: &Thumbnails) -> Option<Action> {
     if let Some(index) = session.selected_note {
@@ -174,44 +174,48 @@ fn unknown_parameter(ui: &mut Ui, session: &mut Session, node: &GraphNode, entry
     }
 }
 
-/// Picks the port to view, and offers to make it one of the graph's outputs.
+/// Shows which of the node's outputs is previewed, and offers to make that one an output of the graph.
 fn outputs(ui: &mut Ui, session: &mut Session, node: &GraphNode, kind: &Kind) {
     let viewed = session.selected_port().unwrap_or_else(|| node.name.as_str().into());
     let Ok(viewed_port) = session.graph().port(&viewed) else { return };
     if kind.outputs.len() > 1 {
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing.x = 3.0;
-            ui.label("View");
-            for (index, port) in kind.outputs.iter().enumerate() {
+            ui.label("View").on_hover_text("Choose the output of this node that the viewport shows");
+            for port in kind.outputs {
                 if ui.selectable_label(port == viewed_port, port.name).marked(&format!("view {}", port.name)).clicked()
                 {
-                    session.viewed_port =
-                        Some(Link { node: node.name.clone(), port: (index > 0).then(|| port.name.into()) });
+                    let link = Link { node: node.name.clone(), port: Some(port.name.into()) };
+                    session.viewed_port = Some(session.graph().shortened(link));
                     ui.ctx().request_repaint();
                 }
             }
         });
     }
-    // The names that it could be an output under, and those that it is.
-    let own_names = session.graph().outputs().filter(|(_, link)| session.graph().is_same_port(link, &viewed));
-    let mut names = vec![if viewed_port.name == "mask" { node.name.clone() } else { viewed_port.name.to_owned() }];
-    names.extend(viewed_port.is_terrain().then(|| "height".to_owned()));
-    names.extend((viewed_port.port_type == crate::node::PortType::Mask).then(|| "trees".to_owned()));
-    names.extend(own_names.map(|(name, _)| name.to_owned()));
-    for (index, name) in names.iter().enumerate().filter(|(index, name)| !names[..*index].contains(name)) {
-        let mut is_output =
-            session.graph().output(name).is_some_and(|link| session.graph().is_same_port(link, &viewed));
+    for (index, name) in output_names_to_offer(session.graph(), &viewed, viewed_port).into_iter().enumerate() {
+        let graph = session.graph();
+        let mut is_output = graph.output(&name).is_some_and(|link| graph.is_same_port(link, &viewed));
         let landmark = if index == 0 { "is output".to_owned() } else { format!("is {name} output") };
-        let tick = ui.checkbox(&mut is_output, format!("The graph's {name} output")).marked(&landmark);
-        if tick
-            .on_hover_text(
-                "Outputs are what a build writes. The viewport shows height, color, water and trees together.",
-            )
-            .changed()
-        {
-            session.edit([Edit::SetOutput { name: name.clone(), link: is_output.then(|| viewed.clone()) }]);
+        let checkbox = ui.checkbox(&mut is_output, format!("The graph's {name} output")).marked(&landmark);
+        let help = "Outputs are what a build writes. The viewport shows height, color, water and trees together.";
+        if checkbox.on_hover_text(help).changed() {
+            session.edit([Edit::SetOutput { name, link: is_output.then(|| viewed.clone()) }]);
         }
     }
+}
+
+/// Returns the names under which `link` could be an output of the graph, and then any others under which it is one.
+fn output_names_to_offer(graph: &Graph, link: &Link, port: &Output) -> Vec<String> {
+    let mut names = vec![if *port == Output::MASK { link.node.clone() } else { port.name.to_owned() }];
+    let shown_by_the_viewport =
+        [port.is_terrain().then_some("height"), (port.port_type == PortType::Mask).then_some("trees")];
+    let in_use = graph.outputs().filter(|(_, output)| graph.is_same_port(output, link)).map(|(name, _)| name);
+    for name in shown_by_the_viewport.into_iter().flatten().chain(in_use) {
+        if !names.iter().any(|listed| listed == name) {
+            names.push(name.to_owned());
+        }
+    }
+    names
 }
 
 /// What the node had to assume.

@@ -14,7 +14,7 @@ fn two_thousand_random_actions_never_panic_and_are_all_undone() {
     let first = driver.graph().clone();
     let keys: Vec<_> = actions::COMMANDS
         .iter()
-        .filter(|command| !["File", "Help"].contains(&command.menu))
+        .filter(|command| ![actions::Menu::File, actions::Menu::Help].contains(&command.menu))
         .flat_map(|command| command.keys)
         .collect();
     let (mut deleted_while_computed, mut longest_history) = (0, 0);

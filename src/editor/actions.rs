@@ -184,7 +184,7 @@ pub fn palette(ctx: &egui::Context) -> Vec<Choice<Action>> {
     COMMANDS.iter().filter(|command| command.action != Action::Palette).map(choice).collect()
 }
 
-pub fn sheet(ui: &mut Ui) {
+pub fn shortcut_list(ui: &mut Ui) {
     let ctx = ui.ctx().clone();
     let rows = |menus: &'static [Menu]| {
         COMMANDS

@@ -1,15 +1,18 @@
 //! Lays out the editor's panels, and passes each of the user's actions to the part that carries it out.
 
+mod files;
+mod prompts;
+
 use std::sync::Arc;
 
 use eframe::egui::{self, ViewportCommand};
 
+use self::files::{Stamp, stamp_of};
 use super::actions::{self, Action};
 use super::canvas::Canvas;
 use super::capture_dialog::CaptureDialog;
 use super::dialogs::Dialog;
 use super::export_dialog::ExportDialog;
-use super::files::{Stamp, stamp_of};
 use super::inspector::{self, Inspector, Tab};
 use super::recovery::Recovery;
 use super::search::Search;

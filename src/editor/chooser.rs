@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use eframe::egui;
 
 use super::landmarks::Marked;
-use super::param_widgets::focus_on;
+use super::text_field::focus_and_select;
 use super::theme;
 
 /// rfd gives the same answer for a cancel and for a dialog that never opened. Nobody cancels this quickly.
@@ -89,7 +89,11 @@ impl Chooser {
         // A window's first frame only measures it.
         if !ui.is_sizing_pass() && std::mem::take(&mut self.is_new) {
             // Typing then replaces the suggested name, and keeps its folder.
-            focus_on(&field, &self.typed, &Path::new(&self.typed).file_name().unwrap_or_default().to_string_lossy());
+            focus_and_select(
+                &field,
+                &self.typed,
+                &Path::new(&self.typed).file_name().unwrap_or_default().to_string_lossy(),
+            );
         } else if is_entered {
             field.request_focus();
         }

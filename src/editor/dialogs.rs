@@ -1,4 +1,4 @@
-//! The questions that must be answered before anything else is done.
+//! The modal dialogs, which block the rest of the editor until they are answered or closed.
 
 use eframe::egui;
 
@@ -9,49 +9,67 @@ use super::recovery::Orphan;
 use super::search::Search;
 use super::theme;
 
+/// The dialog that is open. There is never more than one.
 pub enum Dialog {
-    /// Whether to save before this action.
+    /// Asks whether to save the document before this action closes it.
     Unsaved(Action),
-    /// The file for the first action, after which the second follows.
-    File(Box<Chooser>, Action, Option<Action>),
-    /// Whether to take back the last of these.
+    /// Asks for the file that `action` needs. If that action saves the document, `after_saving` follows it.
+    File {
+        chooser: Box<Chooser>,
+        action: Action,
+        after_saving: Option<Action>,
+    },
+    /// Offers to recover unsaved work that closed windows left behind, starting with the last.
     Recover(Vec<Orphan>),
+    /// Offers to reload the document, whose file another program has changed.
     ChangedOnDisk,
+    /// Finds an action by its name.
     Palette(Search<Action>),
     Gallery,
     Shortcuts,
 }
 
-/// Returns the index of the reply. The first stands out, and Escape gives the last.
-pub fn ask<const N: usize>(ctx: &egui::Context, title: &str, question: &str, replies: [&str; N]) -> Option<usize> {
-    let shown = theme::dialog(title).order(egui::Order::Foreground).show(ctx, |ui| {
-        ui.label(question);
-        let row = ui.horizontal(|ui| {
-            let is_clicked = |&index: &usize| {
-                let button =
-                    if index == 0 { theme::main_button(replies[index]) } else { egui::Button::new(replies[index]) };
-                ui.add(button).marked(&format!("reply {}", replies[index])).clicked()
-            };
-            (0..N).filter(is_clicked).last()
-        });
-        row.inner
-    });
-    shown?.inner?.or(is_escaped(ctx).then_some(N - 1))
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reply {
+    Yes,
+    No,
+    Cancel,
 }
 
-/// A window that only shows something. Returns what `add` does, unless the window was closed.
-pub fn sheet<T: Default>(ctx: &egui::Context, title: &str, add: impl FnOnce(&mut egui::Ui) -> T) -> Option<T> {
-    let (mut is_open, most_height) = (true, ctx.screen_rect().height() - 110.0);
+/// Shows a question with a button for each reply, and returns the reply once there is one. Escape gives the last.
+pub fn ask(ctx: &egui::Context, title: &str, question: &str, replies: &[(&str, Reply)]) -> Option<Reply> {
+    let mut clicked = None;
+    theme::dialog(title).order(egui::Order::Foreground).show(ctx, |ui| {
+        ui.label(question);
+        ui.horizontal(|ui| {
+            for &(label, reply) in replies {
+                let button = if reply == Reply::Yes { theme::main_button(label) } else { egui::Button::new(label) };
+                if ui.add(button).marked(&format!("reply {label}")).clicked() {
+                    clicked = Some(reply);
+                }
+            }
+        });
+    });
+    clicked.or(replies.last().map(|&(_, reply)| reply).filter(|_| is_escape_pressed(ctx)))
+}
+
+/// Shows a scrolling window with a close button. Returns what `add_contents` returns, or `None` once it is closed.
+pub fn closable<T: Default>(
+    ctx: &egui::Context,
+    title: &str,
+    add_contents: impl FnOnce(&mut egui::Ui) -> T,
+) -> Option<T> {
+    let (mut is_open, max_height) = (true, ctx.screen_rect().height() - 110.0);
     let window = theme::dialog(title)
         .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0])
         .order(egui::Order::Foreground)
         .open(&mut is_open);
     let shown = window.show(ctx, |ui| {
-        egui::ScrollArea::vertical().max_height(most_height).min_scrolled_height(most_height).show(ui, add).inner
+        egui::ScrollArea::vertical().max_height(max_height).min_scrolled_height(max_height).show(ui, add_contents).inner
     });
-    (is_open && !is_escaped(ctx)).then(|| shown.and_then(|shown| shown.inner).unwrap_or_default())
+    (is_open && !is_escape_pressed(ctx)).then(|| shown.and_then(|shown| shown.inner).unwrap_or_default())
 }
 
-fn is_escaped(ctx: &egui::Context) -> bool {
+fn is_escape_pressed(ctx: &egui::Context) -> bool {
     ctx.input(|input| input.key_pressed(egui::Key::Escape))
 }

@@ -3,7 +3,7 @@
 use eframe::egui::{self, Color32, Rect, Sense, Stroke, Ui, pos2, vec2};
 
 use super::landmarks::{self, Marked};
-use super::param_widgets::entered_text;
+use super::text_field::entered_text;
 use super::theme;
 use crate::node::{Color, Gradient, ParamValue};
 

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use eframe::egui::{self, DragValue, Slider, Ui};
 
 use super::landmarks::Marked;
+use super::text_field::entered_text;
 use super::{curve_editor, gradient_editor};
 use crate::World;
 use crate::node::{Color, Gradient, Limits, Param, ParamType, ParamValue, Value};
@@ -131,16 +132,6 @@ pub fn dice(ui: &mut Ui, name: &str, before: f64) -> Option<f64> {
     is_pressed.then(|| (before + f64::from(1 + luck % 9999)) % 10_000.0)
 }
 
-/// Puts the cursor in a text field that holds `text`, with `end`, the last part of that, selected.
-pub fn focus_on(field: &egui::Response, text: &str, end: &str) {
-    use egui::text::{CCursor, CCursorRange};
-    let mut state = egui::TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
-    let [first, last] = [end.chars().count(), 0].map(|back| CCursor::new(text.chars().count().saturating_sub(back)));
-    state.cursor.set_char_range(Some(CCursorRange::two(first, last)));
-    state.store(&field.ctx, field.id);
-    field.request_focus();
-}
-
 pub fn choice(ui: &mut Ui, name: &str, choices: &[&'static str], current: &str, width: f32) -> Option<&'static str> {
     let list = egui::ComboBox::from_id_salt(name).selected_text(current).width(width);
     let shown = list.show_ui(ui, |ui| {
@@ -168,22 +159,6 @@ pub fn pair(ui: &mut Ui, name: &str, prefixes: [&str; 2], before: [f64; 2], limi
         }
     });
     (values != before).then_some(values)
-}
-
-/// A line of text that counts once it is entered or left. Escape drops what was typed.
-pub fn entered_text(ui: &mut Ui, name: &str, current: &str, width: f32, takes_focus: bool) -> Option<String> {
-    let id = ui.id().with(name);
-    let mut text = ui.data_mut(|data| data.remove_temp::<String>(id)).unwrap_or_else(|| current.to_owned());
-    let response = ui.add(egui::TextEdit::singleline(&mut text).id(id.with("field")).desired_width(width)).marked(name);
-    if takes_focus {
-        focus_on(&response, &text, &text);
-    }
-    if response.has_focus() {
-        ui.data_mut(|data| data.insert_temp(id, text));
-        return None;
-    }
-    (response.lost_focus() && text != current && !ui.input(|input| input.key_pressed(egui::Key::Escape)))
-        .then_some(text)
 }
 
 fn path(ui: &mut Ui, name: &str, current: &str) -> Option<Change> {

@@ -6,8 +6,9 @@ use super::strokes;
 use crate::editor::actions::Action;
 use crate::editor::canvas::CanvasAction;
 use crate::editor::landmarks::Marked;
-use crate::editor::param_widgets::{self, Change, entered_text, focus_on, title};
+use crate::editor::param_widgets::{self, Change, title};
 use crate::editor::session::Session;
+use crate::editor::text_field::{entered_text, focus_and_select};
 use crate::editor::theme;
 use crate::editor::thumbnails::{HISTOGRAM_BINS, Thumbnails};
 use crate::graph::{Entry, GraphNode};
@@ -43,7 +44,7 @@ fn note(ui: &mut Ui, session: &mut Session, index: usize) {
     let field = if note.size.is_some() { egui::TextEdit::singleline } else { egui::TextEdit::multiline };
     let field = ui.add(field(&mut note.text).desired_width(f32::INFINITY)).marked("note text");
     if session.is_renaming {
-        focus_on(&field, &note.text, &note.text);
+        focus_and_select(&field, &note.text, &note.text);
     }
     if field.changed() {
         session.change("Write a note", |graph| Ok(std::mem::replace(&mut graph.notes[index], note)));

@@ -140,7 +140,7 @@ fn a_graph_that_changed_on_disk_is_offered_for_reloading() {
     let write = |seed: u64| std::fs::write(&file, format!("(format: 1, world: (seed: {seed}))")).unwrap();
     write(1);
     let mut driver = Driver::new(Document::open(&file).unwrap());
-    for (seed, reply, expected) in [(20, "reply Keep mine", 1), (300, "reply Reload", 300)] {
+    for (seed, reply, expected) in [(20, "reply Keep my version", 1), (300, "reply Reload", 300)] {
         write(seed);
         driver.send([]);
         driver.click(reply);

@@ -6,7 +6,7 @@ use eframe::egui::{self, Event, Key, KeyboardShortcut, Modifiers, RichText, Ui};
 
 use super::canvas::CanvasAction as On;
 use super::landmarks::Marked;
-use super::search::Choice;
+use super::search::SearchEntry;
 use super::session::Session;
 use super::theme;
 
@@ -100,7 +100,7 @@ pub static COMMANDS: [Command; 36] = [
     command(Menu::Edit, "Paste", Action::Canvas(On::Paste(None)), &[(CTRL, Key::V)]),
     command(Menu::Edit, "Duplicate", Action::Canvas(On::Duplicate), &[(CTRL, Key::D)]),
     command(Menu::Edit, "Delete", Action::Canvas(On::Delete), &[(NONE, Key::Delete), (NONE, Key::Backspace)]),
-    command(Menu::Edit, "Delete and heal the wire", Action::Canvas(On::Dissolve), &[(CTRL, Key::Delete)]),
+    command(Menu::Edit, "Delete and heal the wire", Action::Canvas(On::DeleteAndReconnect), &[(CTRL, Key::Delete)]),
     command(Menu::Edit, "Select all", Action::Canvas(On::SelectAll), &[(CTRL, Key::A)]),
     command(Menu::Edit, "Take a snapshot", Action::Snapshot, &[(CTRL, Key::K)]),
     command(Menu::Nodes, "Add a node…", Action::Canvas(On::Search), &[(NONE, Key::Tab), (NONE, Key::Space)]),
@@ -110,10 +110,10 @@ pub static COMMANDS: [Command; 36] = [
     command(Menu::Nodes, "Ungroup", Action::Canvas(On::Ungroup), &[(CTRL_SHIFT, Key::G)]),
     command(Menu::Nodes, "Enter or leave a group", Action::Canvas(On::Enter), &[(NONE, Key::G)]),
     command(Menu::Nodes, "Save the group to the library", Action::SaveGroup, &[]),
-    command(Menu::Nodes, "Put a frame round the selection", Action::Canvas(On::Frame), &[(CTRL, Key::J)]),
-    command(Menu::Nodes, "Add a note", Action::Canvas(On::Note), &[(NONE, Key::N)]),
-    command(Menu::Nodes, "Lay out the nodes", Action::Canvas(On::Tidy), &[(NONE, Key::L)]),
-    command(Menu::View, "Show all nodes", Action::Canvas(On::FrameAll), &[(NONE, Key::Home)]),
+    command(Menu::Nodes, "Put a frame round the selection", Action::Canvas(On::AddFrame), &[(CTRL, Key::J)]),
+    command(Menu::Nodes, "Add a note", Action::Canvas(On::AddNote), &[(NONE, Key::N)]),
+    command(Menu::Nodes, "Lay out the nodes", Action::Canvas(On::LayOut), &[(NONE, Key::L)]),
+    command(Menu::View, "Show all nodes", Action::Canvas(On::ShowAll), &[(NONE, Key::Home)]),
     command(Menu::View, "Pin the preview", Action::Pin, &[(NONE, Key::F)]),
     command(Menu::View, "Before or after", Action::Compare, &[(NONE, Key::B)]),
     command(Menu::View, "Map or 3D", Action::Map, &[(NONE, Key::T)]),
@@ -174,8 +174,8 @@ pub fn from_keys(ctx: &egui::Context, is_piloting: bool) -> Option<Action> {
     })
 }
 
-pub fn palette(ctx: &egui::Context) -> Vec<Choice<Action>> {
-    let choice = |command: &Command| Choice {
+pub fn palette(ctx: &egui::Context) -> Vec<SearchEntry<Action>> {
+    let choice = |command: &Command| SearchEntry {
         name: command.label.trim_end_matches('…').to_owned(),
         tag: RichText::new(command.shortcut(ctx, 1)),
         help: format!("In the {} menu.", command.menu.title()),

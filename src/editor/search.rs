@@ -8,7 +8,7 @@ use super::landmarks::Marked;
 
 const WIDTH: f32 = 340.0;
 
-pub struct Choice<T> {
+pub struct SearchEntry<T> {
     pub name: String,
     /// Shown at the right: a family, or a shortcut.
     pub tag: RichText,
@@ -17,7 +17,7 @@ pub struct Choice<T> {
 }
 
 pub struct Search<T> {
-    choices: Vec<Choice<T>>,
+    choices: Vec<SearchEntry<T>>,
     at: Pos2,
     typed: String,
     /// Among the matches.
@@ -25,21 +25,21 @@ pub struct Search<T> {
     is_new: bool,
 }
 
-pub enum Outcome<T> {
+pub enum SearchOutcome<T> {
     Open,
     Dismissed,
     Chosen(T),
 }
 
 impl<T: Clone> Search<T> {
-    pub fn new(choices: Vec<Choice<T>>, at: Pos2) -> Self {
+    pub fn new(choices: Vec<SearchEntry<T>>, at: Pos2) -> Self {
         Self { choices, at, typed: String::new(), highlighted: 0, is_new: true }
     }
 
     /// By name, the best first, and then those whose help has the word.
-    fn matches(&self) -> Vec<&Choice<T>> {
+    fn matches(&self) -> Vec<&SearchEntry<T>> {
         let (matcher, typed) = (SkimMatcherV2::default().ignore_case(), self.typed.trim().to_lowercase());
-        let score = |choice: &Choice<T>| {
+        let score = |choice: &SearchEntry<T>| {
             let by_name = matcher.fuzzy_match(&choice.name.replace('_', " "), &typed.replace('_', " "));
             by_name
                 .map(|score| (1, score, -(choice.name.len() as i64)))
@@ -52,7 +52,7 @@ impl<T: Clone> Search<T> {
         found.into_iter().map(|(_, choice)| choice).collect()
     }
 
-    pub fn show(&mut self, ctx: &egui::Context) -> Outcome<T> {
+    pub fn show(&mut self, ctx: &egui::Context) -> SearchOutcome<T> {
         let was_new = std::mem::take(&mut self.is_new);
         let [down, up, enter, escape] = [Key::ArrowDown, Key::ArrowUp, Key::Enter, Key::Escape]
             .map(|key| !was_new && ctx.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
@@ -79,9 +79,9 @@ impl<T: Clone> Search<T> {
             framed.inner
         });
         match shown.inner {
-            Some(value) => Outcome::Chosen(value),
-            None if escape || !was_new && shown.response.clicked_elsewhere() => Outcome::Dismissed,
-            None => Outcome::Open,
+            Some(value) => SearchOutcome::Chosen(value),
+            None if escape || !was_new && shown.response.clicked_elsewhere() => SearchOutcome::Dismissed,
+            None => SearchOutcome::Open,
         }
     }
 

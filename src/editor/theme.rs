@@ -8,6 +8,7 @@ pub const ACCENT: Color32 = Color32::from_rgb(52, 118, 190);
 pub const PROBLEM: Color32 = Color32::from_rgb(255, 138, 118);
 pub const NOTICE: Color32 = Color32::from_rgb(240, 205, 120);
 pub const GOOD: Color32 = Color32::from_rgb(140, 200, 140);
+pub const DIM_TEXT: Color32 = Color32::from_gray(175);
 pub const GROUP: Color32 = Color32::from_rgb(104, 78, 140);
 pub const CANVAS: Color32 = Color32::from_rgb(24, 26, 30);
 pub const BROKEN_NODE: Color32 = Color32::from_rgb(150, 52, 44);

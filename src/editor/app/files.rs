@@ -122,7 +122,7 @@ impl Editor {
         self.recovery.clear();
         self.viewport.reset(self.session.graph());
         self.thumbnails.forget();
-        self.canvas.frame_all();
+        self.canvas.show_all();
         self.export.reset();
         self.capture.reset();
     }
@@ -141,7 +141,7 @@ impl Editor {
 
     /// Adds a node that imports `path`. If the file gives its size on the ground, the world takes that size.
     fn add_heightmap(&mut self, path: &Path, pointer: Option<Pos2>) -> Option<()> {
-        let at = self.canvas.free_place(pointer, &self.session);
+        let at = self.canvas.free_position(pointer, &self.session);
         let node = self.session.add_node("import", at)?;
         let value = self.session.graph().written_path(path).as_str().into();
         self.session.edit([Edit::Set { node, param: "path".into(), value }]);

@@ -9,7 +9,7 @@ use crate::editor::chooser::Answer;
 use crate::editor::dialogs::{self, Dialog, Reply};
 use crate::editor::gallery;
 use crate::editor::recovery::Orphan;
-use crate::editor::search::Outcome;
+use crate::editor::search::SearchOutcome;
 
 impl Editor {
     /// Shows the open dialog, if there is one, and returns the action that the user chose in it.
@@ -32,9 +32,9 @@ impl Editor {
                 self.dialog = Some(Dialog::File { chooser, action, after_saving });
             }
             Dialog::Palette(mut search) => match search.show(ctx) {
-                Outcome::Open => self.dialog = Some(Dialog::Palette(search)),
-                Outcome::Dismissed => {}
-                Outcome::Chosen(action) => return Some(action),
+                SearchOutcome::Open => self.dialog = Some(Dialog::Palette(search)),
+                SearchOutcome::Dismissed => {}
+                SearchOutcome::Chosen(action) => return Some(action),
             },
             Dialog::Gallery => match dialogs::closable(ctx, "Examples", gallery::show)? {
                 Some(name) => return Some(Action::OpenSource(format!("example:{name}").into())),

@@ -1,55 +1,61 @@
-//! The search that adds a node, or a group from the library.
+//! Adds a node, or a group from the library, that the user picks from a search.
 
 use std::path::PathBuf;
 
 use eframe::egui::{self, Color32, Pos2, Rect, RichText, vec2};
 
-use super::{Canvas, room_of};
-use crate::editor::search::{Choice, Outcome, Search};
+use super::widget_map::NodeInput;
+use super::{Canvas, item_rect};
+use crate::editor::search::{Search, SearchEntry, SearchOutcome};
 use crate::editor::session::Session;
 use crate::editor::settings::Folders;
 use crate::editor::theme;
 use crate::node::Kind;
 use crate::{Edit, Graph, Link, nodes};
 
+/// What an entry of the search adds.
 #[derive(Clone)]
 enum Addition {
     Kind(&'static Kind),
+    /// The group in this file of the library.
     Group(PathBuf),
 }
 
-/// A wire that was dropped on the canvas, and waits for the new node.
-pub enum LooseEnd {
+/// A wire that was dropped on the empty canvas. Its free end will go to the new node.
+pub enum DroppedWire {
+    /// It was dragged from this output.
     From(Link),
-    /// A node and its input.
-    To((String, String)),
+    /// It was dragged from this input.
+    To(NodeInput),
 }
 
-pub struct Adding {
+/// A search that is open.
+pub struct NodeSearch {
     search: Search<Addition>,
-    /// Where the new node goes.
+    /// The position of the new node.
     at: [f32; 2],
-    end: Option<LooseEnd>,
+    wire: Option<DroppedWire>,
 }
 
-impl LooseEnd {
-    /// The port of `kind` that the wire would go to.
+impl DroppedWire {
+    /// Returns the first port of `kind` that the wire's free end fits.
     fn port_on(&self, graph: &Graph, kind: &Kind) -> Option<&'static str> {
         match self {
             Self::From(link) => {
-                let given = graph.port(link).ok()?.port_type;
-                kind.inputs.iter().find(|input| given.connects_to(input.port_type)).map(|input| input.name)
+                let output_type = graph.port(link).ok()?.port_type;
+                kind.inputs.iter().find(|input| output_type.connects_to(input.port_type)).map(|input| input.name)
             }
-            Self::To((node, input)) => {
-                let taken = graph.node(node).ok()?.kind().ok()?.input(input).ok()?.port_type;
-                kind.outputs.iter().find(|output| output.port_type.connects_to(taken)).map(|output| output.name)
+            Self::To(NodeInput { node, input }) => {
+                let input_type = graph.node(node).ok()?.kind().ok()?.input(input).ok()?.port_type;
+                kind.outputs.iter().find(|output| output.port_type.connects_to(input_type)).map(|output| output.name)
             }
         }
     }
 
-    fn wire(self, graph: &Graph, item: &str) -> Option<Edit> {
-        let port: Link = match graph.node(item) {
-            Ok(node) => format!("{item}.{}", self.port_on(graph, node.kind().ok()?)?).as_str().into(),
+    /// Returns the edit that connects the wire's free end to `item`.
+    fn connect_to(self, graph: &Graph, item: &str) -> Option<Edit> {
+        let port = match graph.node(item) {
+            Ok(node) => Link { node: item.to_owned(), port: Some(self.port_on(graph, node.kind().ok()?)?.to_owned()) },
             Err(_) => {
                 let ports = graph.group_ports(&[item.to_owned()]);
                 let facing_the_wire = if matches!(self, Self::From(_)) { ports.inputs } else { ports.outputs };
@@ -58,91 +64,99 @@ impl LooseEnd {
         };
         Some(match self {
             Self::From(from) => Edit::Connect { from, node: port.node, input: port.port? },
-            Self::To((node, input)) => Edit::Connect { from: graph.shortened(port), node, input },
+            Self::To(NodeInput { node, input }) => Edit::Connect { from: graph.shortened(port), node, input },
         })
     }
 }
 
+/// Returns a wire from the selected item, if that fits the first input of `kind` and the input is required.
+fn wire_from_selection(session: &Session, kind: &Kind) -> Option<DroppedWire> {
+    let main_input = kind.inputs.first().filter(|input| !input.optional)?;
+    let wire = DroppedWire::From(session.selected_port()?);
+    (wire.port_on(session.graph(), kind) == Some(main_input.name)).then_some(wire)
+}
+
 impl Canvas {
-    /// The place under the pointer or, if that is elsewhere, one in view that is clear of the nodes if there is room.
-    pub(in crate::editor) fn free_place(&self, pointer: Option<Pos2>, session: &Session) -> [f32; 2] {
+    /// Returns the position for a new node. That is under the pointer if the pointer is on the canvas. Otherwise it is
+    /// in view, and clear of the other nodes if there is space.
+    pub(in crate::editor) fn free_position(&self, pointer: Option<Pos2>, session: &Session) -> [f32; 2] {
         let (graph, from_screen, size) = (session.graph(), self.to_screen().inverse(), vec2(160.0, 170.0));
         if let Some(pointer) = pointer.filter(|&at| self.rect().contains(at)) {
             return (from_screen * pointer).round().into();
         }
         let visible = (from_screen * self.rect()).shrink(10.0);
-        let rooms: Vec<Rect> =
-            graph.items(session.scope.as_deref()).into_iter().map(|item| room_of(graph, item)).collect();
+        let taken: Vec<Rect> =
+            graph.items(session.scope.as_deref()).into_iter().map(|item| item_rect(graph, item)).collect();
         // Wires run from left to right, and the selected node is the likeliest to feed the new one.
-        let beside = session.selected().map(|item| room_of(graph, item).right_top() + vec2(50.0, 0.0));
-        let middle = beside.filter(|at| visible.contains(*at)).unwrap_or(visible.center() - size / 2.0);
+        let beside = session.selected().map(|item| item_rect(graph, item).right_top() + vec2(50.0, 0.0));
+        let preferred = beside.filter(|at| visible.contains(*at)).unwrap_or(visible.center() - size / 2.0);
         let is_free = |at: &Pos2| {
-            let room = Rect::from_min_size(*at, size);
-            visible.contains_rect(room) && rooms.iter().all(|other| !room.intersects(*other))
+            let rect = Rect::from_min_size(*at, size);
+            visible.contains_rect(rect) && taken.iter().all(|other| !rect.intersects(*other))
         };
-        let places = (-40..=40).flat_map(|x| (-10..=10).map(move |y| middle + vec2(x as f32, y as f32) * 25.0));
-        places
+        let candidates = (-40..=40).flat_map(|x| (-10..=10).map(move |y| preferred + vec2(x as f32, y as f32) * 25.0));
+        candidates
             .filter(is_free)
-            .min_by(|a, b| a.distance(middle).total_cmp(&b.distance(middle)))
-            .unwrap_or(middle)
+            .min_by(|a, b| a.distance(preferred).total_cmp(&b.distance(preferred)))
+            .unwrap_or(preferred)
             .round()
             .into()
     }
 
-    pub(super) fn search(
+    /// Opens the search. For a dropped wire, it offers only the kinds that fit the wire.
+    pub(super) fn open_search(
         &mut self,
         session: &Session,
         folders: &Folders,
         pointer: Option<Pos2>,
-        end: Option<LooseEnd>,
+        wire: Option<DroppedWire>,
     ) {
         let fitting = nodes::kinds()
             .iter()
-            .filter(|kind| end.as_ref().is_none_or(|end| end.port_on(session.graph(), kind).is_some()));
-        let kinds = fitting.map(|kind| Choice {
+            .filter(|kind| wire.as_ref().is_none_or(|wire| wire.port_on(session.graph(), kind).is_some()));
+        let kinds = fitting.map(|kind| SearchEntry {
             name: kind.name.to_owned(),
             tag: RichText::new(kind.family.name()).color(theme::family(kind.family).lerp_to_gamma(Color32::WHITE, 0.5)),
             help: kind.help.clone(),
             value: Addition::Kind(kind),
         });
-        let groups = folders.groups().into_iter().map(|(name, path)| Choice {
+        let groups = folders.groups().into_iter().map(|(name, path)| SearchEntry {
             name,
             tag: RichText::new("library"),
             help: format!("A group of your own, kept in {}.", path.display()),
             value: Addition::Group(path),
         });
-        let at = self.free_place(pointer, session);
-        self.adding = Some(Adding {
+        let at = self.free_position(pointer, session);
+        self.node_search = Some(NodeSearch {
             search: Search::new(kinds.chain(groups).collect(), self.to_screen() * Pos2::from(at)),
             at,
-            end,
+            wire,
         });
     }
 
+    /// Shows the search, if it is open. Once the user has chosen, it adds the node or the group and wires it.
     pub(super) fn show_search(&mut self, ctx: &egui::Context, session: &mut Session) {
-        let Some(Adding { mut search, at, mut end }) = self.adding.take() else { return };
+        let Some(NodeSearch { mut search, at, mut wire }) = self.node_search.take() else { return };
         let added = match search.show(ctx) {
-            Outcome::Open => return self.adding = Some(Adding { search, at, end }),
-            Outcome::Dismissed => None,
-            Outcome::Chosen(Addition::Kind(kind)) => {
-                // With no wire in hand, the selected node feeds the new one.
-                let main_input = kind.inputs.first().filter(|input| !input.optional).map(|input| input.name);
-                let selected = session.selected_port().map(LooseEnd::From);
-                end =
-                    end.or(
-                        selected.filter(|end| main_input.is_some() && end.port_on(session.graph(), kind) == main_input)
-                    );
+            SearchOutcome::Open => {
+                self.node_search = Some(NodeSearch { search, at, wire });
+                return;
+            }
+            SearchOutcome::Dismissed => None,
+            SearchOutcome::Chosen(Addition::Kind(kind)) => {
+                wire = wire.or_else(|| wire_from_selection(session, kind));
                 session.add_node(kind.name, at)
             }
-            Outcome::Chosen(Addition::Group(path)) => {
+            SearchOutcome::Chosen(Addition::Group(path)) => {
                 super::commands::paste(session, "Add a group", Graph::open(path).map(Graph::with_absolute_paths), at)
             }
         };
-        if let Some(wire) = added.zip(end).and_then(|(item, end)| end.wire(session.graph(), &item)) {
-            let is_before = matches!(&wire, Edit::Connect { from, .. } if session.selected_port().is_some_and(|own| own.node == from.node));
-            match session.selected_port().filter(|_| !is_before) {
-                Some(made) => session.edit(session.graph().with_outputs_following(wire, &made)),
-                None => session.edit([wire]),
+        if let Some(connect) = added.zip(wire).and_then(|(item, wire)| wire.connect_to(session.graph(), &item)) {
+            // The new item is selected. The graph's outputs move on to it only if it comes after the wire.
+            let is_source = |port: &Link| matches!(&connect, Edit::Connect { from, .. } if from.node == port.node);
+            match session.selected_port().filter(|port| !is_source(port)) {
+                Some(new_end) => session.edit(session.graph().with_outputs_following(connect, &new_end)),
+                None => session.edit([connect]),
             };
         }
         ctx.request_repaint();

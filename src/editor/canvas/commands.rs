@@ -1,39 +1,42 @@
-//! What the menus and shortcuts do on the canvas.
+//! Carries out the actions of the menus and shortcuts that work on the canvas or on its selection.
 
 use eframe::egui::{self, Rect, vec2};
 
-use super::{Canvas, room_of};
+use super::{Canvas, item_rect};
 use crate::editor::session::Session;
 use crate::editor::settings::Folders;
+use crate::graph::{CanvasRect, Note};
 use crate::{Edit, Error, Graph, Result};
 
 #[derive(Clone, PartialEq)]
 pub enum CanvasAction {
+    /// Opens the search that adds a node.
     Search,
     SelectAll,
     Cut,
     Copy,
-    /// Without the text, it asks the system for it.
+    /// Pastes this text. With `None`, it asks the system for the clipboard, which arrives as a second `Paste`.
     Paste(Option<String>),
     Duplicate,
     Delete,
-    Dissolve,
+    DeleteAndReconnect,
     Bypass,
     Group,
     Ungroup,
+    /// Enters the selected group or, if no group is selected, leaves the current one.
     Enter,
-    Frame,
-    Note,
-    Tidy,
-    FrameAll,
+    AddFrame,
+    AddNote,
+    LayOut,
+    ShowAll,
 }
 
-/// For the history.
-pub(super) fn naming(items: &[String]) -> String {
+/// Returns the words by which the undo history refers to these items.
+pub(super) fn describe_items(items: &[String]) -> String {
     if let [only] = items { only.clone() } else { format!("{} nodes", items.len()) }
 }
 
-/// Selects what it adds, and returns the last of that.
+/// Pastes `other` into the current scope and selects what was added. Returns the last of those items.
 pub(super) fn paste(session: &mut Session, label: &str, other: Result<Graph>, at: [f32; 2]) -> Option<String> {
     let scope = session.scope.clone();
     let items = session.change(label, |graph| graph.paste(other?, scope.as_deref(), at))?;
@@ -41,23 +44,27 @@ pub(super) fn paste(session: &mut Session, label: &str, other: Result<Graph>, at
     session.selected().map(str::to_owned)
 }
 
+/// Adds a note, selects it, and puts the cursor in its text.
+fn add_note(session: &mut Session, label: &str, note: Note) {
+    session.change(label, |graph| {
+        graph.notes.push(note);
+        Ok(())
+    });
+    session.selection.clear();
+    session.selected_note = Some(session.graph().notes.len() - 1);
+    session.is_renaming = true;
+}
+
 impl Canvas {
     pub fn act(&mut self, ctx: &egui::Context, action: CanvasAction, session: &mut Session, folders: &Folders) {
         use CanvasAction::*;
         let (items, scope, pointer) = (session.selection.clone(), session.scope.clone(), ctx.pointer_hover_pos());
-        let (named, bounds) =
-            (naming(&items), items.iter().map(|item| room_of(session.graph(), item)).reduce(Rect::union));
-        let add_note = |session: &mut Session, label: &str, note: crate::graph::Note| {
-            session.change(label, |graph| {
-                graph.notes.push(note);
-                Ok(())
-            });
-            (session.selection, session.selected_note, session.is_renaming) =
-                (Vec::new(), Some(session.graph().notes.len() - 1), true);
-        };
+        let described = describe_items(&items);
+        // This is `None` if no item is selected.
+        let bounds = items.iter().map(|item| item_rect(session.graph(), item)).reduce(Rect::union);
         match (action, bounds) {
-            (Search, _) => self.search(session, folders, pointer, None),
-            (FrameAll, _) => self.frame_all(),
+            (Search, _) => self.open_search(session, folders, pointer, None),
+            (ShowAll, _) => self.show_all(),
             (SelectAll, _) => {
                 session.select(session.graph().items(scope.as_deref()).into_iter().map(str::to_owned).collect())
             }
@@ -65,19 +72,15 @@ impl Canvas {
             (Paste(Some(text)), _) => {
                 let other = Graph::from_ron(&text)
                     .map_err(|error| Error::Invalid(format!("the clipboard holds no nodes: {error}")));
-                paste(session, "Paste", other, self.free_place(pointer, session));
+                paste(session, "Paste", other, self.free_position(pointer, session));
             }
-            (Tidy, _) => {
+            (LayOut, _) => {
                 session.change("Lay out the nodes", |graph| graph.lay_out_scope(scope.as_deref()));
-                self.frame_all();
+                self.show_all();
             }
-            (CanvasAction::Note, _) => {
-                let at = self.free_place(pointer, session);
-                add_note(
-                    session,
-                    "Add a note",
-                    crate::graph::Note { text: "Note".into(), at, size: None, group: scope },
-                );
+            (AddNote, _) => {
+                let at = self.free_position(pointer, session);
+                add_note(session, "Add a note", Note { text: "Note".into(), at, size: None, group: scope });
             }
             (Enter, _) => match items.last().filter(|item| session.graph().groups.contains_key(*item)) {
                 Some(group) => (session.scope, session.selection) = (Some(group.clone()), Vec::new()),
@@ -86,7 +89,7 @@ impl Canvas {
                     session.select(scope.map_or(items, |group| vec![group]));
                 }
             },
-            (Delete | Dissolve, None) if session.selected_note.is_some() => {
+            (Delete | DeleteAndReconnect, None) if session.selected_note.is_some() => {
                 let index = session.selected_note.take().unwrap_or_default();
                 session.change("Delete a note", |graph| Ok(graph.notes.remove(index)));
             }
@@ -99,22 +102,24 @@ impl Canvas {
                 if action == Cut && copied.is_ok() {
                     self.act(ctx, Delete, session, folders);
                 }
-                session.report(copied.map(|()| format!("Copied {named} as text")));
+                session.report(copied.map(|()| format!("Copied {described} as text")));
             }
             (Duplicate, Some(bounds)) => {
                 paste(
                     session,
-                    &format!("Duplicate {named}"),
+                    &format!("Duplicate {described}"),
                     session.graph().excerpt(&items),
                     (bounds.min + vec2(40.0, 40.0)).into(),
                 );
             }
             (Delete, _) => {
-                session.change(&format!("Delete {named}"), |graph| {
+                session.change(&format!("Delete {described}"), |graph| {
                     items.into_iter().try_for_each(|node| graph.apply(Edit::Remove { node }))
                 });
             }
-            (Dissolve, _) => _ = session.change(&format!("Delete {named}"), |graph| graph.remove_and_reconnect(&items)),
+            (DeleteAndReconnect, _) => {
+                _ = session.change(&format!("Delete {described}"), |graph| graph.remove_and_reconnect(&items))
+            }
             (Bypass, _) => {
                 let (graph, nodes) = (session.graph(), session.graph().nodes_in(&items));
                 let is_bypassed = !nodes.iter().all(|name| graph.node(name).is_ok_and(|node| node.is_bypassed));
@@ -124,23 +129,19 @@ impl Canvas {
             }
             (Group, _) => {
                 let name = session.graph().free_name("group");
-                if session.change(&format!("Group {named}"), |graph| graph.group(&name, &items)).is_some() {
+                if session.change(&format!("Group {described}"), |graph| graph.group(&name, &items)).is_some() {
                     session.select(vec![name]);
                 }
             }
             (Ungroup, _) => {
-                let freed = session.change(&format!("Ungroup {named}"), |graph| {
+                let members = session.change(&format!("Ungroup {described}"), |graph| {
                     items.iter().map(|item| graph.ungroup(item)).collect::<Result<Vec<_>>>()
                 });
-                session.select(freed.map_or(items, |freed| freed.concat()));
+                session.select(members.map_or(items, |members| members.concat()));
             }
-            (Frame, _) => {
-                let crate::graph::CanvasRect { at, size } = session.graph().frame_around(&items).unwrap_or_default();
-                add_note(
-                    session,
-                    "Add a frame",
-                    crate::graph::Note { text: "Frame".into(), at, size: Some(size), group: scope },
-                );
+            (AddFrame, _) => {
+                let CanvasRect { at, size } = session.graph().frame_around(&items).unwrap_or_default();
+                add_note(session, "Add a frame", Note { text: "Frame".into(), at, size: Some(size), group: scope });
             }
         }
     }

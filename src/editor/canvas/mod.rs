@@ -1,19 +1,26 @@
-//! The node canvas. The widget from egui_node_graph2 is only a view: it is filled from the document every frame, and
+//! The canvas, on which the user arranges and wires nodes.
+//!
+//! The widget from egui_node_graph2 holds no lasting data. It is filled from the document whenever it is drawn, and
 //! what the user does to it comes back as edits.
+//!
+//! An *item* is a node or a group. The *scope* is the group whose inside is shown, or `None` for the top level. A
+//! *position* is in the canvas's own coordinates, which the graph stores, before pan and zoom.
 
 mod adding;
 mod card;
 mod commands;
 mod notes;
 mod widget;
+mod widget_map;
 
 use eframe::egui::layers::ShapeIdx;
 use eframe::egui::{self, Align2, Color32, FontId, Pos2, Rect, Shape, Vec2, vec2};
 use egui_node_graph2::{AnyParameterId, NodeResponse};
 
-use self::adding::{Adding, LooseEnd};
+use self::adding::{DroppedWire, NodeSearch};
 pub use self::commands::CanvasAction;
-use self::widget::{NoKinds, View, Widget};
+use self::widget::{DrawState, NoKinds, Responses, Widget};
+use self::widget_map::{NodeInput, WidgetMap, structure_of};
 use super::landmarks::{self, Marked};
 use super::session::Session;
 use super::settings::Folders;
@@ -25,45 +32,45 @@ use crate::{Edit, Graph};
 #[derive(Default)]
 pub struct Canvas {
     widget: Widget,
-    /// The items and ports that the widget's ids stood for in the last frame.
-    last_shape: Vec<(String, usize)>,
-    /// The scope that was last fitted into view.
-    framed: Option<Option<String>>,
+    /// What [`structure_of`] returned in the last frame.
+    last_structure: Vec<(String, usize)>,
+    /// The scope whose items were last fitted into view. It is `None` if they are to be fitted again.
+    fitted_scope: Option<Option<String>>,
+    /// Where the canvas is on the screen.
     rect: Option<Rect>,
-    adding: Option<Adding>,
-    /// The wire being dragged was pulled off an input, so dropping it only unwires.
+    node_search: Option<NodeSearch>,
+    /// Whether the wire being dragged was pulled off an input. Dropping such a wire opens no search.
     is_unwiring: bool,
-    /// The item being dragged.
-    dragged: Option<String>,
-    /// The items inside the frame being dragged.
-    carried: Vec<String>,
+    dragged_item: Option<String>,
+    items_in_dragged_frame: Vec<String>,
 }
 
-/// About the room that an item takes.
-fn room_of(graph: &Graph, item: &str) -> Rect {
+/// Returns about the rectangle that an item covers, in the canvas's coordinates.
+fn item_rect(graph: &Graph, item: &str) -> Rect {
     let CanvasRect { at, size } = graph.item_rect(item);
     Rect::from_min_size(at.into(), size.into())
 }
 
 impl Canvas {
-    /// Fits every node into view in the next frame.
-    pub fn frame_all(&mut self) {
-        self.framed = None;
+    /// Fits every node into view when the canvas is next drawn.
+    pub fn show_all(&mut self) {
+        self.fitted_scope = None;
     }
 
     pub fn is_searching(&self) -> bool {
-        self.adding.is_some()
+        self.node_search.is_some()
     }
 
     fn rect(&self) -> Rect {
         self.rect.unwrap_or(Rect::ZERO)
     }
 
-    /// From the graph's places to the screen.
+    /// Returns the transform from the canvas's coordinates to the screen's.
     fn to_screen(&self) -> egui::emath::TSTransform {
         egui::emath::TSTransform::new(self.rect().min.to_vec2() + self.widget.pan_zoom.pan, self.widget.pan_zoom.zoom)
     }
 
+    /// Draws the canvas, and applies what the user does to it. `computing` names the node that is being evaluated.
     pub fn show(
         &mut self,
         ui: &mut egui::Ui,
@@ -79,78 +86,95 @@ impl Canvas {
         let (hint, corner) =
             ("Tab or right-click to add a node · F1 for all shortcuts", rect.right_bottom() - vec2(10.0, 6.0));
         ui.painter().text(corner, Align2::RIGHT_BOTTOM, hint, FontId::proportional(11.0), Color32::from_gray(140));
-        if self.framed.replace(session.scope.clone()) != self.framed {
-            self.fit(ui, session);
+        if self.fitted_scope.as_ref() != Some(&session.scope) {
+            self.fitted_scope = Some(session.scope.clone());
+            self.fit_into_view(ui, session);
         }
         self.zoom_about_pointer(ui);
         let note_rects = notes::paint(ui, session, self.to_screen());
 
-        let mut view = View::fill(&mut self.widget, session, thumbnails, computing);
-        let shape = view.shape(&self.widget);
-        if shape != std::mem::replace(&mut self.last_shape, shape.clone()) {
+        let mut map = WidgetMap::fill(&mut self.widget, session, thumbnails, computing);
+        let structure = structure_of(&self.widget);
+        if structure != self.last_structure {
+            // The id of the port that a wire is being dragged from may have come to mean another port.
             self.widget.connection_in_progress = None;
+            self.last_structure = structure;
         }
-        let (behind_nodes, held_port) =
-            (ui.painter().add(Shape::Noop), self.widget.connection_in_progress.map(|(_, port)| port));
-        let response = self.widget.draw_graph_editor(ui, NoKinds, &mut view, Vec::new());
+        let behind_nodes = ui.painter().add(Shape::Noop);
+        let held_port = self.widget.connection_in_progress.map(|(_, port)| port);
+        let mut drawn = DrawState::at_zoom(self.widget.pan_zoom.zoom);
+        let response = self.widget.draw_graph_editor(ui, NoKinds, &mut drawn, Vec::new());
         move_wires_back(ui, behind_nodes);
-        view.locate(ui.ctx());
-        let asked_at = self.widget.node_finder.take().and_then(|finder| finder.position);
-        if ui.is_enabled() && self.adding.is_none() {
+        map.read_layout(ui.ctx(), &drawn);
+        // The widget opens its own node finder on a right click. Our search takes its place.
+        let right_click = self.widget.node_finder.take().and_then(|finder| finder.position);
+        if ui.is_enabled() && self.node_search.is_none() {
             // The widget drops its selection on any click elsewhere, even in the inspector.
             if response.cursor_in_editor {
-                self.select(ui, &response.node_responses, &view, session);
+                self.update_selection(ui, &response.node_responses, &map, session);
             }
-            self.apply(&response.node_responses, &view, session);
-            self.insert_into_wire(ui, &view, session);
+            self.apply_responses(&response.node_responses, &map, session);
+            self.insert_into_wire(ui, &map, session);
             self.handle_notes(ui, session, &note_rects);
-            let is_wired =
-                response.node_responses.iter().any(|own| matches!(own, NodeResponse::ConnectEventEnded { .. }));
-            let dropped =
-                held_port.filter(|_| self.widget.connection_in_progress.is_none() && !is_wired && !self.is_unwiring);
-            let pointer = ui.ctx().pointer_latest_pos().filter(|&at| response.cursor_in_editor && !view.covers(at));
-            match (dropped.zip(pointer), asked_at) {
-                (Some((AnyParameterId::Output(port), at)), _) => {
-                    self.search(session, folders, Some(at), Some(LooseEnd::From(view.outputs[&port].clone())))
-                }
-                (Some((AnyParameterId::Input(port), at)), _) => {
-                    self.search(session, folders, Some(at), Some(LooseEnd::To(view.inputs[&port].clone())))
-                }
-                (None, Some(at)) => self.search(session, folders, Some(at), None),
-                (None, None) => {}
+            let dropped_wire = self.dropped_wire(held_port, &response.node_responses, &map);
+            let on_empty_canvas =
+                ui.ctx().pointer_latest_pos().filter(|&at| response.cursor_in_editor && !map.covers(at));
+            if dropped_wire.is_some() && on_empty_canvas.is_some() {
+                self.open_search(session, folders, on_empty_canvas, dropped_wire);
+            } else if right_click.is_some() {
+                self.open_search(session, folders, right_click, None);
             }
             self.is_unwiring &= self.widget.connection_in_progress.is_some();
-            if let Some(group) = view.double_clicked.filter(|item| session.graph().groups.contains_key(item)) {
+            if let Some(group) = map.double_clicked.filter(|item| session.graph().groups.contains_key(item)) {
                 (session.scope, session.selection) = (Some(group), Vec::new());
             }
         }
         breadcrumbs(ui, rect, session);
         self.show_search(ui.ctx(), session);
-        if self.framed.as_ref() != Some(&session.scope) {
+        if self.fitted_scope.as_ref() != Some(&session.scope) {
             ui.ctx().request_repaint();
         }
     }
 
+    /// Returns the new wire that was being dragged from `held_port`, if it has just been let go of away from any port.
+    fn dropped_wire(
+        &self,
+        held_port: Option<AnyParameterId>,
+        responses: &Responses,
+        map: &WidgetMap,
+    ) -> Option<DroppedWire> {
+        let is_connected = responses.iter().any(|response| matches!(response, NodeResponse::ConnectEventEnded { .. }));
+        if is_connected || self.is_unwiring || self.widget.connection_in_progress.is_some() {
+            return None;
+        }
+        Some(match held_port? {
+            AnyParameterId::Output(port) => DroppedWire::From(map.outputs[&port].clone()),
+            AnyParameterId::Input(port) => DroppedWire::To(map.inputs[&port].clone()),
+        })
+    }
+
+    /// Zooms as near to `zoom` as the widget allows, and returns the zoom that it reached.
     fn set_zoom(&mut self, ui: &egui::Ui, zoom: f32) -> f32 {
         let pan_zoom = &mut self.widget.pan_zoom;
         pan_zoom.zoom(ui.max_rect(), ui.style(), zoom / pan_zoom.zoom);
         pan_zoom.zoom
     }
 
-    fn fit(&mut self, ui: &egui::Ui, session: &Session) {
+    fn fit_into_view(&mut self, ui: &egui::Ui, session: &Session) {
         let (graph, size) = (session.graph(), self.rect().size());
-        let rooms = graph.items(session.scope.as_deref()).into_iter().map(|item| room_of(graph, item));
-        let rooms = rooms.chain(graph.notes.iter().filter(|note| note.group == session.scope).map(notes::room));
+        let rects = graph.items(session.scope.as_deref()).into_iter().map(|item| item_rect(graph, item));
+        let rects =
+            rects.chain(graph.notes.iter().filter(|note| note.group == session.scope).map(notes::estimated_rect));
         let bounds =
-            rooms.reduce(Rect::union).unwrap_or(Rect::from_min_size(Pos2::ZERO, Vec2::splat(160.0))).expand(12.0);
-        let fitting = |bounds: Rect| (size / bounds.size()).min_elem().clamp(0.2, 1.0);
-        // The widget's rows of inputs do not shrink with the zoom, so small nodes are taller than their room.
-        let bounds = bounds.with_max_y(bounds.bottom() + 70.0 * (1.0 / fitting(bounds) - 1.0));
-        let zoom = self.set_zoom(ui, fitting(bounds));
+            rects.reduce(Rect::union).unwrap_or(Rect::from_min_size(Pos2::ZERO, Vec2::splat(160.0))).expand(12.0);
+        let zoom_to_fit = |bounds: Rect| (size / bounds.size()).min_elem().clamp(0.2, 1.0);
+        // The widget's rows of inputs do not shrink with the zoom, so zoomed-out nodes are taller than estimated.
+        let bounds = bounds.with_max_y(bounds.bottom() + 70.0 * (1.0 / zoom_to_fit(bounds) - 1.0));
+        let zoom = self.set_zoom(ui, zoom_to_fit(bounds));
         self.widget.pan_zoom.pan = size / 2.0 - bounds.center().to_vec2() * zoom;
     }
 
-    /// Takes the scroll away from the widget, which would zoom about its middle.
+    /// Handles scrolling before the widget can, because the widget would zoom about its middle.
     fn zoom_about_pointer(&mut self, ui: &egui::Ui) {
         let Some(pointer) = ui.ctx().pointer_hover_pos().filter(|_| ui.rect_contains_pointer(ui.max_rect())) else {
             return;
@@ -159,21 +183,22 @@ impl Canvas {
         let factor = ui.input(egui::InputState::zoom_delta) * (scroll.y * 0.002).exp();
         if factor != 1.0 {
             let (before, anchor) = (self.widget.pan_zoom.zoom, pointer - ui.max_rect().min);
-            let grown = self.set_zoom(ui, before * factor) / before;
-            self.widget.pan_zoom.pan = anchor - (anchor - self.widget.pan_zoom.pan) * grown;
+            let ratio = self.set_zoom(ui, before * factor) / before;
+            self.widget.pan_zoom.pan = anchor - (anchor - self.widget.pan_zoom.pan) * ratio;
         }
     }
 
-    fn select(&self, ui: &egui::Ui, responses: &widget::Responses, view: &View, session: &mut Session) {
+    /// Copies the widget's selection to the session. A Shift-click, which the widget lacks, adds or removes one item.
+    fn update_selection(&self, ui: &egui::Ui, responses: &Responses, map: &WidgetMap, session: &mut Session) {
         let clicked = responses
             .iter()
-            .find_map(|own| if let NodeResponse::SelectNode(id) = own { Some(view.name(*id)) } else { None });
+            .find_map(|response| if let NodeResponse::SelectNode(id) = response { Some(map.name(*id)) } else { None });
         let selection = match clicked.filter(|_| ui.input(|input| input.modifiers.shift)) {
-            Some(item) if session.selection.iter().any(|own| own == item) => {
-                session.selection.iter().filter(|own| *own != item).cloned().collect()
+            Some(item) if session.selection.iter().any(|selected| selected == item) => {
+                session.selection.iter().filter(|selected| *selected != item).cloned().collect()
             }
             Some(item) => session.selection.iter().cloned().chain([item.to_owned()]).collect(),
-            None => self.widget.selected_nodes.iter().map(|&id| view.name(id).to_owned()).collect(),
+            None => self.widget.selected_nodes.iter().map(|&id| map.name(id).to_owned()).collect(),
         };
         if selection != session.selection || ui.input(|input| input.pointer.primary_pressed()) {
             session.select(selection);
@@ -181,34 +206,35 @@ impl Canvas {
         }
     }
 
-    fn apply(&mut self, responses: &widget::Responses, view: &View, session: &mut Session) {
+    /// Turns what the user did to the widget's nodes and wires into edits.
+    fn apply_responses(&mut self, responses: &Responses, map: &WidgetMap, session: &mut Session) {
         // Removing a node reports its wires too, which are gone with it.
         let removes = responses.iter().any(|response| matches!(response, NodeResponse::DeleteNodeUi(_)));
         for response in responses {
             let edit = match *response {
-                NodeResponse::DeleteNodeUi(id) => Edit::Remove { node: view.name(id).to_owned() },
+                NodeResponse::DeleteNodeUi(id) => Edit::Remove { node: map.name(id).to_owned() },
                 NodeResponse::ConnectEventEnded { output, input, .. } => {
-                    let (node, input) = view.inputs[&input].clone();
-                    let made = node.as_str().into();
-                    let wire = Edit::Connect { from: view.outputs[&output].clone(), node, input };
-                    session.edit(session.graph().with_outputs_following(wire, &made));
+                    let NodeInput { node, input } = map.inputs[&input].clone();
+                    let new_end = node.as_str().into();
+                    let wire = Edit::Connect { from: map.outputs[&output].clone(), node, input };
+                    session.edit(session.graph().with_outputs_following(wire, &new_end));
                     continue;
                 }
                 NodeResponse::DisconnectEvent { input, .. } if !removes => {
-                    let (node, input) = view.inputs[&input].clone();
+                    let NodeInput { node, input } = map.inputs[&input].clone();
                     self.is_unwiring = true;
                     Edit::Disconnect { node, input }
                 }
                 NodeResponse::MoveNode { node, drag_delta } => {
-                    let dragged = self.dragged.insert(view.name(node).to_owned());
+                    let dragged = self.dragged_item.insert(map.name(node).to_owned());
                     let items = if session.selection.contains(dragged) {
                         session.selection.clone()
                     } else {
                         vec![dragged.clone()]
                     };
-                    let shift = drag_delta / self.widget.pan_zoom.zoom;
-                    session.change(&format!("Move {}", commands::naming(&items)), |graph| {
-                        graph.move_items(&items, shift.into())
+                    let offset = drag_delta / self.widget.pan_zoom.zoom;
+                    session.change(&format!("Move {}", commands::describe_items(&items)), |graph| {
+                        graph.move_items(&items, offset.into())
                     });
                     continue;
                 }
@@ -218,12 +244,13 @@ impl Canvas {
         }
     }
 
-    /// An item without wires that is dragged over one lights it up, and is put into it when dropped.
-    fn insert_into_wire(&mut self, ui: &egui::Ui, view: &View, session: &mut Session) {
+    /// Highlights the wire that an unwired item is dragged over, and inserts the item into that wire when it is
+    /// dropped.
+    fn insert_into_wire(&mut self, ui: &egui::Ui, map: &WidgetMap, session: &mut Session) {
         let is_held = ui.input(|input| input.pointer.primary_down());
-        let dragged = if is_held { self.dragged.clone() } else { self.dragged.take() };
+        let dragged = if is_held { self.dragged_item.clone() } else { self.dragged_item.take() };
         let Some(item) = dragged else { return };
-        let Some((curve, edits)) = view.insertion(&item, session.graph()) else { return };
+        let Some((curve, edits)) = map.wire_under(&item, session.graph()) else { return };
         if is_held {
             ui.painter().add(Shape::line(curve, (3.0, Color32::WHITE)));
         } else {
@@ -232,29 +259,30 @@ impl Canvas {
     }
 }
 
-/// Inside a group, the way back out.
+/// Shows a button for the current group and for each scope around it. It shows none at the top level.
 fn breadcrumbs(ui: &mut egui::Ui, rect: Rect, session: &mut Session) {
     let Some(scope) = &session.scope else { return };
-    let mut way: Vec<Option<String>> =
+    let mut scopes: Vec<Option<String>> =
         session.graph().ancestry(scope).map(|name| Some(name.to_owned())).chain([None]).collect();
-    way.reverse();
+    scopes.reverse();
     let ui = &mut ui.new_child(
         egui::UiBuilder::new().max_rect(rect.shrink(8.0)).layout(egui::Layout::left_to_right(egui::Align::Min)),
     );
-    for step in way {
-        let name = step.as_deref().unwrap_or("Graph");
-        if ui.add(egui::Button::new(name).selected(step == session.scope)).marked(&format!("go to {name}")).clicked() {
-            (session.scope, session.selection) = (step, Vec::new());
+    for scope in scopes {
+        let name = scope.as_deref().unwrap_or("Graph");
+        if ui.add(egui::Button::new(name).selected(scope == session.scope)).marked(&format!("go to {name}")).clicked() {
+            (session.scope, session.selection) = (scope, Vec::new());
         }
     }
 }
 
-/// The widget paints wires last, across the nodes' labels. They are its only curves.
-fn move_wires_back(ui: &egui::Ui, place: ShapeIdx) {
+/// Moves the wires behind the nodes, and thins them. The widget paints them last, across the nodes' labels. They are
+/// easy to find, because it paints no other curves.
+fn move_wires_back(ui: &egui::Ui, index_behind_nodes: ShapeIdx) {
     let mut wires = Vec::new();
     ui.ctx().graphics_mut(|layers| {
         let painted = layers.entry(ui.layer_id());
-        for index in place.0..painted.next_idx().0 {
+        for index in index_behind_nodes.0..painted.next_idx().0 {
             painted.mutate_shape(ShapeIdx(index), |clipped| {
                 if let Shape::CubicBezier(wire) = &mut clipped.shape {
                     wire.stroke.width = (wire.stroke.width * 0.55).max(1.0);
@@ -263,5 +291,5 @@ fn move_wires_back(ui: &egui::Ui, place: ShapeIdx) {
             });
         }
     });
-    ui.painter().set(place, Shape::Vec(wires));
+    ui.painter().set(index_behind_nodes, Shape::Vec(wires));
 }

@@ -120,7 +120,6 @@ fn snapshot(ui: &mut Ui, session: &mut Session, index: usize, snapshot: &Snapsho
     let more = (changes.len() > CHANGES_LISTED).then(|| format!("and {} more", changes.len() - CHANGES_LISTED));
     let same = changes.is_empty().then(|| "The same terrain as now".to_owned());
     for line in changes.iter().take(CHANGES_LISTED).chain(&more).chain(&same) {
-        ui.label(RichText::new(line).size(11.0).color(Color32::from_gray(175)))
-            .marked(&format!("since {name}: {line}"));
+        ui.label(RichText::new(line).size(11.0).color(theme::DIM_TEXT)).marked(&format!("since {name}: {line}"));
     }
 }

@@ -247,13 +247,7 @@ fn histogram(ui: &mut Ui, session: &Session, thumbnails: &Thumbnails) {
     let ends =
         thumbnail.range.map(|end| if thumbnail.is_terrain { format!("{end:.0} m") } else { format!("{end:.2}") });
     for (text, anchor) in ends.iter().zip([egui::Align2::LEFT_BOTTOM, egui::Align2::RIGHT_BOTTOM]) {
-        painter.text(
-            anchor.pos_in_rect(&rect),
-            anchor,
-            text,
-            egui::FontId::proportional(11.0),
-            Color32::from_gray(175),
-        );
+        painter.text(anchor.pos_in_rect(&rect), anchor, text, egui::FontId::proportional(11.0), theme::DIM_TEXT);
     }
     response
         .marked(&format!("histogram {} to {}", ends[0], ends[1]))

@@ -1,9 +1,9 @@
-//! A frame of the canvas with 500 nodes, against one with 50. Run with `cargo bench --bench canvas`.
+//! Compares the time to draw the canvas with 500 nodes and with 50. Run it with `cargo bench --bench canvas`.
 
 use orogeny::benchmarks::canvas_frame_ms;
 
 fn main() -> orogeny::Result<()> {
-    let (few, many) = (canvas_frame_ms(50)?, canvas_frame_ms(500)?);
-    println!("50 nodes: {few:.2} ms; 500 nodes: {many:.2} ms, {:.1} times as long", many / few);
+    let (few_ms, many_ms) = (canvas_frame_ms(50)?, canvas_frame_ms(500)?);
+    println!("50 nodes: {few_ms:.2} ms; 500 nodes: {many_ms:.2} ms, {:.1} times as long", many_ms / few_ms);
     Ok(())
 }

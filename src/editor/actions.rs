@@ -1,10 +1,12 @@
-//! What the menus, the shortcuts and the palette can ask for. One table feeds them all, and the sheet of shortcuts.
+//! The actions that a user can ask for. One table of commands feeds the menus, the shortcuts, the list of shortcuts,
+//! and the *palette*, which is a search for a command by its name.
 
 use std::path::PathBuf;
 
 use eframe::egui::{self, Event, Key, KeyboardShortcut, Modifiers, RichText, Ui};
 
-use super::canvas::CanvasAction as On;
+use self::Action::Canvas;
+use super::canvas::CanvasAction;
 use super::landmarks::Marked;
 use super::search::SearchEntry;
 use super::session::Session;
@@ -14,7 +16,9 @@ use super::theme;
 pub enum Action {
     New,
     Open,
+    /// Opens this file or example, without asking for one.
     OpenSource(PathBuf),
+    /// Shows the examples.
     Gallery,
     Save,
     SaveAs,
@@ -24,18 +28,27 @@ pub enum Action {
     Quit,
     Undo,
     Redo,
-    Canvas(On),
+    Canvas(CanvasAction),
     Rename,
     SaveGroup,
     Snapshot,
+    /// Keeps the previewed node in the viewport whatever is selected, or stops doing so.
     Pin,
+    /// Switches the viewport between the previewed node and its input.
     Compare,
+    /// Switches the viewport between the map and 3D.
     Map,
     Statistics,
     Palette,
     Shortcuts,
-    Browse { node: String, param: String },
+    /// Asks for the file that a node's path parameter should name.
+    Browse {
+        node: String,
+        param: String,
+    },
+    /// Asks for the file that the Export window should write.
     BrowseExport,
+    /// Asks for the file that the Capture window should write.
     BrowseCapture,
 }
 
@@ -67,11 +80,12 @@ impl Menu {
     }
 }
 
+/// An action as the menus offer it.
 pub struct Command {
     pub menu: Menu,
     pub label: &'static str,
     pub action: Action,
-    /// A menu shows the first.
+    /// Its shortcuts. A menu shows only the first.
     pub keys: &'static [(Modifiers, Key)],
 }
 
@@ -88,43 +102,44 @@ pub static COMMANDS: [Command; 36] = [
     command(Menu::File, "Open…", Action::Open, &[(CTRL, Key::O)]),
     command(Menu::File, "Examples…", Action::Gallery, &[]),
     command(Menu::File, "Save", Action::Save, &[(CTRL, Key::S)]),
-    command(Menu::File, "Save As…", Action::SaveAs, &[(CTRL_SHIFT, Key::S)]),
+    command(Menu::File, "Save as…", Action::SaveAs, &[(CTRL_SHIFT, Key::S)]),
     command(Menu::File, "Save as a bundle…", Action::SaveBundle, &[]),
     command(Menu::File, "Export…", Action::Export, &[(CTRL, Key::E)]),
     command(Menu::File, "Capture a picture or video…", Action::Capture, &[(NONE, Key::F12)]),
     command(Menu::File, "Quit", Action::Quit, &[(CTRL, Key::Q)]),
     command(Menu::Edit, "Undo", Action::Undo, &[(CTRL, Key::Z)]),
     command(Menu::Edit, "Redo", Action::Redo, &[(CTRL_SHIFT, Key::Z), (CTRL, Key::Y)]),
-    command(Menu::Edit, "Cut", Action::Canvas(On::Cut), &[(CTRL, Key::X)]),
-    command(Menu::Edit, "Copy", Action::Canvas(On::Copy), &[(CTRL, Key::C)]),
-    command(Menu::Edit, "Paste", Action::Canvas(On::Paste(None)), &[(CTRL, Key::V)]),
-    command(Menu::Edit, "Duplicate", Action::Canvas(On::Duplicate), &[(CTRL, Key::D)]),
-    command(Menu::Edit, "Delete", Action::Canvas(On::Delete), &[(NONE, Key::Delete), (NONE, Key::Backspace)]),
-    command(Menu::Edit, "Delete and heal the wire", Action::Canvas(On::DeleteAndReconnect), &[(CTRL, Key::Delete)]),
-    command(Menu::Edit, "Select all", Action::Canvas(On::SelectAll), &[(CTRL, Key::A)]),
+    command(Menu::Edit, "Cut", Canvas(CanvasAction::Cut), &[(CTRL, Key::X)]),
+    command(Menu::Edit, "Copy", Canvas(CanvasAction::Copy), &[(CTRL, Key::C)]),
+    command(Menu::Edit, "Paste", Canvas(CanvasAction::Paste(None)), &[(CTRL, Key::V)]),
+    command(Menu::Edit, "Duplicate", Canvas(CanvasAction::Duplicate), &[(CTRL, Key::D)]),
+    command(Menu::Edit, "Delete", Canvas(CanvasAction::Delete), &[(NONE, Key::Delete), (NONE, Key::Backspace)]),
+    command(Menu::Edit, "Delete and reconnect", Canvas(CanvasAction::DeleteAndReconnect), &[(CTRL, Key::Delete)]),
+    command(Menu::Edit, "Select all", Canvas(CanvasAction::SelectAll), &[(CTRL, Key::A)]),
     command(Menu::Edit, "Take a snapshot", Action::Snapshot, &[(CTRL, Key::K)]),
-    command(Menu::Nodes, "Add a node…", Action::Canvas(On::Search), &[(NONE, Key::Tab), (NONE, Key::Space)]),
+    command(Menu::Nodes, "Add a node…", Canvas(CanvasAction::Search), &[(NONE, Key::Tab), (NONE, Key::Space)]),
     command(Menu::Nodes, "Rename", Action::Rename, &[(NONE, Key::F2)]),
-    command(Menu::Nodes, "Bypass", Action::Canvas(On::Bypass), &[(NONE, Key::M)]),
-    command(Menu::Nodes, "Group", Action::Canvas(On::Group), &[(CTRL, Key::G)]),
-    command(Menu::Nodes, "Ungroup", Action::Canvas(On::Ungroup), &[(CTRL_SHIFT, Key::G)]),
-    command(Menu::Nodes, "Enter or leave a group", Action::Canvas(On::Enter), &[(NONE, Key::G)]),
+    command(Menu::Nodes, "Bypass", Canvas(CanvasAction::Bypass), &[(NONE, Key::M)]),
+    command(Menu::Nodes, "Group", Canvas(CanvasAction::Group), &[(CTRL, Key::G)]),
+    command(Menu::Nodes, "Ungroup", Canvas(CanvasAction::Ungroup), &[(CTRL_SHIFT, Key::G)]),
+    command(Menu::Nodes, "Enter or leave a group", Canvas(CanvasAction::Enter), &[(NONE, Key::G)]),
     command(Menu::Nodes, "Save the group to the library", Action::SaveGroup, &[]),
-    command(Menu::Nodes, "Put a frame round the selection", Action::Canvas(On::AddFrame), &[(CTRL, Key::J)]),
-    command(Menu::Nodes, "Add a note", Action::Canvas(On::AddNote), &[(NONE, Key::N)]),
-    command(Menu::Nodes, "Lay out the nodes", Action::Canvas(On::LayOut), &[(NONE, Key::L)]),
-    command(Menu::View, "Show all nodes", Action::Canvas(On::ShowAll), &[(NONE, Key::Home)]),
+    command(Menu::Nodes, "Put a frame around the selection", Canvas(CanvasAction::AddFrame), &[(CTRL, Key::J)]),
+    command(Menu::Nodes, "Add a note", Canvas(CanvasAction::AddNote), &[(NONE, Key::N)]),
+    command(Menu::Nodes, "Lay out the nodes", Canvas(CanvasAction::LayOut), &[(NONE, Key::L)]),
+    command(Menu::View, "Show all nodes", Canvas(CanvasAction::ShowAll), &[(NONE, Key::Home)]),
     command(Menu::View, "Pin the preview", Action::Pin, &[(NONE, Key::F)]),
-    command(Menu::View, "Before or after", Action::Compare, &[(NONE, Key::B)]),
-    command(Menu::View, "Map or 3D", Action::Map, &[(NONE, Key::T)]),
-    command(Menu::View, "Statistics", Action::Statistics, &[(NONE, Key::F4)]),
+    command(Menu::View, "Switch between before and after", Action::Compare, &[(NONE, Key::B)]),
+    command(Menu::View, "Switch between map and 3D", Action::Map, &[(NONE, Key::T)]),
+    command(Menu::View, "Show or hide the statistics", Action::Statistics, &[(NONE, Key::F4)]),
     command(Menu::Help, "Command palette…", Action::Palette, &[(CTRL, Key::P), (NONE, Key::F3)]),
     command(Menu::Help, "Shortcuts…", Action::Shortcuts, &[(NONE, Key::F1)]),
 ];
 
-const POINTER: [(&str, &str); 7] = [
+/// What the mouse does on the canvas, and how, for the list of shortcuts.
+const MOUSE_GESTURES: [(&str, &str); 7] = [
     ("Add a node", "Right-click the canvas"),
-    ("Add a node that fits", "Drop a wire on the canvas"),
+    ("Add and wire a node", "Drop a wire on the canvas"),
     ("Insert a node", "Drop it on a wire"),
     ("Select several", "Drag a box, or Shift-click"),
     ("Enter a group", "Double-click it"),
@@ -133,12 +148,14 @@ const POINTER: [(&str, &str); 7] = [
 ];
 
 impl Action {
+    /// Returns whether the action closes the document, so that unsaved changes would be lost.
     pub fn drops_the_document(&self) -> bool {
         matches!(self, Self::New | Self::Open | Self::OpenSource(_) | Self::Quit)
     }
 }
 
 impl Command {
+    /// Returns the first `count` shortcuts as text.
     fn shortcut(&self, ctx: &egui::Context, count: usize) -> String {
         let keys = self
             .keys
@@ -149,31 +166,33 @@ impl Command {
     }
 }
 
-/// While the plane flies, Space is its own.
+/// Returns the action that the keyboard asks for, and consumes its event. While the user pilots the plane, Space is
+/// left to the flight controls.
 pub fn from_keys(ctx: &egui::Context, is_piloting: bool) -> Option<Action> {
     let is_typing =
         ctx.memory(|memory| memory.focused()).is_some_and(|id| egui::TextEdit::load_state(ctx, id).is_some());
     let usable = || COMMANDS.iter().filter(|command| !is_typing || command.menu.works_while_typing());
-    let meaning = |event: &Event| match event {
-        Event::Copy if !is_typing => Some(Action::Canvas(On::Copy)),
-        Event::Cut if !is_typing => Some(Action::Canvas(On::Cut)),
-        Event::Paste(text) if !is_typing => Some(Action::Canvas(On::Paste(Some(text.clone())))),
+    let action_for = |event: &Event| match event {
+        Event::Copy if !is_typing => Some(Canvas(CanvasAction::Copy)),
+        Event::Cut if !is_typing => Some(Canvas(CanvasAction::Cut)),
+        Event::Paste(text) if !is_typing => Some(Canvas(CanvasAction::Paste(Some(text.clone())))),
         Event::Key { key, pressed: true, modifiers, .. } if !(is_piloting && *key == Key::Space) => {
-            let is_its = |command: &&Command| {
-                command.keys.iter().any(|&(own, own_key)| own_key == *key && modifiers.matches_exact(own))
+            let is_pressed = |command: &&Command| {
+                command.keys.iter().any(|&(needed, needed_key)| needed_key == *key && modifiers.matches_exact(needed))
             };
-            usable().find(is_its).map(|command| command.action.clone())
+            usable().find(is_pressed).map(|command| command.action.clone())
         }
         _ => None,
     };
     ctx.input_mut(|input| {
         let (index, action) =
-            input.events.iter().enumerate().find_map(|(index, event)| Some((index, meaning(event)?)))?;
+            input.events.iter().enumerate().find_map(|(index, event)| Some((index, action_for(event)?)))?;
         input.events.remove(index);
         Some(action)
     })
 }
 
+/// Returns the entries of the palette.
 pub fn palette(ctx: &egui::Context) -> Vec<SearchEntry<Action>> {
     let choice = |command: &Command| SearchEntry {
         name: command.label.trim_end_matches('…').to_owned(),
@@ -184,17 +203,18 @@ pub fn palette(ctx: &egui::Context) -> Vec<SearchEntry<Action>> {
     COMMANDS.iter().filter(|command| command.action != Action::Palette).map(choice).collect()
 }
 
+/// Shows every command with its shortcuts.
 pub fn shortcut_list(ui: &mut Ui) {
     let ctx = ui.ctx().clone();
     let rows = |menus: &'static [Menu]| {
         COMMANDS
             .iter()
-            .filter(|own| menus.contains(&own.menu))
-            .map(|own| (own.label.trim_end_matches('…'), own.shortcut(&ctx, 2)))
+            .filter(|command| menus.contains(&command.menu))
+            .map(|command| (command.label.trim_end_matches('…'), command.shortcut(&ctx, 2)))
     };
     let columns: [Vec<_>; 2] = [
         rows(&[Menu::File, Menu::Edit, Menu::Help]).collect(),
-        rows(&[Menu::Nodes, Menu::View]).chain(POINTER.map(|(what, how)| (what, how.to_owned()))).collect(),
+        rows(&[Menu::Nodes, Menu::View]).chain(MOUSE_GESTURES.map(|(what, how)| (what, how.to_owned()))).collect(),
     ];
     ui.horizontal_top(|ui| {
         for (index, column) in columns.into_iter().enumerate() {
@@ -210,19 +230,14 @@ pub fn shortcut_list(ui: &mut Ui) {
     });
 }
 
+/// Shows the menus, and returns the action that the user chose.
 pub fn menu_bar(ui: &mut Ui, session: &Session, recent_files: &[String]) -> Option<Action> {
     let mut chosen = None;
     let mut item = |ui: &mut Ui, label: &str, shortcut: String, action: Action| {
         let is_enabled = (action != Action::Undo || session.document.can_undo())
             && (action != Action::Redo || session.document.can_redo());
-        if ui
-            .add_enabled(
-                is_enabled,
-                egui::Button::new(label).shortcut_text(shortcut).wrap_mode(egui::TextWrapMode::Extend),
-            )
-            .marked(label)
-            .clicked()
-        {
+        let button = egui::Button::new(label).shortcut_text(shortcut).wrap_mode(egui::TextWrapMode::Extend);
+        if ui.add_enabled(is_enabled, button).marked(label).clicked() {
             chosen = Some(action);
             ui.close_menu();
         }
@@ -244,11 +259,11 @@ pub fn menu_bar(ui: &mut Ui, session: &Session, recent_files: &[String]) -> Opti
             });
             opened.response.marked(menu.title());
         }
-        let adds = ui.button("+ Add node").marked("Add node").clicked().then_some(Action::Canvas(On::Search));
+        let add_node = ui.button("+ Add node").marked("Add node").clicked().then_some(Canvas(CanvasAction::Search));
         let export = ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             ui.add(theme::main_button("   Export…   ")).marked("Export").clicked().then_some(Action::Export)
         });
-        adds.or(export.inner)
+        add_node.or(export.inner)
     });
     chosen.or(bar.inner)
 }

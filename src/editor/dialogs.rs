@@ -3,7 +3,7 @@
 use eframe::egui;
 
 use super::actions::Action;
-use super::chooser::Chooser;
+use super::chooser::FileChooser;
 use super::landmarks::Marked;
 use super::recovery::Orphan;
 use super::search::Search;
@@ -15,7 +15,7 @@ pub enum Dialog {
     Unsaved(Action),
     /// Asks for the file that `action` needs. If that action saves the document, `after_saving` follows it.
     File {
-        chooser: Box<Chooser>,
+        chooser: Box<FileChooser>,
         action: Action,
         after_saving: Option<Action>,
     },

@@ -1,4 +1,4 @@
-//! The Export window. Its settings are the graph's own, so the command line builds the same files.
+//! The Export window. It edits the graph's own build settings, so the command line builds the same files.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -8,7 +8,7 @@ use eframe::egui::{self, Ui};
 use super::actions::Action;
 use super::chooser::typed_path;
 use super::landmarks::Marked;
-use super::param_widgets::{self, Change, number_box};
+use super::param_widgets::{self, ParamChange, number_box};
 use super::session::Session;
 use super::task::{Task, file_row, format_row};
 use super::theme;
@@ -18,89 +18,101 @@ use crate::graph::{BuildSettings, Target};
 use crate::node::{ParamValue, Value};
 use crate::{Edit, Engine, Link, MAX_RESOLUTION};
 
+/// What the export writes.
 #[derive(Clone, PartialEq, Default)]
-enum Subject {
+enum ExportContents {
+    /// What the viewport shows, as one file.
     #[default]
     Shown,
+    /// The graph's output of this name, as one file.
     Output(String),
-    /// Into a folder.
-    Everything,
+    /// Every output of the graph, into a folder.
+    AllOutputs,
 }
 
 #[derive(Default)]
 pub struct ExportDialog {
     is_open: bool,
     pub path: String,
-    /// A path without the end of its name, and the whole path last made from it.
-    suggestion: (PathBuf, String),
-    subject: Subject,
+    /// The start of the suggested path: the document's folder and name.
+    suggested_stem: PathBuf,
+    /// The path last suggested. While `path` equals it, the user has not chosen one.
+    suggested_path: String,
+    contents: ExportContents,
     content_height: f32,
     pub task: Task,
 }
 
-fn set(session: &mut Session, setting: &str, value: Value) {
+fn set_build_setting(session: &mut Session, setting: &str, value: Value) {
     session.edit([Edit::SetBuild { setting: setting.into(), value }]);
 }
 
-/// Warns if the viewport shows a terrain that goes further than the height output.
+/// Warns if the viewport shows a terrain that comes after the height output, and offers to make it that output.
 fn offer_later_height(ui: &mut Ui, session: &mut Session) {
     let graph = session.graph();
     let is_later = |shown: &Link| {
         let comes_after = |height: &Link| {
             height.node != shown.node
-                && graph.upstream(&shown.node).is_ok_and(|steps| steps.iter().any(|node| node.name == height.node))
+                && graph
+                    .upstream(&shown.node)
+                    .is_ok_and(|upstream| upstream.iter().any(|node| node.name == height.node))
         };
         graph.port(shown).is_ok_and(|port| port.is_terrain()) && graph.output("height").is_none_or(comes_after)
     };
     let Some(shown) = session.previewed().filter(is_later) else { return };
     ui.horizontal_wrapped(|ui| {
         ui.colored_label(theme::NOTICE, format!("The height output does not include {shown}."));
-        if ui.button("Include it").marked("include shown").clicked() {
+        if ui.button("Make it the height output").marked("include shown").clicked() {
             session.edit([Edit::SetOutput { name: "height".into(), link: Some(shown) }]);
         }
     });
 }
 
 impl ExportDialog {
-    /// It offers what the viewport shows, unless that is only a step towards the height output, or the graph is set
-    /// up for an engine or for tiles.
+    /// Opens the window, and suggests a path that starts with `stem`.
+    ///
+    /// It offers every output if the graph is set up for an engine or for tiles. Otherwise it offers what the viewport
+    /// shows or, if that feeds the height output, the height output.
     pub fn open(&mut self, session: &Session, stem: PathBuf) {
         let (graph, shown, settings) = (session.graph(), session.previewed(), session.graph().build_settings());
         let height = graph.output("height").filter(|link| Some(*link) != shown.as_ref());
-        let steps = height.and_then(|link| graph.upstream(&link.node).ok()).unwrap_or_default();
-        let is_a_step =
-            shown.is_some_and(|link| link.port.is_none() && steps.iter().any(|node| node.name == link.node));
-        self.subject = match () {
-            () if settings.target != Target::None || settings.tiles() != [1, 1] => Subject::Everything,
-            () if is_a_step => Subject::Output("height".into()),
-            () => Subject::Shown,
+        let upstream = height.and_then(|link| graph.upstream(&link.node).ok()).unwrap_or_default();
+        let feeds_the_height =
+            shown.is_some_and(|link| link.port.is_none() && upstream.iter().any(|node| node.name == link.node));
+        self.contents = match () {
+            () if settings.target != Target::None || settings.tiles() != [1, 1] => ExportContents::AllOutputs,
+            () if feeds_the_height => ExportContents::Output("height".into()),
+            () => ExportContents::Shown,
         };
-        (self.is_open, self.suggestion.0) = (true, stem);
+        (self.is_open, self.suggested_stem) = (true, stem);
     }
 
-    /// For another document. An export under way carries on.
+    /// Closes the window and forgets its path, because another document was opened. A running export carries on.
     pub fn reset(&mut self) {
-        (self.is_open, self.path, self.suggestion, self.task.outcome) = Default::default();
+        (self.is_open, self.path, self.suggested_stem, self.suggested_path, self.task.outcome) = Default::default();
     }
 
-    /// A file dialog names a file. For a folder, that is the one it lies in.
+    /// Takes the file that was picked in a file dialog. An export into a folder takes the folder of that file.
     pub fn choose(&mut self, path: &std::path::Path) {
-        self.path = path.parent().filter(|_| self.subject == Subject::Everything).unwrap_or(path).display().to_string();
+        self.path =
+            path.parent().filter(|_| self.contents == ExportContents::AllOutputs).unwrap_or(path).display().to_string();
     }
 
     /// Names the file after what goes into it, until the user names it.
     fn suggest_path(&mut self, session: &Session) {
-        if self.path != self.suggestion.1 {
+        if self.path != self.suggested_path {
             return;
         }
         let end = self.link(session).map_or("export".to_owned(), |link| {
-            let output = session.graph().outputs().find(|(_, own)| **own == link).map(|(name, _)| name.to_owned());
+            let output =
+                session.graph().outputs().find(|(_, output)| **output == link).map(|(name, _)| name.to_owned());
             output.unwrap_or(link.to_string()).replace(|letter: char| !letter.is_alphanumeric(), "_") + ".png"
         });
-        self.path = format!("{}_{end}", self.suggestion.0.display());
-        self.suggestion.1.clone_from(&self.path);
+        self.path = format!("{}_{end}", self.suggested_stem.display());
+        self.suggested_path.clone_from(&self.path);
     }
 
+    /// Shows the window, if it is open. `shown_range` is the lowest and the highest value in the viewport.
     pub fn show(
         &mut self,
         ctx: &egui::Context,
@@ -118,7 +130,7 @@ impl ExportDialog {
                     ui.add_enabled_ui(!self.task.is_running(), |ui| action = self.settings(ui, session, shown_range));
                     self.buttons(ui, session, engine);
                 });
-            // What has grown is cut off until the next frame.
+            // If the contents have grown, they are cut off until the window is drawn again.
             if std::mem::replace(&mut self.content_height, area.content_size.y) != area.content_size.y {
                 ctx.request_repaint();
             }
@@ -127,36 +139,41 @@ impl ExportDialog {
         action
     }
 
+    /// Returns the one output to export, or `None` for all of them.
     fn link(&self, session: &Session) -> Option<Link> {
-        match &self.subject {
-            Subject::Shown => session.previewed(),
-            Subject::Output(name) => session.graph().output(name).cloned().or_else(|| session.previewed()),
-            Subject::Everything => None,
+        match &self.contents {
+            ExportContents::Shown => session.previewed(),
+            ExportContents::Output(name) => session.graph().output(name).cloned().or_else(|| session.previewed()),
+            ExportContents::AllOutputs => None,
         }
     }
 
+    /// Returns the build that the window describes. `memory_bytes` matters only if the build is run.
     fn build(&self, session: &Session, memory_bytes: u64) -> Build {
         let path = session.graph().locate("").join(typed_path(&self.path));
-        let destination =
-            if self.subject == Subject::Everything { Destination::Folder(path) } else { Destination::File(path) };
+        let destination = if self.contents == ExportContents::AllOutputs {
+            Destination::Folder(path)
+        } else {
+            Destination::File(path)
+        };
         let memory = Memory { bytes: memory_bytes, is_for_the_process: false };
         Build { node: self.link(session), ..Build::new(session.graph().clone(), destination, memory) }
     }
 
-    fn subjects(&mut self, ui: &mut Ui, session: &mut Session) {
-        let (shown, before) = (session.previewed(), self.subject == Subject::Everything);
+    fn contents_and_target(&mut self, ui: &mut Ui, session: &mut Session) {
+        let (shown, was_folder) = (session.previewed(), self.contents == ExportContents::AllOutputs);
         let shown_name = shown.as_ref().map_or("nothing".to_owned(), Link::to_string);
-        ui.radio_value(&mut self.subject, Subject::Shown, format!("What the viewport shows: {shown_name}"))
+        ui.radio_value(&mut self.contents, ExportContents::Shown, format!("What the viewport shows: {shown_name}"))
             .marked("export shown");
         ui.horizontal_wrapped(|ui| {
             for (name, _) in session.graph().outputs() {
-                ui.radio_value(&mut self.subject, Subject::Output(name.to_owned()), name)
+                ui.radio_value(&mut self.contents, ExportContents::Output(name.to_owned()), name)
                     .marked(&format!("export output {name}"));
             }
         });
-        ui.radio_value(&mut self.subject, Subject::Everything, "Every output, into a folder")
+        ui.radio_value(&mut self.contents, ExportContents::AllOutputs, "Every output, into a folder")
             .marked("export everything");
-        if self.subject == Subject::Everything {
+        if self.contents == ExportContents::AllOutputs {
             let outputs: Vec<String> =
                 session.graph().outputs().map(|(name, link)| format!("{name} from {link}")).collect();
             ui.label(egui::RichText::new(outputs.join(", ")).size(11.0));
@@ -164,7 +181,7 @@ impl ExportDialog {
         }
         ui.horizontal(|ui| {
             ui.label("Engine");
-            let current = if self.subject == Subject::Everything {
+            let current = if self.contents == ExportContents::AllOutputs {
                 session.graph().build_settings().target
             } else {
                 Target::None
@@ -175,15 +192,15 @@ impl ExportDialog {
                     .marked(&format!("target {target:?}"))
                     .clicked()
                 {
-                    set(session, "target", target.to_value());
+                    set_build_setting(session, "target", target.to_value());
                     if target != Target::None {
-                        self.subject = Subject::Everything;
+                        self.contents = ExportContents::AllOutputs;
                     }
                 }
             }
         });
-        if before != (self.subject == Subject::Everything) {
-            self.path.clone_from(&self.suggestion.1);
+        if was_folder != (self.contents == ExportContents::AllOutputs) {
+            self.path.clone_from(&self.suggested_path);
         }
     }
 
@@ -197,19 +214,21 @@ impl ExportDialog {
             let typed =
                 number_box(ui, "export resolution", resolution.into(), limits, 56.0, |field| field.fixed_decimals(0));
             resolution = typed.map_or(resolution, |typed| typed as u32);
-            let fitting = |common| {
+            let nearest_allowed = |common| {
                 Layout::nearest(world, common, build.settings.tiles(), build.settings.target)
                     .ok()
-                    .map(|own| own.resolution)
+                    .map(|layout| layout.resolution)
             };
-            for common in
-                [513, 1025, 2049, 4097, 8193].into_iter().filter_map(fitting).collect::<std::collections::BTreeSet<_>>()
+            for common in [513, 1025, 2049, 4097, 8193]
+                .into_iter()
+                .filter_map(nearest_allowed)
+                .collect::<std::collections::BTreeSet<_>>()
             {
                 ui.selectable_value(&mut resolution, common, common.to_string()).marked(&format!("export at {common}"));
             }
         });
         if resolution != before {
-            set(session, "resolution", resolution.to_value());
+            set_build_setting(session, "resolution", resolution.to_value());
         }
         match build.layout() {
             Ok(Layout { tile_size: [width, height], grid, .. }) => {
@@ -221,27 +240,32 @@ impl ExportDialog {
     }
 
     fn settings(&mut self, ui: &mut Ui, session: &mut Session, shown_range: [f32; 2]) -> Option<Action> {
-        self.subjects(ui, session);
+        self.contents_and_target(ui, session);
         self.suggest_path(session);
         ui.separator();
         self.resolution(ui, session);
-        let (settings, is_folder) = (session.graph().build_settings(), self.subject == Subject::Everything);
-        let is_taken = |format: Format| {
+        let (settings, is_folder) = (session.graph().build_settings(), self.contents == ExportContents::AllOutputs);
+        let is_offered = |format: Format| {
             format.is_written()
                 && (!is_folder || settings.target == Target::None || settings.target.formats().contains(&format))
         };
-        let formats: Vec<_> =
-            Format::extensions(is_taken).into_iter().filter(|name| *name != "tiff").map(|name| (name, name)).collect();
-        let mut named =
+        // "tiff" is a second spelling of "tif".
+        let formats: Vec<_> = Format::extensions(is_offered)
+            .into_iter()
+            .filter(|name| *name != "tiff")
+            .map(|name| (name, name))
+            .collect();
+        let mut file_name =
             if is_folder { format!("height.{}", settings.height_format().extension()) } else { self.path.clone() };
-        format_row(ui, &mut named, &formats);
-        let format = Format::to_write(&typed_path(&named)).unwrap_or(Format::R32);
+        format_row(ui, &mut file_name, &formats);
+        let format = Format::to_write(&typed_path(&file_name)).unwrap_or(Format::R32);
         if !is_folder {
-            self.path = named;
+            self.path = file_name;
         } else if format != settings.height_format() {
-            set(session, "format", format.extension().into());
+            set_build_setting(session, "format", format.extension().into());
         }
-        let is_shown = |name: &str| match name {
+        // The resolution, the target and the format have their own rows above. The others are shown where they apply.
+        let applies = |name: &str| match name {
             "map_format" => is_folder && !matches!(settings.target, Target::Unreal | Target::Unity),
             "tile_columns" | "tile_rows" => is_folder,
             "fixed_range" => format.is_integer(),
@@ -250,14 +274,19 @@ impl ExportDialog {
             "mesh_triangles" => format.is_mesh(),
             _ => false,
         };
-        for param in BuildSettings::params().iter().filter(|param| is_shown(param.name)) {
+        for param in BuildSettings::params().iter().filter(|param| applies(param.name)) {
             let change = param_widgets::show(ui, param, &session.graph().build_value(param), session.graph().world());
-            if let Some(Change::Set(value) | Change::Reset(value)) = change {
-                set(session, param.name, value);
+            if let Some(ParamChange::Set(value) | ParamChange::Reset(value)) = change {
+                set_build_setting(session, param.name, value);
             }
         }
+        // A range that has just been fixed starts as that of the terrain in the viewport.
         if session.graph().build_settings().fixed_range && !settings.fixed_range {
-            set(session, "range", [shown_range[0].floor(), shown_range[1].floor() + 1.0].map(f64::from).into());
+            set_build_setting(
+                session,
+                "range",
+                [shown_range[0].floor(), shown_range[1].floor() + 1.0].map(f64::from).into(),
+            );
         }
         file_row(ui, if is_folder { "Folder" } else { "File" }, "export path", &mut self.path)
             .then_some(Action::BrowseExport)

@@ -1,10 +1,10 @@
-//! The examples, each with a picture.
+//! Shows the examples in a grid of pictures.
 
 use eframe::egui::{self, Color32, Sense, Ui, vec2};
 
 use super::landmarks::Marked;
 use super::param_widgets::title;
-use super::thumbnails;
+use super::textures;
 use crate::graph::EXAMPLES;
 
 macro_rules! pictures {
@@ -13,10 +13,12 @@ macro_rules! pictures {
     };
 }
 
-/// Each is `orogeny render example:NAME --size 480x270`.
+/// A JPEG of each example, made by `orogeny render example:NAME --size 480x270`.
 const PICTURES: [&[u8]; EXAMPLES.len()] = crate::graph::with_example_names!(pictures);
 
-/// Returns the name of the one clicked.
+const COLUMNS: usize = 4;
+
+/// Shows the gallery, and returns the name of the example that was clicked.
 pub fn show(ui: &mut Ui) -> Option<&'static str> {
     let mut chosen = None;
     egui::Grid::new("gallery").spacing([10.0, 10.0]).show(ui, |ui| {
@@ -24,9 +26,9 @@ pub fn show(ui: &mut Ui) -> Option<&'static str> {
             ui.vertical(|ui| {
                 let (rect, response) = ui.allocate_exact_size(vec2(224.0, 126.0), Sense::click());
                 if let Some(texture) =
-                    thumbnails::decoded(ui.ctx(), egui::Id::new(("example", name)), || picture.to_vec())
+                    textures::from_jpeg(ui.ctx(), egui::Id::new(("example", name)), || picture.to_vec())
                 {
-                    thumbnails::paint(
+                    textures::paint_fitted(
                         ui,
                         &texture,
                         rect,
@@ -35,14 +37,11 @@ pub fn show(ui: &mut Ui) -> Option<&'static str> {
                 }
                 ui.strong(title(name));
                 let summary = text.lines().next().unwrap_or_default().trim_start_matches("// ");
-                chosen = response
-                    .marked(&format!("example {name}"))
-                    .on_hover_text(summary)
-                    .clicked()
-                    .then_some(*name)
-                    .or(chosen);
+                if response.marked(&format!("example {name}")).on_hover_text(summary).clicked() {
+                    chosen = Some(*name);
+                }
             });
-            if index % 4 == 3 {
+            if (index + 1) % COLUMNS == 0 {
                 ui.end_row();
             }
         }

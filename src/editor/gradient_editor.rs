@@ -1,4 +1,5 @@
-//! A gradient: drag its stops, press elsewhere to add one, right-click to remove one, or pick a preset.
+//! Edits a colour or a gradient. A *stop* is a colour at a position along a gradient. The user drags a stop, clicks
+//! elsewhere to add one, right-clicks to remove one, or picks a preset.
 
 use eframe::egui::{self, Color32, Rect, Sense, Stroke, Ui, pos2, vec2};
 
@@ -7,13 +8,14 @@ use super::text_field::entered_text;
 use super::theme;
 use crate::node::{Color, Gradient, ParamValue};
 
+/// How near to a stop the pointer must be to take hold of it, in egui's points.
 const GRAB_RADIUS: f32 = 8.0;
 
-fn shown(Color([red, green, blue, _]): Color) -> Color32 {
+fn opaque(Color([red, green, blue, _]): Color) -> Color32 {
     Color32::from_rgb(red, green, blue)
 }
 
-/// A swatch that opens a picker, and the colour's code. Returns the colour if it was changed.
+/// Shows a swatch that opens a colour picker, and the colour's code. Returns the colour if it was changed.
 pub fn color(ui: &mut Ui, name: &str, before: Color) -> Option<Color> {
     let row = ui.horizontal(|ui| {
         let [red, green, blue, alpha] = before.0;
@@ -28,51 +30,54 @@ pub fn color(ui: &mut Ui, name: &str, before: Color) -> Option<Color> {
     Some(row.inner).filter(|color| *color != before)
 }
 
-/// The gradient, if it was changed.
+/// Shows the gradient, and returns it if it was changed.
 pub fn show(ui: &mut Ui, before: &Gradient) -> Option<Gradient> {
     let mut gradient = presets(ui, before).unwrap_or_else(|| before.clone());
-    let (frame, response) = ui.allocate_exact_size(vec2(ui.available_width(), 46.0), Sense::click_and_drag());
-    let bar = Rect::from_min_max(frame.min + vec2(6.0, 0.0), frame.max - vec2(6.0, 14.0));
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 46.0), Sense::click_and_drag());
+    let bar = Rect::from_min_max(rect.min + vec2(6.0, 0.0), rect.max - vec2(6.0, 14.0));
     landmarks::mark(ui.ctx(), format_args!("gradient"), bar);
     let x_of = |at: f64| bar.left() + bar.width() * at as f32;
-    let place = |x: f32| (f64::from(((x - bar.left()) / bar.width()).clamp(0.0, 1.0)) * 1e3).round() / 1e3;
+    let position_at = |x: f32| (f64::from(((x - bar.left()) / bar.width()).clamp(0.0, 1.0)) * 1e3).round() / 1e3;
     let nearest = |gradient: &Gradient, x: f32| {
         let distances = gradient.0.iter().map(|stop| (x_of(stop.0) - x).abs()).enumerate();
-        distances.filter(|near| near.1 < GRAB_RADIUS).min_by(|a, b| a.1.total_cmp(&b.1)).map(|near| near.0)
+        distances
+            .filter(|(_, distance)| *distance < GRAB_RADIUS)
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(index, _)| index)
     };
-    let mut chosen: usize = ui.data(|data| data.get_temp(response.id)).unwrap_or(0).min(gradient.0.len() - 1);
+    let mut selected: usize = ui.data(|data| data.get_temp(response.id)).unwrap_or(0).min(gradient.0.len() - 1);
     if let Some(pointer) = response.interact_pointer_pos() {
         if response.drag_started_by(egui::PointerButton::Primary) || response.clicked() {
             let x = ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer).x;
-            chosen = nearest(&gradient, x).unwrap_or_else(|| insert(&mut gradient, place(x)));
+            selected = nearest(&gradient, x).unwrap_or_else(|| insert(&mut gradient, position_at(x)));
         }
         if response.dragged_by(egui::PointerButton::Primary) {
-            let least = chosen.checked_sub(1).map_or(0.0, |before| gradient.0[before].0);
-            gradient.0[chosen].0 =
-                place(pointer.x).clamp(least, gradient.0.get(chosen + 1).map_or(1.0, |after| after.0));
+            let min_position = selected.checked_sub(1).map_or(0.0, |before| gradient.0[before].0);
+            gradient.0[selected].0 =
+                position_at(pointer.x).clamp(min_position, gradient.0.get(selected + 1).map_or(1.0, |after| after.0));
         }
         if let Some(index) =
             nearest(&gradient, pointer.x).filter(|_| response.secondary_clicked() && gradient.0.len() > 1)
         {
             gradient.0.remove(index);
-            chosen = index.saturating_sub(1);
+            selected = index.saturating_sub(1);
         }
     }
-    ui.data_mut(|data| data.insert_temp(response.id, chosen));
+    ui.data_mut(|data| data.insert_temp(response.id, selected));
 
     paint(ui, bar, &gradient);
     for (index, &(at, color)) in gradient.0.iter().enumerate() {
         let tip = pos2(x_of(at), bar.bottom() - 2.0);
-        let outline = if index == chosen {
+        let outline = if index == selected {
             Stroke::new(2.0_f32, theme::NOTICE)
         } else {
             Stroke::new(1.0_f32, Color32::from_gray(200))
         };
         let corners = [(0.0, 0.0), (5.0, 6.0), (5.0, 14.0), (-5.0, 14.0), (-5.0, 6.0)].map(|(x, y)| tip + vec2(x, y));
-        ui.painter().add(egui::Shape::convex_polygon(corners.into(), shown(color), outline));
+        ui.painter().add(egui::Shape::convex_polygon(corners.into(), opaque(color), outline));
     }
     ui.horizontal(|ui| {
-        let stop = &mut gradient.0[chosen];
+        let stop = &mut gradient.0[selected];
         stop.1 = color(ui, "stop", stop.1).unwrap_or(stop.1);
         ui.weak(format!("at {:.3}", stop.0));
     });
@@ -80,6 +85,7 @@ pub fn show(ui: &mut Ui, before: &Gradient) -> Option<Gradient> {
     (gradient != *before).then_some(gradient)
 }
 
+/// Shows the list of presets, and returns the one that was clicked.
 fn presets(ui: &mut Ui, current: &Gradient) -> Option<Gradient> {
     let name = Gradient::presets().iter().find(|preset| preset.1 == *current).map_or("custom", |preset| &preset.0);
     let list = egui::ComboBox::from_id_salt("presets")
@@ -87,8 +93,9 @@ fn presets(ui: &mut Ui, current: &Gradient) -> Option<Gradient> {
         .width(ui.available_width())
         .height(400.0)
         .show_ui(ui, |ui| {
-            let is_clicked = |(own_name, gradient): &&(String, Gradient)| {
-                let row = ui.selectable_label(own_name == name, own_name).marked(&format!("preset {own_name}"));
+            let is_clicked = |(preset_name, gradient): &&(String, Gradient)| {
+                let row =
+                    ui.selectable_label(preset_name == name, preset_name).marked(&format!("preset {preset_name}"));
                 paint(ui, row.rect.with_min_x(row.rect.left() + 80.0).shrink(2.0), gradient);
                 row.clicked()
             };
@@ -102,17 +109,20 @@ fn paint(ui: &Ui, bar: Rect, Gradient(stops): &Gradient) {
     let mut mesh = egui::Mesh::default();
     let ends = [(0.0, stops[0].1), (1.0, stops[stops.len() - 1].1)];
     for (&(at, color), index) in ends[..1].iter().chain(stops).chain(&ends[1..]).zip(0..) {
-        [bar.top(), bar.bottom()]
-            .into_iter()
-            .for_each(|y| mesh.colored_vertex(pos2(bar.left() + bar.width() * at as f32, y), shown(color)));
-        (0..2)
-            .filter(|_| index > 0)
-            .for_each(|half| mesh.add_triangle(2 * index - 2 + half, 2 * index - 1 + half, 2 * index + half));
+        // Each stop adds a vertex at the top and one at the bottom, and two triangles join them to the last pair.
+        for y in [bar.top(), bar.bottom()] {
+            mesh.colored_vertex(pos2(bar.left() + bar.width() * at as f32, y), opaque(color));
+        }
+        if index > 0 {
+            let top = 2 * index;
+            mesh.add_triangle(top - 2, top - 1, top);
+            mesh.add_triangle(top - 1, top, top + 1);
+        }
     }
     ui.painter().add(mesh);
 }
 
-/// Adds a stop of the colour that is there already, and returns its index.
+/// Adds a stop with the colour that the gradient already has there, and returns its index.
 fn insert(Gradient(stops): &mut Gradient, at: f64) -> usize {
     let index = stops.partition_point(|stop| stop.0 < at);
     let [(start, from), (end, to)] = [stops[index.saturating_sub(1)], stops[index.min(stops.len() - 1)]];

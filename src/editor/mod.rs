@@ -22,6 +22,7 @@ mod session;
 mod settings;
 mod task;
 mod text_field;
+mod textures;
 mod theme;
 mod thumbnails;
 mod timeline;

@@ -1,4 +1,4 @@
-//! One widget for each type of parameter, driven by its declaration.
+//! Shows the widget that suits each type of parameter, as its declaration describes it.
 
 use std::cell::Cell;
 
@@ -13,15 +13,15 @@ use crate::node::{Color, Gradient, Limits, Param, ParamType, ParamValue, Value};
 pub const NUMBER_WIDTH: f32 = 78.0;
 
 /// What the user did to a parameter.
-pub enum Change {
+pub enum ParamChange {
     Set(Value),
     /// Reset was pressed, which gives the parameter this value.
     Reset(Value),
-    /// Asked for a file dialog.
+    /// The user asked for a file dialog.
     Browse,
 }
 
-/// `feature_size` as `Feature size`.
+/// Turns a name such as `feature_size` into a label such as `Feature size`.
 pub fn title(name: &str) -> String {
     let mut letters = name.chars().map(|letter| if letter == '_' { ' ' } else { letter });
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
@@ -30,11 +30,11 @@ pub fn title(name: &str) -> String {
 /// Shows the name, the Reset button and the widget of a parameter whose current value is `value`.
 ///
 /// Reset goes to the value that a new node would get in `world`.
-pub fn show(ui: &mut Ui, param: &Param, value: &Value, world: World) -> Option<Change> {
+pub fn show(ui: &mut Ui, param: &Param, value: &Value, world: World) -> Option<ParamChange> {
     if param.param_type == ParamType::Switch {
         let mut is_on = *value == Value::Bool(true);
         let checkbox = ui.checkbox(&mut is_on, title(param.name)).marked(&format!("switch {}", param.name));
-        return checkbox.on_hover_text(&param.help).changed().then(|| Change::Set(is_on.into()));
+        return checkbox.on_hover_text(&param.help).changed().then(|| ParamChange::Set(is_on.into()));
     }
     let reset_value = param.new_node_value(world);
     let mut change = None;
@@ -44,14 +44,14 @@ pub fn show(ui: &mut Ui, param: &Param, value: &Value, world: World) -> Option<C
             if *value != reset_value {
                 let button = ui.add(egui::Button::new("⟲").frame(false)).marked(&format!("reset {}", param.name));
                 if button.on_hover_text(format!("Reset to {reset_value}")).clicked() {
-                    change = Some(Change::Reset(reset_value.clone()));
+                    change = Some(ParamChange::Reset(reset_value.clone()));
                 }
             }
         });
     });
     // An invalid value from a file is listed as a problem. Its widget needs a valid one to start from.
     let value = if matches!(value, Value::Raw(_)) { &reset_value } else { value };
-    let set = |value: Option<Value>| value.map(Change::Set);
+    let set = |value: Option<Value>| value.map(ParamChange::Set);
     change.or(match param.param_type {
         ParamType::Float | ParamType::Integer | ParamType::Seed => {
             set(number(ui, param, value.number()?).map(Value::from))
@@ -67,17 +67,21 @@ pub fn show(ui: &mut Ui, param: &Param, value: &Value, world: World) -> Option<C
         ParamType::Color => {
             set(gradient_editor::color(ui, param.name, Color::from_value(value)?).map(|color| color.to_value()))
         }
-        ParamType::Gradient => set(gradient_editor::show(ui, &Gradient::from_value(value)?).map(|own| own.to_value())),
+        ParamType::Gradient => {
+            set(gradient_editor::show(ui, &Gradient::from_value(value)?).map(|gradient| gradient.to_value()))
+        }
         ParamType::Switch | ParamType::Strokes(_) => None,
         ParamType::Path => path(ui, param.name, value.text()?),
     })
 }
 
-/// The new value, if it changed. Dragging stops at `limits`. A typed value counts once it is entered, and is not
-/// clamped: the document refuses a bad one, and says why.
+/// Shows a number that can be dragged or typed, and returns the new value if it changed.
+///
+/// Dragging stops at the limits. A typed value takes effect once it is entered, and is not clamped, so that the
+/// document can refuse a bad one and say why.
 pub fn number_box(
     ui: &mut Ui,
-    name: &str,
+    landmark: &str,
     before: f64,
     [min, max]: [f64; 2],
     width: f32,
@@ -88,11 +92,12 @@ pub fn number_box(
     let parse =
         |text: &str| text.trim().replace('−', "-").parse::<f64>().ok().inspect(|number| is_nan.set(number.is_nan()));
     let field = style(DragValue::new(&mut value).update_while_editing(false)).custom_parser(parse);
-    let response = ui.add_sized([width, ui.spacing().interact_size.y], field).marked(name);
+    let response = ui.add_sized([width, ui.spacing().interact_size.y], field).marked(landmark);
     let value = if response.dragged() { value.clamp(min, max) } else { value };
     (value != before).then_some(if is_nan.get() { f64::NAN } else { value })
 }
 
+/// Shows a slider and a number box or, for a seed, a number box and a dice button.
 fn number(ui: &mut Ui, param: &Param, before: f64) -> Option<f64> {
     let (limits, mut value) = (param.limits?, before);
     let is_whole = param.param_type != ParamType::Float;
@@ -101,12 +106,12 @@ fn number(ui: &mut Ui, param: &Param, before: f64) -> Option<f64> {
         if param.param_type != ParamType::Seed {
             ui.spacing_mut().slider_width =
                 (ui.available_width() - NUMBER_WIDTH - ui.spacing().item_spacing.x).max(40.0);
-            let mut slid = value;
-            let slider = Slider::new(&mut slid, low..=high).logarithmic(limits.logarithmic).show_value(false);
+            let mut slider_value = value;
+            let slider = Slider::new(&mut slider_value, low..=high).logarithmic(limits.logarithmic).show_value(false);
             // Clamping on every frame would pull a typed value back into the slider's range.
             if ui.add(slider.clamping(egui::SliderClamping::Edits)).marked(&format!("slider {}", param.name)).changed()
             {
-                value = slid;
+                value = slider_value;
             }
         }
         let speed = match param.param_type {
@@ -119,19 +124,20 @@ fn number(ui: &mut Ui, param: &Param, before: f64) -> Option<f64> {
             let field = field.speed(speed).suffix(unit.unwrap_or_default());
             if is_whole { field.fixed_decimals(0) } else { field }
         });
-        let rolled = (param.param_type == ParamType::Seed).then(|| dice(ui, param.name, value)).flatten();
+        let rolled = (param.param_type == ParamType::Seed).then(|| dice_button(ui, param.name, value)).flatten();
         value = typed.or(rolled).unwrap_or(value);
     });
     Some(if is_whole { value.round() } else { value }).filter(|&value| value != before)
 }
 
-/// Another seed, if it is pressed.
-pub fn dice(ui: &mut Ui, name: &str, before: f64) -> Option<f64> {
-    let luck = crate::compute::math::hash(ui.input(|input| input.time * 1e3) as u32, before as i32, 0);
+/// Shows a dice button. When it is pressed, returns a random seed under 10,000 that differs from `before`.
+pub fn dice_button(ui: &mut Ui, name: &str, before: f64) -> Option<f64> {
+    let random = crate::compute::math::hash(ui.input(|input| input.time * 1e3) as u32, before as i32, 0);
     let is_pressed = ui.button("🎲").on_hover_text("Try another seed").marked(&format!("dice {name}")).clicked();
-    is_pressed.then(|| (before + f64::from(1 + luck % 9999)) % 10_000.0)
+    is_pressed.then(|| (before + f64::from(1 + random % 9999)) % 10_000.0)
 }
 
+/// Shows a drop-down list, and returns the choice that was clicked.
 pub fn choice(ui: &mut Ui, name: &str, choices: &[&'static str], current: &str, width: f32) -> Option<&'static str> {
     let list = egui::ComboBox::from_id_salt(name).selected_text(current).width(width);
     let shown = list.show_ui(ui, |ui| {
@@ -144,7 +150,7 @@ pub fn choice(ui: &mut Ui, name: &str, choices: &[&'static str], current: &str, 
     shown.inner.flatten()
 }
 
-/// Two lengths side by side.
+/// Shows two lengths in metres side by side, and returns both if either changed.
 pub fn pair(ui: &mut Ui, name: &str, prefixes: [&str; 2], before: [f64; 2], limits: Limits) -> Option<[f64; 2]> {
     let mut values = before;
     let width = (ui.available_width() - ui.spacing().item_spacing.x) / 2.0;
@@ -161,11 +167,11 @@ pub fn pair(ui: &mut Ui, name: &str, prefixes: [&str; 2], before: [f64; 2], limi
     (values != before).then_some(values)
 }
 
-fn path(ui: &mut Ui, name: &str, current: &str) -> Option<Change> {
+fn path(ui: &mut Ui, name: &str, current: &str) -> Option<ParamChange> {
     let row = ui.horizontal(|ui| {
         let typed = entered_text(ui, &format!("text {name}"), current, ui.available_width() - 92.0, false);
-        let browse = ui.button("Browse…").marked("Browse").clicked().then_some(Change::Browse);
-        typed.map(|text| Change::Set(text.as_str().into())).or(browse)
+        let browse = ui.button("Browse…").marked("Browse").clicked().then_some(ParamChange::Browse);
+        typed.map(|text| ParamChange::Set(text.as_str().into())).or(browse)
     });
     row.inner
 }

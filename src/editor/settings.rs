@@ -1,4 +1,4 @@
-//! What the editor remembers between runs, and the folders it keeps things in.
+//! Keeps what the editor remembers between runs: its settings and the user's library of groups.
 
 use std::path::{Path, PathBuf};
 
@@ -8,24 +8,28 @@ use crate::formats::{io_error, read_text, write_atomically};
 use crate::render::Quality;
 use crate::{Graph, Result};
 
-const RECENT_FILES: usize = 10;
+const MAX_RECENT_FILES: usize = 10;
 
+/// The places where the editor keeps its files.
 #[derive(Clone)]
 pub struct Folders {
+    /// The settings file.
     settings: PathBuf,
+    /// The folder of saved groups.
     pub library: PathBuf,
+    /// The folder of unsaved work.
     pub recovery: PathBuf,
-    /// For the files of nodes that were copied out of a bundle.
+    /// The folder for the imported files of nodes that were copied out of a bundle.
     pub imports: PathBuf,
 }
 
 impl Folders {
-    /// The system's places for them. For a user without a home, a temporary folder serves.
+    /// Returns the system's usual places. A user without a home folder gets a temporary one.
     pub fn of_the_user() -> Self {
-        let Some(own) = directories::ProjectDirs::from("", "", "Orogeny") else {
+        let Some(system) = directories::ProjectDirs::from("", "", "Orogeny") else {
             return Self::under(&std::env::temp_dir().join("orogeny"));
         };
-        Self { settings: own.config_dir().join("settings.json"), ..Self::under(own.data_dir()) }
+        Self { settings: system.config_dir().join("settings.json"), ..Self::under(system.data_dir()) }
     }
 
     pub fn under(folder: &Path) -> Self {
@@ -37,7 +41,7 @@ impl Folders {
         }
     }
 
-    /// The names of the groups in the library, and their files.
+    /// Returns the name and the file of each group in the library.
     pub fn groups(&self) -> Vec<(String, PathBuf)> {
         let files = std::fs::read_dir(&self.library).into_iter().flatten().flatten().map(|entry| entry.path());
         let graphs = files.filter(|path| path.extension().is_some_and(|extension| extension == "ron"));
@@ -47,7 +51,7 @@ impl Folders {
         groups
     }
 
-    /// Under a name that no other group there has. Returns the file.
+    /// Saves a group to the library, and returns its file. If the name is taken, a number is added to it.
     pub fn keep_group(&self, name: &str, group: &Graph) -> Result<PathBuf> {
         let stem = name.replace(|letter: char| !letter.is_alphanumeric() && !" _-".contains(letter), "_");
         let mut files = std::iter::once(stem.clone())
@@ -58,7 +62,7 @@ impl Folders {
     }
 }
 
-/// Makes the folder too.
+/// Writes a file atomically, and creates its folder if that is missing.
 pub fn write_text(path: &Path, text: &str) -> Result<()> {
     path.parent()
         .into_iter()
@@ -69,35 +73,37 @@ pub fn write_text(path: &Path, text: &str) -> Result<()> {
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Settings {
-    /// The newest first.
+    /// The files last opened or saved, newest first.
     pub recent_files: Vec<String>,
-    /// In points.
+    /// The width of the inspector in egui's points, once the user has resized a panel.
     pub inspector_width: Option<f32>,
+    /// The height of the canvas in egui's points, once the user has resized a panel.
     pub canvas_height: Option<f32>,
-    /// Without one, the preset that suits the adapter.
+    /// The viewport's quality. With `None`, it is chosen to suit the adapter.
     pub quality: Option<Quality>,
     /// See [`Subject::resolution`](crate::render::Subject::resolution).
     pub preview_resolution: Option<u32>,
     pub shows_statistics: bool,
-    /// What a later version wrote.
+    /// The settings that a later version wrote, which are stored again unchanged.
     #[serde(flatten)]
     unknown: serde_json::Map<String, serde_json::Value>,
 }
 
 impl Settings {
-    /// Missing or damaged settings are no reason not to start.
+    /// Reads the settings. If they are missing or damaged it returns the defaults, so that the editor still starts.
     pub fn load(folders: &Folders) -> Self {
-        let mut own: Self =
+        let mut settings: Self =
             read_text(&folders.settings).ok().and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default();
-        own.preview_resolution.take_if(|resolution| !(2..=crate::MAX_RESOLUTION).contains(resolution));
-        own
+        settings.preview_resolution.take_if(|resolution| !(2..=crate::MAX_RESOLUTION).contains(resolution));
+        settings
     }
 
     pub fn store(&self, folders: &Folders) -> Result<()> {
         write_text(&folders.settings, &serde_json::to_string_pretty(self).map_err(crate::Error::invalid)?)
     }
 
-    pub fn remember(&mut self, file: &Path) {
+    /// Puts `file` first among the recent files, if it exists and its path is Unicode.
+    pub fn add_recent_file(&mut self, file: &Path) {
         let Some(file) = std::path::absolute(file)
             .ok()
             .filter(|file| file.is_file())
@@ -107,6 +113,6 @@ impl Settings {
         };
         self.recent_files.retain(|other| *other != file);
         self.recent_files.insert(0, file);
-        self.recent_files.truncate(RECENT_FILES);
+        self.recent_files.truncate(MAX_RECENT_FILES);
     }
 }

@@ -1,4 +1,4 @@
-//! Colours and spacing.
+//! The editor's colours, spacing and styles.
 
 use eframe::egui::{self, Color32};
 
@@ -30,6 +30,7 @@ pub fn apply(ctx: &egui::Context) {
     });
 }
 
+/// Returns the colour of the title bar of a node in this family.
 pub fn family(family: Family) -> Color32 {
     match family {
         Family::Generate => Color32::from_rgb(54, 108, 74),
@@ -43,6 +44,7 @@ pub fn family(family: Family) -> Color32 {
     }
 }
 
+/// Returns the colour of ports and wires of this type.
 pub fn port(port_type: PortType) -> Color32 {
     match port_type {
         PortType::Height => Color32::from_rgb(206, 174, 112),
@@ -51,11 +53,12 @@ pub fn port(port_type: PortType) -> Color32 {
     }
 }
 
-/// The button that a dialog is there for.
+/// Returns a highlighted button, for the main action of a dialog.
 pub fn main_button(text: &str) -> egui::Button<'static> {
     egui::Button::new(egui::RichText::new(text).color(Color32::WHITE)).fill(ACCENT)
 }
 
+/// Returns a window of fixed size near the middle of the screen.
 pub fn dialog(title: &str) -> egui::Window<'static> {
     egui::Window::new(title.to_owned())
         .collapsible(false)

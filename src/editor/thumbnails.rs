@@ -1,4 +1,7 @@
-//! A small picture of every node, made in the background whenever the viewport has nothing to do.
+//! Makes a small picture of every node, in the background, whenever the viewport has nothing to compute.
+//!
+//! A *pass* is one run of a thread through all the nodes. An edit cancels it, and starts a new *generation*, in which
+//! every thumbnail is stale until a pass has made it again or found it unchanged.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -13,54 +16,58 @@ use crate::error::guarded;
 use crate::eval::identity;
 use crate::{Engine, Error, Field, Graph, Link, Monitor, Request, Result};
 
-const SAMPLES: u32 = 97;
+const RESOLUTION: u32 = 97;
 pub const HISTOGRAM_BINS: usize = 48;
 
 pub struct Thumbnail {
+    /// A hash of all that the output depends on. While it stays the same, so does the thumbnail.
     identity: blake3::Hash,
     pub image: Arc<ColorImage>,
     pub texture: TextureHandle,
+    /// The lowest and the highest sample.
     pub range: [f32; 2],
     pub is_terrain: bool,
     pub histogram: [u32; HISTOGRAM_BINS],
-    /// The longest that the node itself has taken over one request.
-    pub ms: Option<f64>,
-    /// What the node had to assume.
+    /// The longest time that the node itself has taken over one request.
+    pub slowest_ms: Option<f64>,
+    /// The assumptions that the node had to make.
     pub remarks: Vec<String>,
 }
 
-enum News {
-    Same,
+/// What a pass reports about one output.
+enum Update {
+    Unchanged,
     Made(Box<Thumbnail>),
     Failed(Error),
 }
 
-struct Pass {
+struct ThumbnailPass {
     monitor: Monitor,
-    news: Receiver<(String, News)>,
+    updates: Receiver<(String, Update)>,
     thread: JoinHandle<()>,
 }
 
 #[derive(Default)]
 pub struct Thumbnails {
-    /// By link, each with the pass that last found it to be current.
+    /// The thumbnail of each link, with the generation in which it was last found to be current.
     pictures: HashMap<String, (Thumbnail, u64)>,
-    /// The revision and the viewed port that the newest pass is for.
-    asked: Option<(u64, Option<Link>)>,
+    /// The document's revision and the viewed output that this generation is for.
+    requested: Option<(u64, Option<Link>)>,
     generation: u64,
+    /// Whether a pass has finished in this generation.
     is_complete: bool,
-    pass: Option<Pass>,
-    /// Passes that were cancelled, and may not have stopped yet.
+    pass: Option<ThumbnailPass>,
+    /// The threads of cancelled passes, which may not have stopped yet.
     stopping: Vec<JoinHandle<()>>,
 }
 
 impl Thumbnails {
-    /// The newest there is, and whether it is known to be current.
+    /// Returns the newest thumbnail of `link`, and whether it is known to be current.
     pub fn of(&self, link: &str) -> Option<(&Thumbnail, bool)> {
         self.pictures.get(link).map(|(thumbnail, generation)| (thumbnail, *generation == self.generation))
     }
 
-    /// The node being computed.
+    /// Returns the name of the node that is being computed.
     pub fn activity(&self) -> Option<String> {
         self.pass.as_ref().map(|pass| pass.monitor.activity())
     }
@@ -73,28 +80,31 @@ impl Thumbnails {
         }
     }
 
-    /// For when a file may have changed.
+    /// Drops every thumbnail. Call it when an imported file may have changed, or another document is opened.
     pub fn forget(&mut self) {
         self.stop();
-        (self.pictures, self.asked) = Default::default();
+        (self.pictures, self.requested) = Default::default();
     }
 
+    /// Collects finished thumbnails, and starts or stops a pass. A pass runs only while `may_work` is true.
     pub fn update(&mut self, ctx: &egui::Context, session: &mut Session, engine: &Arc<Engine>, may_work: bool) {
         let wanted = Some((session.document.revision(), session.selected_port().filter(|link| link.port.is_some())));
-        if wanted != self.asked {
+        if wanted != self.requested {
             self.stop();
-            (self.asked, self.generation, self.is_complete) = (wanted, self.generation + 1, false);
+            (self.requested, self.generation, self.is_complete) = (wanted, self.generation + 1, false);
             self.pictures.retain(|link, _| session.graph().has(&Link::from(link.as_str()).node));
         }
         let has_ended = self.pass.as_ref().is_some_and(|pass| pass.thread.is_finished());
-        for (link, news) in self.pass.iter().flat_map(|pass| pass.news.try_iter()) {
-            match news {
-                News::Same => self.pictures.get_mut(&link).into_iter().for_each(|picture| picture.1 = self.generation),
-                News::Made(thumbnail) => {
+        for (link, update) in self.pass.iter().flat_map(|pass| pass.updates.try_iter()) {
+            match update {
+                Update::Unchanged => {
+                    self.pictures.get_mut(&link).into_iter().for_each(|picture| picture.1 = self.generation)
+                }
+                Update::Made(thumbnail) => {
                     session.failures.remove(&link);
                     self.pictures.insert(link, (*thumbnail, self.generation));
                 }
-                News::Failed(error) => {
+                Update::Failed(error) => {
                     self.pictures.remove(&link);
                     if let Error::Node { name, cause } = error {
                         session.failures.insert(name, cause);
@@ -116,31 +126,31 @@ impl Thumbnails {
     }
 
     fn start(&mut self, ctx: &egui::Context, session: &Session, engine: &Arc<Engine>) {
-        let (graph, monitor, (sender, news)) = (session.graph().clone(), Monitor::default(), mpsc::channel());
+        let (graph, monitor, (sender, updates)) = (session.graph().clone(), Monitor::default(), mpsc::channel());
         let links: Vec<Link> = session.selected_port().into_iter().chain(graph.node_names().map(Link::from)).collect();
         let mut known: HashMap<String, _> =
-            self.pictures.iter().map(|(link, (own, _))| (link.clone(), own.identity)).collect();
-        let (ctx, engine, watched) = (ctx.clone(), Arc::clone(engine), monitor.clone());
+            self.pictures.iter().map(|(link, (thumbnail, _))| (link.clone(), thumbnail.identity)).collect();
+        let (ctx, engine, pass_monitor) = (ctx.clone(), Arc::clone(engine), monitor.clone());
         let work = move || {
             for link in links {
                 let identity = identity(&graph, &link);
-                let news = if known.insert(link.to_string(), identity) == Some(identity) {
-                    News::Same
+                let update = if known.insert(link.to_string(), identity) == Some(identity) {
+                    Update::Unchanged
                 } else {
-                    guarded(|| make(&ctx, &engine, &graph, &link, identity, &watched))
-                        .map_or_else(News::Failed, |made| News::Made(Box::new(made)))
+                    guarded(|| make_thumbnail(&ctx, &engine, &graph, &link, identity, &pass_monitor))
+                        .map_or_else(Update::Failed, |made| Update::Made(Box::new(made)))
                 };
-                if sender.send((link.to_string(), news)).is_err() {
+                if sender.send((link.to_string(), update)).is_err() {
                     return;
                 }
             }
         };
-        // Without a thread there are no thumbnails, and all else works.
-        self.pass = std::thread::Builder::new().name("thumbnails".into()).spawn(work).ok().map(|thread| Pass {
-            monitor,
-            news,
-            thread,
-        });
+        // If no thread can be started there are no thumbnails, but everything else still works.
+        self.pass = std::thread::Builder::new()
+            .name("thumbnails".into())
+            .spawn(work)
+            .ok()
+            .map(|thread| ThumbnailPass { monitor, updates, thread });
         self.is_complete = self.pass.is_none();
     }
 }
@@ -152,7 +162,7 @@ impl Drop for Thumbnails {
     }
 }
 
-fn make(
+fn make_thumbnail(
     ctx: &egui::Context,
     engine: &Engine,
     graph: &Graph,
@@ -160,31 +170,44 @@ fn make(
     identity: blake3::Hash,
     monitor: &Monitor,
 ) -> Result<Thumbnail> {
-    // At the build's resolution, whose World nodes the viewport has computed already.
-    let request = Request::new(graph.build_resolution()).on(graph.world().grid(SAMPLES)?).monitor(monitor);
+    // The request names the build's resolution, at which the viewport has already computed the nodes of World reach.
+    let request = Request::new(graph.build_resolution()).on(graph.world().grid(RESOLUTION)?).monitor(monitor);
     let field = engine.evaluate(graph, link, &request)?.field;
     let range @ [low, high] = field.range();
     let is_terrain = graph.port(link)?.is_terrain() && !crate::render::looks_like_mask(range);
-    let share = |sample: f32| (sample - low) / (high - low).max(1e-20);
+    let normalized = |sample: f32| (sample - low) / (high - low).max(1e-20);
     let mut histogram = [0; HISTOGRAM_BINS];
+    // A colour's fourth channel, its alpha, is left out.
     for &sample in field.samples().iter().take(3 * field.grid().window.area()) {
-        histogram[((share(sample) * HISTOGRAM_BINS as f32) as usize).min(HISTOGRAM_BINS - 1)] += 1;
+        histogram[((normalized(sample) * HISTOGRAM_BINS as f32) as usize).min(HISTOGRAM_BINS - 1)] += 1;
     }
-    let image = Arc::new(shaded(&field, is_terrain, share));
+    let image = Arc::new(shaded(&field, is_terrain, normalized));
     let texture = ctx.load_texture(link.to_string(), Arc::clone(&image), egui::TextureOptions::LINEAR);
     let notes = engine.notes(graph, link).pop().filter(|(node, _)| *node == link.node);
-    let (ms, remarks) = notes.map(|(_, notes)| (notes.slowest.as_secs_f64() * 1e3, notes.remarks)).unzip();
-    Ok(Thumbnail { identity, image, texture, range, is_terrain, histogram, ms, remarks: remarks.unwrap_or_default() })
+    let (slowest_ms, remarks) = notes.map(|(_, notes)| (notes.slowest.as_secs_f64() * 1e3, notes.remarks)).unzip();
+    Ok(Thumbnail {
+        identity,
+        image,
+        texture,
+        range,
+        is_terrain,
+        histogram,
+        slowest_ms,
+        remarks: remarks.unwrap_or_default(),
+    })
 }
 
-/// A relief lit from the north-west and tinted by height, a mask in grey, or a colour as it is.
-fn shaded(field: &Field, is_terrain: bool, share: impl Fn(f32) -> f32) -> ColorImage {
+/// Draws a terrain lit from the north-west and tinted by height, a mask in grey, or a colour as it is.
+fn shaded(field: &Field, is_terrain: bool, normalized: impl Fn(f32) -> f32) -> ColorImage {
     const TINTS: [[f32; 3]; 4] = [[78.0, 122.0, 74.0], [164.0, 168.0, 104.0], [164.0, 134.0, 108.0], [240.0; 3]];
     let size @ [width, height] = [field.grid().window.width, field.grid().window.height].map(|side| side as usize);
-    let at = |x: usize, y: usize| share(field.samples()[y.min(height - 1) * width + x.min(width - 1)]);
+    let at = |x: usize, y: usize| normalized(field.samples()[y.min(height - 1) * width + x.min(width - 1)]);
     let pixel = |(x, y): (usize, usize)| {
-        let (step, rise) = (3.0 * at(x, y).min(0.999), at(x + 1, y + 1) - at(x.saturating_sub(1), y.saturating_sub(1)));
-        let tint = Vec3::from(TINTS[step as usize]).lerp(TINTS[step as usize + 1].into(), step.fract());
+        let tint_position = 3.0 * at(x, y).min(0.999);
+        // Ground that rises to the south-east faces the light.
+        let rise = at(x + 1, y + 1) - at(x.saturating_sub(1), y.saturating_sub(1));
+        let tint = Vec3::from(TINTS[tint_position as usize])
+            .lerp(TINTS[tint_position as usize + 1].into(), tint_position.fract());
         let channel = |channel: usize| 255.0 * field.samples()[(channel * height + y) * width + x];
         let color = if field.channels() > 1 {
             Vec3::from([0, 1, 2].map(channel))
@@ -196,30 +219,4 @@ fn shaded(field: &Field, is_terrain: bool, share: impl Fn(f32) -> f32) -> ColorI
         Color32::from_rgb(color.x as u8, color.y as u8, color.z as u8)
     };
     ColorImage { size, pixels: (0..width * height).map(|index| pixel((index % width, index / width))).collect() }
-}
-
-/// Paints a picture as large as fits, in the middle of `room`.
-pub fn paint(ui: &egui::Ui, texture: &TextureHandle, room: egui::Rect, tint: Color32) {
-    let size = texture.size_vec2() * (room.size() / texture.size_vec2()).min_elem();
-    egui::Image::new((texture.id(), size))
-        .tint(tint)
-        .rounding(3.0)
-        .paint_at(ui, egui::Rect::from_center_size(room.center(), size));
-}
-
-/// A JPEG as a texture, decoded once for each `id`.
-pub fn decoded(ctx: &egui::Context, id: egui::Id, jpeg: impl FnOnce() -> Vec<u8>) -> Option<TextureHandle> {
-    if let Some(kept) = ctx.data(|data| data.get_temp::<Option<TextureHandle>>(id)) {
-        return kept;
-    }
-    let mut reader = image::ImageReader::with_format(std::io::Cursor::new(jpeg()), image::ImageFormat::Jpeg);
-    let mut limits = image::Limits::default();
-    (limits.max_image_width, limits.max_image_height) = (Some(1024), Some(1024));
-    reader.limits(limits);
-    let texture = reader.decode().ok().map(|picture| {
-        let image = ColorImage::from_rgb([picture.width() as usize, picture.height() as usize], &picture.into_rgb8());
-        ctx.load_texture("picture", image, egui::TextureOptions::LINEAR)
-    });
-    ctx.data_mut(|data| data.insert_temp(id, texture.clone()));
-    texture
 }

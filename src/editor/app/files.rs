@@ -8,7 +8,7 @@ use eframe::egui::{self, Pos2, ViewportCommand};
 use super::Editor;
 use crate::editor::actions::Action;
 use crate::editor::capture_dialog;
-use crate::editor::chooser::{Chooser, Question};
+use crate::editor::chooser::{FileChooser, FileRequest};
 use crate::editor::dialogs::Dialog;
 use crate::editor::session::Session;
 use crate::formats::{Format, open_file};
@@ -52,18 +52,22 @@ impl Editor {
                 }
             }
             _ => {
-                let chooser = Box::new(Chooser::open(ctx, self.file_request(&action), self.uses_system_dialogs));
+                let chooser = Box::new(FileChooser::open(ctx, self.file_request(&action), self.uses_system_dialogs));
                 self.dialog = Some(Dialog::File { chooser, action, after_saving });
             }
         }
     }
 
     /// Returns what the file dialog should ask for, so that `action` can be carried out.
-    fn file_request(&self, action: &Action) -> Question {
+    fn file_request(&self, action: &Action) -> FileRequest {
         let (heightmaps, graphs) = (Format::extensions(Format::is_read), vec!["ron", "orogeny"]);
-        let open =
-            |title, extensions| Question { title, extensions, is_saving: false, suggestion: self.suggestion(".ron") };
-        let save = |title, extensions, suffix| Question {
+        let open = |title, extensions| FileRequest {
+            title,
+            extensions,
+            is_saving: false,
+            suggestion: self.suggestion(".ron"),
+        };
+        let save = |title, extensions, suffix| FileRequest {
             title,
             extensions,
             is_saving: true,
@@ -111,7 +115,7 @@ impl Editor {
     pub(super) fn note_the_file(&mut self) {
         self.stamp = stamp_of(&self.session.document);
         if let Some(path) = self.session.document.path() {
-            self.settings.remember(path);
+            self.settings.add_recent_file(path);
         }
     }
 

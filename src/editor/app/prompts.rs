@@ -5,7 +5,7 @@ use eframe::egui;
 use super::Editor;
 use super::files::stamp_of;
 use crate::editor::actions::{self, Action};
-use crate::editor::chooser::Answer;
+use crate::editor::chooser::FileAnswer;
 use crate::editor::dialogs::{self, Dialog, Reply};
 use crate::editor::gallery;
 use crate::editor::recovery::Orphan;
@@ -22,9 +22,9 @@ impl Editor {
             Dialog::ChangedOnDisk => self.ask_to_reload(ctx),
             Dialog::File { mut chooser, action, after_saving } => {
                 match chooser.show(ctx) {
-                    Answer::Waiting => {}
-                    Answer::Cancelled => return None,
-                    Answer::Chosen(path) => match self.finish_with_file(&action, &path) {
+                    FileAnswer::Waiting => {}
+                    FileAnswer::Cancelled => return None,
+                    FileAnswer::Chosen(path) => match self.finish_with_file(&action, &path) {
                         Ok(()) => return after_saving,
                         Err(error) => chooser.failure = Some(error.to_string()),
                     },

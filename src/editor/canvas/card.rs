@@ -3,8 +3,8 @@
 use eframe::egui::{self, Color32, RichText, TextureHandle, Vec2};
 
 use crate::editor::session::Session;
-use crate::editor::thumbnails::{self, Thumbnails};
-use crate::editor::{landmarks, theme};
+use crate::editor::thumbnails::Thumbnails;
+use crate::editor::{landmarks, textures, theme};
 
 /// The width inside a node's margins.
 pub const CARD_WIDTH: f32 = 128.0;
@@ -83,7 +83,7 @@ impl Card {
             let picture_rect = egui::Rect::from_min_size(row.min, Vec2::splat(row.height()));
             ui.painter().rect_filled(picture_rect, 3.0, theme::CANVAS);
             if let Some(picture) = &self.picture {
-                thumbnails::paint(
+                textures::paint_fitted(
                     ui,
                     picture,
                     picture_rect,

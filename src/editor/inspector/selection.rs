@@ -1,4 +1,4 @@
-//! The selected node, group or note.
+//! The inspector's Node tab, which shows the selected node, group or note.
 
 use eframe::egui::{self, Color32, Rect, RichText, Sense, Ui, pos2, vec2};
 
@@ -6,7 +6,7 @@ use super::strokes;
 use crate::editor::actions::Action;
 use crate::editor::canvas::CanvasAction;
 use crate::editor::landmarks::Marked;
-use crate::editor::param_widgets::{self, Change, title};
+use crate::editor::param_widgets::{self, ParamChange, title};
 use crate::editor::session::Session;
 use crate::editor::text_field::{entered_text, focus_and_select};
 use crate::editor::theme;
@@ -21,20 +21,21 @@ pub fn show(ui: &mut Ui, session: &mut Session, thumbnails: &Thumbnails) -> Opti
         return None;
     }
     let Some(item) = session.selected().map(str::to_owned) else {
-        ui.label("Select a node to see it and change it.");
-        list_troubles(ui, session, None);
+        ui.label("Select a node to preview it and edit its parameters.");
+        list_problems(ui, session, None);
         return None;
     };
     let shown = ui.push_id(&item, |ui| match session.graph().node(&item).cloned() {
-        Ok(own) => node(ui, session, &own, thumbnails),
+        Ok(selected) => node(ui, session, &selected, thumbnails),
         Err(_) => group(ui, session, &item, thumbnails),
     });
     shown.inner
 }
 
-fn list_troubles(ui: &mut Ui, session: &Session, node: Option<&str>) {
-    for trouble in session.troubles(node) {
-        ui.colored_label(theme::PROBLEM, trouble);
+/// Lists what is wrong with a node or, with `None`, with the graph as a whole.
+fn list_problems(ui: &mut Ui, session: &Session, node: Option<&str>) {
+    for problem in session.troubles(node) {
+        ui.colored_label(theme::PROBLEM, problem);
     }
 }
 
@@ -51,23 +52,28 @@ fn note(ui: &mut Ui, session: &mut Session, index: usize) {
     }
 }
 
-/// `None` once the item has another name.
-fn name(ui: &mut Ui, session: &mut Session, item: &str) -> Option<()> {
-    let renamed = ui.horizontal(|ui| {
+/// Shows the field for an item's name. Returns whether the user entered a new name, after which `item` may be stale.
+fn name_field(ui: &mut Ui, session: &mut Session, item: &str) -> bool {
+    let entered = ui.horizontal(|ui| {
         ui.label("Name");
         entered_text(ui, "node name", item, ui.available_width() - 8.0, session.is_renaming)
     });
-    let Some(to) = renamed.inner else { return Some(()) };
+    let Some(to) = entered.inner else { return false };
     if session.edit([Edit::Rename { node: item.to_owned(), to: to.clone() }]) {
-        session.pinned.iter_mut().filter(|link| link.node == item).for_each(|link| link.node.clone_from(&to));
+        if let Some(pinned) = session.pinned.as_mut().filter(|link| link.node == item) {
+            pinned.node.clone_from(&to);
+        }
         session.select(vec![to]);
     }
-    None
+    true
 }
 
+/// Shows a group's name, its buttons and the parameters that it exposes.
 fn group(ui: &mut Ui, session: &mut Session, item: &str, thumbnails: &Thumbnails) -> Option<Action> {
     ui.heading("Group");
-    name(ui, session, item)?;
+    if name_field(ui, session, item) {
+        return None;
+    }
     let buttons = ui.horizontal(|ui| {
         let actions = [
             ("Enter", Action::Canvas(CanvasAction::Enter)),
@@ -101,45 +107,48 @@ fn node(ui: &mut Ui, session: &mut Session, node: &GraphNode, thumbnails: &Thumb
         ui.heading(title(&node.kind_name));
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             let mut is_bypassed = node.is_bypassed;
-            if ui
-                .checkbox(&mut is_bypassed, "Bypass")
-                .on_hover_text("Pass the first input on unchanged")
-                .marked("bypass")
-                .changed()
-            {
+            let checkbox = ui.checkbox(&mut is_bypassed, "Bypass").marked("bypass");
+            if checkbox.on_hover_text("Pass the first input on unchanged").changed() {
                 session.edit([Edit::Bypass { node: node.name.clone(), is_bypassed }]);
             }
         });
     });
-    kind.inspect(|kind| {
-        _ = ui.label(RichText::new(kind.summary()).color(Color32::from_gray(165))).on_hover_text(&kind.help)
-    });
-    name(ui, session, &node.name)?;
-    kind.inspect(|kind| outputs(ui, session, node, kind));
+    if let Some(kind) = kind {
+        ui.label(RichText::new(kind.summary()).color(Color32::from_gray(165))).on_hover_text(&kind.help);
+    }
+    if name_field(ui, session, &node.name) {
+        return None;
+    }
+    if let Some(kind) = kind {
+        outputs(ui, session, node, kind);
+    }
     histogram(ui, session, thumbnails);
-    list_troubles(ui, session, Some(&node.name));
+    list_problems(ui, session, Some(&node.name));
     ui.separator();
     let mut action = None;
     for entry in &node.params {
         action = action.or(parameter(ui, session, node, entry));
-        let Some(scope) = session.scope.clone() else { continue };
-        let (path, exposed) = (format!("{}.{}", node.name, entry.name), &session.graph().groups.get(&scope)?.exposed);
-        let mut is_exposed = exposed.contains(&path);
-        if ui
-            .checkbox(&mut is_exposed, RichText::new(format!("Show on {scope}")).size(11.0))
-            .marked(&format!("expose {}", entry.name))
-            .changed()
-        {
-            session.change(&format!("Expose {path}"), |graph| {
-                let exposed = &mut graph.groups.entry(scope).or_default().exposed;
-                exposed.retain(|own| *own != path);
-                exposed.extend(is_exposed.then_some(path));
-                Ok(())
-            });
-        }
+        expose_checkbox(ui, session, &node.name, &entry.name);
     }
     remarks(ui, node, thumbnails);
     action
+}
+
+/// Shows a checkbox that lists a parameter on the group that the canvas has entered. It shows none at the top level.
+fn expose_checkbox(ui: &mut Ui, session: &mut Session, node: &str, param: &str) {
+    let Some(scope) = session.scope.clone() else { return };
+    let full_name = format!("{node}.{param}");
+    let mut is_exposed = session.graph().groups.get(&scope).is_some_and(|group| group.exposed.contains(&full_name));
+    let label = RichText::new(format!("Show when {scope} is selected")).size(11.0);
+    if ui.checkbox(&mut is_exposed, label).marked(&format!("expose {param}")).changed() {
+        let verb = if is_exposed { "Show" } else { "Hide" };
+        session.change(&format!("{verb} {full_name} on {scope}"), |graph| {
+            let exposed = &mut graph.groups.entry(scope).or_default().exposed;
+            exposed.retain(|listed| *listed != full_name);
+            exposed.extend(is_exposed.then_some(full_name));
+            Ok(())
+        });
+    }
 }
 
 fn parameter(ui: &mut Ui, session: &mut Session, node: &GraphNode, entry: &Entry<Value>) -> Option<Action> {
@@ -157,12 +166,12 @@ fn parameter(ui: &mut Ui, session: &mut Session, node: &GraphNode, entry: &Entry
     });
     let (node, param) = (node.name.clone(), entry.name.clone());
     match change.inner? {
-        Change::Set(value) => _ = session.edit([Edit::Set { node, param, value }]),
+        ParamChange::Set(value) => _ = session.edit([Edit::Set { node, param, value }]),
         // `Edit::Reset` would not do, because it goes to the value when absent.
-        Change::Reset(value) => {
+        ParamChange::Reset(value) => {
             session.change(&format!("Reset {node}.{param}"), |graph| graph.apply(Edit::Set { node, param, value }));
         }
-        Change::Browse => return Some(Action::Browse { node, param }),
+        ParamChange::Browse => return Some(Action::Browse { node, param }),
     }
     None
 }
@@ -219,14 +228,15 @@ fn output_names_to_offer(graph: &Graph, link: &Link, port: &Output) -> Vec<Strin
     names
 }
 
-/// What the node had to assume.
+/// Lists the assumptions that the node had to make when it was evaluated.
 fn remarks(ui: &mut Ui, node: &GraphNode, thumbnails: &Thumbnails) {
     for remark in thumbnails.of(&node.name).into_iter().flat_map(|(thumbnail, _)| &thumbnail.remarks) {
         ui.colored_label(theme::NOTICE, format!("Note: {remark}.")).marked("remark");
     }
 }
 
-/// Of the output being viewed. Its room is always taken, so that the sliders below never jump.
+/// Shows the histogram of the previewed output. It takes its space even when it is empty, so that the sliders below it
+/// never jump.
 fn histogram(ui: &mut Ui, session: &Session, thumbnails: &Thumbnails) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 52.0), Sense::hover());
     let (plot, painter) = (rect.with_max_y(rect.bottom() - 14.0), ui.painter());
@@ -235,11 +245,11 @@ fn histogram(ui: &mut Ui, session: &Session, thumbnails: &Thumbnails) {
     else {
         return;
     };
-    let most = thumbnail.histogram.into_iter().max().unwrap_or(1) as f32;
+    let max_count = thumbnail.histogram.into_iter().max().unwrap_or(1) as f32;
     for (bin, count) in thumbnail.histogram.into_iter().enumerate() {
         let [left, right] = [bin, bin + 1].map(|edge| plot.left() + plot.width() * edge as f32 / HISTOGRAM_BINS as f32);
         let bar = Rect::from_min_max(
-            pos2(left, plot.bottom() - (plot.height() - 2.0) * count as f32 / most),
+            pos2(left, plot.bottom() - (plot.height() - 2.0) * count as f32 / max_count),
             pos2(right - 1.0, plot.bottom()),
         );
         painter.rect_filled(bar, 0.0, theme::ACCENT.gamma_multiply(if is_current { 1.0 } else { 0.5 }));

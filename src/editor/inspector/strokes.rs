@@ -1,26 +1,29 @@
-//! The brush of `paint`, and the splines of `draw`.
+//! Shows a parameter that holds strokes: the brush's tools and settings and, for a node that draws splines, each
+//! spline.
 
 use eframe::egui::{self, Ui};
 
 use crate::Value;
 use crate::editor::brush::Brush;
 use crate::editor::landmarks::Marked;
-use crate::editor::param_widgets::{Change, NUMBER_WIDTH, number_box, title};
+use crate::editor::param_widgets::{NUMBER_WIDTH, ParamChange, number_box, title};
 use crate::node::{Limits, ParamValue, Stroke, Tool};
 
-fn length(ui: &mut Ui, label: &str, name: &str, value: &mut f64, limits: Limits) {
+/// Shows a labelled length in metres. A typed value outside `limits` is ignored.
+fn length_field(ui: &mut Ui, label: &str, landmark: &str, value_m: &mut f64, limits: Limits) {
     ui.horizontal(|ui| {
         ui.label(label);
-        let speed = (value.abs() / 100.0).max(1.0);
-        let typed = number_box(ui, name, *value, limits.hard, NUMBER_WIDTH, |field| {
+        let speed = (value_m.abs() / 100.0).max(1.0);
+        let typed = number_box(ui, landmark, *value_m, limits.hard, NUMBER_WIDTH, |field| {
             field.speed(speed).max_decimals(1).suffix(" m")
         });
-        *value = typed.filter(|typed| (limits.hard[0]..=limits.hard[1]).contains(typed)).unwrap_or(*value);
+        *value_m = typed.filter(|typed| (limits.hard[0]..=limits.hard[1]).contains(typed)).unwrap_or(*value_m);
     });
 }
 
-pub fn show(ui: &mut Ui, brush: &mut Brush, tools: &[&str], value: &Value) -> Option<Change> {
-    let clear = || Change::Reset(Stroke::list(&[]));
+/// Shows the brush, which may use `tools`, and the strokes in `value`.
+pub fn show(ui: &mut Ui, brush: &mut Brush, tools: &[&str], value: &Value) -> Option<ParamChange> {
+    let clear = || ParamChange::Reset(Stroke::list(&[]));
     // Invalid strokes from a file are listed as a problem, and are left for the user to clear.
     let Some(before) = Stroke::all_in(value) else {
         return ui.button("Clear the strokes").clicked().then(clear);
@@ -33,13 +36,15 @@ pub fn show(ui: &mut Ui, brush: &mut Brush, tools: &[&str], value: &Value) -> Op
             ui.selectable_value(&mut brush.tool, tool, title(name)).marked(&format!("tool {name}"));
         }
     });
-    length(ui, "Radius", "brush radius", &mut brush.radius_m, Limits::LENGTH);
+    length_field(ui, "Radius", "brush radius", &mut brush.radius_m, Limits::LENGTH);
     match brush.tool {
-        Tool::Raise | Tool::Lower => length(ui, "By", "brush amount", &mut brush.amount_m, Limits::RELIEF),
-        Tool::Ridge => length(ui, "Above the ground", "brush amount", &mut brush.spline_m, Limits::RELIEF),
-        Tool::Valley => length(ui, "Below the ground", "brush amount", &mut brush.spline_m, Limits::RELIEF),
+        Tool::Raise | Tool::Lower => {
+            length_field(ui, "Change in height", "brush amount", &mut brush.amount_m, Limits::RELIEF)
+        }
+        Tool::Ridge => length_field(ui, "Height above the ground", "brush amount", &mut brush.spline_m, Limits::RELIEF),
+        Tool::Valley => length_field(ui, "Depth below the ground", "brush amount", &mut brush.spline_m, Limits::RELIEF),
         Tool::Mask | Tool::Erase => _ = ui.add(egui::Slider::new(&mut brush.strength, 0.0..=1.0).text("Strength")),
-        Tool::Flatten => _ = ui.label("It levels the ground to the height where the stroke starts."),
+        Tool::Flatten => _ = ui.label("Flatten levels the ground to the height at which the stroke starts."),
     }
     ui.separator();
     if !brush.draws_splines() {
@@ -51,9 +56,9 @@ pub fn show(ui: &mut Ui, brush: &mut Brush, tools: &[&str], value: &Value) -> Op
         number += 1;
         let heading = format!("{} {number}", title(spline.tool.to_value().text().unwrap_or_default()));
         let section = egui::CollapsingHeader::new(heading).id_salt(number).default_open(true).show(ui, |ui| {
-            length(ui, "Radius", &format!("spline {number} radius"), &mut spline.radius_m, Limits::LENGTH);
+            length_field(ui, "Radius", &format!("spline {number} radius"), &mut spline.radius_m, Limits::LENGTH);
             for (index, point) in spline.points.iter_mut().enumerate() {
-                length(
+                length_field(
                     ui,
                     &format!("Height of point {}", index + 1),
                     &format!("spline {number} height {}", index + 1),
@@ -65,5 +70,5 @@ pub fn show(ui: &mut Ui, brush: &mut Brush, tools: &[&str], value: &Value) -> Op
         });
         section.body_returned != Some(true)
     });
-    (strokes != before).then(|| Change::Set(Stroke::list(&strokes)))
+    (strokes != before).then(|| ParamChange::Set(Stroke::list(&strokes)))
 }

@@ -1,3 +1,5 @@
+//! Tests of adding, wiring, arranging and copying nodes on the canvas.
+
 use super::*;
 
 #[test]

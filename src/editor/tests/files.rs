@@ -1,3 +1,5 @@
+//! Tests of opening, saving, recovering and exporting from the editor.
+
 use super::*;
 
 #[test]

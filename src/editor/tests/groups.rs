@@ -1,3 +1,5 @@
+//! Tests of groups and their library.
+
 use super::*;
 
 #[test]

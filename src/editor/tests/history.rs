@@ -1,3 +1,5 @@
+//! Tests of the list of edits and of snapshots.
+
 use super::*;
 
 #[test]
@@ -31,7 +33,7 @@ fn a_snapshot_is_named_compared_saved_and_restored() {
             .all(|name| reopened.shows(name))
     );
     reopened.click("restore gentle");
-    assert!(reopened.heights() == heights && reopened.shows("since gentle: The same"));
+    assert!(reopened.heights() == heights && reopened.shows("since gentle: The terrain has not changed"));
     reopened.click("delete gentle");
     assert!(reopened.graph().snapshots.is_empty());
 }

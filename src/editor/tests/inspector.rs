@@ -1,3 +1,5 @@
+//! Tests of the inspector's widgets and of the palette.
+
 use super::*;
 
 #[test]

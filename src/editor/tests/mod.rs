@@ -1,4 +1,4 @@
-//! The editor driven by synthetic input, with no window.
+//! Drives the editor with synthetic input and no window. Tests find widgets by their [`landmarks`].
 
 mod canvas;
 mod files;
@@ -23,15 +23,16 @@ use crate::suites::{Ground, graph};
 use crate::{Document, EngineOptions};
 use crate::{Graph, Value};
 
+/// An editor, with the means to act on it as a user would.
 struct Driver {
     ctx: egui::Context,
     editor: Editor,
     time_s: f64,
-    /// Held down through the frames that follow.
+    /// The modifier keys that are held down in the frames that follow.
     modifiers: Modifiers,
     screen: egui::Vec2,
     clipboard: String,
-    /// The user's settings, library and recovery files.
+    /// The folder of the user's settings, library and recovery files.
     home: Arc<tempfile::TempDir>,
 }
 
@@ -83,13 +84,14 @@ impl Driver {
         output
     }
 
-    /// One event a frame, and then frames for the layout to settle.
+    /// Sends one event in each frame, and then runs a few more frames for the layout to settle.
     fn send(&mut self, events: impl IntoIterator<Item = Event>) {
         events.into_iter().for_each(|event| _ = self.frame(vec![event]));
         self.time_s += 1.0;
         (0..3).for_each(|_| _ = self.frame(vec![]));
     }
 
+    /// Returns whether the name of any landmark starts with `name`.
     fn shows(&self, name: &str) -> bool {
         landmarks::record(&self.ctx).lock().drawn.keys().any(|own| own.starts_with(name))
     }
@@ -115,6 +117,7 @@ impl Driver {
         self.send([]);
     }
 
+    /// Presses a button at the first point of `path`, moves through the others, and releases it at the last.
     fn press_along(&mut self, button: PointerButton, path: &[Pos2]) {
         let at = |pos: Pos2, pressed| Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE };
         let moves = path[1..].iter().map(|&pos| Event::PointerMoved(pos));
@@ -155,7 +158,7 @@ impl Driver {
         self.key(Modifiers::NONE, Key::Enter);
     }
 
-    /// Into whatever has the cursor, and then Enter.
+    /// Types into whatever has the focus, and presses Enter.
     fn enter(&mut self, text: &str) {
         self.send([Event::Text(text.into())]);
         self.key(Modifiers::NONE, Key::Enter);
@@ -182,7 +185,7 @@ impl Driver {
         crate::suites::evaluate_port(crate::suites::cpu(), self.graph(), &link, crate::Request::new(65))
     }
 
-    /// Three nodes in a row, with room between them.
+    /// Opens a chain of three nodes, `land`, `soft` and `tall`, with space between them.
     fn row() -> Self {
         let nodes = r#""land": (kind: "noise", at: (0, 0)), "soft": (kind: "blur", params: {"radius": 900}, inputs: {"height": "land"}, at: (220, 0)),
                 "tall": (kind: "normalize", inputs: {"height": "soft"}, at: (700, 0))"#;
@@ -200,7 +203,7 @@ impl Driver {
         inputs.iter().find(|own| own.name == input).map(|own| own.value.to_string())
     }
 
-    /// What the viewport settles on, and its lowest and highest value.
+    /// Waits for the viewport to finish. Returns the link that it shows, and that output's lowest and highest value.
     fn previewed(&mut self) -> (String, [f32; 2]) {
         self.wait_for("preview done");
         let scene = self.editor.viewport.scene.as_ref().unwrap();

@@ -1,9 +1,9 @@
-//! A user who does anything at all, and never waits.
+//! Tests the editor with a long run of random input that never waits for a result.
 
 use super::*;
 use crate::compute::math::{hash, uniform};
 
-/// These would drop the document, write files or cover the editor.
+/// The landmarks that are never clicked, because they would close the document, write files or cover the editor.
 const LEFT_ALONE: [&str; 8] = ["File", "Help", "Export", "Browse", "group Save", "Save the group", "quality", "title"];
 const KINDS: [&str; 9] = ["noise", "blur", "combine", "thermal", "paint", "draw", "normalize", "erode", "import"];
 

@@ -1,8 +1,10 @@
+//! Tests of painting, drawing and dragging on the terrain.
+
 use super::*;
 use crate::node::{Stroke, Tool};
 use crate::suites::at;
 
-/// The node, selected and seen as a map, and where a place in the world is on the screen.
+/// Opens one node of `kind`, selected and seen as a map. Also returns a function from metres to the screen.
 fn on_the_map(kind: &str) -> (Driver, impl Fn(f32, f32) -> Pos2 + use<>) {
     let text = format!(r#"(format: 1, nodes: {{"it": (kind: "{kind}")}}, outputs: {{"height": "it"}})"#);
     let mut driver = Driver::new(Document::new(Graph::from_ron(&text).unwrap()));

@@ -1,0 +1,30 @@
+//! Decodes and paints the small pictures in the interface.
+
+use eframe::egui::{self, Color32, ColorImage, Rect, TextureHandle};
+
+/// A snapshot's picture comes from a graph file, which could claim any size for it.
+const MAX_SIDE_PX: u32 = 1024;
+
+/// Paints a texture in the middle of `rect`, as large as fits.
+pub fn paint_fitted(ui: &egui::Ui, texture: &TextureHandle, rect: Rect, tint: Color32) {
+    let size = texture.size_vec2() * (rect.size() / texture.size_vec2()).min_elem();
+    let image = egui::Image::new((texture.id(), size)).tint(tint).rounding(3.0);
+    image.paint_at(ui, Rect::from_center_size(rect.center(), size));
+}
+
+/// Returns a JPEG as a texture, or `None` if it is damaged. It calls `jpeg` and decodes only once for each `id`.
+pub fn from_jpeg(ctx: &egui::Context, id: egui::Id, jpeg: impl FnOnce() -> Vec<u8>) -> Option<TextureHandle> {
+    if let Some(cached) = ctx.data(|data| data.get_temp::<Option<TextureHandle>>(id)) {
+        return cached;
+    }
+    let mut reader = image::ImageReader::with_format(std::io::Cursor::new(jpeg()), image::ImageFormat::Jpeg);
+    let mut limits = image::Limits::default();
+    (limits.max_image_width, limits.max_image_height) = (Some(MAX_SIDE_PX), Some(MAX_SIDE_PX));
+    reader.limits(limits);
+    let texture = reader.decode().ok().map(|picture| {
+        let image = ColorImage::from_rgb([picture.width() as usize, picture.height() as usize], &picture.into_rgb8());
+        ctx.load_texture("picture", image, egui::TextureOptions::LINEAR)
+    });
+    ctx.data_mut(|data| data.insert_temp(id, texture.clone()));
+    texture
+}

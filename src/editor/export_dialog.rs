@@ -1,6 +1,7 @@
 //! The Export window. It edits the graph's own build settings, so the command line builds the same files.
 
-use std::path::PathBuf;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use eframe::egui::{self, Ui};
@@ -17,6 +18,9 @@ use crate::formats::Format;
 use crate::graph::{BuildSettings, Target};
 use crate::node::{ParamValue, Value};
 use crate::{Edit, Engine, Link, MAX_RESOLUTION};
+
+/// The resolutions that have a button. Each is moved to the nearest one that the target and the tiles allow.
+const COMMON_RESOLUTIONS: [u32; 5] = [513, 1025, 2049, 4097, 8193];
 
 /// What the export writes.
 #[derive(Clone, PartialEq, Default)]
@@ -93,9 +97,8 @@ impl ExportDialog {
     }
 
     /// Takes the file that was picked in a file dialog. An export into a folder takes the folder of that file.
-    pub fn choose(&mut self, path: &std::path::Path) {
-        self.path =
-            path.parent().filter(|_| self.contents == ExportContents::AllOutputs).unwrap_or(path).display().to_string();
+    pub fn choose(&mut self, path: &Path) {
+        self.path = path.parent().filter(|_| self.writes_a_folder()).unwrap_or(path).display().to_string();
     }
 
     /// Names the file after what goes into it, until the user names it.
@@ -139,6 +142,10 @@ impl ExportDialog {
         action
     }
 
+    fn writes_a_folder(&self) -> bool {
+        self.contents == ExportContents::AllOutputs
+    }
+
     /// Returns the one output to export, or `None` for all of them.
     fn link(&self, session: &Session) -> Option<Link> {
         match &self.contents {
@@ -151,17 +158,13 @@ impl ExportDialog {
     /// Returns the build that the window describes. `memory_bytes` matters only if the build is run.
     fn build(&self, session: &Session, memory_bytes: u64) -> Build {
         let path = session.graph().locate("").join(typed_path(&self.path));
-        let destination = if self.contents == ExportContents::AllOutputs {
-            Destination::Folder(path)
-        } else {
-            Destination::File(path)
-        };
+        let destination = if self.writes_a_folder() { Destination::Folder(path) } else { Destination::File(path) };
         let memory = Memory { bytes: memory_bytes, is_for_the_process: false };
         Build { node: self.link(session), ..Build::new(session.graph().clone(), destination, memory) }
     }
 
     fn contents_and_target(&mut self, ui: &mut Ui, session: &mut Session) {
-        let (shown, was_folder) = (session.previewed(), self.contents == ExportContents::AllOutputs);
+        let (shown, was_folder) = (session.previewed(), self.writes_a_folder());
         let shown_name = shown.as_ref().map_or("nothing".to_owned(), Link::to_string);
         ui.radio_value(&mut self.contents, ExportContents::Shown, format!("What the viewport shows: {shown_name}"))
             .marked("export shown");
@@ -173,7 +176,7 @@ impl ExportDialog {
         });
         ui.radio_value(&mut self.contents, ExportContents::AllOutputs, "Every output, into a folder")
             .marked("export everything");
-        if self.contents == ExportContents::AllOutputs {
+        if self.writes_a_folder() {
             let outputs: Vec<String> =
                 session.graph().outputs().map(|(name, link)| format!("{name} from {link}")).collect();
             ui.label(egui::RichText::new(outputs.join(", ")).size(11.0));
@@ -181,17 +184,10 @@ impl ExportDialog {
         }
         ui.horizontal(|ui| {
             ui.label("Engine");
-            let current = if self.contents == ExportContents::AllOutputs {
-                session.graph().build_settings().target
-            } else {
-                Target::None
-            };
+            let current = if self.writes_a_folder() { session.graph().build_settings().target } else { Target::None };
             for target in [Target::None, Target::Unreal, Target::Unity, Target::Godot, Target::Blender] {
-                if ui
-                    .selectable_label(current == target, format!("{target:?}"))
-                    .marked(&format!("target {target:?}"))
-                    .clicked()
-                {
+                let button = ui.selectable_label(current == target, format!("{target:?}"));
+                if button.marked(&format!("target {target:?}")).clicked() {
                     set_build_setting(session, "target", target.to_value());
                     if target != Target::None {
                         self.contents = ExportContents::AllOutputs;
@@ -199,7 +195,7 @@ impl ExportDialog {
                 }
             }
         });
-        if was_folder != (self.contents == ExportContents::AllOutputs) {
+        if was_folder != (self.writes_a_folder()) {
             self.path.clone_from(&self.suggested_path);
         }
     }
@@ -219,11 +215,8 @@ impl ExportDialog {
                     .ok()
                     .map(|layout| layout.resolution)
             };
-            for common in [513, 1025, 2049, 4097, 8193]
-                .into_iter()
-                .filter_map(nearest_allowed)
-                .collect::<std::collections::BTreeSet<_>>()
-            {
+            let offered: BTreeSet<u32> = COMMON_RESOLUTIONS.into_iter().filter_map(nearest_allowed).collect();
+            for common in offered {
                 ui.selectable_value(&mut resolution, common, common.to_string()).marked(&format!("export at {common}"));
             }
         });
@@ -239,22 +232,29 @@ impl ExportDialog {
         };
     }
 
+    /// Shows every row above the buttons. Returns an action if the user asks for a file dialog.
     fn settings(&mut self, ui: &mut Ui, session: &mut Session, shown_range: [f32; 2]) -> Option<Action> {
         self.contents_and_target(ui, session);
         self.suggest_path(session);
         ui.separator();
         self.resolution(ui, session);
-        let (settings, is_folder) = (session.graph().build_settings(), self.contents == ExportContents::AllOutputs);
+        let format = self.format(ui, session);
+        self.other_settings(ui, session, format, shown_range);
+        let label = if self.writes_a_folder() { "Folder" } else { "File" };
+        file_row(ui, label, "export path", &mut self.path).then_some(Action::BrowseExport)
+    }
+
+    /// Shows the choice of format, and returns the format. For one file, the path's extension holds that choice. For a
+    /// folder, the build settings do.
+    fn format(&mut self, ui: &mut Ui, session: &mut Session) -> Format {
+        let (settings, is_folder) = (session.graph().build_settings(), self.writes_a_folder());
         let is_offered = |format: Format| {
             format.is_written()
                 && (!is_folder || settings.target == Target::None || settings.target.formats().contains(&format))
         };
         // "tiff" is a second spelling of "tif".
-        let formats: Vec<_> = Format::extensions(is_offered)
-            .into_iter()
-            .filter(|name| *name != "tiff")
-            .map(|name| (name, name))
-            .collect();
+        let extensions = Format::extensions(is_offered).into_iter().filter(|name| *name != "tiff");
+        let formats: Vec<_> = extensions.map(|name| (name, name)).collect();
         let mut file_name =
             if is_folder { format!("height.{}", settings.height_format().extension()) } else { self.path.clone() };
         format_row(ui, &mut file_name, &formats);
@@ -264,7 +264,12 @@ impl ExportDialog {
         } else if format != settings.height_format() {
             set_build_setting(session, "format", format.extension().into());
         }
-        // The resolution, the target and the format have their own rows above. The others are shown where they apply.
+        format
+    }
+
+    /// Shows the build settings that have no row of their own, as far as they apply to this export.
+    fn other_settings(&self, ui: &mut Ui, session: &mut Session, format: Format, [low, high]: [f32; 2]) {
+        let (settings, is_folder) = (session.graph().build_settings(), self.writes_a_folder());
         let applies = |name: &str| match name {
             "map_format" => is_folder && !matches!(settings.target, Target::Unreal | Target::Unity),
             "tile_columns" | "tile_rows" => is_folder,
@@ -282,14 +287,8 @@ impl ExportDialog {
         }
         // A range that has just been fixed starts as that of the terrain in the viewport.
         if session.graph().build_settings().fixed_range && !settings.fixed_range {
-            set_build_setting(
-                session,
-                "range",
-                [shown_range[0].floor(), shown_range[1].floor() + 1.0].map(f64::from).into(),
-            );
+            set_build_setting(session, "range", [low.floor(), high.floor() + 1.0].map(f64::from).into());
         }
-        file_row(ui, if is_folder { "Folder" } else { "File" }, "export path", &mut self.path)
-            .then_some(Action::BrowseExport)
     }
 
     fn buttons(&mut self, ui: &mut Ui, session: &Session, engine: &Arc<Engine>) {

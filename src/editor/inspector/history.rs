@@ -129,7 +129,7 @@ fn snapshot(ui: &mut Ui, session: &mut Session, index: usize, snapshot: &Snapsho
         });
     });
     let more = (changes.len() > MAX_CHANGES_LISTED).then(|| format!("and {} more", changes.len() - MAX_CHANGES_LISTED));
-    let same = changes.is_empty().then(|| "The terrain has not changed since".to_owned());
+    let same = changes.is_empty().then(|| "The terrain has not changed since this snapshot".to_owned());
     for line in changes.iter().take(MAX_CHANGES_LISTED).chain(&more).chain(&same) {
         ui.label(RichText::new(line).size(11.0).color(theme::DIM_TEXT)).marked(&format!("since {name}: {line}"));
     }

@@ -33,6 +33,8 @@ fn the_brush_raises_flattens_and_masks_one_undo_step_a_stroke() {
     );
     (0..2).for_each(|_| driver.key(Modifiers::COMMAND, Key::Z));
     assert_eq!(driver.heights(), raised);
+    driver.click("clear strokes");
+    assert_eq!(driver.heights().range(), [0.0; 2]);
 }
 
 #[test]

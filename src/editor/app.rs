@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use eframe::egui::{self, ViewportCommand};
 
-use self::files::{Stamp, stamp_of};
+use self::files::{FileStamp, stamp_of};
 use super::actions::{self, Action};
 use super::canvas::Canvas;
 use super::capture_dialog::CaptureDialog;
@@ -44,7 +44,7 @@ pub struct Editor {
     pub(super) recovery: Recovery,
     pub(super) dialog: Option<Dialog>,
     /// The size and date of the document's file when it was last read or written.
-    pub(super) stamp: Stamp,
+    pub(super) stamp: FileStamp,
     /// Whether the user has chosen to quit, and has answered any question about unsaved work.
     pub(super) may_close: bool,
 }
@@ -80,7 +80,7 @@ impl Editor {
             stamp: None,
             may_close: false,
         };
-        editor.note_the_file();
+        editor.record_file_state();
         editor.session.message = editor.engine.notice().map(|notice| Err(notice.to_owned()));
         Ok(editor)
     }
@@ -199,7 +199,7 @@ impl Editor {
         let view = enabled_if(is_enabled, |ui| self.viewport.show(ui, &mut self.session, &mut self.settings));
         egui::CentralPanel::default().frame(egui::Frame::none()).show(ctx, view);
         if std::mem::take(&mut self.viewport.saw_a_file_change) {
-            self.thumbnails.forget();
+            self.thumbnails.clear();
         }
         self.thumbnails.update(
             ctx,
@@ -255,13 +255,15 @@ impl Editor {
                 let group = session.selected().filter(|item| session.graph().groups.contains_key(*item));
                 let group = group.ok_or_else(|| Error::invalid("Select a group first"));
                 let kept = group.and_then(|name| {
-                    self.folders
-                        .keep_group(name, &session.graph().lasting_excerpt(&[name.to_owned()], &self.folders.imports)?)
+                    self.folders.save_group(
+                        name,
+                        &session.graph().standalone_excerpt(&[name.to_owned()], &self.folders.imports)?,
+                    )
                 });
                 session.report(kept.map(|path| format!("Saved {}. The node search now offers it", path.display())));
             }
-            Action::Export => self.export.open(&self.session, self.suggestion("")),
-            Action::Capture => self.capture.open(&self.suggestion("_view.png")),
+            Action::Export => self.export.open(&self.session, self.path_beside_document("")),
+            Action::Capture => self.capture.open(&self.path_beside_document("_view.png")),
             Action::Gallery => self.dialog = Some(Dialog::Gallery),
             Action::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
             Action::Palette => {

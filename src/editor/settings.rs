@@ -52,7 +52,7 @@ impl Folders {
     }
 
     /// Saves a group to the library, and returns its file. If the name is taken, a number is added to it.
-    pub fn keep_group(&self, name: &str, group: &Graph) -> Result<PathBuf> {
+    pub fn save_group(&self, name: &str, group: &Graph) -> Result<PathBuf> {
         let stem = name.replace(|letter: char| !letter.is_alphanumeric() && !" _-".contains(letter), "_");
         let mut files = std::iter::once(stem.clone())
             .chain((2..).map(|number: u32| format!("{stem}_{number}")))

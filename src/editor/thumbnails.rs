@@ -81,7 +81,7 @@ impl Thumbnails {
     }
 
     /// Drops every thumbnail. Call it when an imported file may have changed, or another document is opened.
-    pub fn forget(&mut self) {
+    pub fn clear(&mut self) {
         self.stop();
         (self.pictures, self.requested) = Default::default();
     }

@@ -120,7 +120,7 @@ impl Graph {
     /// Returns an [excerpt](Self::excerpt) that still works after this graph is closed. The files that it imports from
     /// an open bundle are copied to `folder`.
     #[cfg(feature = "editor")]
-    pub(crate) fn lasting_excerpt(&self, items: &[String], folder: &Path) -> Result<Self> {
+    pub(crate) fn standalone_excerpt(&self, items: &[String], folder: &Path) -> Result<Self> {
         let (mut excerpt, mut failure) = (self.excerpt(items)?, Ok(()));
         excerpt.rewrite_paths(&mut |written| {
             let file = Path::new(written);

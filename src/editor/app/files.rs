@@ -15,10 +15,10 @@ use crate::formats::{Format, open_file};
 use crate::{Document, Edit, Graph, Result};
 
 /// A file's length and modification time, which show whether another program has written it.
-pub type Stamp = Option<(u64, SystemTime)>;
+pub type FileStamp = Option<(u64, SystemTime)>;
 
 /// Returns the stamp of the document's file, or `None` if there is no such file.
-pub fn stamp_of(document: &Document) -> Stamp {
+pub fn stamp_of(document: &Document) -> FileStamp {
     let file = document.path()?.metadata().ok()?;
     Some((file.len(), file.modified().ok()?))
 }
@@ -29,7 +29,7 @@ impl Editor {
     }
 
     /// Returns a path beside the document. Its name is the document's, with `suffix` in place of the extension.
-    pub(super) fn suggestion(&self, suffix: &str) -> PathBuf {
+    pub(super) fn path_beside_document(&self, suffix: &str) -> PathBuf {
         let name = self.document_name();
         let stem = Path::new(name.trim_start_matches("example:")).file_stem().unwrap_or_default().to_string_lossy();
         let path = self.session.graph().locate("").join(format!("{stem}{suffix}"));
@@ -65,13 +65,13 @@ impl Editor {
             title,
             extensions,
             is_saving: false,
-            suggestion: self.suggestion(".ron"),
+            suggestion: self.path_beside_document(".ron"),
         };
         let save = |title, extensions, suffix| FileRequest {
             title,
             extensions,
             is_saving: true,
-            suggestion: self.suggestion(suffix),
+            suggestion: self.path_beside_document(suffix),
         };
         match action {
             Action::Save | Action::SaveAs => save("Save the graph", graphs, ".ron"),
@@ -104,7 +104,7 @@ impl Editor {
             }
             _ => {
                 self.viewport.store_camera(&mut self.session);
-                (self.session.document.save(path).map(|()| self.note_the_file()), "Saved")
+                (self.session.document.save(path).map(|()| self.record_file_state()), "Saved")
             }
         };
         self.session.report(result.clone().map(|()| format!("{verb} {}", path.display())));
@@ -112,7 +112,7 @@ impl Editor {
     }
 
     /// Stores the stamp of the document's file, and lists the file as recent. Call it after opening or saving.
-    pub(super) fn note_the_file(&mut self) {
+    pub(super) fn record_file_state(&mut self) {
         self.stamp = stamp_of(&self.session.document);
         if let Some(path) = self.session.document.path() {
             self.settings.add_recent_file(path);
@@ -122,10 +122,10 @@ impl Editor {
     /// Shows another document, and drops all that belonged to the old one.
     pub(super) fn replace_document(&mut self, document: Document) {
         self.session = Session::new(document);
-        self.note_the_file();
+        self.record_file_state();
         self.recovery.clear();
         self.viewport.reset(self.session.graph());
-        self.thumbnails.forget();
+        self.thumbnails.clear();
         self.canvas.show_all();
         self.export.reset();
         self.capture.reset();

@@ -97,7 +97,7 @@ impl Canvas {
             (action @ (Cut | Copy), _) => {
                 let copied = session
                     .graph()
-                    .lasting_excerpt(&items, &folders.imports)
+                    .standalone_excerpt(&items, &folders.imports)
                     .map(|excerpt| ctx.copy_text(excerpt.to_ron()));
                 if action == Cut && copied.is_ok() {
                     self.act(ctx, Delete, session, folders);

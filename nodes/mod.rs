@@ -10,10 +10,11 @@ use crate::node::Kind;
 mod prelude {
     pub(crate) use crate::Result;
     pub(crate) use crate::compute::math::{self, lerp, max, min, saturate, smooth_ramp};
-    pub(crate) use crate::compute::{Compute, Kernel, Plane, Resampling, Row, Table, View, kernel};
+    pub(crate) use crate::compute::{Compute, Kernel, Plane, PlaneView, Resampling, Row, Table, kernel};
     pub(crate) use crate::field::{Grid, Window, World};
     pub(crate) use crate::node::{
-        Context, FRAMES, Family, Info, Input, Limits, Memo, MemoScope, Node, Output, Overlay, Paint, Reach, Role, Seed,
+        Context, FRAMES, Family, Info, Input, Limits, Memo, MemoScope, Node, Output, Overlay, OverlayStyle, Reach,
+        Role, Seed,
     };
     pub(crate) use crate::node::{choice, params, within};
 }

@@ -65,7 +65,7 @@ kernel! {
 
 impl Kernel<3, 1> for BlendLayers {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [under, over, alpha]: [View<'_>; 3], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [under, over, alpha]: [PlaneView<'_>; 3], [out]: [&mut [f32]; 1]) {
         for (((out, &a), &b), alpha) in out.iter_mut().zip(under.under(row)).zip(over.under(row)).zip(alpha.under(row))
         {
             let blended = match self.mode {

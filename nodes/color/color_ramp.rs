@@ -66,7 +66,7 @@ kernel! {
 
 impl Kernel<1, 1> for Lookup {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [source]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         out.fill(self.first_stop);
         for &[start, per_width, rise] in row.floats().as_chunks::<{ PIECE_WORDS as usize }>().0 {
             for (out, value) in out.iter_mut().zip(source.under(row)) {

@@ -63,7 +63,7 @@ kernel! {
 
 impl Kernel<1, 3> for Sobel {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height]: [View<'_>; 1], [red, green, blue]: [&mut [f32]; 3]) {
+    fn row(&self, row: Row<'_>, [height]: [PlaneView<'_>; 1], [red, green, blue]: [&mut [f32]; 3]) {
         let [[nw, n, ne], [w, _, e], [sw, s, se]] = height.around(row);
         for i in 0..row.len {
             let east_slope = self.slope_scale * ((ne[i] - nw[i]) + 2.0 * (e[i] - w[i]) + (se[i] - sw[i]));

@@ -69,7 +69,7 @@ kernel! {
 
 impl Kernel<3, 1> for Weight {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [green, blue, alpha]: [View<'_>; 3], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [green, blue, alpha]: [PlaneView<'_>; 3], [out]: [&mut [f32]; 1]) {
         for (((out, &green), &blue), &alpha) in
             out.iter_mut().zip(green.under(row)).zip(blue.under(row)).zip(alpha.under(row))
         {

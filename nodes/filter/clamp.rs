@@ -41,7 +41,7 @@ kernel! {
 
 impl Kernel<1, 1> for SoftClamp {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [height]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         let curvature = 0.25 / self.softness_m;
         let rounding = |from_limit_m: f32| {
             let overlap_m = max(self.softness_m - from_limit_m.abs(), 0.0);

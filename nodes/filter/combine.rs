@@ -63,7 +63,7 @@ kernel! {
 
 impl Kernel<2, 1> for Arithmetic {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [a, b]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [a, b]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         #[inline(always)]
         fn each(out: &mut [f32], [a, b]: [&[f32]; 2], operation: impl Fn(f32, f32) -> f32) {
             for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {

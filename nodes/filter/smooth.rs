@@ -68,7 +68,7 @@ kernel! {
 
 impl Kernel<3, 1> for KeepNear {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height, best, wider]: [View<'_>; 3], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [height, best, wider]: [PlaneView<'_>; 3], [out]: [&mut [f32]; 1]) {
         for (((out, height), &best), wider) in
             out.iter_mut().zip(height.under(row)).zip(best.under(row)).zip(wider.under(row))
         {

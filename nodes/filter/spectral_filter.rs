@@ -115,7 +115,7 @@ kernel! {
 
 impl Kernel<1, 1> for Gain {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [spectrum]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [spectrum]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         let gains = row.floats();
         // The upper half of each axis holds the negative frequencies.
         let cycles = |index: i32| self.nyquist - (index - self.nyquist).abs();

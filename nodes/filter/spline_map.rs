@@ -63,7 +63,7 @@ kernel! {
 
 impl Kernel<1, 1> for Spline {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [shares]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [shares]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         // Before its first point, the curve keeps the first piece's constant term.
         out.fill(row.floats()[2]);
         // Every piece is tried on every sample: unlike a search, that vectorises.

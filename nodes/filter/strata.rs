@@ -80,7 +80,7 @@ kernel! {
 
 impl Kernel<2, 1> for Bedding {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height, folds]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [height, folds]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         for (((out, height), folds), x) in out.iter_mut().zip(height.under(row)).zip(folds.under(row)).zip(row.x..) {
             *out = height + folds + (x as f32 * self.per_column_m + row.y as f32 * self.per_row_m);
         }
@@ -108,7 +108,7 @@ kernel! {
 
 impl Kernel<1, 1> for BedMask {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [bed_height]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [bed_height]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         // Each bed has a random shade from 0 to 1, which also sets how hard its riser is.
         let shade = |bed: f32| 0.5 + 0.5 * math::signed_unit(math::hash(self.seed, bed as i32, 1));
         for (out, bed_height) in out.iter_mut().zip(bed_height.under(row)) {

@@ -228,7 +228,7 @@ impl Octave {
 
 impl Kernel<1, 1> for Octave {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [sum]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [sum]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         let (columns, rows) = bytemuck::cast_slice::<u32, Coordinate>(row.table).split_at(row.len);
         let this_row = rows[(row.y - row.window.y) as usize];
         for ((out, sum), columns) in out.chunks_mut(CHUNK).zip(sum.under(row).chunks(CHUNK)).zip(columns.chunks(CHUNK))

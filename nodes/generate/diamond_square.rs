@@ -90,7 +90,7 @@ kernel! {
 
 impl Kernel<0, 1> for Corners {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, []: [View<'_>; 0], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, []: [PlaneView<'_>; 0], [out]: [&mut [f32]; 1]) {
         for (i, out) in out.iter_mut().enumerate() {
             *out = self.displacement_m * displacement(self.seed, row.x + i as i32, row.y);
         }
@@ -105,7 +105,7 @@ kernel! {
 
 impl Kernel<1, 1> for Diamond {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [corners]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [corners]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         let near = [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(dx, dy)| corners.beside(row, dx, dy));
         let far = [(-1, -1), (2, -1), (-1, 2), (2, 2)].map(|(dx, dy)| corners.beside(row, dx, dy));
         for (i, out) in out[..row.len].iter_mut().enumerate() {
@@ -126,7 +126,7 @@ kernel! {
 
 impl Kernel<2, 1> for Square {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [corners, centres]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [corners, centres]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         // A row runs through corners or through centres; the other kind lies above and below its midpoints.
         let parity = row.y & 1;
         let (along, across) = if parity == 0 { (corners, centres) } else { (centres, corners) };

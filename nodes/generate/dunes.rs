@@ -139,7 +139,12 @@ kernel! {
 
 impl Kernel<4, 2> for AddTrain {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [sand, exposed, bend, swell]: [View<'_>; 4], [new_sand, new_exposed]: [&mut [f32]; 2]) {
+    fn row(
+        &self,
+        row: Row<'_>,
+        [sand, exposed, bend, swell]: [PlaneView<'_>; 4],
+        [new_sand, new_exposed]: [&mut [f32]; 2],
+    ) {
         let (sand, exposed, swell) = (sand.under(row), exposed.under(row), swell.under(row));
         let [[_, bend_north, _], [bend_west, bend, bend_east], [_, bend_south, _]] = bend.around(row);
         let phases = row.floats();

@@ -76,7 +76,7 @@ kernel! {
 
 impl Kernel<2, 1> for Faults {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [east_m, south_m]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [east_m, south_m]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         let xs_m: Vec<f32> =
             (row.x..).zip(east_m.under(row)).map(|(x, east_m)| x as f32 * self.cell_m + east_m).collect();
         let ys_m: Vec<f32> = south_m.under(row).iter().map(|south_m| row.y as f32 * self.cell_m + south_m).collect();

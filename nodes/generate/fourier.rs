@@ -109,7 +109,7 @@ fn standard_normal(bits: u32) -> f32 {
 
 impl Kernel<0, 2> for Spectrum {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, []: [View<'_>; 0], [real, imaginary]: [&mut [f32]; 2]) {
+    fn row(&self, row: Row<'_>, []: [PlaneView<'_>; 0], [real, imaginary]: [&mut [f32]; 2]) {
         let nyquist = self.size / 2;
         let kx = row.y;
         for (i, (real, imaginary)) in real.iter_mut().zip(imaginary).enumerate() {

@@ -102,7 +102,7 @@ kernel! {
 
 impl Kernel<3, 1> for Shore {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [inland, bays, crests]: [View<'_>; 3], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [inland, bays, crests]: [PlaneView<'_>; 3], [out]: [&mut [f32]; 1]) {
         for (((out, inland), bays), crests) in
             out.iter_mut().zip(inland.under(row)).zip(bays.under(row)).zip(crests.under(row))
         {

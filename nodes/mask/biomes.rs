@@ -136,7 +136,7 @@ fn above(value: f32, threshold: f32, width: f32) -> f32 {
 
 impl Kernel<2, 1> for BiomeShare {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [temperature, moisture]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [temperature, moisture]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         for ((out, &celsius), &moisture) in out.iter_mut().zip(temperature.under(row)).zip(moisture.under(row)) {
             let mild = above(celsius, TREE_LINE_CELSIUS, TREE_LINE_WIDTH_CELSIUS);
             let thawed = above(celsius, ICE_LINE_CELSIUS, ICE_LINE_WIDTH_CELSIUS);

@@ -85,7 +85,7 @@ kernel! {
 
 impl Kernel<1, 1> for Crossing {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [field]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [field]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         out.fill(self.radius as f32);
         for step in -self.radius..=self.radius {
             let [there, before] =
@@ -111,7 +111,7 @@ kernel! {
 
 impl Kernel<2, 1> for Nearest {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [crossings, known_m]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [crossings, known_m]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         // Until the last loop, `out` holds the least squared distance in cells.
         out.fill(FAR_CELLS_SQUARED);
         for step in -self.radius..=self.radius {

@@ -41,7 +41,7 @@ kernel! {
 
 impl Kernel<1, 1> for HeightRange {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [height]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         for (out, height) in out.iter_mut().zip(height.under(row)) {
             let inside_m = min(height - self.low_m, self.high_m - height);
             *out = smooth_ramp(0.5 + inside_m / self.softness_m);

@@ -53,7 +53,7 @@ kernel! {
 
 impl Kernel<2, 1> for SlopeRange {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [east_slope, south_slope]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [east_slope, south_slope]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         for ((out, east_slope), south_slope) in out.iter_mut().zip(east_slope.under(row)).zip(south_slope.under(row)) {
             let tan_squared = east_slope * east_slope + south_slope * south_slope;
             let tangent = tan_squared.sqrt();

@@ -129,7 +129,7 @@ kernel! {
 
 impl Kernel<2, 1> for Shoreline {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height, noise]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [height, noise]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         let Self { output, sea_level_m, beach_height_m, cliff_height_m, cliff_share, shelf_depth_m } = *self;
         // The noise has no effect at a share of 0 or 1, so the shore is then all beach or all cliff.
         let noise_gain = ROCKINESS_PER_NOISE * cliff_share * (1.0 - cliff_share);

@@ -90,7 +90,7 @@ kernel! {
 
 impl Kernel<2, 1> for BreakRock {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [east_slope, south_slope]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [east_slope, south_slope]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         for ((out, east), south) in out.iter_mut().zip(east_slope.under(row)).zip(south_slope.under(row)) {
             let slope = (east * east + south * south).sqrt();
             *out = self.amount_m * smooth_ramp(BREAKING_PER_SLOPE * (slope - self.cliff_slope));

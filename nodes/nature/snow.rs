@@ -100,7 +100,7 @@ kernel! {
 
 impl Kernel<4, 1> for Melt {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, inputs: [View<'_>; 4], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, inputs: [PlaneView<'_>; 4], [out]: [&mut [f32]; 1]) {
         let [depth, rock, east_slope, south_slope] = inputs.map(|input| input.under(row));
         for (i, out) in out[..row.len].iter_mut().enumerate() {
             let (east, south) = (east_slope[i], south_slope[i]);

@@ -97,7 +97,7 @@ fn segment_change(tool: i32, value: f32, amount: f32, radii: f32) -> f32 {
 
 impl Kernel<1, 1> for ApplyStrokes {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [field]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [field]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         out.copy_from_slice(field.under(row));
         let index_in_row = |x: i64| (x - i64::from(row.x)).clamp(0, row.len as i64) as usize;
         let mut table = row.table;

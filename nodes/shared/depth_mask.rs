@@ -19,7 +19,7 @@ kernel! {
 
 impl Kernel<1, 1> for DepthMask {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [depth]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [depth]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         for (out, depth) in out.iter_mut().zip(depth.under(row)) {
             let relative_depth = max(depth * self.per_m, 0.0);
             *out = relative_depth / (1.0 + relative_depth);

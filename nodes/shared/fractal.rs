@@ -148,12 +148,12 @@ impl Kernel<0, 1> for Octaves {
     const BAND_SAMPLES: usize = 65_536;
 
     #[inline(always)]
-    fn row(&self, row: Row<'_>, inputs: [View<'_>; 0], outputs: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, inputs: [PlaneView<'_>; 0], outputs: [&mut [f32]; 1]) {
         self.band(row, inputs, outputs);
     }
 
     #[inline(always)]
-    fn band(&self, first: Row<'_>, []: [View<'_>; 0], [out]: [&mut [f32]; 1]) {
+    fn band(&self, first: Row<'_>, []: [PlaneView<'_>; 0], [out]: [&mut [f32]; 1]) {
         let phases_per_axis = (first.window.width + first.window.height) as usize;
         let octave_words = HEADER_WORDS as usize + 2 * phases_per_axis;
         let first_row_entry = first.len + (first.y - first.window.y) as usize;

@@ -75,7 +75,7 @@ fn catmull_rom([a, b, c, d]: [f32; 4], t: f32) -> f32 {
 
 impl Kernel<3, 1> for GatherBicubic {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [source, east_m, south_m]: [View<'_>; 3], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [source, east_m, south_m]: [PlaneView<'_>; 3], [out]: [&mut [f32]; 1]) {
         let entries: &[SplitPosition] = bytemuck::cast_slice(row.table);
         let row_part = entries[row.len + (row.y - row.window.y) as usize];
         let offsets_m = east_m.under(row).iter().zip(south_m.under(row));

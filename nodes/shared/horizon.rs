@@ -44,7 +44,7 @@ kernel! {
 
 impl Kernel<1, 1> for Horizon {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [height]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         let centre = height.under(row);
         let mut max_slopes = vec![0.0; row.len];
         out.fill(0.0);

@@ -67,7 +67,7 @@ impl SlideLayer {
 
 impl Kernel<2, 1> for SlideLayer {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height, depth]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [height, depth]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         add_face_inflows(
             row,
             height,

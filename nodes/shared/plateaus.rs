@@ -213,7 +213,7 @@ impl Plateaus {
 
 impl Kernel<2, 1> for Plateaus {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [east_m, south_m]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [east_m, south_m]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         let first_column = row.x - self.origin_x;
         let y_cells = (row.y - self.origin_y) as f32;
         let (east_m, south_m) = (east_m.under(row), south_m.under(row));

@@ -18,7 +18,7 @@ kernel! {
 
 impl Kernel<0, 1> for Ramp {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, []: [View<'_>; 0], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, []: [PlaneView<'_>; 0], [out]: [&mut [f32]; 1]) {
         let start = self.at_anchor + (row.y - self.anchor_y) as f32 * self.per_row;
         for (out, column) in out.iter_mut().zip(row.x - self.anchor_x..) {
             let share = saturate(start + column as f32 * self.per_column);

@@ -58,7 +58,7 @@ kernel! {
 
 impl Kernel<2, 1> for Revolve {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [east_m, south_m]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [east_m, south_m]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         let profile = row.floats();
         let row_m = (row.y - self.anchor_y) as f32 * self.cell_m - self.offset_y_m;
         let warp_m = east_m.under(row).iter().zip(south_m.under(row));

@@ -68,7 +68,7 @@ impl Runoff {
         if cx.frame >= FRAMES {
             return Ok(None);
         }
-        Ok(Some(Overlay { plane: self.water_depth(cx, world, grid)?, opaque_at, paint: Paint::Water }))
+        Ok(Some(Overlay { plane: self.water_depth(cx, world, grid)?, opaque_at, style: OverlayStyle::Water }))
     }
 }
 

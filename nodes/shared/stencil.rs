@@ -2,7 +2,7 @@
 //! the row vectorises. The twin is shaders/lib/around.wgsl.
 
 /// Adds up an expression over the eight neighbours, row by row from the north-west. In the expression, `[y][x]` indexes
-/// the neighbour in [`View::around`](crate::compute::View::around), where `[1][1]` is the cell itself, and `nearness`
+/// the neighbour in [`PlaneView::around`](crate::compute::PlaneView::around), where `[1][1]` is the cell itself, and `nearness`
 /// is one over the neighbour's distance in cells.
 macro_rules! sum_around {
     (|$y:ident, $x:ident, $nearness:ident| $term:expr) => {

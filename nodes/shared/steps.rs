@@ -52,7 +52,7 @@ kernel! {
 
 impl Kernel<2, 1> for Steps {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height, bed_height]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [height, bed_height]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         for ((out, height), bed_height) in out.iter_mut().zip(height.under(row)).zip(bed_height.under(row)) {
             let BetweenLevels { rise, share, .. } = among_levels(bed_height / self.step_m, self.jitter, self.seed);
             let stepped = smooth_ramp(0.5 + (share - 0.5) / (1.0 - self.tread));

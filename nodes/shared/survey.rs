@@ -46,7 +46,7 @@ kernel! {
 
 impl Kernel<1, 3> for Differences {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height]: [View<'_>; 1], [east, south, laplacian]: [&mut [f32]; 3]) {
+    fn row(&self, row: Row<'_>, [height]: [PlaneView<'_>; 1], [east, south, laplacian]: [&mut [f32]; 3]) {
         let [[_, n, _], [w, c, e], [_, s, _]] = height.around(row);
         for (out, [before, after]) in [(east, [w, e]), (south, [n, s])] {
             for ((out, before), after) in out.iter_mut().zip(before).zip(after) {

@@ -36,8 +36,8 @@ kernel! {
 #[inline(always)]
 pub(super) fn add_face_inflows(
     row: Row<'_>,
-    height: View<'_>,
-    property: View<'_>,
+    height: PlaneView<'_>,
+    property: PlaneView<'_>,
     before: &[f32],
     out: &mut [f32],
     inflow: impl Fn(f32, f32, f32) -> f32,
@@ -75,7 +75,7 @@ impl Slide {
 
 impl Kernel<2, 1> for Slide {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [height, hardness]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [height, hardness]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         add_face_inflows(
             row,
             height,

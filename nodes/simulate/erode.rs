@@ -96,7 +96,7 @@ impl Node for Erode {
         let ladder = Ladder::new(self, cx);
         // Only the upper half of the flow mask, which holds the larger rivers, is painted.
         let rivers = cx.remap(&ladder.flow_mask(grid)?, [0.5, 1.0], [0.0, 1.0])?;
-        Ok(Some(Overlay { plane: rivers, opaque_at: 1.0, paint: Paint::Water }))
+        Ok(Some(Overlay { plane: rivers, opaque_at: 1.0, style: OverlayStyle::Water }))
     }
 }
 

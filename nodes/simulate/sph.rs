@@ -129,7 +129,7 @@ impl Node for Sph {
             let cell = drops.nearest(position.x.round() as i32, position.y.round() as i32);
             drops[cell] = 1.0;
         }
-        Ok(Some(Overlay { plane: world.resample(cx, &drops, grid)?, opaque_at: OPAQUE_AT, paint: Paint::Water }))
+        Ok(Some(Overlay { plane: world.resample(cx, &drops, grid)?, opaque_at: OPAQUE_AT, style: OverlayStyle::Water }))
     }
 }
 

@@ -85,7 +85,7 @@ impl Node for Tectonics {
         }
         let crust = Crust::new(self, cx)?;
         let plane = crust.world.resample(cx, &*crust.boundaries(cx.frame, OVERLAY_HALF_WIDTH_CELLS)?, grid)?;
-        Ok(Some(Overlay { plane, opaque_at: 1.0, paint: Paint::Marks }))
+        Ok(Some(Overlay { plane, opaque_at: 1.0, style: OverlayStyle::Marks }))
     }
 }
 

@@ -40,7 +40,7 @@ impl Node for Paint {
         if !self.strokes.0.iter().any(|stroke| stroke.tool == Tool::Mask) {
             return Ok(None);
         }
-        Ok(Some(Overlay { plane: self.painted_mask(cx, grid)?, opaque_at: 4.0, paint: crate::node::Paint::Marks }))
+        Ok(Some(Overlay { plane: self.painted_mask(cx, grid)?, opaque_at: 4.0, style: OverlayStyle::Marks }))
     }
 }
 

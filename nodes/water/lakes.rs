@@ -62,7 +62,7 @@ impl Node for Lakes {
     }
 
     fn overlay(&self, cx: &Context<'_>, grid: Grid) -> Result<Option<Overlay>> {
-        Ok(Some(Overlay { plane: self.masked_depth(cx, grid)?, opaque_at: OPAQUE_DEPTH_M, paint: Paint::Water }))
+        Ok(Some(Overlay { plane: self.masked_depth(cx, grid)?, opaque_at: OPAQUE_DEPTH_M, style: OverlayStyle::Water }))
     }
 }
 
@@ -148,7 +148,7 @@ kernel! {
 
 impl Kernel<2, 1> for LakeDepth {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [ground, surfaces]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [ground, surfaces]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         let cell_and_fraction = |index: i32, last: i32| {
             let position = min(max(index as f32 * self.cell_ratio, -1.0), last as f32);
             let cell = min(position.floor(), last as f32 - 1.0);

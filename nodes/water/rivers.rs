@@ -57,7 +57,11 @@ impl Node for Rivers {
     }
 
     fn overlay(&self, cx: &Context<'_>, grid: Grid) -> Result<Option<Overlay>> {
-        Ok(Some(Overlay { plane: self.masked_depth(cx, grid)?, opaque_at: self.depth_m as f32, paint: Paint::Water }))
+        Ok(Some(Overlay {
+            plane: self.masked_depth(cx, grid)?,
+            opaque_at: self.depth_m as f32,
+            style: OverlayStyle::Water,
+        }))
     }
 }
 

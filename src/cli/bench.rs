@@ -32,7 +32,7 @@ pub(super) struct Bench {
 }
 
 /// A node, with the time that it took on each back end.
-struct Row {
+struct NodeTimes {
     name: String,
     kind: &'static str,
     ms: Vec<f64>,
@@ -52,12 +52,12 @@ impl Bench {
 
     /// Evaluates `links`, and returns each node's own time. That is the best of several runs from an empty cache, after
     /// one run that warms up.
-    fn time(&self, engines: &[Engine], graph: &Graph, links: &[Link]) -> Result<Vec<Row>> {
+    fn time(&self, engines: &[Engine], graph: &Graph, links: &[Link]) -> Result<Vec<NodeTimes>> {
         let row = |node: &crate::graph::GraphNode| {
             let kind = node.kind().map_or("", |kind| kind.name);
-            (node.name.clone(), Row { name: node.name.clone(), kind, ms: vec![f64::MAX; engines.len()] })
+            (node.name.clone(), NodeTimes { name: node.name.clone(), kind, ms: vec![f64::MAX; engines.len()] })
         };
-        let mut rows: HashMap<String, Row> = graph.nodes().map(row).collect();
+        let mut rows: HashMap<String, NodeTimes> = graph.nodes().map(row).collect();
         for (column, engine) in engines.iter().enumerate() {
             for run in 0..=TIMED_RUNS {
                 engine.clear_cache();
@@ -98,7 +98,7 @@ impl Bench {
         };
         show("node", "kind", engines.iter().map(|engine| format!("{} ms", engine.backend().name())).collect())?;
         let mut list = Vec::new();
-        let mut report = |row: Row| {
+        let mut report = |row: NodeTimes| {
             let entry = |(engine, ms): (&Engine, &f64)| json!({"name": row.name, "kind": row.kind, "backend": engine.backend().name(), "ms": ms});
             list.extend(engines.iter().zip(&row.ms).map(entry));
             show(&row.name, row.kind, row.ms.iter().map(|ms| format!("{ms:.2}")).collect())

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::print;
 use crate::compute::{Adapter, Gpu};
 use crate::error::guarded;
-use crate::eval::{Comparison, Verdict};
+use crate::eval::{Comparison, GpuVerdict};
 use crate::{Engine, EngineOptions, Error, Result, nodes};
 
 pub(super) fn run() -> Result<()> {
@@ -36,11 +36,11 @@ pub(super) fn run() -> Result<()> {
     }
 
     if failed_kinds.is_empty() {
-        Verdict::Agrees.store_for(&first_gpu);
+        GpuVerdict::Agrees.store_for(&first_gpu);
         return print(format!("\nThe GPU agrees with the CPU on all {} kinds.\n", nodes::kinds().len()));
     }
     let failure = format!("`orogeny doctor` found {} of {} kinds to fail", failed_kinds.len(), nodes::kinds().len());
-    Verdict::Disagrees(failure).store_for(&first_gpu);
+    GpuVerdict::Disagrees(failure).store_for(&first_gpu);
     Err(Error::Gpu(format!(
         "{} does not give the CPU's results for {}. Orogeny will compute on the CPU until the driver changes or \
          `orogeny doctor` passes",

@@ -1,7 +1,7 @@
 //! Sample-by-sample arithmetic that many nodes share.
 
 use super::math::{lerp, max, min, saturate};
-use super::{Compute, Kernel, Plane, Row, View, kernel};
+use super::{Compute, Kernel, Plane, PlaneView, Row, kernel};
 use crate::Result;
 use crate::field::Window;
 
@@ -12,7 +12,7 @@ kernel! {
 
 impl Kernel<0, 1> for Fill {
     #[inline(always)]
-    fn row(&self, _: Row<'_>, []: [View<'_>; 0], [out]: [&mut [f32]; 1]) {
+    fn row(&self, _: Row<'_>, []: [PlaneView<'_>; 0], [out]: [&mut [f32]; 1]) {
         out.fill(self.value);
     }
 }
@@ -24,7 +24,7 @@ kernel! {
 
 impl Kernel<2, 1> for AddScaled {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [a, b]: [View<'_>; 2], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [a, b]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
         for ((out, a), b) in out.iter_mut().zip(a.under(row)).zip(b.under(row)) {
             *out = a + self.scale * b;
         }
@@ -38,7 +38,7 @@ kernel! {
 
 impl Kernel<1, 1> for RemapLinearly {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [source]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         for (out, sample) in out.iter_mut().zip(source.under(row)) {
             *out = lerp(self.to_low, self.to_high, (sample - self.from_low) / self.from_span);
         }
@@ -52,7 +52,7 @@ kernel! {
 
 impl Kernel<3, 1> for Blend {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [before, after, mask]: [View<'_>; 3], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [before, after, mask]: [PlaneView<'_>; 3], [out]: [&mut [f32]; 1]) {
         let (before, after, mask) = (before.under(row), after.under(row), mask.under(row));
         for (i, out) in out[..row.len].iter_mut().enumerate() {
             *out = lerp(before[i], after[i], saturate(mask[i]));
@@ -67,7 +67,7 @@ kernel! {
 
 impl Kernel<1, 1> for HardClamp {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [source]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         for (out, &sample) in out.iter_mut().zip(source.under(row)) {
             *out = min(max(sample, self.low), self.high);
         }
@@ -94,7 +94,11 @@ impl Compute<'_> {
         if from_span.abs() < f32::MIN_POSITIVE {
             return self.fill(source.window(), to[0]);
         }
-        self.run(RemapLinearly { from_low: from[0], from_span, to_low: to[0], to_high: to[1] }, source.window(), [source])
+        self.run(
+            RemapLinearly { from_low: from[0], from_span, to_low: to[0], to_high: to[1] },
+            source.window(),
+            [source],
+        )
     }
 
     /// Returns `before` where `mask` is 0 or less, `after` where it is 1 or more, and a mix between. The result has the

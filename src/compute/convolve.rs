@@ -1,6 +1,6 @@
 //! Separable filters, as a symmetric convolution down the columns and then along the rows.
 
-use super::{Compute, Kernel, Plane, Row, Table, View, kernel};
+use super::{Compute, Kernel, Plane, PlaneView, Row, Table, kernel};
 use crate::Result;
 use crate::field::Window;
 
@@ -15,12 +15,12 @@ kernel! {
 
 impl Kernel<1, 1> for Convolve {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, inputs: [View<'_>; 1], outputs: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, inputs: [PlaneView<'_>; 1], outputs: [&mut [f32]; 1]) {
         self.band(row, inputs, outputs);
     }
 
     #[inline(always)]
-    fn band(&self, first: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn band(&self, first: Row<'_>, [source]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         let (radius, rows) = (self.radius as usize, (out.len() / first.len) as i32);
         let read = Window::new(first.x, first.y, first.len as u32, rows as u32).grown(self.radius);
         let ((samples, stride), mut down) = (source.block(read), vec![0.0; read.width as usize]);

@@ -52,7 +52,7 @@ pub(crate) use kernel;
 pub(crate) trait Kernel<const IN: usize, const OUT: usize>: Shader<IN, OUT> + Sync {
     /// Writes every sample of one row. Mark it, and all it calls, `#[inline(always)]`: it is compiled once for each
     /// vector width, and plain loops over slices then vectorise.
-    fn row(&self, row: Row<'_>, inputs: [View<'_>; IN], outputs: [&mut [f32]; OUT]);
+    fn row(&self, row: Row<'_>, inputs: [PlaneView<'_>; IN], outputs: [&mut [f32]; OUT]);
 
     /// The samples in a band, which is one thread's task. That is few enough to share out evenly and to cancel promptly,
     /// and enough to be worth waking a thread for.
@@ -60,7 +60,7 @@ pub(crate) trait Kernel<const IN: usize, const OUT: usize>: Shader<IN, OUT> + Sy
 
     /// Writes whole rows from `first` on. A kernel whose rows share work overrides this.
     #[inline(always)]
-    fn band(&self, first: Row<'_>, inputs: [View<'_>; IN], mut outputs: [&mut [f32]; OUT]) {
+    fn band(&self, first: Row<'_>, inputs: [PlaneView<'_>; IN], mut outputs: [&mut [f32]; OUT]) {
         for offset in 0..outputs[0].len() / first.len {
             let rows = outputs.each_mut().map(|band| &mut band[offset * first.len..][..first.len]);
             self.row(Row { y: first.y + offset as i32, ..first }, inputs, rows);
@@ -118,13 +118,13 @@ impl<'a> Row<'a> {
 
 /// An input's samples, by lattice point.
 #[derive(Clone, Copy)]
-pub(crate) struct View<'a> {
+pub(crate) struct PlaneView<'a> {
     window: Window,
     stored: Window,
     samples: &'a [f32],
 }
 
-impl<'a> View<'a> {
+impl<'a> PlaneView<'a> {
     pub(super) fn new(window: Window, stored: Window, samples: &'a [f32]) -> Self {
         Self { window, stored, samples }
     }

@@ -34,7 +34,7 @@ pub(crate) use cpu::Cpu;
 pub(crate) use fault::{Fault, FaultHistory};
 pub(crate) use gpu::Gpu;
 pub(crate) use host_buffer::{HostBuffer, zeroed};
-pub(crate) use kernel::{Kernel, Row, Table, View, kernel};
+pub(crate) use kernel::{Kernel, PlaneView, Row, Table, kernel};
 pub(crate) use plane::Plane;
 #[cfg(test)]
 pub(crate) use portability::validate_wgsl;

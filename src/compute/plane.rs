@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::buffer_pool::PooledBuffer;
 use super::readback::read_samples;
-use super::{HostBuffer, View, zeroed};
+use super::{HostBuffer, PlaneView, zeroed};
 use crate::Result;
 use crate::field::{SharedSamples, Window};
 
@@ -79,12 +79,12 @@ impl Plane {
     }
 
     /// Returns a view of the samples. The plane must be in main memory; see [`Self::to_host`].
-    pub(super) fn view(&self) -> View<'_> {
+    pub(super) fn view(&self) -> PlaneView<'_> {
         let samples: &[f32] = match &self.storage {
             Storage::Host(samples) => samples,
             Storage::Device(_) => &[],
         };
-        View::new(self.window, self.stored, samples)
+        PlaneView::new(self.window, self.stored, samples)
     }
 
     /// Returns one sample. The plane must be in main memory; see [`Self::to_host`].

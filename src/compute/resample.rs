@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::{Compute, Kernel, Plane, Row, Table, View, kernel};
+use super::{Compute, Kernel, Plane, PlaneView, Row, Table, kernel};
 use crate::Result;
 use crate::field::{Grid, Window};
 
@@ -168,7 +168,7 @@ kernel! {
 
 impl Kernel<1, 1> for Rearrange {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [source]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         const RUN: usize = 64;
         let (columns, rows) = bytemuck::cast_slice::<u32, i32>(row.table).split_at(row.len);
         let y = rows[(row.y - row.window.y) as usize];
@@ -191,7 +191,7 @@ kernel! {
 
 impl Kernel<1, 1> for Resample {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [source]: [View<'_>; 1], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [source]: [PlaneView<'_>; 1], [out]: [&mut [f32]; 1]) {
         let (indices, weights) = row.table.split_at(row.table.len() / 2);
         let (indices, weights): (&[i32], &[f32]) = (bytemuck::cast_slice(indices), bytemuck::cast_slice(weights));
         // Taps are summed as differences from the middle one, so flat ground stays exactly flat.

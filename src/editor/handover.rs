@@ -25,12 +25,12 @@ pub struct Handover {
     /// Tells the user what has happened.
     pub notice: Option<String>,
     /// This is `None` if the GPU failed before any editor had opened.
-    pub work: Option<Work>,
+    pub work: Option<EditorState>,
 }
 
 /// The state of an editor.
 #[derive(Serialize, Deserialize)]
-pub struct Work {
+pub struct EditorState {
     pub document: PackedDocument,
     pub window_size: Option<[f32; 2]>,
     selection: Vec<String>,
@@ -42,7 +42,7 @@ pub struct Work {
     is_still_writing: bool,
 }
 
-impl Work {
+impl EditorState {
     /// Takes the state out of `editor`, which must not be shown again.
     pub fn take_from(editor: &mut Editor, window_size: Option<[f32; 2]>) -> Self {
         editor.viewport.store_camera(&mut editor.session);

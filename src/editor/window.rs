@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use eframe::{egui, egui_wgpu};
 
 use super::app::Editor;
-use super::handover::{Handover, Work};
+use super::handover::{EditorState, Handover};
 use super::settings::Folders;
 use super::viewport::RegisterTexture;
 use super::{chooser, landmarks};
@@ -117,7 +117,7 @@ impl WindowState {
         let notice = handover.notice.insert(handover.faults.record(fault)?);
         log::warn!("{notice}");
         if let Some(editor) = &mut self.editor {
-            handover.work = Some(Work::take_from(editor, self.size));
+            handover.work = Some(EditorState::take_from(editor, self.size));
         }
         handover.start_new_process()?;
         for task in self.editor.iter_mut().flat_map(|editor| [&mut editor.export.task, &mut editor.capture.task]) {

@@ -25,7 +25,7 @@ pub(crate) use engine::{identity, world_bytes};
 pub(crate) use files::FileStamp;
 pub use monitor::Monitor;
 pub use request::{Backend, EngineOptions, Evaluation, NodeReport, Request};
-pub(crate) use verdict::Verdict;
+pub(crate) use verdict::GpuVerdict;
 pub(crate) use world_results::WorldResults;
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::agreement::Comparison;
 use super::engine::Engine;
 use super::request::{Backend, EngineOptions};
-use super::verdict::Verdict;
+use super::verdict::GpuVerdict;
 use crate::compute::{Adapter, Cpu, Fault, Gpu};
 use crate::error::guarded;
 use crate::{Error, Result};
@@ -36,9 +36,9 @@ impl Engine {
         if !computes {
             return Self::unchecked(options, None);
         }
-        match Verdict::stored_for(gpu).map_or_else(|| Self::judge(options, gpu), Ok) {
-            Ok(Verdict::Agrees) => Self::unchecked(options, Some(gpu)),
-            Ok(Verdict::Disagrees(difference)) => {
+        match GpuVerdict::stored_for(gpu).map_or_else(|| Self::judge(options, gpu), Ok) {
+            Ok(GpuVerdict::Agrees) => Self::unchecked(options, Some(gpu)),
+            Ok(GpuVerdict::Disagrees(difference)) => {
                 Self::on_cpu_because(options, &Error::Gpu(format!("{} gives wrong results: {difference}", gpu.name)))
             }
             Err(error) => Self::on_cpu_because(options, &error),
@@ -51,15 +51,19 @@ impl Engine {
     }
 
     /// Compares `gpu` with the CPU, and stores the verdict. A lost or full device gets none, since that may not last.
-    fn judge(options: &EngineOptions, gpu: &Arc<Gpu>) -> Result<Verdict> {
+    fn judge(options: &EngineOptions, gpu: &Arc<Gpu>) -> Result<GpuVerdict> {
         let (on_cpu, on_gpu) = (&Self::unchecked(options, None)?, &Self::unchecked(options, Some(gpu))?);
         let verdict = match guarded(|| Comparison { on_cpu, on_gpu }.of_a_small_graph()) {
             Ok(difference) => {
                 log::info!("compared {} with the CPU: at worst, {difference}", gpu.name);
-                if difference.is_tolerable() { Verdict::Agrees } else { Verdict::Disagrees(difference.to_string()) }
+                if difference.is_tolerable() {
+                    GpuVerdict::Agrees
+                } else {
+                    GpuVerdict::Disagrees(difference.to_string())
+                }
             }
             Err(error) if matches!(gpu.fault(), Some(Fault::DeviceLost | Fault::OutOfMemory)) => return Err(error),
-            Err(error) => Verdict::Disagrees(error.to_string()),
+            Err(error) => GpuVerdict::Disagrees(error.to_string()),
         };
         verdict.store_for(gpu);
         Ok(verdict)

@@ -10,13 +10,13 @@ use crate::formats::write_atomically;
 
 /// The outcome of comparing a GPU with the CPU.
 #[derive(Serialize, Deserialize)]
-pub(crate) enum Verdict {
+pub(crate) enum GpuVerdict {
     Agrees,
     /// The text says what differs, and by how much.
     Disagrees(String),
 }
 
-impl Verdict {
+impl GpuVerdict {
     /// Returns the verdict on this adapter and driver, if this version of Orogeny has stored one.
     pub fn stored_for(gpu: &Gpu) -> Option<Self> {
         serde_json::from_slice(&fs::read(path_for(gpu)?).ok()?).ok()

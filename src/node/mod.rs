@@ -135,11 +135,11 @@ pub(crate) struct Overlay {
     pub plane: Plane,
     /// The value at which the paint hides the ground.
     pub opaque_at: f32,
-    pub paint: Paint,
+    pub style: OverlayStyle,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Paint {
+pub(crate) enum OverlayStyle {
     Water,
     /// Lines and dots that explain the simulation, and are not part of the landscape.
     Marks,

@@ -13,7 +13,7 @@ use super::scene::Scene;
 use super::uniforms::{DRAPED_SHADING, FrameUniforms, NO_SEA_M};
 use crate::compute::math::{lerp, smooth_ramp};
 use crate::graph::{Shading, View};
-use crate::node::Paint;
+use crate::node::OverlayStyle;
 
 const TYPICAL_TREE_HEIGHT_M: f64 = 18.0;
 const MAX_TREE_RANGE_M: f64 = 6000.0;
@@ -91,8 +91,8 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
         tree_cover: tree_cover as f32,
         tree_range_m: tree_range_m as f32,
         contour_interval_m: round_step(f64::from(high_m - low_m).max(1e-3) / MAX_CONTOURS) as f32,
-        cover_is_water: (scene.paint == Some(Paint::Water)).into(),
-        cover_is_marks: (scene.paint == Some(Paint::Marks)).into(),
+        cover_is_water: (scene.overlay_style == Some(OverlayStyle::Water)).into(),
+        cover_is_marks: (scene.overlay_style == Some(OverlayStyle::Marks)).into(),
         has_water_output: scene.layers.has_water_output().into(),
         has_color_output: has_color_output.into(),
         has_trees_output: has_trees_output.into(),

@@ -3,7 +3,7 @@
 use super::subject::Subject;
 use crate::compute::Plane;
 use crate::field::Grid;
-use crate::node::{Paint, PortType};
+use crate::node::{OverlayStyle, PortType};
 use crate::{Engine, Link, Monitor, Result};
 
 /// The depth of water that an overlay stands for where it is opaque.
@@ -43,7 +43,7 @@ pub(super) struct CoverSamples {
     /// The factor that turns the plane's values into metres of water, or else into values from 0 to 1.
     pub scale: f32,
     /// How the natural shading draws the cover. A draped field has a shading of its own.
-    pub paint: Option<Paint>,
+    pub style: Option<OverlayStyle>,
 }
 
 /// Guesses from its range whether a field is a mask, for a port whose type does not say.
@@ -117,16 +117,18 @@ impl Layers {
             None => Plane::on_host(grid.window, vec![0.0; grid.window.area()]),
         };
         let cover = match &self.cover {
-            Cover::Water(link) => Some(CoverSamples { plane: evaluate(link)?, scale: 1.0, paint: Some(Paint::Water) }),
+            Cover::Water(link) => {
+                Some(CoverSamples { plane: evaluate(link)?, scale: 1.0, style: Some(OverlayStyle::Water) })
+            }
             Cover::Draped { max_value } => {
-                Some(CoverSamples { plane: evaluate(&subject.link)?, scale: 1.0 / max_value, paint: None })
+                Some(CoverSamples { plane: evaluate(&subject.link)?, scale: 1.0 / max_value, style: None })
             }
             Cover::Overlay => {
                 let request = subject.request(&subject.link, grid, monitor);
                 engine.overlay(&subject.graph, &subject.link, &request)?.map(|overlay| {
-                    let when_opaque = if overlay.paint == Paint::Water { OPAQUE_WATER_M } else { 1.0 };
+                    let when_opaque = if overlay.style == OverlayStyle::Water { OPAQUE_WATER_M } else { 1.0 };
                     let scale = when_opaque / overlay.opaque_at.max(1e-6);
-                    CoverSamples { plane: overlay.plane, scale, paint: Some(overlay.paint) }
+                    CoverSamples { plane: overlay.plane, scale, style: Some(overlay.style) }
                 })
             }
         };

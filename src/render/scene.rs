@@ -22,7 +22,7 @@ use super::selection::Selection;
 use super::subject::Subject;
 use crate::field::{Grid, Window};
 use crate::graph::View;
-use crate::node::Paint;
+use crate::node::OverlayStyle;
 use crate::{Engine, Link, Monitor, Result};
 
 /// The limit on levels. It keeps the lattice's indices well within an `i32`, however large the world is.
@@ -38,7 +38,7 @@ pub(crate) struct Scene {
     #[cfg_attr(not(feature = "editor"), expect(dead_code))]
     pub field_range: [f32; 2],
     /// How the natural shading draws the cover, if there is one.
-    pub paint: Option<Paint>,
+    pub overlay_style: Option<OverlayStyle>,
     pub(super) quadtree: Quadtree,
     pub(super) layers: Layers,
     pub(super) renderer: Arc<Renderer>,
@@ -92,7 +92,7 @@ impl Scene {
             subject,
             range_m,
             field_range: layers.shown_range,
-            paint: samples.cover.and_then(|cover| cover.paint),
+            overlay_style: samples.cover.and_then(|cover| cover.style),
             quadtree,
             layers,
             renderer: Arc::clone(renderer),

@@ -36,7 +36,7 @@ kernel! {
 
 impl Kernel<3, 2> for NormalizeWeights {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, inputs: [View<'_>; 3], [new_normalizer, new_outflow]: [&mut [f32]; 2]) {
+    fn row(&self, row: Row<'_>, inputs: [PlaneView<'_>; 3], [new_normalizer, new_outflow]: [&mut [f32]; 2]) {
         let [ground, normalizer, outflow] = inputs;
         let ground = ground.around(row);
         let soak_weight = SOAK_SLOPE_SQUARED * self.cell_m * self.cell_m;
@@ -63,7 +63,7 @@ kernel! {
 
 impl Kernel<4, 1> for Accumulate {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [ground, rain, normalizer, outflow]: [View<'_>; 4], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, [ground, rain, normalizer, outflow]: [PlaneView<'_>; 4], [out]: [&mut [f32]; 1]) {
         let (ground, outflow) = (ground.around(row), outflow.around(row));
         let (rain, normalizer) = (rain.under(row), normalizer.under(row));
         for (i, out) in out[..row.len].iter_mut().enumerate() {
@@ -92,7 +92,7 @@ kernel! {
 
 impl Kernel<6, 1> for Relax {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, inputs: [View<'_>; 6], [out]: [&mut [f32]; 1]) {
+    fn row(&self, row: Row<'_>, inputs: [PlaneView<'_>; 6], [out]: [&mut [f32]; 1]) {
         let [before, ground, normalizer, outflow, erodibility, mean_rise] = inputs;
         let (before, ground) = (before.around(row), ground.around(row));
         let (normalizer, outflow) = (normalizer.under(row), outflow.under(row));
@@ -124,7 +124,7 @@ kernel! {
 
 impl Kernel<6, 3> for FinishLevel {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, inputs: [View<'_>; 6], [height, new_sediment, new_wear]: [&mut [f32]; 3]) {
+    fn row(&self, row: Row<'_>, inputs: [PlaneView<'_>; 6], [height, new_sediment, new_wear]: [&mut [f32]; 3]) {
         let [uncut, change, broad_change, erodibility, sediment, wear] = inputs;
         let (uncut, change, broad_change) = (uncut.under(row), change.under(row), broad_change.under(row));
         let (erodibility, sediment, wear) = (erodibility.under(row), sediment.under(row), wear.under(row));

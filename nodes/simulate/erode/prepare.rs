@@ -82,7 +82,7 @@ fn gully_erodibility(base_hardness: f32, bed_hardness: f32, exposed: f32, bare: 
 
 impl Kernel<7, 4> for Prepare {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, inputs: [View<'_>; 7], [ground, hardness, erodibility, rise]: [&mut [f32]; 4]) {
+    fn row(&self, row: Row<'_>, inputs: [PlaneView<'_>; 7], [ground, hardness, erodibility, rise]: [&mut [f32]; 4]) {
         let [height, sediment, input_detail, bumps, strata, input_hardness, rain] = inputs;
         let [[_, north, _], [west, height, east], [_, south, _]] = height.around(row);
         let (sediment, input_detail, bumps) = (sediment.under(row), input_detail.under(row), bumps.under(row));

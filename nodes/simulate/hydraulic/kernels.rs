@@ -28,7 +28,7 @@ kernel! {
 
 impl Kernel<3, 3> for Spill {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [ground, water, load]: [View<'_>; 3], outputs: [&mut [f32]; 3]) {
+    fn row(&self, row: Row<'_>, [ground, water, load]: [PlaneView<'_>; 3], outputs: [&mut [f32]; 3]) {
         let [surface, water_per_drop, load_per_drop] = outputs;
         for ((surface, ground), water) in surface.iter_mut().zip(ground.under(row)).zip(water.under(row)) {
             *surface = ground + water;
@@ -82,7 +82,7 @@ fn exchange(out: &mut [f32], amount: &[f32], surface: [[&[f32]; 3]; 3], per_drop
 
 impl Kernel<7, 3> for Carry {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, inputs: [View<'_>; 7], [new_ground, new_water, new_load]: [&mut [f32]; 3]) {
+    fn row(&self, row: Row<'_>, inputs: [PlaneView<'_>; 7], [new_ground, new_water, new_load]: [&mut [f32]; 3]) {
         let [ground, water, load, surface, water_per_drop, load_per_drop, rainfall] = inputs;
         new_ground.copy_from_slice(ground.under(row));
         new_water.fill(0.0);

@@ -47,7 +47,7 @@ kernel! {
 
 impl Kernel<6, 4> for Pipes {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [ground, water, outflows @ ..]: [View<'_>; 6], mut outputs: [&mut [f32]; 4]) {
+    fn row(&self, row: Row<'_>, [ground, water, outflows @ ..]: [PlaneView<'_>; 6], mut outputs: [&mut [f32]; 4]) {
         outputs.iter_mut().for_each(|out| out.fill(0.0));
         let Some(row) = row.inside_rim() else { return };
         let Self { cell_m, step_s, friction, max_depth_m } = *self;
@@ -109,7 +109,7 @@ kernel! {
 
 impl Kernel<8, 3> for Transport {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, inputs: [View<'_>; 8], [new_ground, new_water, new_load]: [&mut [f32]; 3]) {
+    fn row(&self, row: Row<'_>, inputs: [PlaneView<'_>; 8], [new_ground, new_water, new_load]: [&mut [f32]; 3]) {
         let [ground, water, load, rainfall, west, east, north, south] = inputs;
         new_ground.copy_from_slice(ground.under(row));
         new_water.fill(0.0);

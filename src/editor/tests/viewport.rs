@@ -35,7 +35,7 @@ fn an_edit_is_answered_coarsely_first() {
 fn a_simulation_is_scrubbed_paused_and_played_to_its_result() {
     let graph = crate::suites::chain(&[("noise", ""), ("hydraulic", r#""iterations": 80, "cell_size": 250"#)]);
     let mut driver = Driver::new(Document::new(graph));
-    let has_overlay = |driver: &Driver| driver.editor.viewport.scene.as_ref().unwrap().paint.is_some();
+    let has_overlay = |driver: &Driver| driver.editor.viewport.scene.as_ref().unwrap().overlay_style.is_some();
     let result = driver.previewed();
     driver.click("Play");
     driver.wait_until(|driver| driver.editor.viewport.timeline.frame == 2);

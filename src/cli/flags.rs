@@ -17,7 +17,7 @@ pub(super) struct EngineFlags {
     /// CPU threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
-    /// The most memory that a build may take, such as 512MiB; the editor and render cache up to half of it [default: half the machine's]
+    /// The most memory that a build may take, such as 512MiB; the editor and render cache up to half of it [default: half of what the machine or the Slurm job allows]
     #[arg(long, value_name = "SIZE", value_parser = parse_bytes)]
     pub memory: Option<u64>,
 }

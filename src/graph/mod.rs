@@ -126,7 +126,7 @@ impl GraphNode {
     }
 
     /// Returns the node ready to evaluate, or `None` if its kind is unknown or a parameter has the wrong type.
-    #[cfg(any(feature = "editor", test))]
+    #[cfg(feature = "editor")]
     pub fn instance(&self) -> Option<Box<dyn crate::node::Node>> {
         (self.kind().ok()?.instantiate)(&self.params.iter().map(|param| param.value.clone()).collect::<Vec<_>>())
     }

@@ -66,7 +66,8 @@ fn links_lead_to_files_and_headings() {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
             let is_heading = |line: &str| {
-                line.starts_with('#') && line.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-") == anchor
+                let words = line.trim_start_matches(['#', ' ']).to_lowercase().replace(',', "");
+                line.starts_with('#') && words.replace(' ', "-") == anchor
             };
             assert!(
                 target.exists()

@@ -31,7 +31,7 @@ params! {
 /// The cells grow to keep the reach within this many, because each sample's cost grows with that number.
 const MAX_REACH_CELLS: f64 = 256.0;
 
-const MASK: Output = Output::mask("mask");
+const MASK: Output = Output::MASK;
 
 impl Node for Distance {
     fn info() -> Info {

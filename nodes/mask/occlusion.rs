@@ -18,7 +18,7 @@ params! {
 
 impl Node for Occlusion {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::mask("mask")];
+        const OUTPUTS: &[Output] = &[Output::MASK];
         let inputs = &[Input::HEIGHT];
         Info { name: "occlusion", family: Family::Mask, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }

@@ -22,7 +22,7 @@ params! {
 
 impl Node for SelectAspect {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::mask("mask")];
+        const OUTPUTS: &[Output] = &[Output::MASK];
         let inputs = &[Input::HEIGHT];
         Info { name: "select_aspect", family: Family::Mask, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }

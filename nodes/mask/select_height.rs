@@ -17,7 +17,7 @@ params! {
 
 impl Node for SelectHeight {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::mask("mask")];
+        const OUTPUTS: &[Output] = &[Output::MASK];
         let inputs = &[Input::HEIGHT];
         Info { name: "select_height", family: Family::Mask, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }

@@ -21,7 +21,7 @@ params! {
 
 impl Node for SelectSlope {
     fn info() -> Info {
-        const OUTPUTS: &[Output] = &[Output::mask("mask")];
+        const OUTPUTS: &[Output] = &[Output::MASK];
         let inputs = &[Input::HEIGHT];
         Info { name: "select_slope", family: Family::Mask, version: 1, gpu: true, inputs, outputs: OUTPUTS }
     }

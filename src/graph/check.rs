@@ -2,7 +2,7 @@
 
 use super::edit::check_output_name;
 use super::read::{GRAPH_FIELDS, NODE_FIELDS, WORLD_FIELDS};
-use super::{BuildSettings, Graph, GraphNode, View};
+use super::{BuildSettings, Graph, GraphNode, ViewSettings};
 use crate::error::unknown;
 use crate::formats::{Format, open_input};
 use crate::{Error, Problem, Result};
@@ -15,7 +15,7 @@ impl Graph {
             let unknown_field = |name| unknown("field", name, known.iter().copied());
             problems.extend(fields.iter().map(|field| self.problem(field.line, None, unknown_field(&field.name))));
         }
-        let view = self.view.iter().map(|setting| (setting.line, View::accept(&setting.name, &setting.value)));
+        let view = self.view.iter().map(|setting| (setting.line, ViewSettings::accept(&setting.name, &setting.value)));
         let build =
             self.build.iter().map(|setting| (setting.line, BuildSettings::accept(&setting.name, &setting.value)));
         for (line, outcome) in view.chain(build) {

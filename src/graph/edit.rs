@@ -7,7 +7,7 @@ use petgraph::algo::has_path_connecting;
 use petgraph::stable_graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
-use super::{BuildSettings, Entry, Graph, GraphNode, Link, MAX_NODES, View};
+use super::{BuildSettings, Entry, Graph, GraphNode, Link, MAX_NODES, ViewSettings};
 use crate::field::World;
 use crate::node::Value;
 use crate::{Error, Result, nodes};
@@ -162,7 +162,7 @@ impl Graph {
                 self.world = world;
             }
             Edit::SetView { setting, value } => {
-                self.set_view(Entry::new(&setting, View::accept(&setting, &value).map_err(Error::Invalid)?))
+                self.set_view(Entry::new(&setting, ViewSettings::accept(&setting, &value).map_err(Error::Invalid)?))
             }
             Edit::SetBuild { setting, value } => {
                 self.set_build(Entry::new(&setting, BuildSettings::accept(&setting, &value).map_err(Error::Invalid)?));

@@ -46,7 +46,7 @@ pub(crate) use snapshots::Snapshot;
 #[cfg(feature = "editor")]
 pub(crate) use source::with_example_names;
 pub(crate) use source::{EXAMPLES, example_text};
-pub(crate) use view::{CameraMode, Shading, View};
+pub(crate) use view::{CameraMode, Shading, ViewSettings};
 
 use crate::error::unknown;
 use crate::field::World;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::edit::{check_node_name, check_position};
 use super::ron_entries::{ReadError, RonFile, Shape};
-use super::{BuildSettings, Entry, FORMAT, Graph, GraphNode, Link, Origin, Snapshot, View};
+use super::{BuildSettings, Entry, FORMAT, Graph, GraphNode, Link, Origin, Snapshot, ViewSettings};
 use crate::formats::read_text;
 use crate::node::Value;
 use crate::{Error, Result};
@@ -65,9 +65,8 @@ impl Graph {
                 "world" => self.read_world(file.entries(field.value, Shape::Struct, "the world")?)?,
                 "build" => read_settings(file, field.value, "the build settings", BuildSettings::accept)?
                     .for_each(|entry| self.set_build(entry)),
-                "view" => {
-                    read_settings(file, field.value, "the view", View::accept)?.for_each(|entry| self.set_view(entry))
-                }
+                "view" => read_settings(file, field.value, "the view", ViewSettings::accept)?
+                    .for_each(|entry| self.set_view(entry)),
                 "groups" => {
                     for entry in file.entries(field.value, Shape::Map, "the groups")? {
                         self.groups.insert(entry.name.clone(), entry.parse()?);

@@ -17,7 +17,7 @@ choice! {
 params! {
     /// The camera, the light and the scenery.
     #[derive(Clone, PartialEq)]
-    pub(crate) struct View {
+    pub(crate) struct ViewSettings {
         /// orbit turns about a point, free about the eye, top looks straight down, and fly follows a plane.
         pub camera: CameraMode = CameraMode::Orbit => role(Role::SetInViewport);
         /// The point that the camera looks at.
@@ -61,9 +61,9 @@ params! {
     }
 }
 
-impl View {
+impl ViewSettings {
     pub fn params() -> &'static [Param] {
-        static PARAMS: LazyLock<Vec<Param>> = LazyLock::new(View::declared);
+        static PARAMS: LazyLock<Vec<Param>> = LazyLock::new(ViewSettings::declared);
         &PARAMS
     }
 
@@ -79,11 +79,11 @@ impl Graph {
         super::settings::setting_value(&self.view, param)
     }
 
-    pub(crate) fn view(&self) -> View {
-        settings_as(&self.view, View::params())
+    pub(crate) fn view(&self) -> ViewSettings {
+        settings_as(&self.view, ViewSettings::params())
     }
 
     pub(super) fn set_view(&mut self, entry: Entry<Value>) {
-        set_setting(&mut self.view, View::params(), entry);
+        set_setting(&mut self.view, ViewSettings::params(), entry);
     }
 }

@@ -16,7 +16,7 @@ use super::subject::Subject;
 use super::target::RenderTarget;
 use super::viewpoint::Viewpoint;
 use crate::compute::Adapter;
-use crate::graph::View;
+use crate::graph::ViewSettings;
 use crate::{Engine, EngineOptions, Error, Graph, Monitor, Result};
 
 const SIZE_PX: [u32; 2] = [1280, 720];
@@ -48,7 +48,7 @@ fn height_subject(graph: &Graph) -> Result<Subject> {
     Ok(Subject::new(graph.clone(), link.clone()))
 }
 
-fn saved_viewpoint(view: View) -> Viewpoint {
+fn saved_viewpoint(view: ViewSettings) -> Viewpoint {
     Viewpoint { camera: Camera::saved_in(&view), flight: None, view, size_px: SIZE_PX }
 }
 

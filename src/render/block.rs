@@ -19,7 +19,7 @@ use super::quality::Preset;
 use super::renderer::Renderer;
 use super::uniforms::BakeUniforms;
 use crate::compute::Plane;
-use crate::graph::View;
+use crate::graph::ViewSettings;
 use crate::{Error, Result};
 
 /// What a scene knows about a block before it is baked.
@@ -68,7 +68,7 @@ impl BakeOutputs {
 /// A block's land, shaded into a texture for the quick path.
 pub(super) struct PreshadedLand {
     /// The light and the scenery that the texture shows.
-    pub view: View,
+    pub view: ViewSettings,
     pub texture: wgpu::TextureView,
     /// Binds this texture and the parent's.
     pub bind_group: wgpu::BindGroup,

@@ -8,7 +8,7 @@ use glam::{DMat4, DVec3, Vec3Swizzles};
 
 use super::projection::{Projection, direction};
 use super::scene::Scene;
-use crate::graph::{CameraMode, View};
+use crate::graph::{CameraMode, ViewSettings};
 
 /// The eye stays at least this far above the ground, unless it is very close to its target.
 const EYE_HEIGHT_M: f64 = 1.7;
@@ -27,13 +27,13 @@ pub(crate) struct Camera {
 }
 
 /// Returns the height that the picture spans at a distance of one metre.
-fn span_per_m(view: &View) -> f64 {
+fn span_per_m(view: &ViewSettings) -> f64 {
     2.0 * (0.5 * view.field_of_view_deg.to_radians()).tan()
 }
 
 impl Camera {
     /// Returns the camera that a graph's view stores.
-    pub fn saved_in(view: &View) -> Self {
+    pub fn saved_in(view: &ViewSettings) -> Self {
         let [east_m, south_m] = view.target_m.0;
         Self {
             mode: view.camera,
@@ -62,13 +62,13 @@ impl Camera {
     }
 
     /// Returns the height that the picture spans at the target.
-    pub fn span_m(&self, view: &View) -> f64 {
+    pub fn span_m(&self, view: &ViewSettings) -> f64 {
         self.distance_m * span_per_m(view)
     }
 
     /// Returns this camera if it has a distance. Otherwise it gives it the target and the distance that frame the
     /// whole world, in a picture whose width is `aspect` times its height.
-    pub fn or_framing_the_world(self, scene: &Scene, view: &View, aspect: f64) -> Self {
+    pub fn or_framing_the_world(self, scene: &Scene, view: &ViewSettings, aspect: f64) -> Self {
         if self.distance_m > 0.0 {
             return self;
         }
@@ -84,7 +84,7 @@ impl Camera {
     }
 
     /// Returns the projection onto a picture of this size. It lifts the eye if that would be underground.
-    pub fn projection(self, scene: &Scene, view: &View, [width_px, height_px]: [u32; 2]) -> Projection {
+    pub fn projection(self, scene: &Scene, view: &ViewSettings, [width_px, height_px]: [u32; 2]) -> Projection {
         let aspect = f64::from(width_px) / f64::from(height_px);
         let camera = self.or_framing_the_world(scene, view, aspect);
         let [_, up, forward] = camera.axes();

@@ -20,7 +20,7 @@ use super::target::RenderTarget;
 use crate::compute::zeroed;
 use crate::export::check_destination;
 use crate::formats::{Medium, picture, video, write_atomically};
-use crate::graph::{CameraMode, View};
+use crate::graph::{CameraMode, ViewSettings};
 use crate::{Engine, Error, Monitor, Result};
 
 /// A picture with a longer side than this is drawn in several regions, which bounds the video memory that it takes.
@@ -105,7 +105,7 @@ pub(super) struct CaptureRenderer<'a> {
     capture: &'a Capture,
     monitor: &'a Monitor,
     scene: Scene,
-    view: View,
+    view: ViewSettings,
     flight: Option<Flight>,
     /// The target for the whole picture. If that is drawn in regions, this is scaled down and gives only the bloom.
     whole_target: RenderTarget,

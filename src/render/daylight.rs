@@ -5,7 +5,7 @@ use glam::{Vec3, Vec3Swizzles};
 use super::projection::direction;
 use super::uniforms::FrameUniforms;
 use crate::compute::math::{lerp, smooth_ramp};
-use crate::graph::View;
+use crate::graph::ViewSettings;
 
 /// The optical depth of the air straight overhead, for red, green and blue light.
 const OPTICAL_DEPTH: Vec3 = Vec3::new(0.028, 0.065, 0.14);
@@ -22,7 +22,7 @@ const NOON_HORIZON: Vec3 = Vec3::new(0.44, 0.58, 0.8);
 /// air mass = 1 / (s + 0.035 exp(-11 s))
 /// transmittance = exp(-air mass × optical depth)
 /// ```
-pub(super) fn daylight(view: &View) -> FrameUniforms {
+pub(super) fn daylight(view: &ViewSettings) -> FrameUniforms {
     let toward_sun = direction(view.sun_azimuth_deg.to_radians(), -view.sun_elevation_deg.to_radians()).as_vec3();
     let sine = toward_sun.y;
     let air_mass = 1.0 / (sine.max(0.0) + 0.035 * (-11.0 * sine.max(0.0)).exp());

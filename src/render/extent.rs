@@ -1,6 +1,6 @@
 //! How much of the world a view shows: the world square, or everything as far as one can see.
 
-use crate::graph::View;
+use crate::graph::ViewSettings;
 
 /// The coarsest level of an endless world. Its blocks are 256 times as wide as the world square.
 const COARSEST_LEVEL: i32 = -8;
@@ -15,14 +15,14 @@ pub(super) struct Extent {
 
 impl Extent {
     /// Returns the extent of a view of a world whose longer side is `side_m`.
-    pub fn of(view: &View, side_m: f64) -> Self {
+    pub fn of(view: &ViewSettings, side_m: f64) -> Self {
         let root_level = if view.endless { (side_m / visibility_m(view, side_m)).log2().floor() as i32 } else { 0 };
         Self { is_endless: view.endless, root_level: root_level.clamp(COARSEST_LEVEL, 0) }
     }
 }
 
 /// Returns how far one sees through the air. A setting of 0 stands for a distance that suits the world's size.
-pub(super) fn visibility_m(view: &View, side_m: f64) -> f64 {
+pub(super) fn visibility_m(view: &ViewSettings, side_m: f64) -> f64 {
     match view.visibility_m {
         0.0 if view.endless => (4.0 * side_m).clamp(40e3, 120e3).max(side_m),
         0.0 => (10.0 * side_m).max(100e3),

@@ -8,7 +8,7 @@ use glam::{DMat4, DVec2, DVec3, Mat4, Vec3Swizzles};
 use super::camera::Camera;
 use super::projection::{PictureRegion, Projection, direction};
 use super::scene::Scene;
-use crate::graph::{CameraMode, View};
+use crate::graph::{CameraMode, ViewSettings};
 
 const MAX_BANK_RAD: f64 = 0.75;
 const MAX_CLIMB_RAD: f64 = 0.6;
@@ -53,7 +53,7 @@ pub(crate) struct Flight {
 impl Flight {
     /// Starts a flight where the camera is. If the camera is outside the world, or has no position of its own, the
     /// flight starts inside the world and heads for its middle.
-    pub fn start(camera: Camera, scene: &Scene, view: &View) -> Self {
+    pub fn start(camera: Camera, scene: &Scene, view: &ViewSettings) -> Self {
         let heading_rad = camera.heading_rad;
         let camera_m = if camera.mode == CameraMode::Fly { camera.target_m } else { camera.eye_m() };
         let has_position = camera.distance_m > 0.0 && camera.mode != CameraMode::Top;
@@ -78,7 +78,7 @@ impl Flight {
     }
 
     /// Flies on for a while. Without `controls`, the autopilot flies.
-    pub fn advance(&mut self, duration_s: f64, controls: Option<FlightControls>, scene: &Scene, view: &View) {
+    pub fn advance(&mut self, duration_s: f64, controls: Option<FlightControls>, scene: &Scene, view: &ViewSettings) {
         let steps = (duration_s / MAX_STEP_S).ceil();
         for _ in 0..steps as u32 {
             let controls = controls.unwrap_or_else(|| self.autopilot(scene, view));
@@ -86,7 +86,7 @@ impl Flight {
         }
     }
 
-    fn step(&mut self, step_s: f64, controls: FlightControls, scene: &Scene, view: &View) {
+    fn step(&mut self, step_s: f64, controls: FlightControls, scene: &Scene, view: &ViewSettings) {
         let approach = |value: &mut f64, goal: f64, time_constant_s: f64| {
             *value += (goal - *value) * (1.0 - (-step_s / time_constant_s).exp());
         };
@@ -102,16 +102,23 @@ impl Flight {
     }
 
     /// Lifts the aircraft at once if it is too low, as it may be after finer ground has been loaded.
-    pub fn lift_to_clearance(&mut self, scene: &Scene, view: &View) {
+    pub fn lift_to_clearance(&mut self, scene: &Scene, view: &ViewSettings) {
         self.position_m.y = self.position_m.y.max(floor_m(self.position_m.xz(), scene, view) + view.clearance_m);
     }
 
-    fn velocity_m_per_s(&self, view: &View) -> DVec3 {
+    fn velocity_m_per_s(&self, view: &ViewSettings) -> DVec3 {
         direction(self.heading_rad, -self.climb_rad) * view.speed_m_per_s
     }
 
     /// Returns the gentlest climb on a heading that clears the ground at each of the times ahead.
-    fn climb_needed_rad(&self, heading_rad: f64, clearance_m: f64, ahead_s: &[f64], scene: &Scene, view: &View) -> f64 {
+    fn climb_needed_rad(
+        &self,
+        heading_rad: f64,
+        clearance_m: f64,
+        ahead_s: &[f64],
+        scene: &Scene,
+        view: &ViewSettings,
+    ) -> f64 {
         let climb_rad = |time_s: &f64| {
             let ahead_m = time_s * view.speed_m_per_s;
             let point_m = self.position_m + direction(heading_rad, 0.0) * ahead_m;
@@ -121,7 +128,7 @@ impl Flight {
     }
 
     /// Returns controls that steer towards lower ground, meander a little, and turn back before the world's edge.
-    fn autopilot(&self, scene: &Scene, view: &View) -> FlightControls {
+    fn autopilot(&self, scene: &Scene, view: &ViewSettings) -> FlightControls {
         let [left_rad, ahead_rad, right_rad] = [-0.35, 0.0, 0.35].map(|turn_rad| {
             self.climb_needed_rad(
                 self.heading_rad + turn_rad,
@@ -155,7 +162,7 @@ impl Flight {
     }
 
     /// Returns a wider view from further along the flight, for loading blocks before they are needed.
-    pub(super) fn prefetch_projection(&self, scene: &Scene, view: &View, size_px: [u32; 2]) -> Projection {
+    pub(super) fn prefetch_projection(&self, scene: &Scene, view: &ViewSettings, size_px: [u32; 2]) -> Projection {
         let camera = self.chase_camera();
         let later = Camera { target_m: camera.target_m + PREFETCH_S * self.velocity_m_per_s(view), ..camera };
         let wider = PictureRegion { corner: DVec2::splat(-0.3), size: DVec2::splat(1.6) };
@@ -170,7 +177,7 @@ impl Flight {
 }
 
 /// Returns the height that the aircraft must clear. Where no block is loaded, that is the scene's lowest ground.
-fn floor_m(position_m: DVec2, scene: &Scene, view: &View) -> f64 {
+fn floor_m(position_m: DVec2, scene: &Scene, view: &ViewSettings) -> f64 {
     let surface_m = scene.surface_height_m(position_m, view);
     if scene.block_at(position_m).is_some() { surface_m } else { surface_m.max(scene.range_m[0].into()) }
 }

@@ -12,7 +12,7 @@ use super::quality::ShadingPath;
 use super::scene::Scene;
 use super::uniforms::{DRAPED_SHADING, FrameUniforms, NO_SEA_M};
 use crate::compute::math::{lerp, smooth_ramp};
-use crate::graph::{Shading, View};
+use crate::graph::{Shading, ViewSettings};
 use crate::node::OverlayStyle;
 
 const TYPICAL_TREE_HEIGHT_M: f64 = 18.0;
@@ -30,7 +30,7 @@ const MAX_CONTOURS: f64 = 40.0;
 #[derive(Clone, Copy)]
 pub(crate) struct DrawParams<'a> {
     pub projection: &'a Projection,
-    pub view: &'a View,
+    pub view: &'a ViewSettings,
     /// The aircraft to draw, if any.
     pub flight: Option<&'a Flight>,
     /// The time that moves the ripples and the clouds.
@@ -45,7 +45,7 @@ pub(crate) fn round_step(value: f64) -> f64 {
 }
 
 /// Returns whether a scene is drawn in the natural shading, which alone has a sea, fog and trees.
-pub(super) fn is_natural(scene: &Scene, view: &View) -> bool {
+pub(super) fn is_natural(scene: &Scene, view: &ViewSettings) -> bool {
     view.shading == Shading::Natural && !scene.is_draped()
 }
 
@@ -106,7 +106,7 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
 
 /// Returns the height of the tree line, and the rise from there to the snow line. A setting of 0 stands for a line that
 /// suits the terrain. The tree line is lowered if it would come too close to the snow line.
-fn tree_line_and_alpine_belt_m(view: &View, lowest_land_m: f32, relief_m: f32) -> [f32; 2] {
+fn tree_line_and_alpine_belt_m(view: &ViewSettings, lowest_land_m: f32, relief_m: f32) -> [f32; 2] {
     // The lines are placed as if low hills were over three times as high, so that only real mountains reach the snow.
     let scale_m = relief_m / lerp(0.3, 1.0, smooth_ramp((relief_m - 200.0) / 1900.0));
     let line_m =

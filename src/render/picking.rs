@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use super::block::GroundPoint;
 use super::projection::{Projection, Ray};
 use super::scene::Scene;
-use crate::graph::View;
+use crate::graph::ViewSettings;
 
 /// The factor by which the distance along the ray grows at each step.
 const STEP_GROWTH: f64 = 1.005;
@@ -20,7 +20,7 @@ impl Scene {
 
     /// Returns where the ray through a position in the picture first meets the ground. It marches along the ray until
     /// it is underground, and then bisects the last step.
-    pub fn pick(&self, projection: &Projection, uv: DVec2, view: &View) -> Option<DVec3> {
+    pub fn pick(&self, projection: &Projection, uv: DVec2, view: &ViewSettings) -> Option<DVec3> {
         let Ray { origin_m, direction } = projection.ray_through(uv);
         let hit_at = |distance_m: f64| {
             let point_m = origin_m + direction * distance_m;

@@ -17,7 +17,7 @@ use super::extent::{Extent, visibility_m};
 use super::projection::Projection;
 use super::quality::Preset;
 use super::selection::{Patch, Selection};
-use crate::graph::View;
+use crate::graph::ViewSettings;
 
 /// The steps to a patch's neighbours in the north, east, south and west.
 const SIDES: [IVec2; 4] = [IVec2::NEG_Y, IVec2::X, IVec2::Y, IVec2::NEG_X];
@@ -51,13 +51,13 @@ impl Quadtree {
     }
 
     /// Returns how far from the eye an endless world is drawn, or `None` if the world ends.
-    pub fn far_m(&self, view: &View) -> Option<f64> {
+    pub fn far_m(&self, view: &ViewSettings) -> Option<f64> {
         let root_m = self.block_m(self.extent.root_level);
         self.extent.is_endless.then(|| visibility_m(view, self.world_size_m.max_element()).min(root_m))
     }
 
     /// Chooses the patches to draw from the blocks in `cache`, and marks the blocks that it visits as used.
-    pub fn select(&self, cache: &mut BlockCache, projection: &Projection, view: &View) -> Selection {
+    pub fn select(&self, cache: &mut BlockCache, projection: &Projection, view: &ViewSettings) -> Selection {
         cache.tick();
         let [x, y, _, w] = [0, 1, 2, 3].map(|row| projection.to_clip.row(row));
         let range_cells = (projection.focal_px / self.preset.cell_px).clamp(MIN_RANGE_CELLS, MAX_RANGE_CELLS);
@@ -90,7 +90,7 @@ impl Quadtree {
     }
 
     /// Returns the indices of the coarsest patches: those of the world square, or else those in sight of the eye.
-    fn root_patches(&self, projection: &Projection, view: &View) -> impl Iterator<Item = IVec2> {
+    fn root_patches(&self, projection: &Projection, view: &ViewSettings) -> impl Iterator<Item = IVec2> {
         let patch_m = self.cell_m(self.extent.root_level) * f64::from(PATCH_CELLS);
         let patch_at = |offset_m: f64| ((projection.eye_m.xz() + offset_m) / patch_m).floor().as_ivec2();
         let (first, last) = match self.far_m(view) {

@@ -21,7 +21,7 @@ use super::renderer::Renderer;
 use super::selection::Selection;
 use super::subject::Subject;
 use crate::field::{Grid, Window};
-use crate::graph::View;
+use crate::graph::ViewSettings;
 use crate::node::OverlayStyle;
 use crate::{Engine, Link, Monitor, Result};
 
@@ -132,13 +132,17 @@ impl Scene {
     }
 
     /// Chooses what to draw from the blocks that are loaded, marks those blocks as used, and lists the missing ones.
-    pub fn select(&self, projection: &Projection, view: &View) -> Selection {
+    pub fn select(&self, projection: &Projection, view: &ViewSettings) -> Selection {
         self.quadtree.select(&mut self.blocks.lock(), projection, view)
     }
 
     /// Returns the blocks that these projections lack, the most urgent first. It also evicts the blocks that none of
     /// them needs, except for a few spare ones.
-    pub(super) fn find_missing_and_evict_unused(&self, projections: &[Projection], view: &View) -> Vec<BlockKey> {
+    pub(super) fn find_missing_and_evict_unused(
+        &self,
+        projections: &[Projection],
+        view: &ViewSettings,
+    ) -> Vec<BlockKey> {
         let start = self.blocks.lock().now();
         let missing = projections.iter().flat_map(|projection| self.select(projection, view).missing).collect();
         self.blocks.lock().evict_unused_since(start);
@@ -146,7 +150,7 @@ impl Scene {
     }
 
     /// Evaluates and bakes a block that a selection listed as missing.
-    pub(super) fn load_block(&self, key: BlockKey, view: &View, monitor: &Monitor) -> Result<()> {
+    pub(super) fn load_block(&self, key: BlockKey, view: &ViewSettings, monitor: &Monitor) -> Result<()> {
         let Self { subject, engine, renderer, layers, quadtree, .. } = self;
         let parent = self.blocks.lock().peek(key.parent()).cloned();
         let grid = Grid { cell_m: quadtree.cell_m(key.level), window: key.window() };
@@ -189,7 +193,7 @@ impl Scene {
     pub(super) fn load_all(
         &self,
         mut projection: impl FnMut() -> Projection,
-        view: &View,
+        view: &ViewSettings,
         monitor: &Monitor,
     ) -> Result<Projection> {
         loop {
@@ -236,7 +240,7 @@ impl Scene {
 
     /// Returns the height of the topmost surface that is drawn at a position, be it ground, water or the sea. Where
     /// nothing is drawn, the result is far below everything.
-    pub fn surface_height_m(&self, position_m: DVec2, view: &View) -> f64 {
+    pub fn surface_height_m(&self, position_m: DVec2, view: &ViewSettings) -> f64 {
         let sea_m = if view.sea { view.sea_level_m } else { -1e9 };
         let Some(block) = self.block_at(position_m) else { return sea_m };
         // The block may be morphing into its parent, so the higher of the two counts.

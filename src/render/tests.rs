@@ -18,7 +18,7 @@ use super::subject::Subject;
 use super::target::RenderTarget;
 use super::uniforms::PatchUniforms;
 use crate::compute::Gpu;
-use crate::graph::{CameraMode, View};
+use crate::graph::{CameraMode, ViewSettings};
 use crate::suites::*;
 use crate::{Document, Edit, Monitor, Value};
 
@@ -42,7 +42,7 @@ fn with_view(graph: Graph, settings: &str) -> Graph {
 /// A scene at the lowest quality, and the view to draw it in.
 struct Fixture {
     scene: Scene,
-    view: View,
+    view: ViewSettings,
 }
 
 impl Fixture {

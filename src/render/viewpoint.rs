@@ -4,14 +4,14 @@ use super::camera::Camera;
 use super::flight::Flight;
 use super::projection::Projection;
 use super::scene::Scene;
-use crate::graph::View;
+use crate::graph::ViewSettings;
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct Viewpoint {
     pub camera: Camera,
     /// During a flight, its chase camera takes the place of `camera`.
     pub flight: Option<Flight>,
-    pub view: View,
+    pub view: ViewSettings,
     pub size_px: [u32; 2],
 }
 

@@ -132,7 +132,7 @@ fn a_circle_through_a_re_export_is_found() {
 
 #[test]
 fn the_files_of_formats_export_and_render_import_one_another_in_no_circle() {
-    let circles =
-        ["formats", "export", "render"].map(|name| circles_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(name)));
+    let circles = ["formats", "export", "render"]
+        .map(|name| circles_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(name)));
     assert!(circles.iter().all(Vec::is_empty), "{circles:?}");
 }

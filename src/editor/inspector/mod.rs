@@ -13,7 +13,7 @@ use super::landmarks::Marked;
 use super::param_widgets::{self, NUMBER_WIDTH, ParamChange, dice_button, number_box};
 use super::session::Session;
 use super::thumbnails::Thumbnails;
-use crate::graph::View;
+use crate::graph::ViewSettings;
 use crate::node::{ParamType, Role, within};
 use crate::{Edit, World};
 
@@ -116,7 +116,7 @@ fn world(ui: &mut Ui, session: &mut Session, preview_resolution: &mut Option<u32
 /// Shows the view settings that the viewport has no control of its own for.
 fn view_settings(ui: &mut Ui, session: &mut Session) {
     let (switches, numbers): (Vec<_>, Vec<_>) =
-        View::params().iter().partition(|param| param.param_type == ParamType::Switch);
+        ViewSettings::params().iter().partition(|param| param.param_type == ParamType::Switch);
     for param in switches.into_iter().chain(numbers).filter(|param| param.role != Some(Role::SetInViewport)) {
         let (value, world) = (session.graph().view_value(param), session.graph().world());
         let change = ui.push_id(param.name, |ui| param_widgets::show(ui, param, &value, world)).inner;

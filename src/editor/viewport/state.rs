@@ -11,7 +11,7 @@ use super::steering::Pilot;
 use crate::compute::Gpu;
 use crate::editor::session::Session;
 use crate::editor::timeline::Timeline;
-use crate::graph::{CameraMode, View};
+use crate::graph::{CameraMode, ViewSettings};
 use crate::node::ParamValue;
 use crate::render::{Camera, Flight, Quality, Renderer, Scene, Streamer, Subject};
 use crate::{Engine, Error, Graph, Link, Problem, Result, Value};
@@ -175,7 +175,7 @@ impl Viewport {
     }
 
     /// Switches to another kind of camera, which stays where the last one was as far as it can.
-    pub(super) fn set_camera_mode(&mut self, mode: CameraMode, view: &View) {
+    pub(super) fn set_camera_mode(&mut self, mode: CameraMode, view: &ViewSettings) {
         let is_flying = mode == CameraMode::Fly;
         let flight = self.scene.as_ref().filter(|_| is_flying).map(|scene| Flight::start(self.camera, scene, view));
         self.pilot = Pilot { flight, is_flying, is_manual: false };
@@ -219,7 +219,7 @@ impl Viewport {
             ("target", [target_m.x, target_m.z].map(rounded).into()),
         ];
         // A value beyond its setting's limits would make the file invalid.
-        let valid = settings.into_iter().filter(|(name, value)| View::accept(name, value).is_ok());
+        let valid = settings.into_iter().filter(|(name, value)| ViewSettings::accept(name, value).is_ok());
         session.document.set_view_without_undo(valid);
     }
 }

@@ -3,14 +3,14 @@
 use eframe::egui::{Pos2, Response};
 use glam::{DVec2, DVec3};
 
-use crate::graph::View;
+use crate::graph::ViewSettings;
 use crate::render::{Projection, Scene};
 
 /// The terrain as it appears in the viewport in this frame.
 pub struct TerrainView<'a> {
     pub scene: &'a Scene,
     pub projection: Projection,
-    pub view: &'a View,
+    pub view: &'a ViewSettings,
     /// The response of the viewport's whole area.
     pub response: &'a Response,
 }

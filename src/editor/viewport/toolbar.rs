@@ -8,7 +8,7 @@ use crate::editor::landmarks::Marked;
 use crate::editor::param_widgets::{self, title};
 use crate::editor::session::Session;
 use crate::editor::settings::Settings;
-use crate::graph::{CameraMode, View};
+use crate::graph::{CameraMode, ViewSettings};
 use crate::node::{ParamType, ParamValue};
 use crate::render::{Camera, Quality};
 use crate::{Edit, Graph};
@@ -20,7 +20,7 @@ pub fn show(
     rect: Rect,
     session: &mut Session,
     settings: &mut Settings,
-    view: &View,
+    view: &ViewSettings,
 ) {
     let layout = egui::Layout::right_to_left(egui::Align::Min);
     let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(rect.shrink(8.0)).layout(layout));

@@ -33,7 +33,7 @@ impl Node for Transform {
     }
 
     #[cfg(feature = "editor")]
-    fn stands_on_the_ground(&self, position: &str) -> bool {
+    fn has_a_handle_for(&self, position: &str) -> bool {
         position == "pivot"
     }
 

@@ -43,7 +43,7 @@ impl Node for Noise {
     }
 
     #[cfg(feature = "editor")]
-    fn stands_on_the_ground(&self, _: &str) -> bool {
+    fn has_a_handle_for(&self, _: &str) -> bool {
         false
     }
 

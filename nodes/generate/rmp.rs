@@ -1,12 +1,12 @@
-//! The `rmp` node: a mountain by Repeated Magnification and Probing. [`partition`] picks the polygons for each
-//! iteration, and [`plateaus`] raises them.
+//! The `rmp` node: a mountain by Repeated Magnification and Probing. Each iteration cuts the ground into random
+//! polygons and raises those under the crest. [`partition`] picks the polygons, and [`plateaus`] raises them.
 
 use glam::DVec2;
 
 use crate::node::Position;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::partition;
-use crate::nodes::shared::plateaus::{self, Edges, FixedPoints, Plateau};
+use crate::nodes::shared::plateaus::{self, Edges, Plateau, UnmovedPoints};
 
 choice! {
     enum MountainForm { Peak = "peak", Ridge = "ridge" }
@@ -60,7 +60,7 @@ impl Node for Rmp {
     }
 
     #[cfg(feature = "editor")]
-    fn stands_on_the_ground(&self, position: &str) -> bool {
+    fn has_a_handle_for(&self, position: &str) -> bool {
         position != "end" || self.form == MountainForm::Ridge
     }
 
@@ -72,9 +72,10 @@ impl Node for Rmp {
             cx.check_cancelled()?;
             let spacing_m = partition::spacing_m(self.spread_m, index, self.iterations as usize);
             let seed = math::hash(seed, index as i32, 0);
+            let extra_polygons = self.polygons - 1;
             let polygons = match self.partition {
                 Partition::Voronoi => partition::cells_along(crest, spacing_m, seed),
-                Partition::Lines => partition::cut_by_lines(crest, spacing_m, self.lines, self.polygons - 1, seed),
+                Partition::Lines => partition::cut_by_lines(crest, spacing_m, self.lines, extra_polygons, seed),
             };
             Ok(Plateau { polygons, height_m: self.height_m / f64::from(self.iterations), crest })
         };
@@ -83,7 +84,7 @@ impl Node for Rmp {
             softness: self.softness,
             waviness_m: 0.7 * self.waviness * self.spread_m,
             bend_size_m: 0.5 * self.spread_m,
-            anchor: Some(FixedPoints { points_m: crest, fade_m: 0.5 * self.spread_m }),
+            unmoved: Some(UnmovedPoints { points_m: crest, fade_m: 0.5 * self.spread_m }),
             seed,
         };
         plateaus::raise(cx, grid, &plateaus, &edges)
@@ -124,6 +125,7 @@ mod tests {
         // The cell that covers a given point is 1.280 times the mean cell (Gilbert, 1962).
         let params = r#""spread": 2500, "height": 1, "iterations": 1024, "softness": 0, "waviness": 0"#;
         let area_m2 = mean(&heights(&single("rmp", params), 1025)) * 16e3 * 16e3;
+        // The spacing runs evenly from 0.25 to 1.25 times the spread, and this is its mean square.
         let mean_cell_m2 = 2500.0 * 2500.0 * (1.25_f64.powi(3) - 0.25_f64.powi(3)) / 3.0;
         assert!((area_m2 / mean_cell_m2 - 1.28).abs() < 0.07, "{area_m2}");
     }

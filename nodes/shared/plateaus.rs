@@ -27,14 +27,14 @@ pub(crate) struct Edges {
     pub waviness_m: f64,
     /// The size of the largest bends.
     pub bend_size_m: f64,
-    /// Without fixed points, the noise has its full strength everywhere.
-    pub anchor: Option<FixedPoints>,
+    /// Without these, the noise has its full strength everywhere.
+    pub unmoved: Option<UnmovedPoints>,
     pub seed: u32,
 }
 
 /// Two points that the noise does not move, so that a peak or a ridge stays where it was put.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct FixedPoints {
+pub(crate) struct UnmovedPoints {
     pub points_m: [DVec2; 2],
     /// The noise has its full strength at this distance from them.
     pub fade_m: f64,
@@ -56,7 +56,7 @@ const BINS: i32 = 32;
 
 /// Returns the sum of `plateaus` on `grid`.
 pub(crate) fn raise(compute: &Compute<'_>, grid: Grid, plateaus: &[Plateau], edges: &Edges) -> Result<Plane> {
-    let FixedPoints { points_m: [fixed_start, fixed_end], fade_m } = edges.anchor.unwrap_or_default();
+    let UnmovedPoints { points_m: [fixed_start, fixed_end], fade_m } = edges.unmoved.unwrap_or_default();
     // Positions are measured from a lattice point nearby, so that a mountain far out is as precise as any other.
     let (origin, _) = anchor(grid, fixed_start.into());
     let origin_m = origin.as_dvec2() * grid.cell_m;

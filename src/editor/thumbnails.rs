@@ -183,8 +183,8 @@ fn make_thumbnail(
     }
     let image = Arc::new(shaded(&field, is_terrain, normalized));
     let texture = ctx.load_texture(link.to_string(), Arc::clone(&image), egui::TextureOptions::LINEAR);
-    let notes = engine.notes(graph, link).pop().filter(|(node, _)| *node == link.node);
-    let (slowest_ms, remarks) = notes.map(|(_, notes)| (notes.slowest.as_secs_f64() * 1e3, notes.remarks)).unzip();
+    let record = engine.run_records(graph, link).pop().filter(|(node, _)| *node == link.node);
+    let (slowest_ms, remarks) = record.map(|(_, record)| (record.slowest.as_secs_f64() * 1e3, record.remarks)).unzip();
     Ok(Thumbnail {
         identity,
         image,

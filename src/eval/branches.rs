@@ -14,7 +14,7 @@ use crate::{Error, Result};
 /// Does the slow steps' work on the whole world, for a request whose cells are `cell_m` wide.
 pub(super) fn run_slow_steps(run: &Run<'_>, cell_m: f64) -> Result<()> {
     let (store, plan, compute) = (run.store, run.plan, run.options.compute);
-    let request = &Request { world_results: Some(Arc::clone(&run.world_results)), ..run.request.clone() };
+    let request = &Request { held_memos: Some(Arc::clone(&run.held_memos)), ..run.request.clone() };
     let run_step = move |step: usize| -> Result<WorkLog> {
         let branch = Run::new(store, compute, plan, request);
         let source = Source { step, output: plan.steps[step].kind.outputs[0], channel: 0 };
@@ -54,8 +54,7 @@ pub(super) fn waves(run: &Run<'_>) -> Vec<Vec<usize>> {
     let mut waves_needed: Vec<usize> = Vec::new();
     for (index, step) in plan.steps.iter().enumerate() {
         let wave = step.inputs.iter().map(|(_, input)| waves_needed[input.step]).max().unwrap_or(0);
-        let is_due =
-            is_pulled[index] && step.node.is_slow() && !run.store.holds_world_results(step, &run.world_results);
+        let is_due = is_pulled[index] && step.node.is_slow() && !run.store.holds_memos_of(step, &run.held_memos);
         if is_due {
             waves.resize(waves.len().max(wave + 1), Vec::new());
             waves[wave].push(index);

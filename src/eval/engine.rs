@@ -4,12 +4,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::branches::run_slow_steps;
+use super::held_memos::HeldMemos;
 use super::monitor::Monitor;
 use super::plan::Plan;
 use super::request::{Backend, EngineOptions, Evaluation, Request};
 use super::run::Run;
-use super::store::{Notes, Store};
-use super::world_results::WorldResults;
+use super::store::{RunRecord, Store};
 use crate::Result;
 use crate::compute::{Compute, Cpu, Gpu, HostBuffer, Plane, try_array};
 use crate::field::{Field, Grid, SharedSamples};
@@ -107,22 +107,22 @@ impl Engine {
     /// Whether `output` would have to wait for a node to do its work on the whole world.
     pub(crate) fn awaits_the_world(&self, graph: &Graph, output: &Link) -> bool {
         let Ok(plan) = self.plan(graph, output) else { return false };
-        let none_kept = WorldResults::default();
+        let none_kept = HeldMemos::default();
         plan.steps.iter().zip(plan.pulled_steps()).any(|(step, is_pulled)| {
-            is_pulled && step.node.reach() == Reach::World && !self.store.holds_world_results(step, &none_kept)
+            is_pulled && step.node.reach() == Reach::World && !self.store.holds_memos_of(step, &none_kept)
         })
     }
 
-    /// Returns the name and the notes of each node that has been evaluated, among `output`'s node and those upstream.
-    pub(crate) fn notes(&self, graph: &Graph, output: &Link) -> Vec<(String, Notes)> {
+    /// Returns the name and the record of each node that has been evaluated, among `output`'s node and those upstream.
+    pub(crate) fn run_records(&self, graph: &Graph, output: &Link) -> Vec<(String, RunRecord)> {
         let steps = self.plan(graph, output).map(|plan| plan.steps).unwrap_or_default();
-        steps.into_iter().filter_map(|step| self.store.notes_on(&step).map(|notes| (step.name, notes))).collect()
+        steps.into_iter().filter_map(|step| self.store.record_of(&step).map(|record| (step.name, record))).collect()
     }
 
     /// Returns a key that differs whenever the samples of `output` might. It covers the contents of imported files, and
     /// on the GPU the adapter and its driver.
     pub(crate) fn key(&self, graph: &Graph, output: &Link) -> Result<blake3::Hash> {
-        let content = self.plan(graph, output)?.content();
+        let content = self.plan(graph, output)?.content_hash();
         Ok(blake3::keyed_hash(content.as_bytes(), self.compute(&Monitor::default()).identity().as_bytes()))
     }
 
@@ -206,7 +206,7 @@ pub(crate) fn world_bytes<'a>(graph: &Graph, outputs: impl Iterator<Item = &'a L
 /// Returns a hash that differs whenever `output` might, unless an imported file has changed. It reads no file.
 pub(crate) fn identity(graph: &Graph, output: &Link) -> blake3::Hash {
     match Plan::new(graph, output, None) {
-        Ok(plan) => plan.content(),
+        Ok(plan) => plan.content_hash(),
         Err(error) => blake3::hash(error.to_string().as_bytes()),
     }
 }

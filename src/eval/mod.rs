@@ -6,6 +6,7 @@ mod branches;
 mod cache;
 mod engine;
 mod files;
+mod held_memos;
 mod monitor;
 mod node_host;
 mod plan;
@@ -15,7 +16,6 @@ mod setup;
 mod store;
 mod timing;
 mod verdict;
-mod world_results;
 
 #[cfg(test)]
 pub(crate) use agreement::gpu_tolerance;
@@ -23,10 +23,10 @@ pub(crate) use agreement::{Comparison, graph_around};
 pub use engine::Engine;
 pub(crate) use engine::{identity, world_bytes};
 pub(crate) use files::FileStamp;
+pub(crate) use held_memos::HeldMemos;
 pub use monitor::Monitor;
 pub use request::{Backend, EngineOptions, Evaluation, NodeReport, Request};
 pub(crate) use verdict::GpuVerdict;
-pub(crate) use world_results::WorldResults;
 
 #[cfg(test)]
 mod tests;

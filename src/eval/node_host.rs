@@ -51,13 +51,13 @@ impl<'a> NodeHost<'a> {
         match scope {
             MemoScope::Node => self.options.key(step, &format!("once {label}")),
             MemoScope::Pinned => PullOptions { resolution: 0, ..self.options }.key(step, &format!("pinned {label}")),
-            MemoScope::Files => blake3::keyed_hash(step.files_content.as_bytes(), label.as_bytes()),
+            MemoScope::Files => blake3::keyed_hash(step.files_hash.as_bytes(), label.as_bytes()),
         }
     }
 
     fn memo(&self, key: Hash, codec: Option<Codec>, make: &dyn Fn() -> Result<ErasedMemo>) -> Result<ErasedMemo> {
         let keys_before = self.memo_keys.borrow().len();
-        let memo = self.run.store.memo(&self.run.world_results, key, codec, make)?;
+        let memo = self.run.store.memo(&self.run.held_memos, key, codec, make)?;
         // The memos that this one was made from are not needed while it is held.
         let mut keys = self.memo_keys.borrow_mut();
         keys.truncate(keys_before);
@@ -127,11 +127,11 @@ impl Host for NodeHost<'_> {
     }
 
     fn kept(&self, scope: MemoScope, label: &str) -> Option<ErasedMemo> {
-        self.run.store.existing_memo(&self.run.world_results, self.memo_key(scope, label))
+        self.run.store.existing_memo(&self.run.held_memos, self.memo_key(scope, label))
     }
 
     fn remark(&self, remarks: Vec<String>) {
-        self.run.store.update_notes(self.step(), |notes| notes.remarks = remarks);
+        self.run.store.update_record(self.step(), |record| record.remarks = remarks);
     }
 
     fn check_unchanged(&self, FilePath(path): &FilePath) -> Result<()> {

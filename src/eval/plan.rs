@@ -55,10 +55,11 @@ pub(super) struct Step {
     /// The name and the source of each input that is wired.
     pub inputs: Vec<(&'static str, Source)>,
     pub files: Vec<StepFile>,
-    /// Hashes the kind, the parameters, the files, the world and everything upstream, but no name or position.
-    pub content: Hash,
+    /// Hashes the kind, the parameters, the files, the world and everything upstream, but no name or position. A key
+    /// in the cache adds the output, the cell size and the back end to this.
+    pub content_hash: Hash,
     /// Hashes only the kind and its files.
-    pub files_content: Hash,
+    pub files_hash: Hash,
     /// Whether this step or one upstream has World reach, so that its result depends on the world's resolution.
     pub needs_resolution: bool,
     /// The number of inputs that it feeds.
@@ -114,8 +115,8 @@ impl Plan {
     }
 
     /// Returns a hash of everything that decides the requested output, apart from the back end.
-    pub fn content(&self) -> Hash {
-        blake3::keyed_hash(self.steps[self.root.step].content.as_bytes(), self.root.label().as_bytes())
+    pub fn content_hash(&self) -> Hash {
+        blake3::keyed_hash(self.steps[self.root.step].content_hash.as_bytes(), self.root.label().as_bytes())
     }
 
     /// Returns, for each step, whether anything will pull from it. A bypassed node pulls only its first input.
@@ -178,7 +179,7 @@ impl Plan {
             spellings[index].clear();
             files.push(StepFile { param_value: located, path, hash });
         }
-        let files_content = hasher.finalize();
+        let files_hash = hasher.finalize();
         hasher.update(format!("\n{:?} {}\n{}\n", self.world.size_m, self.world.seed, spellings.join("\n")).as_bytes());
 
         let instance =
@@ -199,7 +200,7 @@ impl Plan {
             needs_resolution |= upstream.needs_resolution;
             hasher
                 .update(format!("{} {}\n", input.name, source.label()).as_bytes())
-                .update(upstream.content.as_bytes());
+                .update(upstream.content_hash.as_bytes());
             inputs.push((kind.input(&input.name).map_err(Error::Invalid)?.name, source));
         }
         Ok(Step {
@@ -208,8 +209,8 @@ impl Plan {
             node: instance,
             inputs,
             files,
-            content: hasher.finalize(),
-            files_content,
+            content_hash: hasher.finalize(),
+            files_hash,
             needs_resolution,
             consumers: 0,
             depth,

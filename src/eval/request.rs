@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::held_memos::HeldMemos;
 use super::monitor::Monitor;
-use super::world_results::WorldResults;
 use crate::field::{Field, Grid, Window};
 use crate::node::FRAMES;
 use crate::{Graph, Result};
@@ -18,10 +18,11 @@ pub enum Backend {
     /// A hardware GPU if there is one, and otherwise the CPU.
     #[default]
     Auto,
-    /// The CPU, which gives the same bytes on every machine. The exception is `fourier` above 513 samples, whose last bits
-    /// depend on the processor.
+    /// The CPU, which gives the same bytes on every machine. The exception is the `fourier` node at a
+    /// resolution above 513, whose last bits depend on the processor.
     Cpu,
-    /// Any adapter, even a software one, unless it disagrees with the CPU.
+    /// Any adapter, even a software one. If it fails its first comparison with the CPU, the CPU is used in its place; see
+    /// [`Engine::new`](super::Engine::new).
     Gpu,
 }
 
@@ -59,13 +60,13 @@ impl Default for EngineOptions {
 pub struct Request {
     pub(super) resolution: u32,
     pub(super) window: Option<Window>,
-    /// If this is set, it is the cell size, and the resolution matters only to nodes of World reach.
+    /// If this is set, it is the cell size, and the resolution matters only to nodes that read the whole world.
     pub(super) cell_m: Option<f64>,
     pub(super) frame: u32,
     pub(super) draft_cell_m: Option<f64>,
     pub(super) monitor: Monitor,
     pub(super) max_window_samples: usize,
-    pub(super) world_results: Option<Arc<WorldResults>>,
+    pub(super) held_memos: Option<Arc<HeldMemos>>,
 }
 
 impl Request {
@@ -79,7 +80,7 @@ impl Request {
             draft_cell_m: None,
             monitor: Monitor::default(),
             max_window_samples: MAX_WINDOW_SAMPLES,
-            world_results: None,
+            held_memos: None,
         }
     }
 
@@ -94,14 +95,14 @@ impl Request {
         Self { frame: frame.min(FRAMES), ..self }
     }
 
-    /// Asks for a draft, in which no node works on cells finer than this. The result is then not the build's.
+    /// Asks for a draft, in which no node works on cells finer than this. It only resembles the true result.
     pub(crate) fn draft(self, draft_cell_m: Option<f64>) -> Self {
         Self { draft_cell_m, ..self }
     }
 
-    /// Makes this one of the many requests of a build, which share their results for the whole world.
-    pub(crate) fn in_build(self, max_window_samples: usize, world_results: &Arc<WorldResults>) -> Self {
-        Self { max_window_samples, world_results: Some(Arc::clone(world_results)), ..self }
+    /// Makes this one of the many requests of a build, which all use the same memos.
+    pub(crate) fn in_build(self, max_window_samples: usize, held_memos: &Arc<HeldMemos>) -> Self {
+        Self { max_window_samples, held_memos: Some(Arc::clone(held_memos)), ..self }
     }
 
     /// Asks for `grid`, which may be on any lattice.

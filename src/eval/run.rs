@@ -10,13 +10,13 @@ use std::time::Duration;
 use blake3::{Hash, Hasher};
 
 use super::cache::Cache;
+use super::held_memos::HeldMemos;
 use super::monitor::Monitor;
 use super::node_host::NodeHost;
 use super::plan::{Plan, Source, Step};
 use super::request::Request;
 use super::store::Store;
 use super::timing::{Work, WorkLog};
-use super::world_results::WorldResults;
 use crate::compute::{Compute, Plane};
 use crate::field::{Grid, Window};
 use crate::node::{Context, FRAMES, Input, Overlay};
@@ -38,7 +38,7 @@ impl PullOptions<'_> {
     pub fn key(self, step: &Step, label: &str) -> Hash {
         let resolution = if step.needs_resolution { self.resolution } else { 0 };
         let mut hasher = Hasher::new();
-        hasher.update(step.content.as_bytes()).update(self.compute.identity().as_bytes());
+        hasher.update(step.content_hash.as_bytes()).update(self.compute.identity().as_bytes());
         hasher.update(&resolution.to_le_bytes()).update(label.as_bytes()).finalize()
     }
 }
@@ -50,7 +50,7 @@ pub(super) struct Run<'a> {
     /// The options that the request asked for.
     pub options: PullOptions<'a>,
     /// Holds the request's memos until it ends, whatever the cache's budget.
-    pub world_results: Arc<WorldResults>,
+    pub held_memos: Arc<HeldMemos>,
     pub work: WorkLog,
     /// Whether to time each node. On the GPU that means waiting for it, which splits the batches.
     pub is_timed: bool,
@@ -68,7 +68,7 @@ impl<'a> Run<'a> {
             plan,
             request,
             options: PullOptions { compute, resolution: request.resolution },
-            world_results: request.world_results.clone().unwrap_or_default(),
+            held_memos: request.held_memos.clone().unwrap_or_default(),
             work: WorkLog::new(plan),
             is_timed: true,
             shared_results: RefCell::new(Cache::new(usize::MAX)),
@@ -183,11 +183,11 @@ impl<'a> Run<'a> {
 
         log::trace!("{} computed {} on {grid:?} in {time:?}", step.name, source.label());
         let memo_keys = host.into_memo_keys();
-        self.store.update_notes(step, |notes| {
-            notes.slowest = notes.slowest.max(if is_timed { time } else { Duration::ZERO });
+        self.store.update_record(step, |record| {
+            record.slowest = record.slowest.max(if is_timed { time } else { Duration::ZERO });
             // A pull that used no memo may have been for a lesser output, or have been served by a cached stage.
-            if !memo_keys.is_empty() || notes.memo_keys.is_none() && source.output == step.kind.outputs[0] {
-                notes.memo_keys = Some(memo_keys);
+            if !memo_keys.is_empty() || record.memo_keys.is_none() && source.output == step.kind.outputs[0] {
+                record.memo_keys = Some(memo_keys);
             }
         });
         let on_gpu = options.compute.gpu.is_some() && step.kind.gpu;

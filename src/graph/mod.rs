@@ -3,6 +3,10 @@
 //! A *wire* is an edge of the DAG, from an output of one node to an input of another. A file may also hold links that
 //! the DAG cannot, because their source is missing or they would close a cycle. These *loose inputs* are kept on their
 //! node, and become wires as soon as they fit.
+//!
+//! Besides nodes, a graph holds *groups*, which show several nodes as one box and change no terrain, *notes*, which are
+//! text on the canvas, and *snapshots*, which are earlier versions of itself that the user chose to keep. A *bundle* is
+//! a graph zipped with the files that it imports.
 
 mod build_settings;
 mod bundle;
@@ -114,7 +118,7 @@ pub(crate) struct GraphNode {
 }
 
 impl GraphNode {
-    /// Creates a node in which every parameter has its value when absent.
+    /// Creates a node in which every parameter has its default.
     fn new(name: &str, kind_name: &str) -> Self {
         let declared = nodes::kind(kind_name).map_or(&[][..], |kind| &kind.params);
         let params = declared.iter().map(|param| Entry::new(param.name, param.default.clone())).collect();
@@ -176,6 +180,7 @@ pub struct Graph {
     pub(crate) groups: BTreeMap<String, Group>,
     pub(crate) notes: Vec<Note>,
     pub(crate) snapshots: Vec<Snapshot>,
+    /// The file that the graph was read from, and the folder that its relative paths start from.
     origin: Origin,
 }
 

@@ -92,7 +92,7 @@ pub(crate) trait Node: Send + Sync {
     /// Whether the position parameter of this name has an effect with the node's current settings. If so, the viewport
     /// gives it a handle.
     #[cfg(feature = "editor")]
-    fn stands_on_the_ground(&self, _position: &str) -> bool {
+    fn has_a_handle_for(&self, _position: &str) -> bool {
         true
     }
 

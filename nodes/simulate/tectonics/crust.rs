@@ -130,7 +130,7 @@ impl<'a> Crust<'a> {
             softness,
             waviness_m: MAX_WAVINESS_SHARE * self.node.waviness * plate_width_m,
             bend_size_m: BEND_SIZE_SHARE * plate_width_m,
-            anchor: None,
+            unmoved: None,
             seed: self.seed,
         };
         Map::from_plane(&plateaus::raise(self.cx, self.world.grid, plateaus, &edges)?)

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::definition::Build;
-use crate::eval::WorldResults;
+use crate::eval::HeldMemos;
 use crate::export::bands;
 use crate::export::layout::Layout;
 use crate::export::memory::MemoryShares;
@@ -38,7 +38,7 @@ pub(super) struct FileWriter<'a> {
     monitor: &'a Monitor,
     layout: Layout,
     shares: &'a MemoryShares,
-    world_results: Arc<WorldResults>,
+    held_memos: Arc<HeldMemos>,
     file_count: usize,
     finished_files: Cell<usize>,
     evaluate_ms: Cell<f64>,
@@ -53,7 +53,7 @@ impl<'a> FileWriter<'a> {
         monitor: &'a Monitor,
         layout: Layout,
         shares: &'a MemoryShares,
-        world_results: Arc<WorldResults>,
+        held_memos: Arc<HeldMemos>,
         file_count: usize,
     ) -> Self {
         Self {
@@ -62,7 +62,7 @@ impl<'a> FileWriter<'a> {
             monitor,
             layout,
             shares,
-            world_results,
+            held_memos,
             file_count: file_count.max(1),
             finished_files: Cell::new(0),
             evaluate_ms: Cell::new(0.0),
@@ -203,7 +203,7 @@ impl<'a> FileWriter<'a> {
         self.monitor.confine_to(progress.map(|share| (finished + share) / self.file_count as f32));
         let request = Request::new(self.layout.resolution)
             .on(grid)
-            .in_build(self.shares.window_samples, &self.world_results)
+            .in_build(self.shares.window_samples, &self.held_memos)
             .monitor(self.monitor);
         let start = Instant::now();
         let evaluation = self.engine.evaluate(&self.build.graph, link, &request)?;

@@ -1,4 +1,4 @@
-//! Collects the notes that tell the user what a build assumed or changed.
+//! Collects the remarks that tell the user what a build assumed or changed.
 
 use std::collections::HashSet;
 
@@ -9,7 +9,7 @@ use crate::export::products::Product;
 use crate::graph::{Link, Target};
 use crate::node::{NormalConvention, ParamValue, Role};
 
-/// Returns the notes on a finished build, each only once.
+/// Returns the remarks on a finished build, each only once.
 pub(super) fn remarks(build: &Build, engine: &Engine, layout: &Layout, products: &[Product]) -> Vec<String> {
     let Build { graph, settings, .. } = build;
     let mut remarks = Vec::new();
@@ -31,8 +31,8 @@ pub(super) fn remarks(build: &Build, engine: &Engine, layout: &Layout, products:
         remarks.push(format!(".{} holds true heights, so the range does not change them", format.extension()));
     }
     for product in products {
-        for (node, notes) in engine.notes(graph, &product.link) {
-            remarks.extend(notes.remarks.iter().map(|remark| format!("node \"{node}\": {remark}")));
+        for (node, record) in engine.run_records(graph, &product.link) {
+            remarks.extend(record.remarks.iter().map(|remark| format!("node \"{node}\": {remark}")));
         }
         remarks.extend(remark_on_normals(build, &product.link));
     }

@@ -9,7 +9,7 @@ use super::file_writer::FileWriter;
 use super::import_json::write_import_json;
 use super::remarks::remarks;
 use crate::error::guarded;
-use crate::eval::WorldResults;
+use crate::eval::HeldMemos;
 use crate::export::destination::{Destination, check_destination, make_folder};
 use crate::export::layout::Layout;
 use crate::export::manifest::{Manifest, work_folder};
@@ -56,9 +56,8 @@ impl Build {
 
         // Tiles may be built by several processes, which share the results for the whole world through this folder.
         let world_folder = work_folder(self.destination.folder()).join("world");
-        let world_results =
-            if self.is_tiled { WorldResults::in_folder(world_folder.clone()) } else { WorldResults::default() };
-        let writer = FileWriter::new(self, engine, monitor, layout, &shares, Arc::new(world_results), paths.len());
+        let held_memos = if self.is_tiled { HeldMemos::in_folder(world_folder.clone()) } else { HeldMemos::default() };
+        let writer = FileWriter::new(self, engine, monitor, layout, &shares, Arc::new(held_memos), paths.len());
         let FileTally { products: product_reports, reused_files, missing_tiles } = shares
             .run_world_work(|| products.iter_mut().try_for_each(|product| writer.prepare(product)))
             .and_then(|()| self.write_files(&writer, &layout, &products, monitor))

@@ -1,5 +1,5 @@
-//! What nodes work out for the whole world, kept for a whole build whatever the cache's budget, and shared between
-//! processes through a folder.
+//! Holds the memos of one request or one build until it ends, whatever the cache evicts. The processes of a tiled build
+//! also share them, through files in a folder.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -13,18 +13,18 @@ use crate::formats::write_atomically;
 use crate::node::{Codec, ErasedMemo};
 
 #[derive(Default)]
-pub(crate) struct WorldResults {
+pub(crate) struct HeldMemos {
     kept: Mutex<HashMap<Hash, ErasedMemo>>,
     folder: Option<PathBuf>,
 }
 
-impl std::fmt::Debug for WorldResults {
+impl std::fmt::Debug for HeldMemos {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("WorldResults").field("folder", &self.folder).finish_non_exhaustive()
+        f.debug_struct("HeldMemos").field("folder", &self.folder).finish_non_exhaustive()
     }
 }
 
-impl WorldResults {
+impl HeldMemos {
     pub fn in_folder(folder: PathBuf) -> Self {
         Self { folder: Some(folder), ..Self::default() }
     }

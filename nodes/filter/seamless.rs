@@ -1,7 +1,7 @@
 //! The `seamless` node, which makes its input repeat with the world's size as its period.
 //!
 //! Towards the east edge the input cross-fades into what lies one period to the west, and likewise from south to north.
-//! Every node answers outside the world square, so there is real ground to fade into.
+//! Every node can be evaluated outside the world, so there is real ground to fade into.
 
 use crate::compute::{Axis, Edge};
 use crate::nodes::prelude::*;

@@ -1,5 +1,6 @@
-// The natural shading on the quick path. `preshade` shades the land once for each sample of a block, and frames only
-// look the result up. A software adapter cannot afford to shade every pixel of every frame.
+// Draws the view's `natural` shading mode on the quick path, which software adapters use. They cannot afford to shade
+// every pixel of every frame, so `preshade` shades the land once for each sample of a block, and frames only look the
+// result up.
 //
 // The texture has eight bits a channel. It holds square roots, which keeps shadows and shores free of steps:
 //
@@ -12,8 +13,16 @@
 
 const MAX_BRIGHTNESS = 2.6;
 const MAX_DEPTH_M = 120.0;
+// How much the stone texture varies the land's brightness, and how steep it makes the ripples.
+const GRAIN_STRENGTH = 0.22;
+const RIPPLE_SLOPE = 0.16;
+// The quick path does not work out how much ground a pixel covers, so the sun's glint is as wide as for this much.
+const ASSUMED_FOOTPRINT_M = 2.0;
+// Water hides the land completely at this depth.
+const OPAQUE_DEPTH_M = 0.25;
 
-// Shades one sample. preshade.rs puts the eye at the block's north-west corner, at a height of zero.
+// Shades one sample. Positions are relative to the eye, which preshade.rs puts at the block's north-west corner, at a
+// height of zero.
 @compute @workgroup_size(8, 8)
 fn preshade(@builtin(global_invocation_id) id: vec3u) {
     if any(id.xy > vec2u(u32(BLOCK_CELLS))) {
@@ -41,9 +50,11 @@ fn preshaded_fragment(ground: GroundVertex) -> @location(0) vec4f {
     let own = textureSampleLevel(block_preshaded, clamp_sampler, block_uv(ground.cell), 0.0);
     let parent = textureSampleLevel(parent_preshaded, clamp_sampler, parent_uv(ground.cell), 0.0);
     let stored = mix(own, parent, ground.morph);
-    let land = stored.rgb * stored.rgb * MAX_BRIGHTNESS * (1.0 + 0.22 * grain.z);
+    let land = stored.rgb * stored.rgb * MAX_BRIGHTNESS * (1.0 + GRAIN_STRENGTH * grain.z);
     let root_of_depth = max(2.0 * stored.a - 1.0, 0.0);
     let depth_m = root_of_depth * root_of_depth * MAX_DEPTH_M;
-    let water = water_color(0.16 * grain.xy, toward_eye(ground.position), depth_m, land, sun_visibility_at_sea(), 2.0);
-    return fogged_output(ground, mix(land, water, saturate(depth_m * 4.0)));
+    let ripples = RIPPLE_SLOPE * grain.xy;
+    let to_eye = toward_eye(ground.position);
+    let water = water_color(ripples, to_eye, depth_m, land, sun_visibility_at_sea(), ASSUMED_FOOTPRINT_M);
+    return fogged_output(ground, mix(land, water, saturate(depth_m / OPAQUE_DEPTH_M)));
 }

@@ -42,15 +42,15 @@ impl Pixels<'_> {
         self.map(|pixel| (f64::from(u32::from_be_bytes([0, pixel[0], pixel[1], pixel[2]])) * step_m + lowest_m) as f32)
     }
 
-    /// Returns the values of the channel that `band` counts to.
+    /// Returns the values of one channel. As in GIS programs, `band` numbers the channels from 1.
     fn grey_levels(&self, band: u32, header: &mut Header) -> Result<Vec<f32>, Failure> {
-        let width = self.bytes_per_channel;
-        let has_color =
-            self.channels >= 3 && self.iter().any(|pixel| pixel[0] != pixel[width] || pixel[0] != pixel[2 * width]);
+        let bytes = self.bytes_per_channel;
+        let channels_differ =
+            self.channels >= 3 && self.iter().any(|pixel| pixel[0] != pixel[bytes] || pixel[0] != pixel[2 * bytes]);
         // If the channels are all alike, there is no need for a remark on which was read.
-        let channel = if band == 1 && !has_color { 0 } else { header.pick_band(band, self.channels)? };
-        header.units = Units::Levels(if width == 2 { 65_535.0 } else { 255.0 });
-        self.map(|pixel| pixel[channel * width..][..width].iter().fold(0.0, |sum, &byte| 256.0 * sum + f32::from(byte)))
+        let channel = if band == 1 && !channels_differ { 0 } else { header.pick_band(band, self.channels)? };
+        header.units = Units::Levels(if bytes == 2 { 65_535.0 } else { 255.0 });
+        self.map(|pixel| pixel[channel * bytes..][..bytes].iter().fold(0.0, |sum, &byte| 256.0 * sum + f32::from(byte)))
     }
 
     fn can_be_packed(&self) -> bool {

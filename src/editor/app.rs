@@ -20,7 +20,7 @@ use super::session::Session;
 use super::settings::{Folders, Settings};
 use super::thumbnails::Thumbnails;
 use super::viewport::{RegisterTexture, Viewport};
-use super::{landmarks, theme};
+use super::{landmarks, textures, theme};
 use crate::compute::Gpu;
 use crate::graph::CameraMode;
 use crate::render::Quality;
@@ -92,6 +92,7 @@ impl Editor {
     }
 
     pub fn show(&mut self, ctx: &egui::Context) {
+        textures::begin_frame(ctx);
         let (revision, is_blocked) = (self.session.document.revision(), self.dialog.is_some());
         let is_piloting = self.viewport.camera.mode == CameraMode::Fly && self.viewport.has_pointer;
         let shortcut =

@@ -23,7 +23,8 @@ pub struct Thumbnail {
     /// A hash of all that the output depends on. While it stays the same, so does the thumbnail.
     identity: blake3::Hash,
     pub image: Arc<ColorImage>,
-    pub texture: TextureHandle,
+    /// This is `None` until the thumbnail reaches the interface's thread, which alone may make textures.
+    pub texture: Option<TextureHandle>,
     /// The lowest and the highest sample.
     pub range: [f32; 2],
     pub is_terrain: bool,
@@ -100,7 +101,8 @@ impl Thumbnails {
                 Update::Unchanged => {
                     self.pictures.get_mut(&link).into_iter().for_each(|picture| picture.1 = self.generation)
                 }
-                Update::Made(thumbnail) => {
+                Update::Made(mut thumbnail) => {
+                    thumbnail.texture = Some(super::textures::load(ctx, Arc::clone(&thumbnail.image)));
                     session.failures.remove(&link);
                     self.pictures.insert(link, (*thumbnail, self.generation));
                 }
@@ -116,7 +118,7 @@ impl Thumbnails {
         if has_ended || !may_work {
             self.stop();
         } else if self.pass.is_none() && !self.is_complete {
-            self.start(ctx, session, engine);
+            self.start(session, engine);
         }
         if self.pass.is_some() {
             ctx.request_repaint_after(std::time::Duration::from_millis(150));
@@ -125,19 +127,19 @@ impl Thumbnails {
         }
     }
 
-    fn start(&mut self, ctx: &egui::Context, session: &Session, engine: &Arc<Engine>) {
+    fn start(&mut self, session: &Session, engine: &Arc<Engine>) {
         let (graph, monitor, (sender, updates)) = (session.graph().clone(), Monitor::default(), mpsc::channel());
         let links: Vec<Link> = session.selected_port().into_iter().chain(graph.node_names().map(Link::from)).collect();
         let mut known: HashMap<String, _> =
             self.pictures.iter().map(|(link, (thumbnail, _))| (link.clone(), thumbnail.identity)).collect();
-        let (ctx, engine, pass_monitor) = (ctx.clone(), Arc::clone(engine), monitor.clone());
+        let (engine, pass_monitor) = (Arc::clone(engine), monitor.clone());
         let work = move || {
             for link in links {
                 let identity = identity(&graph, &link);
                 let update = if known.insert(link.to_string(), identity) == Some(identity) {
                     Update::Unchanged
                 } else {
-                    guarded(|| make_thumbnail(&ctx, &engine, &graph, &link, identity, &pass_monitor))
+                    guarded(|| make_thumbnail(&engine, &graph, &link, identity, &pass_monitor))
                         .map_or_else(Update::Failed, |made| Update::Made(Box::new(made)))
                 };
                 if sender.send((link.to_string(), update)).is_err() {
@@ -163,7 +165,6 @@ impl Drop for Thumbnails {
 }
 
 fn make_thumbnail(
-    ctx: &egui::Context,
     engine: &Engine,
     graph: &Graph,
     link: &Link,
@@ -182,13 +183,12 @@ fn make_thumbnail(
         histogram[((normalized(sample) * HISTOGRAM_BINS as f32) as usize).min(HISTOGRAM_BINS - 1)] += 1;
     }
     let image = Arc::new(shaded(&field, is_terrain, normalized));
-    let texture = ctx.load_texture(link.to_string(), Arc::clone(&image), egui::TextureOptions::LINEAR);
     let record = engine.run_records(graph, link).pop().filter(|(node, _)| *node == link.node);
     let (slowest_ms, remarks) = record.map(|(_, record)| (record.slowest.as_secs_f64() * 1e3, record.remarks)).unzip();
     Ok(Thumbnail {
         identity,
         image,
-        texture,
+        texture: None,
         range,
         is_terrain,
         histogram,

@@ -65,7 +65,7 @@ impl Card {
             } else {
                 color
             },
-            picture: thumbnail.map(|(thumbnail, _)| thumbnail.texture.clone()),
+            picture: thumbnail.and_then(|(thumbnail, _)| thumbnail.texture.clone()),
             is_current,
             facts: [
                 (kind, theme::DIM_TEXT),

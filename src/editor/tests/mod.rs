@@ -78,6 +78,10 @@ impl Driver {
         let input =
             RawInput { screen_rect, time: Some(self.time_s), events, modifiers: self.modifiers, ..Default::default() };
         let output = self.ctx.run(input, |ctx| self.editor.show(ctx));
+        // In a real window, wgpu panics if a frame frees a texture that it also uploads or paints.
+        let uploaded = output.textures_delta.set.iter().map(|(id, _)| *id);
+        let mut used = uploaded.chain(output.shapes.iter().map(|clipped| clipped.shape.texture_id()));
+        assert_eq!(used.find(|id| output.textures_delta.free.contains(id)), None, "a texture was freed while in use");
         if !output.platform_output.copied_text.is_empty() {
             self.clipboard.clone_from(&output.platform_output.copied_text);
         }

@@ -7,13 +7,15 @@ use std::sync::Arc;
 
 use eframe::egui::{self, ViewportCommand};
 
-use self::files::{FileStamp, stamp_of};
+pub(super) use self::files::FileStamp;
+use self::files::stamp_of;
 use super::actions::{self, Action};
 use super::canvas::Canvas;
 use super::capture_dialog::CaptureDialog;
 use super::dialogs::Dialog;
 use super::export_dialog::ExportDialog;
 use super::inspector::{self, Inspector, Tab};
+use super::job::{Devices, Job};
 use super::recovery::Recovery;
 use super::search::Search;
 use super::session::Session;
@@ -24,7 +26,7 @@ use super::{landmarks, textures, theme};
 use crate::compute::Gpu;
 use crate::graph::CameraMode;
 use crate::render::Quality;
-use crate::{Backend, Document, Engine, EngineOptions, Error, Result};
+use crate::{Backend, Document, Engine, EngineOptions, Error, Graph, Result};
 
 pub struct Editor {
     pub session: Session,
@@ -83,6 +85,17 @@ impl Editor {
         editor.record_file_state();
         editor.session.message = editor.engine.notice().map(|notice| Err(notice.to_owned()));
         Ok(editor)
+    }
+
+    fn devices(&self) -> Devices {
+        Devices { engine: Arc::clone(&self.engine), gpu: Arc::clone(&self.viewport.gpu) }
+    }
+
+    /// Starts an export or a capture that another process left unfinished. The status bar shows its progress.
+    pub(super) fn start_job(&mut self, job: Job, graph: Graph) {
+        let devices = self.devices();
+        let task = if matches!(job, Job::Export(_)) { &mut self.export.task } else { &mut self.capture.task };
+        task.start(job, graph, &devices);
     }
 
     /// Switches the viewport to low quality, without storing that as the user's own choice.
@@ -210,8 +223,9 @@ impl Editor {
         );
 
         let shown_range = self.viewport.scene.as_ref().map_or([0.0; 2], |scene| scene.field_range);
-        let export = is_enabled.then(|| self.export.show(ctx, &mut self.session, &self.engine, shown_range));
-        let capture = is_enabled.then(|| self.capture.show(ctx, &self.session, &self.viewport, &self.engine));
+        let devices = self.devices();
+        let export = is_enabled.then(|| self.export.show(ctx, &mut self.session, &devices, shown_range));
+        let capture = is_enabled.then(|| self.capture.show(ctx, &self.session, &self.viewport, &devices));
         bar.inner.or(side.inner).or(export.flatten()).or(capture.flatten())
     }
 

@@ -1,21 +1,20 @@
 //! The Capture window, which writes a picture or a video of what the viewport shows.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use eframe::egui::{self, Ui};
 
 use super::actions::Action;
 use super::chooser::typed_path;
+use super::job::{CaptureJob, Devices, Job};
 use super::param_widgets::number_box;
 use super::session::Session;
 use super::task::{Task, file_row, format_row};
 use super::theme;
 use super::viewport::Viewport;
-use crate::Engine;
 use crate::formats::Medium;
 use crate::graph::CameraMode;
-use crate::render::{Capture, VideoTiming};
+use crate::render::{Subject, VideoTiming};
 
 /// The extension and the label of each format.
 pub const FORMATS: [(&str, &str); 4] =
@@ -67,7 +66,7 @@ impl CaptureDialog {
         ctx: &egui::Context,
         session: &Session,
         viewport: &Viewport,
-        engine: &Arc<Engine>,
+        devices: &Devices,
     ) -> Option<Action> {
         let (mut is_open, mut browses) = (self.is_open, false);
         theme::dialog("Capture").open(&mut is_open).show(ctx, |ui| {
@@ -78,13 +77,11 @@ impl CaptureDialog {
             let label = if path.is_file() { "Replace the file" } else { "Capture" };
             let [starts, closes] = self.task.controls(ui, "capture", label, subject.is_some());
             self.is_open &= !closes;
-            if let Some(subject) = subject.filter(|_| starts) {
-                let (camera, quality) = (viewport.camera, viewport.quality);
-                let capture = Capture { subject, camera, size: self.size, quality, timing: self.timing };
-                let (gpu, engine) = (Arc::clone(&viewport.gpu), Arc::clone(engine));
-                self.task.start(move |monitor| {
-                    Ok(format!("Captured {}", capture.write_despite_faults(gpu, engine, &path, monitor)?))
-                });
+            if let Some(Subject { graph, link, frame, resolution, .. }) = subject.filter(|_| starts) {
+                let (link, camera, quality) = (link.to_string(), viewport.camera, viewport.quality);
+                let job =
+                    CaptureJob { link, frame, resolution, camera, size: self.size, quality, timing: self.timing, path };
+                self.task.start(Job::Capture(job), graph, devices);
             }
         });
         self.is_open &= is_open;

@@ -2,22 +2,22 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use eframe::egui::{self, Ui};
 
 use super::actions::Action;
 use super::chooser::typed_path;
+use super::job::{Devices, ExportJob, Job};
 use super::landmarks::Marked;
 use super::param_widgets::{self, ParamChange, number_box};
 use super::session::Session;
 use super::task::{Task, file_row, format_row};
 use super::theme;
-use crate::export::{Build, Destination, Layout, Memory};
+use crate::export::{Build, Destination, Layout};
 use crate::formats::Format;
 use crate::graph::{BuildSettings, Target};
 use crate::node::{ParamValue, Value};
-use crate::{Edit, Engine, Link, MAX_RESOLUTION};
+use crate::{Edit, Link, MAX_RESOLUTION};
 
 /// The resolutions that have a button. Each is moved to the nearest one that the target and the tiles allow.
 const COMMON_RESOLUTIONS: [u32; 5] = [513, 1025, 2049, 4097, 8193];
@@ -120,7 +120,7 @@ impl ExportDialog {
         &mut self,
         ctx: &egui::Context,
         session: &mut Session,
-        engine: &Arc<Engine>,
+        devices: &Devices,
         shown_range: [f32; 2],
     ) -> Option<Action> {
         let (mut is_open, mut action) = (self.is_open, None);
@@ -131,7 +131,7 @@ impl ExportDialog {
                 .min_scrolled_height(ctx.screen_rect().height() - 110.0)
                 .show(ui, |ui| {
                     ui.add_enabled_ui(!self.task.is_running(), |ui| action = self.settings(ui, session, shown_range));
-                    self.buttons(ui, session, engine);
+                    self.buttons(ui, session, devices);
                 });
             // If the contents have grown, they are cut off until the window is drawn again.
             if std::mem::replace(&mut self.content_height, area.content_size.y) != area.content_size.y {
@@ -155,12 +155,15 @@ impl ExportDialog {
         }
     }
 
-    /// Returns the build that the window describes. `memory_bytes` matters only if the build is run.
-    fn build(&self, session: &Session, memory_bytes: u64) -> Build {
+    /// Returns the export that the window describes.
+    fn job(&self, session: &Session) -> ExportJob {
         let path = session.graph().locate("").join(typed_path(&self.path));
-        let destination = if self.writes_a_folder() { Destination::Folder(path) } else { Destination::File(path) };
-        let memory = Memory { bytes: memory_bytes, is_for_the_process: false };
-        Build { node: self.link(session), ..Build::new(session.graph().clone(), destination, memory) }
+        ExportJob { link: self.link(session).as_ref().map(Link::to_string), path, is_folder: self.writes_a_folder() }
+    }
+
+    /// Returns the export as a build that is only to be looked at, and so gets no memory.
+    fn planned_build(&self, session: &Session) -> Build {
+        self.job(session).build(session.graph().clone(), 0)
     }
 
     fn contents_and_target(&mut self, ui: &mut Ui, session: &mut Session) {
@@ -201,7 +204,7 @@ impl ExportDialog {
     }
 
     fn resolution(&self, ui: &mut Ui, session: &mut Session) {
-        let (build, world) = (self.build(session, 0), session.graph().world());
+        let (build, world) = (self.planned_build(session), session.graph().world());
         let before = build.layout().map_or(build.settings.resolution, |layout| layout.resolution);
         let mut resolution = before;
         ui.horizontal(|ui| {
@@ -291,8 +294,8 @@ impl ExportDialog {
         }
     }
 
-    fn buttons(&mut self, ui: &mut Ui, session: &Session, engine: &Arc<Engine>) {
-        let build = self.build(session, 0);
+    fn buttons(&mut self, ui: &mut Ui, session: &Session, devices: &Devices) {
+        let build = self.planned_build(session);
         let label = match &build.destination {
             Destination::File(path) if path.is_file() => "Replace the file",
             Destination::Folder(path) if path.read_dir().is_ok_and(|mut entries| entries.next().is_some()) => {
@@ -304,9 +307,7 @@ impl ExportDialog {
             self.task.controls(ui, "export", label, build.node.is_some() || session.graph().outputs().next().is_some());
         self.is_open &= !closes;
         if starts {
-            let (build, engine) = (self.build(session, Memory::usual_bytes()), Arc::clone(engine));
-            self.task
-                .start(move |monitor| Ok(format!("Exported.\n{}", build.run(&engine, monitor)?.lines().join("\n"))));
+            self.task.start(Job::Export(self.job(session)), session.graph().clone(), devices);
         }
     }
 }

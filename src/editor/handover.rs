@@ -9,11 +9,14 @@ use std::process::Command;
 
 use serde::{Deserialize, Serialize};
 
-use super::app::Editor;
+use super::app::{Editor, FileStamp};
+use super::job::Job;
 use super::session::Session;
+use super::task::Task;
 use crate::compute::FaultHistory;
 use crate::graph::PackedDocument;
-use crate::{Error, Link, Result};
+use crate::render::Quality;
+use crate::{Document, Error, Link, Result};
 
 /// Tells the new process which file holds the [`Handover`].
 const FILE_VARIABLE: &str = "OROGENY_HANDOVER";
@@ -38,14 +41,18 @@ pub struct EditorState {
     pinned: Option<String>,
     /// The lock of the recovery file, which keeps the work safe if the new process does not start.
     recovery_lock: Option<PathBuf>,
-    /// Whether the old process stays, without a window, to finish an export or a capture.
-    is_still_writing: bool,
+    /// The stamp that the document's file had, so that a change by another program is still noticed.
+    stamp: FileStamp,
+    /// Each export or capture that was cut short, with a document that holds its graph.
+    jobs: Vec<(Job, PackedDocument)>,
 }
 
 impl EditorState {
     /// Takes the state out of `editor`, which must not be shown again.
     pub fn take_from(editor: &mut Editor, window_size: Option<[f32; 2]>) -> Self {
         editor.viewport.store_camera(&mut editor.session);
+        let jobs = [&mut editor.export.task, &mut editor.capture.task].into_iter().filter_map(Task::interrupt);
+        let jobs = jobs.map(|(job, graph)| (job, Document::new(graph).pack())).collect();
         let Session { document, selection, scope, pinned, .. } = &editor.session;
         Self {
             document: document.pack(),
@@ -54,14 +61,23 @@ impl EditorState {
             scope: scope.clone(),
             pinned: pinned.as_ref().map(Link::to_string),
             recovery_lock: editor.recovery.write_and_release(document),
-            is_still_writing: editor.export.task.is_running() || editor.capture.task.is_running(),
+            stamp: editor.stamp,
+            jobs,
         }
     }
 
-    fn restore(&self, editor: &mut Editor) {
-        if !self.is_still_writing {
-            self.document.remove_bundle_folder();
+    fn restore(&self, editor: &mut Editor, faults: FaultHistory) -> Result<()> {
+        for (job, document) in &self.jobs {
+            let mut job = job.clone();
+            if let (Job::Capture(capture), true) = (&mut job, faults.lowers_quality) {
+                capture.quality = Quality::Low;
+            }
+            editor.start_job(job, document.unpack()?.graph().clone());
         }
+        // The documents may share a bundle, so none is removed until all have their copies.
+        let documents = self.jobs.iter().map(|(_, document)| document).chain([&self.document]);
+        documents.for_each(PackedDocument::remove_bundle_folder);
+        editor.stamp = self.stamp;
         // The dialog offers to recover the very work that has just been handed over, and holds its lock.
         editor.dialog = None;
         if let Some(lock_path) = &self.recovery_lock {
@@ -70,6 +86,7 @@ impl EditorState {
         editor.session.selection.clone_from(&self.selection);
         editor.session.scope.clone_from(&self.scope);
         editor.session.pinned = self.pinned.as_deref().map(Link::from);
+        Ok(())
     }
 }
 
@@ -84,22 +101,19 @@ impl Handover {
     }
 
     /// Gives everything but the document to `editor`, which was made with that.
-    pub fn restore(&self, editor: &mut Editor) {
+    pub fn restore(&self, editor: &mut Editor) -> Result<()> {
         if let Some(work) = &self.work {
-            work.restore(editor);
+            work.restore(editor, self.faults)?;
         }
         if self.faults.lowers_quality {
             editor.lower_the_quality();
         }
         if let Some(notice) = &self.notice {
-            let about_files =
-                if self.is_still_writing() { " The export or capture goes on in the background." } else { "" };
+            let has_jobs = self.work.as_ref().is_some_and(|work| !work.jobs.is_empty());
+            let about_files = if has_jobs { " The export or capture has been started again." } else { "" };
             editor.session.message = Some(Err(format!("{notice}. Your work is intact.{about_files}")));
         }
-    }
-
-    fn is_still_writing(&self) -> bool {
-        self.work.as_ref().is_some_and(|work| work.is_still_writing)
+        Ok(())
     }
 
     /// Starts the new process. Where it can, that takes this one's place, so a shell or a launcher goes on waiting.
@@ -108,10 +122,10 @@ impl Handover {
         let mut command = Command::new(std::env::current_exe().map_err(cannot_restart)?);
         command.args(std::env::args_os().skip(1)).env(FILE_VARIABLE, self.write().map_err(cannot_restart)?);
         #[cfg(unix)]
-        if !self.is_still_writing() {
-            return Err(cannot_restart(std::os::unix::process::CommandExt::exec(&mut command)));
-        }
-        command.spawn().map(drop).map_err(cannot_restart)
+        let started = Err(std::os::unix::process::CommandExt::exec(&mut command));
+        #[cfg(not(unix))]
+        let started = command.spawn().map(drop);
+        started.map_err(cannot_restart)
     }
 
     fn write(&self) -> std::io::Result<PathBuf> {

@@ -14,6 +14,7 @@ mod gallery;
 mod gradient_editor;
 mod handover;
 mod inspector;
+mod job;
 mod landmarks;
 mod param_widgets;
 mod recovery;

@@ -1,29 +1,31 @@
-//! Long work that writes a file, on a thread of its own. Only its Cancel button stops it.
+//! Long work that writes a file, on a thread of its own. Only its Cancel button or a failed GPU stops it.
 
 use std::thread::JoinHandle;
 use std::time::Duration;
 
 use eframe::egui::{self, Ui};
 
+use super::job::{Devices, Job};
 use super::landmarks::Marked;
 use super::session::Session;
 use super::{theme, viewport};
 use crate::error::guarded;
-use crate::{Error, Monitor, Result};
+use crate::{Error, Graph, Monitor, Result};
 
 #[derive(Default)]
 pub struct Task {
     running: Option<(Monitor, JoinHandle<Result<String>>)>,
+    /// The job that is running, or that the GPU's failure has ended, with the graph as it was when the job started.
+    unfinished: Option<(Job, Graph)>,
     pub outcome: Option<Result<String, String>>,
 }
 
 impl Task {
-    /// Runs `work`, which returns a report of what it wrote.
-    pub fn start(&mut self, work: impl FnOnce(&Monitor) -> Result<String> + Send + 'static) {
-        let monitor = Monitor::default();
-        let watched = monitor.clone();
-        match std::thread::Builder::new().spawn(move || guarded(|| work(&watched))) {
-            Ok(thread) => (self.running, self.outcome) = (Some((monitor, thread)), None),
+    pub fn start(&mut self, job: Job, graph: Graph, devices: &Devices) {
+        let (monitor, unfinished) = (Monitor::default(), Some((job.clone(), graph.clone())));
+        let (watched, devices) = (monitor.clone(), devices.clone());
+        match std::thread::Builder::new().spawn(move || guarded(|| job.run(graph, &devices, &watched))) {
+            Ok(thread) => *self = Self { running: Some((monitor, thread)), unfinished, outcome: None },
             Err(error) => self.outcome = Some(Err(Error::no_thread(error).to_string())),
         }
     }
@@ -32,16 +34,23 @@ impl Task {
         self.running.is_some()
     }
 
-    /// Waits for the work that is running, if any is, and returns its outcome.
-    pub fn wait(&mut self) -> Option<Result<String>> {
-        self.running.take().and_then(|(_, thread)| thread.join().ok())
+    /// Stops the work because the GPU has failed. Returns the job and its graph if it is still to be done.
+    pub fn interrupt(&mut self) -> Option<(Job, Graph)> {
+        let unfinished = self.unfinished.take();
+        let Some((monitor, thread)) = self.running.take() else { return unfinished };
+        let is_wanted = monitor.check_cancelled().is_ok();
+        monitor.cancel();
+        let has_succeeded = thread.join().is_ok_and(|result| result.is_ok());
+        unfinished.filter(|_| is_wanted && !has_succeeded)
     }
 
     /// Shows the progress in the status bar, and reports there when the work has ended.
     pub fn status(&mut self, ui: &mut Ui, session: &mut Session, doing: &str) {
         if let Some((_, thread)) = self.running.take_if(|(_, thread)| thread.is_finished()) {
             let explained = |error| format!("It was not finished: {}", viewport::explain(&error));
-            self.outcome = thread.join().ok().map(|result| result.map_err(explained));
+            let result = thread.join().ok();
+            self.unfinished.take_if(|_| !matches!(result, Some(Err(Error::Gpu(_)))));
+            self.outcome = result.map(|result| result.map_err(explained));
             session.message = self
                 .outcome
                 .clone()
@@ -82,7 +91,7 @@ impl Task {
 /// Quitting waits for the work.
 impl Drop for Task {
     fn drop(&mut self) {
-        self.wait();
+        _ = self.running.take().map(|(_, thread)| thread.join());
     }
 }
 

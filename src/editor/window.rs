@@ -60,7 +60,7 @@ pub(crate) fn run(source: &Path, mut options: EngineOptions) -> Result<()> {
 
     let (start, state) = (Instant::now(), RefCell::<WindowState>::default());
     let create = |creation: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>, _> {
-        handover.restore(state.borrow_mut().open_editor(creation, document, &options)?);
+        handover.restore(state.borrow_mut().open_editor(creation, document, &options)?)?;
         Ok(Box::new(App(&state)))
     };
     let outcome = catch_panic(|| eframe::run_native("Orogeny", native_options(size), Box::new(create)));
@@ -106,28 +106,21 @@ impl WindowState {
         if self.editor.as_ref().is_some_and(|editor| editor.may_close) {
             return None;
         }
-        // A panic that names neither a lost device nor memory is the editor's own, and a new device would not mend it.
-        let in_eframe = panic_message.map(Fault::from_message).filter(|fault| !matches!(fault, Fault::Rejected(_)));
+        // This is how wgpu starts its panics. Any other is the editor's own, and a new device would not mend it.
+        let is_from_wgpu = |message: &&str| message.starts_with("Error in ") || message.starts_with("wgpu error");
+        let in_eframe = panic_message.filter(is_from_wgpu).map(Fault::from_message);
         self.gpu.as_ref().and_then(|gpu| gpu.fault().cloned()).or(in_eframe)
     }
 
-    /// Starts a new process, and then finishes any file that is being written. `handover` is the one that this process
-    /// received, whose work is passed on if no editor has opened.
+    /// Starts a new process. `handover` is the one that this process received, whose work is passed on if no editor has
+    /// opened.
     fn hand_over(&mut self, mut handover: Handover, fault: &Fault) -> Result<()> {
         let notice = handover.notice.insert(handover.faults.record(fault)?);
         log::warn!("{notice}");
         if let Some(editor) = &mut self.editor {
             handover.work = Some(EditorState::take_from(editor, self.size));
         }
-        handover.start_new_process()?;
-        for task in self.editor.iter_mut().flat_map(|editor| [&mut editor.export.task, &mut editor.capture.task]) {
-            match task.wait() {
-                Some(Ok(report)) => log::warn!("finished without a window: {report}"),
-                Some(Err(error)) => log::warn!("a file was not finished: {error}"),
-                None => {}
-            }
-        }
-        Ok(())
+        handover.start_new_process()
     }
 
     /// Writes the recovery file of an editor that cannot go on, and says so in its `error`.

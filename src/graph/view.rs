@@ -7,6 +7,7 @@ use super::{Entry, Graph};
 use crate::node::{Limits, Param, Params, Position, Role, Value, choice, find_param, params, within};
 
 choice! {
+    #[derive(serde::Serialize, serde::Deserialize)]
     pub(crate) enum CameraMode { Orbit = "orbit", Free = "free", Top = "top", Fly = "fly" }
 }
 

@@ -13,7 +13,7 @@ use crate::graph::{CameraMode, ViewSettings};
 /// The eye stays at least this far above the ground, unless it is very close to its target.
 const EYE_HEIGHT_M: f64 = 1.7;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Camera {
     pub mode: CameraMode,
     /// The point that the camera looks at.

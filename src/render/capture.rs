@@ -40,7 +40,7 @@ pub(crate) struct Capture {
 }
 
 /// The length and the frame rate of a video.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub(crate) struct VideoTiming {
     pub seconds: f64,
     pub fps: f64,

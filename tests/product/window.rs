@@ -85,10 +85,15 @@ impl Desktop {
         self.xdotool("search --sync --onlyvisible --name Orogeny windowfocus");
     }
 
-    /// The pause lets a slow frame see each event alone.
-    fn xdotool(&self, line: &str) {
+    /// Sends input, and does not wait for the editor to act on it.
+    fn press(&self, line: &str) {
         let status = Command::new("xdotool").args(line.split_whitespace()).env("DISPLAY", &self.display).status();
         assert!(status.expect("xdotool is needed; scripts/test installs it").success(), "xdotool {line}");
+    }
+
+    /// The pause lets a slow frame see each event alone.
+    fn xdotool(&self, line: &str) {
+        self.press(line);
         self.settle();
     }
 
@@ -296,4 +301,21 @@ fn an_editor_whose_gpu_gives_wrong_results_says_so() {
     desktop.driver.set("skip_work", 1);
     desktop.launch(Path::new("example:base_and_detail"));
     desktop.wait_for_status("gives wrong results");
+}
+
+#[test]
+fn a_capture_that_a_lost_device_cuts_short_is_finished_in_the_new_window() {
+    let mut desktop = Desktop::start();
+    desktop.launch(Path::new("example:base_and_detail"));
+    desktop.xdotool("key F12");
+    desktop.type_into("capture path", "orbit.png");
+    let [x, y] = desktop.middle("start capture");
+    desktop.xdotool(&format!("mousemove {x:.0} {y:.0}"));
+
+    // The click itself takes a few submissions, and the capture takes many more.
+    desktop.driver.set("lose_device", 12);
+    desktop.press("click 1");
+    desktop.wait_for_status("The export or capture has been started again");
+    desktop.wait_for_status("Captured");
+    assert_eq!(image::image_dimensions(desktop.path("orbit.png")).unwrap(), (1920, 1080));
 }

@@ -19,7 +19,7 @@ const MAX_SPARE_BUFFERS: usize = 256;
 /// Holds planes that it can do without. wgpu cannot say how much video memory there is, so a cache learns that only
 /// when an allocation fails.
 pub(crate) trait Shrink: Send + Sync {
-    /// Gives up some of its planes for good. Returns false if it had none.
+    /// Gives up some of its planes. Returns false if it had none.
     fn shrink(&self) -> bool;
 }
 
@@ -83,15 +83,20 @@ impl BufferPool {
             if let Some(buffer) = self.queue.device.try_create_buffer(descriptor)? {
                 return Ok(buffer);
             }
-            let caches: Vec<_> = self.caches.lock().iter().filter_map(Weak::upgrade).collect();
-            let shrunk_caches = caches.iter().filter(|cache| cache.shrink()).count();
-            let freed_spares = std::mem::take(&mut *self.spares.lock()).len();
-            if shrunk_caches + freed_spares == 0 {
+            // Spare buffers cost nothing to lose, so they go before any cached result.
+            if self.spares.lock().is_empty() && !self.shrink_caches() {
                 return Err(self.queue.device.fail(Fault::OutOfMemory));
             }
+            self.spares.lock().clear();
             // The driver gets a buffer's memory back only when the work that uses it is done.
             self.queue.finish()?;
         }
+    }
+
+    /// Returns whether any cache had something to give up.
+    fn shrink_caches(&self) -> bool {
+        let caches: Vec<_> = self.caches.lock().iter().filter_map(Weak::upgrade).collect();
+        caches.iter().filter(|cache| cache.shrink()).count() > 0
     }
 }
 

@@ -18,6 +18,9 @@ use crate::node::{Codec, ErasedMemo};
 /// Every position of a slider gets a [`RunRecord`] of its own, so all are dropped when there are this many.
 const MAX_RECORDS: usize = 50_000;
 
+/// A shortage of video memory may be brief, and the cache also holds memos in main memory, so it keeps this budget.
+const MIN_SHRUNK_BYTES: usize = 128 << 20;
+
 /// What evaluating a node has shown.
 #[derive(Clone, Default)]
 pub(crate) struct RunRecord {
@@ -114,14 +117,39 @@ impl Store {
 }
 
 impl Shrink for Store {
+    /// Evicts half of what is cached, and lowers the budget so that the cache does not simply fill up again.
     fn shrink(&self) -> bool {
         let mut cache = self.cache.lock();
-        let held_bytes = cache.bytes();
-        if held_bytes > 0 {
-            let budget_bytes = held_bytes / 2;
-            cache.set_budget(budget_bytes);
+        let (held_bytes, old_budget_bytes) = (cache.bytes(), cache.budget_bytes());
+        if held_bytes == 0 {
+            return false;
+        }
+        cache.set_budget(held_bytes / 2);
+        let budget_bytes = (held_bytes / 2).max(MIN_SHRUNK_BYTES).min(old_budget_bytes);
+        cache.set_budget(budget_bytes);
+        if budget_bytes < old_budget_bytes {
             log::warn!("the GPU is out of video memory, so the cache is now limited to {} MiB", budget_bytes >> 20);
         }
-        held_bytes > 0
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{MIN_SHRUNK_BYTES, Store};
+    use crate::compute::{Plane, Shrink};
+    use crate::field::Window;
+
+    #[test]
+    fn a_shortage_empties_the_cache_by_halves_but_leaves_it_room_to_work() {
+        let store = Store::new(1 << 30);
+        for key in 0..4 {
+            let plane = Plane::on_host(Window::new(0, 0, 512, 512), vec![0.0; 512 * 512]);
+            store.cache.lock().store(blake3::hash(&[key]), &[plane]);
+        }
+        let held_mib = std::iter::from_fn(|| store.shrink().then(|| store.cache.lock().bytes() >> 20));
+        let held_mib: Vec<usize> = held_mib.collect();
+        assert_eq!(held_mib, [2, 1, 0]);
+        assert_eq!(store.cache.lock().budget_bytes(), MIN_SHRUNK_BYTES);
     }
 }

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::print;
 use crate::compute::{Adapter, Gpu};
 use crate::error::guarded;
-use crate::eval::{Comparison, GpuVerdict};
+use crate::eval::{Comparison, Difference, GpuVerdict};
+use crate::node::Kind;
 use crate::{Engine, EngineOptions, Error, Result, nodes};
 
 pub(super) fn run() -> Result<()> {
@@ -21,7 +22,7 @@ pub(super) fn run() -> Result<()> {
     let mut on_gpu = Engine::unchecked(&options, Some(&first_gpu))?;
     let mut failed_kinds = Vec::new();
     for kind in nodes::kinds() {
-        let outcome = guarded(|| Comparison { on_cpu: &on_cpu, on_gpu: &on_gpu }.of_kind(kind));
+        let outcome = compare(kind, &on_cpu, &mut on_gpu)?;
         let agrees = outcome.as_ref().is_ok_and(|difference| difference.is_tolerable());
         let figures = match outcome {
             Ok(difference) => format!("{:>12.1e}{:>10.0e}", difference.share, difference.tolerance),
@@ -29,10 +30,6 @@ pub(super) fn run() -> Result<()> {
         };
         print(format!("{:<22}{figures}  {}\n", kind.name, if agrees { "ok" } else { "FAILED" }))?;
         failed_kinds.extend((!agrees).then_some(kind.name));
-        // A device that has failed stays out of use, and would hide how the other kinds fare.
-        if on_gpu.gpu().is_some_and(|gpu| gpu.fault().is_some()) {
-            on_gpu = Engine::unchecked(&options, Some(&Arc::new(Adapter::open_again()?)))?;
-        }
     }
 
     if failed_kinds.is_empty() {
@@ -47,6 +44,22 @@ pub(super) fn run() -> Result<()> {
         first_gpu.name,
         failed_kinds.join(", ")
     )))
+}
+
+/// Compares one kind. A device may be lost by accident, so a kind that meets a fault is tried once more. The outer error
+/// means that no new device could be opened.
+fn compare(kind: &Kind, on_cpu: &Engine, on_gpu: &mut Engine) -> Result<Result<Difference>> {
+    let mut is_last_try = false;
+    loop {
+        let outcome = guarded(|| Comparison { on_cpu, on_gpu }.of_kind(kind));
+        let Some(fault) = on_gpu.gpu().and_then(|gpu| gpu.fault().cloned()) else { return Ok(outcome) };
+        // A device that has failed stays out of use, and would hide how the other kinds fare.
+        *on_gpu = Engine::unchecked(&on_gpu.options(), Some(&Arc::new(Adapter::open_again()?)))?;
+        if std::mem::replace(&mut is_last_try, true) {
+            return Ok(outcome);
+        }
+        log::warn!("GPU: {fault}, so {} is compared again on a new device", kind.name);
+    }
 }
 
 fn describe(gpu: &Gpu) -> String {

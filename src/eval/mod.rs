@@ -19,7 +19,7 @@ mod verdict;
 
 #[cfg(test)]
 pub(crate) use agreement::gpu_tolerance;
-pub(crate) use agreement::{Comparison, graph_around};
+pub(crate) use agreement::{Comparison, Difference, graph_around};
 pub use engine::Engine;
 pub(crate) use engine::{identity, world_bytes};
 pub(crate) use files::FileStamp;

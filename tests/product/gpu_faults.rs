@@ -130,7 +130,9 @@ fn a_new_gpu_that_gives_wrong_results_is_not_used_until_the_doctor_passes_it() {
 
     machine.driver.mend("skip_work");
     assert_eq!(machine.backend_of_a_build(), (backend, warning));
-    machine.succeeds_saying("doctor", "The GPU agrees with the CPU on all");
+    // One lost device on the way is not held against the GPU.
+    machine.driver.set("lose_device", 20);
+    machine.succeeds_saying("doctor", "is compared again on a new device");
     assert_eq!(machine.backend_of_a_build(), ("gpu".into(), String::new()));
 }
 

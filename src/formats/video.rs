@@ -56,27 +56,31 @@ impl VideoCodec {
         }
     }
 
-    /// Returns `fps` as ffmpeg should be told it, or an error if the codec cannot store that rate.
-    fn frame_rate_option(self, fps: f64) -> Result<String> {
-        let whole_rates = MPEG2_WHOLE_RATES.map(f64::from);
-        if self == Self::H264 || whole_rates.contains(&fps) {
-            return Ok(fps.to_string());
+    /// Returns the nearest frame rate to `fps` that the codec can store.
+    pub(crate) fn nearest_frame_rate(self, fps: f64) -> f64 {
+        if self == Self::H264 || ntsc_rate_named_by(fps).is_some() {
+            return fps;
         }
-        let is_named = |&rate: &u32| (f64::from(rate) / 1.001 - fps).abs() < NTSC_TOLERANCE_FPS;
-        if let Some(rate) = MPEG2_NTSC_RATES.into_iter().find(is_named) {
-            return Ok(format!("{}/1001", 1000 * rate));
+        let rates = MPEG2_WHOLE_RATES.map(f64::from).into_iter();
+        rates.min_by(|a, b| (a - fps).abs().total_cmp(&(b - fps).abs())).unwrap_or(fps)
+    }
+
+    /// Returns `fps` as ffmpeg should be told it.
+    fn frame_rate_option(self, fps: f64) -> String {
+        match ntsc_rate_named_by(fps) {
+            Some(rate) if self == Self::Mpeg2 => format!("{}/1001", 1000 * rate),
+            _ => fps.to_string(),
         }
-        let below = whole_rates.iter().rfind(|&&rate| rate < fps);
-        let above = whole_rates.iter().find(|&&rate| rate > fps);
-        let nearest: Vec<String> = below.into_iter().chain(above).map(f64::to_string).collect();
-        Err(Error::Invalid(format!(
-            "an MPEG-2 video cannot have {fps} frames a second; use {}, or write an .mp4",
-            nearest.join(" or ")
-        )))
     }
 }
 
-/// Writes a video of `frame_count` frames. The size and the rate are checked before any frame is asked for.
+/// Returns the whole rate whose NTSC form `fps` stands for, such as 30 for 29.97.
+fn ntsc_rate_named_by(fps: f64) -> Option<u32> {
+    MPEG2_NTSC_RATES.into_iter().find(|&rate| (f64::from(rate) / 1.001 - fps).abs() < NTSC_TOLERANCE_FPS)
+}
+
+/// Writes a video of `frame_count` frames. `fps` must come from [`VideoCodec::nearest_frame_rate`]. The size is checked
+/// before any frame is asked for.
 ///
 /// `draw_frame` takes a frame's number and returns its pixels as 8-bit RGB, top row first.
 pub(crate) fn write(
@@ -88,7 +92,7 @@ pub(crate) fn write(
     mut draw_frame: impl FnMut(u32) -> Result<Vec<u8>>,
 ) -> Result<()> {
     codec.check_size(size_px)?;
-    let frame_rate = codec.frame_rate_option(fps)?;
+    let frame_rate = codec.frame_rate_option(fps);
     let cannot_run = |error: io::Error| Error::file(path, format!("cannot run ffmpeg: {error}"));
     replace_atomically(path, |temporary| {
         // ffmpeg's messages go to a file, because a pipe that nobody reads could fill up and stall it.
@@ -176,9 +180,12 @@ mod tests {
     }
 
     #[test]
-    fn a_rate_that_mpeg2_lacks_is_refused_before_any_frame_and_h264_takes_it() {
-        for (fps, advice) in [(27.0, "use 25 or 30"), (12.5, "use 12 or 15"), (144.0, "use 120 or 150")] {
-            assert!(mpeg2_refusal([32, 32], fps).contains(advice), "{fps}");
+    fn a_rate_that_mpeg2_lacks_becomes_the_nearest_that_it_has_and_h264_takes_it() {
+        for (fps, nearest) in [(27.0, 25.0), (12.5, 12.0), (144.0, 150.0)] {
+            assert_eq!(
+                [VideoCodec::Mpeg2, VideoCodec::H264].map(|codec| codec.nearest_frame_rate(fps)),
+                [nearest, fps]
+            );
             assert_eq!(written_fps(VideoCodec::H264, [32, 32], fps), fps);
         }
     }

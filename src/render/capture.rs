@@ -72,9 +72,15 @@ impl Capture {
         monitor: &Monitor,
     ) -> Result<String> {
         let (medium, [width, height]) = (Medium::of(path)?, self.size);
+        let mut timing = self.timing;
+        if let Medium::Video(codec) = medium {
+            // A rate that is out of range is refused, and not moved into it.
+            timing.frame_count()?;
+            timing.fps = codec.nearest_frame_rate(timing.fps);
+        }
         let (max_px, frame_count) = match medium {
             Medium::Picture(_) => (MAX_PICTURE_PX, 1),
-            Medium::Video(_) => (MAX_VIDEO_PX, self.timing.frame_count()?),
+            Medium::Video(_) => (MAX_VIDEO_PX, timing.frame_count()?),
         };
         if self.size.iter().any(|side| !(1..=max_px).contains(side)) {
             let cause = format!("its sides must be from 1 to {max_px} pixels, not {width} × {height}");
@@ -90,11 +96,16 @@ impl Capture {
                 Ok(format!("{}: {width} × {height} pixels", path.display()))
             }
             Medium::Video(codec) => {
-                video::write(path, codec, self.size, self.timing.fps, frame_count, |number| {
+                video::write(path, codec, self.size, timing.fps, frame_count, |number| {
                     monitor.hold_at(number as f32 / frame_count as f32);
-                    frames.render_rgb(f64::from(number) / self.timing.fps, f64::from(number) / f64::from(frame_count))
+                    frames.render_rgb(f64::from(number) / timing.fps, f64::from(number) / f64::from(frame_count))
                 })?;
-                Ok(format!("{}: {frame_count} frames of {width} × {height} pixels", path.display()))
+                let mut report = format!("{}: {frame_count} frames of {width} × {height} pixels", path.display());
+                if timing.fps != self.timing.fps {
+                    report +=
+                        &format!(", at {} frames a second because MPEG-2 cannot store {}", timing.fps, self.timing.fps);
+                }
+                Ok(report)
             }
         }
     }

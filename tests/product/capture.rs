@@ -88,3 +88,16 @@ fn what_cannot_be_captured_is_explained_and_the_old_file_is_kept() {
         (b"old".into(), 1)
     );
 }
+
+#[test]
+fn a_frame_rate_that_mpeg2_lacks_is_changed_and_the_report_says_so() {
+    let shell = Shell::new();
+    let line =
+        "render example:base_and_detail --size 32x32 --quality low --resolution 65 --seconds 0.4 --fps 27 -o a.mpg";
+    let report = String::from_utf8(shell.command(line).output().unwrap().stderr).unwrap();
+    assert!(
+        report.contains("10 frames of 32 × 32 pixels, at 25 frames a second because MPEG-2 cannot store 27"),
+        "{report}"
+    );
+    assert!(shell.tool("ffprobe -v error -show_entries stream=r_frame_rate a.mpg").contains("=25/1"));
+}

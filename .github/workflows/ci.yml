@@ -50,8 +50,8 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { system: windows, runner: windows-latest, program: orogeny.exe }
-          - { system: macos, runner: macos-latest, program: orogeny }
+          - { system: windows, runner: windows-latest, program: orogeny.exe, install: choco install --yes }
+          - { system: macos, runner: macos-latest, program: orogeny, install: brew install }
     runs-on: ${{ matrix.runner }}
     timeout-minutes: 120
     env:
@@ -65,6 +65,7 @@ jobs:
             ~/.cargo/registry
             target
           key: ${{ runner.os }}-${{ runner.arch }}-${{ hashFiles('Cargo.lock') }}
+      - run: ${{ matrix.install }} ffmpeg
       # The tests of the built program are left out, because they need GDAL, assimp and Xvfb.
       - name: Test
         run: cargo test --release --locked --no-fail-fast --lib --test released

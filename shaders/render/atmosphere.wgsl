@@ -1,7 +1,7 @@
 // The colour of the clear sky, and the fog between the eye and a surface.
 //
 // Both are closed formulas, with constants chosen for their look. They need no lookup table, so moving the sun costs
-// nothing. `daylight` in frame.rs works out the colours that they blend.
+// nothing. daylight.rs works out the colours that they blend.
 
 // Returns the sky's colour in a direction d. It blends from the zenith to the horizon, and glows around the sun s:
 //

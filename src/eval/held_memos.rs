@@ -37,7 +37,8 @@ impl HeldMemos {
         self.kept.lock().insert(key, memo.clone());
     }
 
-    /// What another process stored, or else what `make` gives, which is then stored. A damaged file is made again.
+    /// Returns the memo that another process has stored in the folder. If there is none, or its file is damaged, `make`
+    /// computes it and it is stored.
     pub(super) fn load_or_make(
         &self,
         key: Hash,

@@ -100,7 +100,12 @@ impl Farm {
             log.lines().rfind(|line| line.starts_with("error")).map(|line| format!("; {name} says \"{line}\""))
         };
         let task_logs = tasks.iter().map(|task| format!("tiles{task}.log"));
-        let quote = ["world.log".to_owned()].into_iter().chain(task_logs).find_map(quote_error).unwrap_or_default();
+        let quote = ["world.log".to_owned()].into_iter().chain(task_logs).find_map(quote_error);
+        let quote = quote.unwrap_or_else(|| {
+            "; none names an error. A tile counts as missing if another model of GPU or another driver made it, so on \
+             mixed nodes use --backend cpu"
+                .into()
+        });
         Error::Invalid(format!(
             "{} tasks still fail after {} retries. Their logs are in {}{quote}",
             tasks.len(),

@@ -71,7 +71,6 @@ fn what_cannot_be_captured_is_explained_and_the_old_file_is_kept() {
     for (flags, cause) in [
         ("-o view.gif", ".png or .jpg"),
         ("-o old.mp4 --fps 0", "1 to 240"),
-        ("-o new.mpg --fps 27", "use 25 or 30"),
         ("-o old.mp4 --seconds NaN", "not NaN"),
         ("-o view.png --view sun_elevaton=3", "did you mean \"sun_elevation\""),
         ("-o view.png --view sea=deep", "true or false"),

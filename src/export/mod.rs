@@ -19,6 +19,7 @@ mod target;
 
 pub(crate) use build::{Build, BuildScope};
 pub(crate) use destination::{Destination, check_destination};
+#[cfg(feature = "editor")]
 pub(crate) use layout::Layout;
 pub(crate) use memory::Memory;
 pub(crate) use raster::check_range;

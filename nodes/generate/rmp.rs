@@ -28,7 +28,8 @@ params! {
         position_m: Position = Position([8000.0, 8000.0]) => for_a_new_node(Position::centre_of);
         /// Where a ridge ends.
         end_m: Position = Position([12_000.0, 5000.0])
-            => for_a_new_node(|world| Position::across(world, [0.75, 0.3125]));
+            => for_a_new_node(|world| Position::across(world, [0.75, 0.3125]))
+            => only_with(("form", "ridge"));
         /// The height of the peak or ridge.
         height_m: f64 = 2600.0, Limits::HEIGHT.slider(0.0, 5000.0);
         /// Roughly how far the foot of the mountain lies from the peak.
@@ -37,10 +38,10 @@ params! {
         iterations: u32 = 96, within(1.0, 1024.0).slider(1.0, 400.0).logarithmic();
         /// How the ground is split. voronoi gives a compact mountain, and lines gives one with buttresses.
         partition: Partition = Partition::Voronoi;
-        /// How many lines split the ground, in the lines partition.
-        lines: u32 = 9, within(1.0, 64.0).slider(3.0, 30.0);
-        /// How many neighbouring polygons are raised together, in the lines partition.
-        polygons: u32 = 4, within(1.0, 64.0).slider(1.0, 20.0);
+        /// How many lines split the ground.
+        lines: u32 = 9, within(1.0, 64.0).slider(3.0, 30.0) => only_with(("partition", "lines"));
+        /// How many neighbouring polygons are raised together.
+        polygons: u32 = 4, within(1.0, 64.0).slider(1.0, 20.0) => only_with(("partition", "lines"));
         /// How gently each polygon's edge falls. At 0 the edges are cliffs.
         softness: f64 = 0.3, Limits::SHARE;
         /// How much the flanks are bent into spurs and hollows.
@@ -57,11 +58,6 @@ impl Node for Rmp {
 
     fn reach(&self) -> Reach {
         Reach::Point
-    }
-
-    #[cfg(feature = "editor")]
-    fn has_a_handle_for(&self, position: &str) -> bool {
-        position != "end" || self.form == MountainForm::Ridge
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {

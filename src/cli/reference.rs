@@ -44,6 +44,7 @@ fn kind_json(kind: &Kind) -> Json {
             "name": param.name, "type": param.param_type.name(), "default": value_json(&param.default),
             "new_node": value_json(&param.new_node_value(crate::World::default())),
             "min": limit(0), "max": limit(1), "unit": param.unit, "choices": choices(param), "help": param.help,
+            "only_with": param.only_with.map(|condition| json!({"param": condition.param, "choice": condition.choice})),
         })
     };
     let inputs = kind
@@ -81,11 +82,20 @@ fn allowed(param: &Param) -> String {
     }
 }
 
+/// Returns the help of `param` and the choice that it needs, if any, with each name between two `quote`s.
+fn meaning(param: &Param, quote: &str) -> String {
+    let condition = param.only_with.map(|condition| {
+        format!(" It has an effect only when {quote}{}{quote} is {quote}{}{quote}.", condition.param, condition.choice)
+    });
+    format!("{}{}", param.help, condition.unwrap_or_default())
+}
+
 /// Describes one kind for the terminal.
 fn in_full(kind: &Kind) -> String {
     let [inputs, outputs] = ports(kind, "");
-    let param =
-        |param: &Param| format!("\n{} = {}  [{}]\n    {}\n", param.name, param.default, allowed(param), param.help);
+    let param = |param: &Param| {
+        format!("\n{} = {}  [{}]\n    {}\n", param.name, param.default, allowed(param), meaning(param, ""))
+    };
     let params: String = kind.params.iter().map(param).collect();
     format!(
         "{} ({})\n{}\n\nmethod: {}\ninputs: {inputs}\noutputs: {outputs}\n{params}",
@@ -114,8 +124,9 @@ Three theses of 2016 are cited by author: Fritz, *Procedural Generation of Mount
 /// Describes one kind in Markdown.
 fn section(kind: &Kind) -> String {
     let ([inputs, outputs], Kind { help, method, .. }, name) = (ports(kind, "`"), kind, kind.name);
-    let row =
-        |param: &Param| format!("| `{}` | `{}` | {} | {} |\n", param.name, param.default, allowed(param), param.help);
+    let row = |param: &Param| {
+        format!("| `{}` | `{}` | {} | {} |\n", param.name, param.default, allowed(param), meaning(param, "`"))
+    };
     format!(
         "\n## {name}\n\n![{name}](pictures/{name}.jpg)\n\n{help}\n\nMethod: {method}\n\nInputs: {inputs}. Outputs: {outputs}.\n\n\
          | Parameter | Default | Values | Meaning |\n|---|---|---|---|\n{}",
@@ -147,6 +158,22 @@ pub(super) fn write_pages(folder: &std::path::Path) -> Result<()> {
 
 #[cfg(test)]
 mod tests {
+    use super::{Json, describe, json, nodes, section};
+
+    fn as_json(kind: &str) -> Json {
+        serde_json::from_str::<Json>(&describe(Some(kind), true).unwrap()).unwrap()[0].take()
+    }
+
+    #[test]
+    fn the_reference_says_which_choice_a_parameter_needs() {
+        let rmp = as_json("rmp");
+        let param = |name: &str| rmp["params"].as_array().unwrap().iter().find(|param| param["name"] == name).unwrap();
+        assert_eq!(param("end")["only_with"], json!({"param": "form", "choice": "ridge"}));
+        assert_eq!(param("form").get("only_with"), Some(&Json::Null));
+        assert!(describe(Some("rmp"), false).unwrap().contains("ends. It has an effect only when form is ridge."));
+        assert!(section(nodes::kind("rmp").unwrap()).contains("only when `form` is `ridge`. |"));
+    }
+
     #[test]
     fn the_manual_is_current_and_has_a_picture_of_every_kind() {
         let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/nodes");

@@ -148,6 +148,14 @@ impl GraphNode {
     pub fn param(&self, name: &str) -> Option<&Value> {
         self.params.iter().find(|param| param.name == name).map(|param| &param.value)
     }
+
+    /// Returns whether `param` has an effect under the node's current choices.
+    #[cfg(feature = "editor")]
+    pub fn heeds(&self, param: &Param) -> bool {
+        param
+            .only_with
+            .is_none_or(|condition| self.param(condition.param).and_then(Value::text) == Some(condition.choice))
+    }
 }
 
 /// An edge of the DAG. Its name is the input that it feeds. Its value is the output that it leaves, or `None` for the

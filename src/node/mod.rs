@@ -89,8 +89,8 @@ pub(crate) trait Node: Send + Sync {
         (self.reach() == Reach::World).then_some("acts only inside the world square")
     }
 
-    /// Whether the position parameter of this name has an effect with the node's current settings. If so, the viewport
-    /// gives it a handle.
+    /// Whether the position parameter of this name is a place on the ground. If so, the viewport gives it a handle
+    /// while it has an effect.
     #[cfg(feature = "editor")]
     fn has_a_handle_for(&self, _position: &str) -> bool {
         true

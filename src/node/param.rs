@@ -7,7 +7,7 @@ use crate::field::World;
 /// Declares a node's parameters as a struct: `name: Type = default, limits;`.
 ///
 /// Doc comments are the help. A name that ends in a unit (see [`UNITS`]) is known to users without it. After the limits,
-/// `=> role(...)` or `=> for_a_new_node(...)` calls that method of [`Param`].
+/// `=> role(...)`, `=> for_a_new_node(...)` or `=> only_with(...)` calls that method of [`Param`].
 macro_rules! params {
     (
         $(#[doc = $help:literal])+
@@ -160,6 +160,13 @@ pub(crate) enum Role {
     SetInViewport,
 }
 
+/// One choice of one parameter, under which alone another parameter has an effect.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Condition {
+    pub param: &'static str,
+    pub choice: &'static str,
+}
+
 /// The declaration of one parameter.
 pub(crate) struct Param {
     pub name: &'static str,
@@ -172,6 +179,7 @@ pub(crate) struct Param {
     pub unit: Option<&'static str>,
     pub limits: Option<Limits>,
     pub role: Option<Role>,
+    pub only_with: Option<Condition>,
 }
 
 pub(super) fn join_help(lines: &[&str]) -> String {
@@ -195,6 +203,7 @@ impl Param {
             unit,
             limits: T::LIMITS,
             role: None,
+            only_with: None,
             new_node: None,
         }
     }
@@ -205,6 +214,11 @@ impl Param {
 
     pub fn role(self, role: Role) -> Self {
         Self { role: Some(role), ..self }
+    }
+
+    /// Declares that this parameter has an effect only while the kind's parameter `param` is set to `choice`.
+    pub fn only_with(self, (param, choice): (&'static str, &'static str)) -> Self {
+        Self { only_with: Some(Condition { param, choice }), ..self }
     }
 
     /// Sets the value that the editor gives a new node. It is written into the graph, so it may change between releases.

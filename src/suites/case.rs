@@ -81,7 +81,12 @@ impl Case {
         cases
     }
 
+    /// Sets a parameter, and makes the choice without which it would have no effect.
     pub fn with(mut self, param: &Param, value: Value) -> Self {
+        if let Some(condition) = param.only_with {
+            let kind = self.kind;
+            self = self.with(kind.param(condition.param).unwrap(), condition.choice.into());
+        }
         self.title += &format!(" with {} = {value}", param.name);
         self.set(param, value);
         self

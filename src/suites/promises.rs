@@ -68,6 +68,13 @@ pub fn the_declaration_is_complete(kind: &'static Kind) {
         assert!(param.help.ends_with('.') && slider_fits == has_a_slider, "{}", param.name);
         let is_a_length = param.param_type == ParamType::Float && param.unit == Some("m");
         assert!(is_a_length || !matches!(param.role, Some(Role::CellSize | Role::MeasuringScale)), "{}", param.name);
+        if let Some(condition) = param.only_with {
+            let chooser = kind.param(condition.param).unwrap();
+            let has_the_choice =
+                matches!(chooser.param_type, ParamType::Choice(choices) if choices.contains(&condition.choice));
+            assert!(has_the_choice, "{}: there is no {condition:?}", param.name);
+            assert!(chooser.only_with.is_none(), "{}: conditions cannot be chained", param.name);
+        }
     }
 }
 

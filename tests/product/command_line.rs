@@ -118,7 +118,7 @@ fn the_reference_and_the_examples_are_listed() {
     assert_eq!(blur["inputs"][1], json!({"name": "mask", "type": "mask", "optional": true}));
     assert_eq!(blur["outputs"], json!([{"name": "height", "type": "height"}]));
     let keys: Vec<&String> = blur["params"][0].as_object().unwrap().keys().collect();
-    assert_eq!(keys, ["name", "type", "default", "new_node", "min", "max", "unit", "choices", "help"]);
+    assert_eq!(keys, ["name", "type", "default", "new_node", "min", "max", "unit", "choices", "help", "only_with"]);
     assert!(shell.succeeds("nodes noise").contains("feature_size = 6000.0"));
     for name in shell.succeeds("examples").lines() {
         fs::write(shell.path("copy.ron"), shell.succeeds(&format!("examples {name}"))).unwrap();

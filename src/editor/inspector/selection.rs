@@ -94,7 +94,7 @@ fn group(ui: &mut Ui, session: &mut Session, item: &str, thumbnails: &Thumbnails
             ui.separator();
             ui.strong(&node.name);
         }
-        let entry = node.params.iter().find(|entry| Some(&entry.name) == param.as_ref());
+        let entry = shown_params(&node).find(|entry| Some(&entry.name) == param.as_ref());
         action =
             action.or(entry.and_then(|entry| ui.push_id(&node.name, |ui| parameter(ui, session, &node, entry)).inner));
     }
@@ -126,12 +126,21 @@ fn node(ui: &mut Ui, session: &mut Session, node: &GraphNode, thumbnails: &Thumb
     list_problems(ui, session, Some(&node.name));
     ui.separator();
     let mut action = None;
-    for entry in &node.params {
+    for entry in shown_params(node) {
         action = action.or(parameter(ui, session, node, entry));
         expose_checkbox(ui, session, &node.name, &entry.name);
     }
     remarks(ui, node, thumbnails);
     action
+}
+
+/// Returns the node's parameters, less those that have no effect under its current choices. One with an invalid value
+/// is always among them, because it stops the node until the user corrects it.
+fn shown_params(node: &GraphNode) -> impl Iterator<Item = &Entry<Value>> {
+    node.params.iter().filter(|entry| {
+        let declared = node.declared_params().iter().find(|param| param.name == entry.name);
+        matches!(entry.value, Value::Raw(_)) || declared.is_none_or(|param| node.heeds(param))
+    })
 }
 
 /// Shows a checkbox that lists a parameter on the group that the canvas has entered. It shows none at the top level.

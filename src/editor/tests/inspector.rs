@@ -51,6 +51,24 @@ fn typed_values_choices_and_names_reach_the_document() {
 }
 
 #[test]
+fn a_parameter_is_shown_only_under_its_choice_and_keeps_its_value_meanwhile() {
+    let mut driver = Driver::new(Document::new(crate::suites::single("rmp", r#""lines": 12"#)));
+    driver.click("node out");
+    assert!(driver.shows("slider spread") && !driver.shows("slider lines"));
+    driver.clicks(&["list partition", "choice lines"]);
+    assert!(driver.shows("slider lines") && driver.graph().param("out", "lines") == Some(&Value::Integer(12)));
+    driver.key(Modifiers::COMMAND, Key::Z);
+    assert!(!driver.shows("slider lines"));
+}
+
+#[test]
+fn an_invalid_value_can_be_corrected_under_any_choice() {
+    let mut driver = Driver::new(Document::new(crate::suites::single("rmp", r#""lines": 0"#)));
+    driver.clicks(&["node out", "reset lines"]);
+    assert!(driver.graph().problems().is_empty() && !driver.shows("slider lines"));
+}
+
+#[test]
 fn curve_points_are_dragged_added_and_removed() {
     let mut driver = Driver::example();
     driver.click("node weight");

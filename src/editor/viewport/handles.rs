@@ -37,6 +37,7 @@ pub fn show_position_handles(ui: &Ui, terrain: &TerrainView<'_>, session: &mut S
     let (Ok(kind), Some(instance)) = (node.kind(), node.instance()) else { return };
     for param in &kind.params {
         if param.param_type == ParamType::Position
+            && node.heeds(param)
             && instance.has_a_handle_for(param.name)
             && let Some(position_m) = node.param(param.name).and_then(Value::pair)
             && let Some(HandleResponse { response, dragged_to_m }) = handle(ui, terrain, param.name, position_m.into())

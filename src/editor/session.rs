@@ -107,6 +107,12 @@ impl Session {
         self.shows_before.then(|| self.before()).flatten().or_else(|| self.result())
     }
 
+    /// Whether the previewed node can be played on a timeline, with its current parameters.
+    pub fn previews_a_timeline(&self) -> bool {
+        let node = self.previewed().and_then(|link| self.graph().node(&link.node).ok()?.instance());
+        node.is_some_and(|node| node.has_timeline())
+    }
+
     /// The port that stands for a node or a group.
     pub fn face_of(&self, item: &str) -> Option<Link> {
         let graph = self.graph();

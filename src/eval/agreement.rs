@@ -88,7 +88,7 @@ impl Comparison<'_> {
 
 /// Returns how far the GPU's result for `kind` may be from the CPU's, as a share of the relief, RMS.
 pub(crate) fn gpu_tolerance(kind: &Kind) -> f64 {
-    if kind.has_timeline() { SIMULATION_TOLERANCE } else { TOLERANCE }
+    if kind.is_a_simulation() { SIMULATION_TOLERANCE } else { TOLERANCE }
 }
 
 fn worst_of(differences: impl Iterator<Item = Result<Difference>>) -> Result<Difference> {

@@ -190,7 +190,7 @@ impl<'a> Run<'a> {
                 record.memo_keys = Some(memo_keys);
             }
         });
-        let on_gpu = options.compute.gpu.is_some() && step.kind.gpu;
+        let on_gpu = options.compute.gpu.is_some() && step.kind.gpu && step.node.runs_on_gpu();
         self.work.add(source.step, Work { time, samples: grid.window.area(), on_gpu });
         self.report_progress(source.step, 1.0);
         Ok(plane)
@@ -207,4 +207,48 @@ fn evaluate_with_mask(step: &Step, cx: &Context<'_>, grid: Grid) -> Result<Plane
     }
     let unchanged = cx.pull_or(step.kind.inputs[0].channel(cx.channel), grid, 0.0)?;
     cx.blend(&unchanged, &plane, &cx.pull(Input::MASK, grid)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Backend;
+    use crate::node::{Bypass, Info, Node, Reach};
+    use crate::suites::{gpu, single};
+
+    /// Stands in for a method that works on the CPU, in a kind that also has shaders.
+    struct CpuMethod;
+
+    impl Node for CpuMethod {
+        fn info() -> Info {
+            Bypass::info()
+        }
+
+        fn reach(&self) -> Reach {
+            Reach::Point
+        }
+
+        fn runs_on_gpu(&self) -> bool {
+            false
+        }
+
+        fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
+            cx.fill(grid.window, 1.0)
+        }
+    }
+
+    #[test]
+    fn a_method_that_works_on_the_cpu_is_reported_so_on_the_gpu_back_end() {
+        let (graph, request) = (single("noise", ""), Request::new(9));
+        let reported_backend = |plan: &Plan| {
+            let store = Store::new(0);
+            let run = Run::new(&store, gpu().compute(&request.monitor), plan, &request);
+            run.pull_finite(plan.root, request.grid(&graph).unwrap()).unwrap();
+            run.work.into_reports(plan)[0].backend
+        };
+        let mut plan = Plan::new(&graph, &"out".into(), None).unwrap();
+        assert_eq!(reported_backend(&plan), Backend::Gpu);
+        plan.steps[0].node = Box::new(CpuMethod);
+        assert_eq!(reported_backend(&plan), Backend::Cpu);
+    }
 }

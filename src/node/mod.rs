@@ -69,7 +69,7 @@ pub(crate) struct Info {
     pub family: Family,
     /// Raise it when the method changes, so that stored results are not taken for current ones.
     pub version: u32,
-    /// Whether the work is done by WGSL kernels on the GPU back end.
+    /// Whether the kind has WGSL kernels to do its work on the GPU back end. See also [`Node::runs_on_gpu`].
     pub gpu: bool,
     pub inputs: &'static [Input],
     pub outputs: &'static [Output],
@@ -100,6 +100,11 @@ pub(crate) trait Node: Send + Sync {
     #[cfg(feature = "editor")]
     fn has_a_shore(&self) -> bool {
         false
+    }
+
+    /// Whether it uses its kind's WGSL kernels with its current parameters. A method that always works on the CPU says no.
+    fn runs_on_gpu(&self) -> bool {
+        true
     }
 
     /// Whether it has long work on the whole world, much of it on one thread. Such nodes run side by side.
@@ -176,10 +181,19 @@ impl Kind {
         is_copy.then_some(input)
     }
 
-    /// Whether a node of this kind, at its defaults, can be played on a timeline. That is what makes it a simulation.
-    pub fn has_timeline(&self) -> bool {
+    /// Whether a node of this kind can be played on a timeline, at its defaults or with one of its choices changed.
+    pub fn is_a_simulation(&self) -> bool {
         let defaults: Vec<Value> = self.params.iter().map(|param| param.default.clone()).collect();
-        (self.instantiate)(&defaults).is_some_and(|node| node.has_timeline())
+        let mut settings = vec![defaults.clone()];
+        for (index, param) in self.params.iter().enumerate() {
+            let ParamType::Choice(choices) = param.param_type else { continue };
+            for &choice in choices {
+                let mut values = defaults.clone();
+                values[index] = choice.into();
+                settings.push(values);
+            }
+        }
+        settings.iter().any(|values| (self.instantiate)(values).is_some_and(|node| node.has_timeline()))
     }
 
     /// Returns the first sentence of the help.

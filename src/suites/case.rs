@@ -96,6 +96,10 @@ impl Case {
         self.document.apply(edit).unwrap();
     }
 
+    pub fn has_timeline(&self) -> bool {
+        self.document.graph().node("out").unwrap().instance().unwrap().has_timeline()
+    }
+
     /// Evaluates one output. It panics on any error, and a sample that is not finite is one.
     pub fn evaluate(&self, engine: &Engine, output: &Output, request: Request) -> Field {
         evaluate_port(engine, self.document.graph(), &format!("out.{}", output.name), request)
@@ -111,7 +115,7 @@ impl Case {
 
     /// Moves a simulation to the middle of a world of this size. Any other kind is left as it is.
     fn simulated_on(mut self, size_m: [f64; 2]) -> Self {
-        if self.kind.has_timeline() {
+        if self.kind.is_a_simulation() {
             self.edit(Edit::SetWorld(World::new(size_m, 1)));
             for param in &self.kind.params {
                 match (param.param_type, param.name) {

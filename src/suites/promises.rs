@@ -214,16 +214,26 @@ pub fn it_is_saved_with_every_parameter_and_loads_to_the_same_bytes(kind: &'stat
     }
 }
 
-/// A simulation starts from its input, and its frames are the same in whatever order they are played.
+/// This tries the defaults, and each choice that gains or loses the timeline.
 pub fn it_plays_on_a_timeline_only_if_it_says_so(kind: &'static Kind) {
-    let (case, output, player) = (Case::quick(kind), &kind.outputs[0], fresh_cpu(1 << 28));
+    let at_defaults = Case::quick(kind);
+    check_timeline(&at_defaults);
+    for case in Case::variants(kind).iter().filter(|case| case.has_timeline() != at_defaults.has_timeline()) {
+        check_timeline(case);
+    }
+}
+
+/// A simulation starts from its input, and its frames are the same in whatever order they are played.
+fn check_timeline(case: &Case) {
+    let (kind, player) = (case.kind, fresh_cpu(1 << 28));
+    let output = &kind.outputs[0];
     let frame = |engine: &Engine, number: u32| case.evaluate(engine, output, Request::new(129).frame(number));
     let result = case.evaluate(cpu(), output, Request::new(129));
-    if !kind.has_timeline() {
-        return assert!(frame(cpu(), 1) == result);
+    if !case.has_timeline() {
+        return assert!(frame(cpu(), 1) == result, "{}", case.title);
     }
     for number in [13, 14, 6, 39, FRAMES] {
-        assert!(frame(&player, number) == frame(cpu(), number), "in frame {number}");
+        assert!(frame(&player, number) == frame(cpu(), number), "{} in frame {number}", case.title);
     }
     let [start, middle, end] = [0, 20, FRAMES].map(|number| frame(&player, number));
     assert!(start != middle && middle != end && end == result);
@@ -239,7 +249,7 @@ pub fn it_can_be_cancelled(kind: &'static Kind) {
     let (graph, request) = (case.document.graph(), Request::new(1025).monitor(&monitor));
     // The node's own share of the progress is the last.
     let own_start = 1.0 - 1.0 / graph.upstream("out").unwrap().len() as f32;
-    if !kind.has_timeline() {
+    if !case.has_timeline() {
         monitor.cancel();
     }
     let result = std::thread::scope(|scope| {

@@ -52,6 +52,14 @@ fn a_simulation_is_scrubbed_paused_and_played_to_its_result() {
 }
 
 #[test]
+fn a_node_that_has_lost_its_timeline_is_not_left_at_an_early_frame() {
+    let mut driver = Driver::row();
+    driver.editor.viewport.timeline.frame = 7;
+    driver.send([]);
+    assert_eq!(driver.editor.viewport.timeline.frame, crate::node::FRAMES);
+}
+
+#[test]
 fn the_camera_and_the_light_are_saved_and_neither_recomputes_the_terrain() {
     let folder = tempfile::tempdir().unwrap();
     let mut document = Document::open("example:base_and_detail").unwrap();

@@ -43,8 +43,7 @@ impl Viewport {
         captions::show(ui, self, &response, session, &viewpoint);
         toolbar::show(ui, self, rect, session, settings, &viewpoint.view);
 
-        let node = session.previewed().and_then(|link| session.graph().node(&link.node).ok()?.instance());
-        if allows_tools && node.is_some_and(|node| node.has_timeline()) {
+        if allows_tools && session.previews_a_timeline() {
             let frame_before = self.timeline.frame;
             self.timeline.show(ui, rect, is_loaded);
             if self.timeline.frame != frame_before {

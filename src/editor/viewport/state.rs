@@ -134,8 +134,10 @@ impl Viewport {
 
     fn request_scene_if_changed(&mut self, session: &Session) {
         let link = session.previewed();
-        // The timeline belongs to one node.
-        if link.as_ref().map(|link| &link.node) != self.inputs.as_ref().map(|inputs| &inputs.link.node) {
+        // The timeline belongs to one node, which may lose it when a parameter changes.
+        let is_another_node =
+            link.as_ref().map(|link| &link.node) != self.inputs.as_ref().map(|inputs| &inputs.link.node);
+        if is_another_node || !session.previews_a_timeline() {
             self.timeline = Timeline::default();
         }
         let inputs = link.map(|link| SceneInputs {

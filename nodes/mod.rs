@@ -13,8 +13,8 @@ mod prelude {
     pub(crate) use crate::compute::{Compute, Kernel, Plane, PlaneView, Resampling, Row, Table, kernel};
     pub(crate) use crate::field::{Grid, Window, World};
     pub(crate) use crate::node::{
-        Context, FRAMES, Family, Info, Input, Limits, Memo, MemoScope, Node, Output, Overlay, OverlayStyle, Reach,
-        Role, Seed,
+        Context, FRAMES, Family, Info, Input, Limits, Memo, MemoScope, Node, Output, Overlay, OverlayStyle, Preset,
+        Reach, Role, Seed,
     };
     pub(crate) use crate::node::{choice, params, within};
 }

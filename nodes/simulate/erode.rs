@@ -18,6 +18,7 @@ mod kernels;
 mod ladder;
 mod network;
 mod prepare;
+mod presets;
 mod rock;
 mod valleys;
 
@@ -55,6 +56,10 @@ impl Node for Erode {
         const OUTPUTS: &[Output] = &[Output::HEIGHT, Output::FLOW, Output::WEAR, Output::DEPOSIT];
         let inputs = &[Input::HEIGHT, HARDNESS, RAINFALL, Input::MASK];
         Info { name: "erode", family: Family::Simulate, version: 1, gpu: true, inputs, outputs: OUTPUTS }
+    }
+
+    fn presets() -> &'static [Preset] {
+        presets::PRESETS
     }
 
     fn reach(&self) -> Reach {

@@ -50,9 +50,19 @@ pub(super) struct GraphFlags {
     /// Override the world's seed
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+    /// Give a node the values of a preset, before any --set; may be given many times
+    #[arg(long, value_name = "NODE=NAME", value_parser = parse_preset)]
+    preset: Vec<PresetChoice>,
     /// Override a parameter; may be given many times
     #[arg(long, value_name = "NODE.PARAM=VALUE", value_parser = parse_override)]
     set: Vec<Override>,
+}
+
+/// One `--preset NODE=NAME`.
+#[derive(Clone)]
+struct PresetChoice {
+    node: String,
+    name: String,
 }
 
 /// One `--set NODE.PARAM=VALUE`.
@@ -64,7 +74,7 @@ struct Override {
 }
 
 impl GraphFlags {
-    /// Opens the graph, and applies `--seed` and `--set` to it.
+    /// Opens the graph, and applies `--preset`, `--seed` and `--set` to it, in that order.
     pub fn graph(&self) -> Result<Graph> {
         // A raw file cannot size its world until its width is known.
         let width = self
@@ -77,6 +87,10 @@ impl GraphFlags {
                 Some(width) => Document::new(Graph::around_heightmap(&self.source, Some(width))?),
                 None => Document::open(&self.source)?,
             };
+        for PresetChoice { node, name } in &self.preset {
+            let applied = document.change("Apply a preset", |graph| graph.apply_preset(node, name));
+            applied.map_err(|error| Error::Invalid(format!("--preset: {error}")))?;
+        }
         let graph = document.graph();
         let seed = self.seed.map(|seed| Edit::SetWorld(World { seed, ..graph.world() }));
         let edits: Vec<Edit> = seed.into_iter().chain(self.set.iter().map(|set| set.edit(graph))).collect();
@@ -110,6 +124,11 @@ impl Override {
         };
         Edit::Set { node: self.node.clone(), param: self.param.clone(), value }
     }
+}
+
+fn parse_preset(text: &str) -> Result<PresetChoice, String> {
+    let (node, name) = text.rsplit_once('=').ok_or("write it as NODE=NAME, such as erode=badlands")?;
+    Ok(PresetChoice { node: node.to_owned(), name: name.to_owned() })
 }
 
 fn parse_override(text: &str) -> Result<Override, String> {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::node::{Gradient, Kind, Param, ParamType, Value};
+use crate::node::{Gradient, Kind, Param, ParamType, Preset, Value};
 use crate::{Error, Result, nodes};
 
 pub(super) fn describe(kind: Option<&str>, as_json: bool) -> Result<String> {
@@ -56,7 +56,19 @@ fn kind_json(kind: &Kind) -> Json {
         "kind": kind.name, "family": kind.family.name(), "help": kind.help, "method": kind.method, "gpu": kind.gpu,
         "inputs": Json::from_iter(inputs), "outputs": Json::from_iter(outputs),
         "params": Json::from_iter(kind.params.iter().map(param)),
+        "presets": Json::from_iter(kind.presets.iter().map(preset_json)),
     })
+}
+
+fn preset_json(preset: &Preset) -> Json {
+    let values: Json = preset.parsed_values().map(|(param, value)| (param, value_json(&value))).collect();
+    json!({"name": preset.name, "help": preset.help, "values": values})
+}
+
+/// Lists what `preset` sets, with each setting between two `quote`s.
+fn settings(preset: &Preset, quote: &str) -> String {
+    let setting = |(param, value): (&str, Value)| format!("{quote}{param} = {value}{quote}");
+    preset.parsed_values().map(setting).collect::<Vec<_>>().join(", ")
 }
 
 /// Returns the list of inputs and the list of outputs, with each name between two `quote`s.
@@ -97,8 +109,10 @@ fn in_full(kind: &Kind) -> String {
         format!("\n{} = {}  [{}]\n    {}\n", param.name, param.default, allowed(param), meaning(param, ""))
     };
     let params: String = kind.params.iter().map(param).collect();
+    let preset = |preset: &Preset| format!("\npreset {}: {}\n    {}\n", preset.name, settings(preset, ""), preset.help);
+    let presets: String = kind.presets.iter().map(preset).collect();
     format!(
-        "{} ({})\n{}\n\nmethod: {}\ninputs: {inputs}\noutputs: {outputs}\n{params}",
+        "{} ({})\n{}\n\nmethod: {}\ninputs: {inputs}\noutputs: {outputs}\n{params}{presets}",
         kind.name,
         kind.family.name(),
         kind.help,
@@ -129,9 +143,19 @@ fn section(kind: &Kind) -> String {
     };
     format!(
         "\n## {name}\n\n![{name}](pictures/{name}.jpg)\n\n{help}\n\nMethod: {method}\n\nInputs: {inputs}. Outputs: {outputs}.\n\n\
-         | Parameter | Default | Values | Meaning |\n|---|---|---|---|\n{}",
-        kind.params.iter().map(row).collect::<String>()
+         | Parameter | Default | Values | Meaning |\n|---|---|---|---|\n{}{}",
+        kind.params.iter().map(row).collect::<String>(),
+        table_of_presets(kind)
     )
+}
+
+/// Describes the presets of one kind in Markdown. The text is empty if it has none.
+fn table_of_presets(kind: &Kind) -> String {
+    if kind.presets.is_empty() {
+        return String::new();
+    }
+    let row = |preset: &Preset| format!("| `{}` | {} | {} |\n", preset.name, preset.help, settings(preset, "`"));
+    format!("\n| Preset | Gives | Sets |\n|---|---|---|\n{}", kind.presets.iter().map(row).collect::<String>())
 }
 
 /// Returns the name and the text of each page of the manual's node reference.
@@ -172,6 +196,22 @@ mod tests {
         assert_eq!(param("form").get("only_with"), Some(&Json::Null));
         assert!(describe(Some("rmp"), false).unwrap().contains("ends. It has an effect only when form is ridge."));
         assert!(section(nodes::kind("rmp").unwrap()).contains("only when `form` is `ridge`. |"));
+    }
+
+    #[test]
+    fn the_reference_lists_presets_only_for_a_kind_that_has_them() {
+        let erode = nodes::kind("erode").unwrap();
+        let (text, markdown, listed) = (describe(Some("erode"), false).unwrap(), section(erode), as_json("erode"));
+        assert!(!erode.presets.is_empty());
+        for (index, preset) in erode.presets.iter().enumerate() {
+            let entry = &listed["presets"][index];
+            assert!(entry["name"] == preset.name && entry["help"] == preset.help);
+            assert_eq!(entry["values"].as_object().unwrap().len(), preset.values.len());
+            assert!(text.contains(&format!("preset {}: {} = ", preset.name, preset.values[0].0)));
+            assert!(markdown.contains(&format!("| `{}` | {} |", preset.name, preset.help)));
+        }
+        assert_eq!(as_json("blur")["presets"], json!([]));
+        assert!(!section(nodes::kind("blur").unwrap()).contains("Preset"));
     }
 
     #[test]

@@ -172,6 +172,15 @@ impl Graph {
         Ok(())
     }
 
+    /// Writes the values of the preset called `name` into `node`.
+    pub(crate) fn apply_preset(&mut self, node: &str, name: &str) -> Result<()> {
+        let preset = self.node(node)?.kind().and_then(|kind| kind.preset(name));
+        let preset = preset.map_err(|cause| Error::Node { name: node.to_owned(), cause })?;
+        preset
+            .parsed_values()
+            .try_for_each(|(param, value)| self.apply(Edit::Set { node: node.into(), param: param.into(), value }))
+    }
+
     pub(super) fn insert(&mut self, node: GraphNode) -> Result<()> {
         self.check_free(&node.name)?;
         if self.order.len() >= MAX_NODES {

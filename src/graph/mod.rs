@@ -149,6 +149,15 @@ impl GraphNode {
         self.params.iter().find(|param| param.name == name).map(|param| &param.value)
     }
 
+    /// Returns whether every parameter that `preset` sets has the preset's value.
+    #[cfg(feature = "editor")]
+    pub fn matches(&self, preset: &crate::node::Preset) -> bool {
+        preset.parsed_values().all(|(name, value)| {
+            let accepted = self.kind().and_then(|kind| kind.param(name)?.accept(&value));
+            accepted.is_ok_and(|value| self.param(name) == Some(&value))
+        })
+    }
+
     /// Returns whether `param` has an effect under the node's current choices.
     #[cfg(feature = "editor")]
     pub fn heeds(&self, param: &Param) -> bool {

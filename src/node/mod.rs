@@ -5,6 +5,7 @@ mod colors;
 mod context;
 mod param;
 mod port;
+mod preset;
 mod strokes;
 mod value;
 
@@ -14,6 +15,7 @@ pub(crate) use context::{Codec, Context, ErasedMemo, Host, Memo, MemoScope};
 pub(crate) use param::{Curve, FilePath, Interval, Limits, Param, ParamType, ParamValue, Params, Position, Role, Seed};
 pub(crate) use param::{choice, find_param, params, within};
 pub(crate) use port::{Input, NormalConvention, Output, PortType};
+pub(crate) use preset::Preset;
 pub(crate) use strokes::{Stroke, Strokes, Tool};
 pub use value::Value;
 
@@ -80,6 +82,14 @@ pub(crate) trait Node: Send + Sync {
     fn info() -> Info
     where
         Self: Sized;
+
+    /// Returns the starting points that the inspector and `--preset` offer for this kind.
+    fn presets() -> &'static [Preset]
+    where
+        Self: Sized,
+    {
+        &[]
+    }
 
     fn reach(&self) -> Reach;
 
@@ -157,6 +167,7 @@ pub(crate) struct Kind {
     /// How the kind works, and whose method that is. It is the text after "Method:" in its doc comment.
     pub method: String,
     pub params: Vec<Param>,
+    pub presets: &'static [Preset],
     /// Makes a node from one accepted value for each parameter, in order.
     pub instantiate: fn(&[Value]) -> Option<Box<dyn Node>>,
 }
@@ -170,6 +181,7 @@ impl Kind {
             help: help.to_owned(),
             method: method.to_owned(),
             params: N::declared(),
+            presets: N::presets(),
             instantiate: |values| Some(Box::new(N::from_values(values)?)),
         }
     }
@@ -203,6 +215,14 @@ impl Kind {
 
     pub fn param(&self, name: &str) -> Result<&Param, String> {
         find_param(&self.params, name)
+    }
+
+    pub fn preset(&self, name: &str) -> Result<&'static Preset, String> {
+        self.presets.iter().find(|preset| preset.name == name).ok_or_else(|| {
+            let names: Vec<&str> = self.presets.iter().map(|preset| preset.name).collect();
+            let known = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
+            format!("unknown preset \"{name}\"; the kind \"{}\" has {known}", self.name)
+        })
     }
 
     pub fn input(&self, name: &str) -> Result<&'static Input, String> {

@@ -1,12 +1,14 @@
 //! The promises that every kind of node keeps. The list of kinds makes one test of each promise for each kind, such as
 //! `nodes::promises::blur::the_gpu_agrees_with_the_cpu`, so that one failure hides no other.
 
+use std::collections::BTreeMap;
+
 use fearless_simd::Level;
 
 use super::case::Case;
 use super::*;
 use crate::eval::gpu_tolerance;
-use crate::node::{FRAMES, Family, Kind, Output, Param, ParamType, PortType, Role, Value};
+use crate::node::{FRAMES, Family, Kind, Output, Param, ParamType, PortType, Preset, Role, Value};
 use crate::{Edit, Error, Monitor, World, nodes};
 
 /// Declares a module with a test of every promise for the kind that has this name.
@@ -74,6 +76,28 @@ pub fn the_declaration_is_complete(kind: &'static Kind) {
                 matches!(chooser.param_type, ParamType::Choice(choices) if choices.contains(&condition.choice));
             assert!(has_the_choice, "{}: there is no {condition:?}", param.name);
             assert!(chooser.only_with.is_none(), "{}: conditions cannot be chained", param.name);
+        }
+    }
+    check_presets(kind);
+}
+
+fn check_presets(kind: &Kind) {
+    let accepted_values = |preset: &Preset| -> BTreeMap<&str, Value> {
+        let accept =
+            |(name, value): (&'static str, Value)| match kind.param(name).and_then(|param| param.accept(&value)) {
+                Ok(value) => (name, value),
+                Err(cause) => panic!("{}: {cause}", preset.name),
+            };
+        preset.parsed_values().map(accept).collect()
+    };
+    for (index, preset) in kind.presets.iter().enumerate() {
+        let (name, values) = (preset.name, accepted_values(preset));
+        assert!(preset.help.ends_with('.') && !values.is_empty(), "{name}");
+        assert_eq!(values.len(), preset.values.len(), "{name} sets a parameter twice");
+        for earlier in &kind.presets[..index] {
+            let earlier_values = accepted_values(earlier);
+            assert!(values.keys().eq(earlier_values.keys()), "{name} and {} set different parameters", earlier.name);
+            assert!(name != earlier.name && values != earlier_values, "{name} repeats {}", earlier.name);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::shell::Shell;
+use crate::shell::{ERODED, Shell};
 
 /// A graph that imports a heightmap and adds detail to it.
 const PIPELINE: &str = r#"(
@@ -92,6 +92,36 @@ fn out_dir_gets_every_output_and_overrides_take_effect() {
     assert_eq!(crags("--seed 7 --threads 1 --memory 64MiB"), plain);
     assert_eq!(crags("--set crags.amplitude=800"), plain.iter().map(|height| 2.0 * height).collect::<Vec<_>>());
     assert!(crags("--seed 8") != plain && crags("--set crags.basis=value") != plain);
+}
+
+#[test]
+fn a_preset_equals_setting_its_values_and_any_set_overrules_it() {
+    let shell = Shell::new();
+    shell.write("eroded.ron", ERODED);
+    let build = |flags: &str| {
+        shell.succeeds(&format!("build eroded.ron --resolution 17 --backend cpu -o out.r32 {flags}"));
+        shell.floats("out.r32")
+    };
+    let presets = shell.json("nodes erode --json")[0]["presets"].take();
+    let name = presets[0]["name"].as_str().unwrap();
+    let as_flags = |preset: &Value| {
+        let values = preset["values"].as_object().unwrap().iter();
+        values.map(|(param, value)| format!("--set worn.{param}={value}")).collect::<Vec<_>>().join(" ")
+    };
+    let with_preset = build(&format!("--preset worn={name}"));
+    assert_eq!(with_preset, build(&as_flags(&presets[0])));
+    let overruled = build(&format!("{} --preset worn={name}", as_flags(&presets[1])));
+    assert!(overruled != with_preset && overruled == build(&as_flags(&presets[1])));
+
+    let names: Vec<&str> = presets.as_array().unwrap().iter().map(|preset| preset["name"].as_str().unwrap()).collect();
+    for (choice, code, cause) in [
+        ("worn=moon", 1, &*names.join(", ")),
+        ("hills=moon", 1, r#"the kind "noise" has none"#),
+        ("wron=moon", 1, r#"unknown node "wron""#),
+        ("worn", 2, "NODE=NAME"),
+    ] {
+        shell.fails(&format!("build eroded.ron -o out.r32 --preset {choice}"), code, cause);
+    }
 }
 
 #[test]

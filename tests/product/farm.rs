@@ -3,7 +3,7 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
-use crate::shell::{LAND, Shell};
+use crate::shell::{ERODED, LAND, Shell};
 
 /// A build of 8 tiles with 5 outputs each.
 const BUILD: &str = "land.ron --backend cpu --resolution 33 --tiles 4x2";
@@ -151,6 +151,18 @@ fn fewer_tasks_than_tiles_build_them_all_and_only_a_failed_task_runs_again() {
     assert!(submissions[1].contains("--array=0-2 ") && submissions[4].contains("--array=1 "), "{submissions:?}");
     slurm.assert_tiles_equal_a_local_builds();
     slurm.shell.fails(&format!("farm {BUILD} --out-dir farmed --max-tasks 0 --dry-run"), 2, "--max-tasks");
+}
+
+#[test]
+fn a_preset_reaches_the_jobs() {
+    let slurm = MockSlurm::new();
+    slurm.shell.write("land.ron", ERODED);
+    let kinds = slurm.shell.json("nodes erode --json");
+    let flag = format!("--preset worn={}", kinds[0]["presets"][0]["name"].as_str().unwrap());
+    let run = slurm.farm(&format!("{flag} --max-tasks 1"), &[]);
+    assert!(run.succeeded, "{run:?}");
+    slurm.shell.succeeds(&format!("build {BUILD} --out-dir local {flag}"));
+    slurm.shell.tool("diff -r -x .orogeny local farmed");
 }
 
 #[test]

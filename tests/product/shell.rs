@@ -23,6 +23,17 @@ pub const LAND: &str = r#"(
     outputs: {"height": "land", "steep": "steep", "color": "paint", "normal": "normal", "splat": "splat"},
 )"#;
 
+/// A small graph whose node `worn` is of a kind that has presets.
+pub const ERODED: &str = r#"(
+    format: 1,
+    world: (size: (4000, 2000), seed: 3),
+    nodes: {
+        "hills": (kind: "noise", params: {"feature_size": 2000, "amplitude": 400}),
+        "worn": (kind: "erode", inputs: {"height": "hills"}),
+    },
+    outputs: {"height": "worn"},
+)"#;
+
 /// Checks that each sample is within `tolerance` of the expected one. `what` names the samples in a failure.
 #[track_caller]
 pub fn assert_close(actual: &[f32], expected: &[f32], tolerance: f32, what: &str) {

@@ -2,6 +2,7 @@
 //! history. The world's settings are always at its foot.
 
 mod history;
+mod presets;
 mod selection;
 mod strokes;
 

@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Color32, Rect, RichText, Sense, Ui, pos2, vec2};
 
-use super::strokes;
+use super::{presets, strokes};
 use crate::editor::actions::Action;
 use crate::editor::canvas::CanvasAction;
 use crate::editor::landmarks::Marked;
@@ -125,6 +125,9 @@ fn node(ui: &mut Ui, session: &mut Session, node: &GraphNode, thumbnails: &Thumb
     histogram(ui, session, thumbnails);
     list_problems(ui, session, Some(&node.name));
     ui.separator();
+    if let Some(kind) = kind {
+        presets::show(ui, session, node, kind.presets);
+    }
     let mut action = None;
     for entry in shown_params(node) {
         action = action.or(parameter(ui, session, node, entry));

@@ -69,6 +69,36 @@ fn an_invalid_value_can_be_corrected_under_any_choice() {
 }
 
 #[test]
+fn a_preset_is_one_undo_step_and_is_shown_as_chosen_while_the_node_has_its_values() {
+    let kind = crate::nodes::kind("erode").unwrap();
+    // Nothing is wired to the node, so the test does not wait for it to erode anything.
+    let mut driver = Driver::new(Document::new(crate::suites::single("erode", r#""seed": 5"#)));
+    driver.click("node out");
+    for preset in kind.presets {
+        let before = driver.graph().clone();
+        driver.click(&format!("preset {}", preset.name));
+        for (name, value) in preset.parsed_values() {
+            assert_eq!(driver.graph().param("out", name), Some(&kind.param(name).unwrap().accept(&value).unwrap()));
+        }
+        for other in kind.presets {
+            assert_eq!(driver.shows(&format!("chosen preset {}", other.name)), other.name == preset.name);
+        }
+        assert!(!driver.graph().to_ron().contains(preset.name));
+        driver.key(Modifiers::COMMAND, Key::Z);
+        assert!(*driver.graph() == before && !driver.editor.session.document.can_undo());
+    }
+
+    let preset = &kind.presets[0];
+    driver.click(&format!("preset {}", preset.name));
+    assert_eq!(driver.graph().param("out", "seed"), Some(&Value::Integer(5)));
+    let is_a_number = |name: &&str| kind.param(name).unwrap().param_type == crate::node::ParamType::Float;
+    let name = preset.values.iter().map(|&(name, _)| name).find(is_a_number).unwrap();
+    let slider = driver.rect(&format!("slider {name}"));
+    driver.drag_between(slider.center(), slider.lerp_inside(vec2(0.137, 0.5)));
+    assert!(!driver.shows("chosen preset"));
+}
+
+#[test]
 fn curve_points_are_dragged_added_and_removed() {
     let mut driver = Driver::example();
     driver.click("node weight");

@@ -14,13 +14,25 @@ pub(crate) fn on_lattice<const N: usize>(
     cx: &Context<'_>,
     label: &str,
     grid: Grid,
+    cell_m: f64,
+    measure: impl Fn(Grid) -> Result<[Plane; N]>,
+) -> Result<[Plane; N]> {
+    on_lattice_with(cx, label, grid, cell_m, Resampling::from_lattice, measure)
+}
+
+/// Works like [`on_lattice`], with the resampling that `plan` makes from the lattice's cell size and `grid`.
+pub(crate) fn on_lattice_with<const N: usize>(
+    cx: &Context<'_>,
+    label: &str,
+    grid: Grid,
     mut cell_m: f64,
+    plan: fn(f64, Grid) -> Resampling,
     measure: impl Fn(Grid) -> Result<[Plane; N]>,
 ) -> Result<[Plane; N]> {
     while 2.0 * cell_m < grid.cell_m {
         cell_m *= 2.0;
     }
-    let resampling = Resampling::from_lattice(cell_m, grid);
+    let resampling = plan(cell_m, grid);
     let planes = cx.stage(label, Grid { cell_m, window: resampling.source_window() }, measure)?;
     try_array(|index| resampling.apply(cx, &planes[index]))
 }

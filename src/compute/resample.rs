@@ -67,10 +67,12 @@ impl Axis {
         folded.clamp(-(1 << 30), 1 << 30) as i32
     }
 
-    fn taps(&self, targets: Range<i32>) -> Taps {
+    /// Where the targets are further apart than the source's samples, the filter widens to suit if `antialias` is set.
+    fn taps(&self, targets: Range<i32>, antialias: bool) -> Taps {
         let scale = snapped(self.scale);
         let scale = if scale == 0.0 { self.scale } else { scale };
         let stretch = match self.edge {
+            _ if !antialias => 1.0,
             Edge::Open => scale.max(1.0),
             // A filter wider than the source averages all of it already.
             Edge::Mirror(len) | Edge::Wrap(len) => scale.clamp(1.0, f64::from(len)),
@@ -108,11 +110,15 @@ pub(crate) struct Resampling {
 }
 
 impl Resampling {
-    pub fn new(target: Window, [across, down]: [Axis; 2]) -> Self {
+    pub fn new(target: Window, axes: [Axis; 2]) -> Self {
+        Self::plan(target, axes, true)
+    }
+
+    fn plan(target: Window, [across, down]: [Axis; 2], antialias: bool) -> Self {
         Self {
             target,
-            across: across.taps(target.x..target.right()),
-            down: down.taps(target.y..target.bottom()),
+            across: across.taps(target.x..target.right(), antialias),
+            down: down.taps(target.y..target.bottom(), antialias),
             reduces: down.scale > 1.0,
             doubles: across.scale == 0.5 && matches!(across.edge, Edge::Open),
         }
@@ -121,6 +127,11 @@ impl Resampling {
     /// Plans to fill `target` from the endless lattice whose cells are `source_cell_m` wide.
     pub fn from_lattice(source_cell_m: f64, target: Grid) -> Self {
         Self::new(target.window, [Axis { scale: target.cell_m / source_cell_m, edge: Edge::Open }; 2])
+    }
+
+    /// Works like [`Self::from_lattice`], but never averages. A point then has the same value on every target grid.
+    pub fn interpolating(source_cell_m: f64, target: Grid) -> Self {
+        Self::plan(target.window, [Axis { scale: target.cell_m / source_cell_m, edge: Edge::Open }; 2], false)
     }
 
     /// Plans to fill `target` from the window `source`, whose outermost samples repeat beyond it.

@@ -79,6 +79,7 @@ register! {
         snow::Snow,
         coast::Coast,
         scree::Scree,
+        crags::Crags,
     }
     water {
         flow::Flow,

@@ -1,17 +1,24 @@
-//! The `snow` node. It covers the ground with an even [`loose`] layer, lets that slide, and then melts it by height and
-//! by how much the ground faces the sun.
+//! The `snow` node. Each of its methods, [`sliding`] and [`draped`], works out a depth that is negative on bare ground.
+
+mod draped;
+mod sliding;
 
 use crate::nodes::prelude::*;
 use crate::nodes::shared::{loose, survey};
+
+choice! {
+    pub(crate) enum Method { Sliding = "sliding", Draped = "draped" }
+}
 
 params! {
     /// Adds snow that falls everywhere, slides off steep faces into gullies, and melts on low and sunny ground. The
     /// cover output is its mask, and the depth output is in metres.
     ///
-    /// Method: A loose layer slides at the talus angle, and then loses a depth that grows with warmth.
+    /// Method: Draped snow lies deeper in shelter, loses a depth that grows with warmth, and is then cut back to the
+    /// talus angle by an upwind eikonal scheme. Sliding snow is a loose layer that slides at that angle, and then melts.
     pub(crate) struct Snow {
         /// The depth of snow that falls.
-        depth_m: f64 = 6.0, within(0.001, 1e4).slider(0.2, 40.0).logarithmic();
+        depth_m: f64 = 6.0, within(0.001, 1e4).slider(0.2, 40.0).logarithmic() => for_a_new_node(|_| 2.0);
         /// The height below which all the snow on level ground has melted.
         snow_line_m: f64 = 100.0, Limits::HEIGHT;
         /// How far above the snow line some of the snow melts.
@@ -23,19 +30,22 @@ params! {
         /// The steepest slope that snow stays on.
         talus_angle_deg: f64 = 38.0, within(0.0, 89.0).slider(15.0, 70.0);
         /// The rough distance that snow slides, which is at most 40 cells.
-        reach_m: f64 = 200.0, loose::REACH;
+        reach_m: f64 = 200.0, loose::REACH => only_with(("method", "sliding"));
         /// The cell size of the grid that snow slides on.
-        cell_size_m: f64 = 31.25, loose::CELL_SIZE => role(Role::CellSize);
+        cell_size_m: f64 = 31.25, loose::CELL_SIZE => role(Role::CellSize) => only_with(("method", "sliding"));
+        /// Draped snow is as fine as the ground: it lies on ledges, fills hollows and leaves steep rock bare. Sliding
+        /// snow moves on a coarse grid, and piles up below the faces that it leaves.
+        method: Method = Method::Sliding => for_a_new_node(|_| Method::Draped);
+        /// How much snow the wind takes from ribs and leaves in gullies and lee slopes.
+        drifting: f64 = 0.5, Limits::SHARE => only_with(("method", "draped"));
+        /// The size of the largest ribs and gullies that the wind sweeps and fills.
+        drift_size_m: f64 = 40.0, survey::SCALE => only_with(("method", "draped"));
+        /// Where the wind comes from, clockwise from north.
+        wind_from_deg: f64 = 270.0, Limits::BEARING => only_with(("method", "draped"));
     }
 }
 
 const COVER: Output = Output::mask("cover");
-
-/// The cover mask runs from 0 to 1 between these shares of the depth that fell.
-const COVER_DEPTH_SHARES: [f32; 2] = [0.15, 0.4];
-
-/// The depth after melting goes below zero by at most this many times the depth that fell.
-const MAX_DEFICIT_FACTOR: f32 = 4.0;
 
 impl Node for Snow {
     fn info() -> Info {
@@ -49,94 +59,13 @@ impl Node for Snow {
     }
 
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let [signed_depth] =
-            survey::on_lattice(cx, "snow", grid, self.cell_size_m, |working| Ok([self.signed_depth(cx, working)?]))?;
-        if cx.output == COVER {
-            let cover_depths_m = COVER_DEPTH_SHARES.map(|share| share * self.depth_m as f32);
-            return cx.clamp(&cx.remap(&signed_depth, cover_depths_m, [0.0, 1.0])?, [0.0, 1.0]);
-        }
+        let signed_depth = match (self.method, cx.output) {
+            (Method::Sliding, COVER) => return self.slid_cover(cx, grid),
+            (Method::Draped, COVER) => return self.draped_cover(cx, grid),
+            (Method::Sliding, _) => self.slid_depth(cx, grid)?,
+            (Method::Draped, _) => self.draped_depth(cx, grid)?,
+        };
         let depth = cx.clamp(&signed_depth, [0.0, f32::MAX])?;
         if cx.output == Output::HEIGHT { cx.add_scaled(&depth, 1.0, &cx.pull(Input::HEIGHT, grid)?) } else { Ok(depth) }
-    }
-}
-
-impl Snow {
-    /// Returns the depth of the snow on `grid`, after it has slid and melted. The depth is negative where more could
-    /// have melted, so that resampling puts the snow's edge between samples.
-    fn signed_depth(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
-        let sweeps = loose::sweeps(grid, self.reach_m);
-        let rock = cx.pull(Input::HEIGHT, grid.padded(sweeps + 1))?;
-        let fallen = cx.fill(rock.window(), self.depth_m as f32)?;
-        let [east_slope, south_slope, _] = survey::differences(cx, &rock, grid)?;
-        let settled = loose::settle(cx, grid, &rock, fallen, self.talus_angle_deg, sweeps)?;
-        let (sun_east, sun_north) = libm::sincosf(self.sun_azimuth_deg.to_radians() as f32);
-        let melt = Melt {
-            zone_top_m: (self.snow_line_m + self.melt_zone_m) as f32,
-            melt_per_m: (self.depth_m / self.melt_zone_m) as f32,
-            lift_east_m: self.sun_lift_m as f32 * sun_east,
-            lift_north_m: self.sun_lift_m as f32 * sun_north,
-            max_deficit_m: MAX_DEFICIT_FACTOR * self.depth_m as f32,
-        };
-        cx.run(melt, grid.window, [&settled, &rock, &east_slope, &south_slope])
-    }
-}
-
-kernel! {
-    /// Writes the depth that is left after melting, which may be negative.
-    struct Melt {
-        /// The height above which nothing melts on level ground.
-        zone_top_m: f32,
-        /// The depth that melts for each metre below that height.
-        melt_per_m: f32,
-        /// How much higher the melt zone lies on a wall that faces east.
-        lift_east_m: f32,
-        /// How much higher the melt zone lies on a wall that faces north.
-        lift_north_m: f32,
-        /// How far below zero the result may go.
-        max_deficit_m: f32,
-    }
-    shader ["nodes/snow.wgsl"], reads [depth, rock, east_slope, south_slope], writes 1
-}
-
-impl Kernel<4, 1> for Melt {
-    #[inline(always)]
-    fn row(&self, row: Row<'_>, inputs: [PlaneView<'_>; 4], [out]: [&mut [f32]; 1]) {
-        let [depth, rock, east_slope, south_slope] = inputs.map(|input| input.under(row));
-        for (i, out) in out[..row.len].iter_mut().enumerate() {
-            let (east, south) = (east_slope[i], south_slope[i]);
-            let normal_length = (1.0 + east * east + south * south).sqrt();
-            let lift_m = (south * self.lift_north_m - east * self.lift_east_m) / normal_length;
-            let melted_m = self.melt_per_m * max(self.zone_top_m + lift_m - rock[i], 0.0);
-            *out = max(depth[i] - melted_m, -self.max_deficit_m);
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::suites::*;
-
-    fn depth(ground: &Ground, params: &str) -> Field {
-        evaluate_port(
-            cpu(),
-            &ground.through("snow", &format!(r#""cell_size": 125, {params}"#)),
-            "out.depth",
-            Request::new(129),
-        )
-    }
-
-    #[test]
-    fn in_the_cold_it_slides_off_a_steep_cone_and_none_is_lost() {
-        let cone = Ground::new(129, |x, y| (3000.0 - 1.5 * (x - 8e3).hypot(y - 8e3)).max(0.0));
-        let snow = depth(&cone, r#""snow_line": -9000, "reach": 4000"#);
-        assert!((mean(&snow) - 6.0).abs() < 1e-3 && at(&snow, 68, 64) < 0.1 && snow.range()[1] > 20.0);
-    }
-
-    #[test]
-    fn the_snow_line_lies_higher_on_the_sunny_side() {
-        let ridge = Ground::new(129, |_, y| 2000.0 - 0.25 * (y - 8e3).abs());
-        let snow = depth(&ridge, r#""snow_line": 1000, "melt_zone": 500, "sun_lift": 400"#);
-        // Both lie at 1250 m, half way through the melt zone, on slopes whose sine is 0.2425.
-        assert_close(&[at(&snow, 9, 40), at(&snow, 9, 88)], &[3.0 + 1.164, 3.0 - 1.164], 0.01);
     }
 }

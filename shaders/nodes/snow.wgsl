@@ -7,7 +7,7 @@
 // The result may be negative, so that resampling it puts the snow's edge between samples.
 //
 // `depth` is the snow's depth and `rock` is the height beneath it, both in metres.
-// The Rust twin is `Melt` in nodes/nature/snow.rs.
+// The Rust twin is `Melt` in nodes/nature/snow/sliding.rs.
 
 fn kernel(p: vec2i) -> f32 {
     let east = east_slope(p);

@@ -68,6 +68,7 @@ register! {
     }
     simulate {
         erode::Erode,
+        glacier::Glacier,
         thermal::Thermal,
         hydraulic::Hydraulic,
         shallow_water::ShallowWater,

@@ -165,3 +165,6 @@ impl Glacier {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -62,6 +62,9 @@ const TIER_STRENGTHS: [f64; 4] = [1.0, 0.9, 0.75, 0.6];
 /// The first tiers grow to their whole relief between these exposures, and later ones repeat the last. Large blocks keep
 /// to the heart of an outcrop and small ones reach beyond it, so its edge is made of whole blocks.
 const TIER_EXPOSURES: [[f32; 2]; 3] = [[0.2, 1.4], [-0.3, 0.6], [-0.7, -0.3]];
+/// No block of the first tiers stands further out of the ground than this many spacings, and later ones repeat the last.
+/// Large blocks must keep the skyline. Small ones need more, because on a cliff a given rise is only a thin flake.
+const TIER_MAX_RISES: [f32; 3] = [0.3, 0.3, 0.6];
 
 /// A tier fades into the heights as its spacing grows between these numbers of cells. Below that it would alias.
 const HEIGHT_FADE_CELLS: [f64; 2] = [2.0, 4.0];
@@ -77,6 +80,8 @@ struct Tier {
     strength: f64,
     /// The relief grows from nothing between these two exposures.
     exposures: [f32; 2],
+    /// The furthest that a block stands out of the ground, in spacings.
+    max_rise: f32,
     beds: Beds,
 }
 
@@ -119,12 +124,11 @@ impl Crags {
         let thickest = Beds::thickest(self, cx.seed(self.seed));
         let tier = |index: usize| {
             let shrinkage = libm::pow(TIER_RATIO, index as f64);
-            let strength = self.strength * TIER_STRENGTHS[index.min(TIER_STRENGTHS.len() - 1)];
-            let exposures = TIER_EXPOSURES[index.min(TIER_EXPOSURES.len() - 1)];
             Tier {
                 spacing_m: self.block_size_m / shrinkage,
-                strength,
-                exposures,
+                strength: self.strength * or_last(TIER_STRENGTHS, index),
+                exposures: or_last(TIER_EXPOSURES, index),
+                max_rise: or_last(TIER_MAX_RISES, index),
                 beds: thickest.thinned(shrinkage, index),
             }
         };
@@ -172,6 +176,11 @@ impl Crags {
         let detailed = outcrops.restore_detail(cx, &broad, &cx.pull(Input::HEIGHT, grid)?, planing)?;
         Ok((tiers.try_fold(detailed, stack)?, outcrops))
     }
+}
+
+/// Returns the entry at `index`, or the last if the list is shorter.
+fn or_last<T: Copy, const N: usize>(list: [T; N], index: usize) -> T {
+    list[index.min(N - 1)]
 }
 
 /// Returns how much of each tier a grid shows, from 0 to 1. The list ends with the last tier that shows at all.

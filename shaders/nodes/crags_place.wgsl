@@ -46,7 +46,7 @@ fn kernel(p: vec2i) -> vec4f {
         * (min(gradient, MAX_LIP_GRADIENT) + SLAB_GRADIENT);
     let exposed = lerp(min(exposure(at), 1.0), 1.0, rock(at));
     let lip = lerp(-BURIAL, bare_lip, max(exposed, 0.0)) + SINKING * min(exposed, 0.0);
-    let jut = JUTTING_DEPTH * max(length(ground) - JUTTING_GRADIENT, 0.0);
+    let jut = min(JUTTING_DEPTH * max(length(ground) - JUTTING_GRADIENT, 0.0), MAX_JUT);
 
     let top_m = height_at(p, offset) + args.spacing_m * (lip - jut - fall_to_lip);
     return vec4f(top_m, offset, SIDE_STEEPENING * gradient);

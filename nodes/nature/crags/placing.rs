@@ -36,6 +36,8 @@ const SINKING: f32 = 0.5;
 const JUTTING_GRADIENT: f32 = 0.8;
 /// To make up for that, they are set this much deeper for each unit of gradient above it.
 const JUTTING_DEPTH: f32 = 0.18;
+/// That depth stops growing at this, or small blocks would not break the faces of large ones.
+const MAX_JUT: f32 = 0.1;
 /// The sides gain this share of the gradient across the beds, which keeps them steeper than the ground.
 const SIDE_STEEPENING: f32 = 0.85;
 /// Dividing by a gradient divides by at least this.
@@ -106,7 +108,7 @@ kernel! {
         JOINT_SCATTER, HALF_WIDTH, HALF_LENGTH, SIZE_SCATTER, SIDE_FALL, FALL_SCATTER, TILT_SCATTER, DRAW_TILT,
         DRAW_PLACE, START_SCATTER, MAX_OFFSET, BED_SWITCH_SHARE, ALONG_BEDS_DAMPING, MEAN_LIP, HARDNESS_LIP,
         LIP_SCATTER, SLAB_GRADIENT, MAX_LIP_GRADIENT, BURIAL, SINKING,
-        JUTTING_GRADIENT, JUTTING_DEPTH, SIDE_STEEPENING, MIN_GRADIENT
+        JUTTING_GRADIENT, JUTTING_DEPTH, MAX_JUT, SIDE_STEEPENING, MIN_GRADIENT
     ]
 }
 
@@ -160,7 +162,7 @@ impl Kernel<4, 4> for PlaceBlocks {
                 * (min(gradient, MAX_LIP_GRADIENT) + SLAB_GRADIENT);
             let exposed = lerp(min(exposure[at], 1.0), 1.0, rock[at]);
             let lip = lerp(-BURIAL, bare_lip, max(exposed, 0.0)) + SINKING * min(exposed, 0.0);
-            let jut = JUTTING_DEPTH * max(dot(ground, ground).sqrt() - JUTTING_GRADIENT, 0.0);
+            let jut = min(JUTTING_DEPTH * max(dot(ground, ground).sqrt() - JUTTING_GRADIENT, 0.0), MAX_JUT);
 
             top[i] = height_at(height, block, offset) + self.spacing_m * (lip - jut - fall_to_lip);
             [offset_east[i], offset_south[i]] = offset;

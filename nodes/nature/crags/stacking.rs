@@ -13,8 +13,6 @@ use crate::nodes::prelude::*;
 const REACH: i32 = 2;
 /// Towards the end of that reach a block is cut off at this gradient to the ground, so that it ends without a step.
 const CUT_OFF_GRADIENT: f32 = 1.5;
-/// No block stands further than this out of the ground.
-const MAX_RISE: f32 = 0.3;
 /// Ground that is wholly exposed is stripped this deep.
 const STRIP_DEPTH: f32 = 0.08;
 /// Stripping starts at this exposure. Below it, only the highest blocks break through ground that is otherwise whole.
@@ -89,6 +87,7 @@ impl Surface {
             rock_per_rise: rock_per_rise as f32,
             least_exposure: tier.exposures[0],
             exposure_span: tier.exposures[1] - tier.exposures[0],
+            max_rise: tier.max_rise,
         };
         let inputs = [&self.height, &self.rock, exposure, &rise];
         let [height, rock] = cx.run_with(lay, window, inputs, &Table::default())?;
@@ -191,9 +190,10 @@ kernel! {
         least_exposure: f32,
         /// How much more exposure gives them their whole relief.
         exposure_span: f32,
+        max_rise: f32,
     }
     shader ["nodes/crags_lay.wgsl"], reads [height, rock, exposure, rise], writes 2,
-    constants [MAX_RISE, STRIP_DEPTH, STRIPPED_EXPOSURE, STRIPPING_SPAN]
+    constants [STRIP_DEPTH, STRIPPED_EXPOSURE, STRIPPING_SPAN]
 }
 
 impl Kernel<4, 2> for LayBlocks {
@@ -204,7 +204,7 @@ impl Kernel<4, 2> for LayBlocks {
             let exposed = lerp(exposure[i], max(exposure[i], 1.0), rock[i]);
             let stripped = STRIP_DEPTH * smooth_ramp((exposure[i] - STRIPPED_EXPOSURE) / STRIPPING_SPAN);
             let growth = smooth_ramp((exposed - self.least_exposure) / self.exposure_span);
-            let change = growth * min(max(rise[i], -stripped), MAX_RISE);
+            let change = growth * min(max(rise[i], -stripped), self.max_rise);
             *new_height = height[i] + self.relief_m * change;
             *new_rock = max(rock[i], saturate(change * self.rock_per_rise));
         }

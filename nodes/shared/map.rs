@@ -69,6 +69,15 @@ impl Map {
         Plane::on_host(self.window, self.values.clone())
     }
 
+    /// Copies the samples of `window`, which must lie inside the map's.
+    pub fn cropped(&self, window: Window) -> Self {
+        let mut values = Vec::with_capacity(window.area());
+        for y in window.y..window.bottom() {
+            values.extend_from_slice(&self.values[self.window.index(window.x, y)..][..window.width as usize]);
+        }
+        Self { window, values }
+    }
+
     pub fn width(&self) -> usize {
         self.window.width as usize
     }

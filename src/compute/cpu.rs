@@ -47,6 +47,12 @@ impl Cpu {
         self.pool.install(work)
     }
 
+    /// Runs `work` on this thread, compiled for this back end's vectors. Mark it and all it calls `#[inline(always)]`.
+    #[inline(always)]
+    pub fn vectorised(&self, work: impl FnOnce()) {
+        dispatch!(self.level, _simd => work());
+    }
+
     pub(super) fn run<K: Kernel<IN, OUT>, const IN: usize, const OUT: usize>(
         &self,
         kernel: &K,

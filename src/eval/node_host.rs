@@ -7,7 +7,7 @@ use blake3::Hash;
 use super::plan::{Source, Step};
 use super::run::{PullOptions, Run};
 use crate::compute::Plane;
-use crate::field::{Grid, sample_range};
+use crate::field::{Grid, Window, sample_range};
 use crate::node::{Codec, ErasedMemo, FilePath, Host, Input, MemoScope, Reach};
 use crate::{Error, Result};
 
@@ -53,6 +53,11 @@ impl<'a> NodeHost<'a> {
             MemoScope::Pinned => PullOptions { resolution: 0, ..self.options }.key(step, &format!("pinned {label}")),
             MemoScope::Files => blake3::keyed_hash(step.files_hash.as_bytes(), label.as_bytes()),
         }
+    }
+
+    fn pinned_stage_key(&self, label: &str) -> Hash {
+        let options = PullOptions { compute: self.options.compute.on_cpu(), resolution: 0 };
+        options.key(self.step(), &format!("pinned stage {label}"))
     }
 
     fn memo(&self, key: Hash, codec: Option<Codec>, make: &dyn Fn() -> Result<ErasedMemo>) -> Result<ErasedMemo> {
@@ -114,6 +119,15 @@ impl Host for NodeHost<'_> {
         grid.check()?;
         let key = self.options.key(self.step(), &format!("stage {label} at {:?}", grid.cell_m));
         self.run.store.planes(self.options.compute, key, grid, make)
+    }
+
+    fn pinned_stage(&self, label: &str, window: Window) -> Option<Vec<Plane>> {
+        let planes = self.run.store.cache.lock().best_overlap(self.pinned_stage_key(label), window);
+        planes.filter(|planes| planes[0].window() == window)
+    }
+
+    fn keep_pinned_stage(&self, label: &str, planes: &[Plane]) {
+        self.run.store.cache.lock().store(self.pinned_stage_key(label), planes);
     }
 
     fn once(

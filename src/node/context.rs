@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 
 use super::{FilePath, Input, Output, Seed};
 use crate::compute::{Compute, Plane, math, try_array};
-use crate::field::{Grid, World};
+use crate::field::{Grid, Window, World};
 use crate::{Error, Result};
 
 /// A memo whose type the cache does not need to know.
@@ -78,6 +78,8 @@ pub(crate) trait Host {
     fn kept(&self, scope: MemoScope, label: &str) -> Option<ErasedMemo>;
     fn range(&self, input: Input) -> Result<[f32; 2]>;
     fn stage(&self, label: &str, grid: Grid, make: &dyn Fn(Grid) -> Result<Vec<Plane>>) -> Result<Vec<Plane>>;
+    fn pinned_stage(&self, label: &str, window: Window) -> Option<Vec<Plane>>;
+    fn keep_pinned_stage(&self, label: &str, planes: &[Plane]);
     fn once(
         &self,
         scope: MemoScope,
@@ -166,6 +168,17 @@ impl Context<'_> {
     ) -> Result<[Plane; N]> {
         let planes = self.host.stage(label, grid, &|grid| make(grid).map(Vec::from))?;
         try_array(|index| Ok(planes[index].clone()))
+    }
+
+    /// Returns the planes that [`Self::keep_pinned_stage`] kept under `label`, if the cache still has all of `window`.
+    /// A node that asks first can then make all that are missing side by side.
+    pub fn pinned_stage(&self, label: &str, window: Window) -> Option<Vec<Plane>> {
+        self.host.pinned_stage(label, window)
+    }
+
+    /// Caches planes that were made on the CPU from pinned pulls alone, so they serve every resolution and back end.
+    pub fn keep_pinned_stage(&self, label: &str, planes: &[Plane]) {
+        self.host.keep_pinned_stage(label, planes);
     }
 
     /// Returns a memo: a value that is the same for every window. `make` computes it when it is first needed.

@@ -39,11 +39,24 @@ struct Taps {
     read: Range<i32>,
 }
 
-fn catmull_rom(distance: f64) -> f64 {
-    match distance.abs() {
-        x if x < 1.0 => 1.0 + x * x * (1.5 * x - 2.5),
-        x if x < 2.0 => 2.0 + x * (x * (2.5 - 0.5 * x) - 4.0),
-        _ => 0.0,
+#[derive(Clone, Copy, PartialEq)]
+enum Filter {
+    /// Widens where the targets are further apart than the source's samples.
+    CatmullRom,
+    /// The same curve, never widened.
+    Interpolating,
+    /// A triangle, which widens too.
+    Linear,
+}
+
+impl Filter {
+    fn weight(self, distance: f64) -> f64 {
+        match distance.abs() {
+            x if self == Self::Linear => (1.0 - x).max(0.0),
+            x if x < 1.0 => 1.0 + x * x * (1.5 * x - 2.5),
+            x if x < 2.0 => 2.0 + x * (x * (2.5 - 0.5 * x) - 4.0),
+            _ => 0.0,
+        }
     }
 }
 
@@ -67,12 +80,11 @@ impl Axis {
         folded.clamp(-(1 << 30), 1 << 30) as i32
     }
 
-    /// Where the targets are further apart than the source's samples, the filter widens to suit if `antialias` is set.
-    fn taps(&self, targets: Range<i32>, antialias: bool) -> Taps {
+    fn taps(&self, targets: Range<i32>, filter: Filter) -> Taps {
         let scale = snapped(self.scale);
         let scale = if scale == 0.0 { self.scale } else { scale };
         let stretch = match self.edge {
-            _ if !antialias => 1.0,
+            _ if filter == Filter::Interpolating => 1.0,
             Edge::Open => scale.max(1.0),
             // A filter wider than the source averages all of it already.
             Edge::Mirror(len) | Edge::Wrap(len) => scale.clamp(1.0, f64::from(len)),
@@ -84,7 +96,7 @@ impl Axis {
         for (slot, target) in targets.enumerate() {
             let centre = snapped(f64::from(target) * scale);
             let first = centre.floor() as i64 - (count as i64 - 1) / 2;
-            let weight = |tap: usize| catmull_rom(((first + tap as i64) as f64 - centre) / stretch);
+            let weight = |tap: usize| filter.weight(((first + tap as i64) as f64 - centre) / stretch);
             let total: f64 = (0..count).map(weight).sum();
             for tap in 0..count {
                 indices[tap * len + slot] = self.fold(first + tap as i64);
@@ -111,14 +123,14 @@ pub(crate) struct Resampling {
 
 impl Resampling {
     pub fn new(target: Window, axes: [Axis; 2]) -> Self {
-        Self::plan(target, axes, true)
+        Self::plan(target, axes, Filter::CatmullRom)
     }
 
-    fn plan(target: Window, [across, down]: [Axis; 2], antialias: bool) -> Self {
+    fn plan(target: Window, [across, down]: [Axis; 2], filter: Filter) -> Self {
         Self {
             target,
-            across: across.taps(target.x..target.right(), antialias),
-            down: down.taps(target.y..target.bottom(), antialias),
+            across: across.taps(target.x..target.right(), filter),
+            down: down.taps(target.y..target.bottom(), filter),
             reduces: down.scale > 1.0,
             doubles: across.scale == 0.5 && matches!(across.edge, Edge::Open),
         }
@@ -131,7 +143,16 @@ impl Resampling {
 
     /// Works like [`Self::from_lattice`], but never averages. A point then has the same value on every target grid.
     pub fn interpolating(source_cell_m: f64, target: Grid) -> Self {
-        Self::plan(target.window, [Axis { scale: target.cell_m / source_cell_m, edge: Edge::Open }; 2], false)
+        Self::plan(
+            target.window,
+            [Axis { scale: target.cell_m / source_cell_m, edge: Edge::Open }; 2],
+            Filter::Interpolating,
+        )
+    }
+
+    /// Works like [`Self::from_lattice`], but never overshoots. Masks stay between 0 and 1, and keep their sum.
+    pub fn linear(source_cell_m: f64, target: Grid) -> Self {
+        Self::plan(target.window, [Axis { scale: target.cell_m / source_cell_m, edge: Edge::Open }; 2], Filter::Linear)
     }
 
     /// Plans to fill `target` from the window `source`, whose outermost samples repeat beyond it.

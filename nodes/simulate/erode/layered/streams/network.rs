@@ -1,0 +1,157 @@
+//! Routes water over the whole world, and finds the streams as chains of cells.
+
+use glam::DVec2;
+
+use crate::nodes::prelude::*;
+use crate::nodes::shared::drainage::{Drainage, direction_jitter};
+use crate::nodes::shared::map::Map;
+use crate::nodes::simulate::erode::layered::site::Site;
+use crate::nodes::simulate::erode::layered::sweep::each;
+
+/// Stands for no cell.
+const NONE: u32 = u32::MAX;
+
+/// A stream starts where about this many cells drain to it, and never fewer than `MIN_SOURCE_CELLS`.
+const SOURCE_CELLS: f32 = 50.0;
+const MIN_SOURCE_CELLS: f32 = 14.0;
+
+/// No stream is gentler than this.
+pub const MIN_SLOPE: f32 = 0.0005;
+
+/// Streams fade out over this many cells of the apron, and are gone this many before its edge.
+const FADE_CELLS: f32 = 24.0;
+const GONE_CELLS: i32 = 6;
+
+pub struct Network<'a> {
+    pub site: Site<'a>,
+    /// The hills that the water runs over.
+    pub height: &'a Map,
+    pub drainage: Drainage,
+    /// The cells that carry a stream, each before those that it drains to.
+    pub cells: Vec<usize>,
+    receivers: Vec<u32>,
+    main_donors: Vec<u32>,
+    pub area_km2: Map,
+    /// The height of the stream in each of `cells`, which never rises downstream.
+    pub level: Map,
+    /// This is 1 in the world, and falls to 0 across the apron.
+    pub presence: Map,
+}
+
+impl<'a> Network<'a> {
+    pub fn route(compute: &Compute<'_>, site: Site<'a>, height: &'a Map, rain: &Map) -> Result<Self> {
+        const JITTER: f32 = 0.15;
+        let (recipe, cell_m, window) = (site.recipe, site.cell_m(), site.window);
+        let drainage = Drainage::new(compute, height)?;
+        let filled = drainage.fill_pits(height);
+        // Young rivers have not had the time to breach a deep basin, so a crater or a lake's bed keeps its rim.
+        let age = recipe.maturity * recipe.maturity;
+        let max_breach_m = cell_m * (0.4 + 100.0 * age * age);
+        let receivers: Vec<u32> = (0..height.len())
+            .map(|cell| {
+                let direction = drainage.steepest_direction(height, cell, direction_jitter(recipe.seed, JITTER, cell));
+                let direction = direction.filter(|_| filled[cell] - height[cell] <= max_breach_m);
+                direction.map_or(NONE, |direction| drainage.neighbour(cell, direction) as u32)
+            })
+            .collect();
+
+        let (km2_per_cell, wholeness) = (1e-6 * cell_m * cell_m, site.wholeness());
+        let source_km2 = each!(site.sweeper, |wholeness| {
+            km2_per_cell
+                * max(SOURCE_CELLS * math::exp2(0.8 * wholeness + 3.0 * (0.5 - recipe.gullying)), MIN_SOURCE_CELLS)
+        });
+        let mut area_km2 = each!(site.sweeper, |rain| rain * km2_per_cell);
+        let (mut cells, mut main_donors) = (Vec::new(), vec![NONE; height.len()]);
+        for cell in drainage.outlets_first().rev() {
+            let is_stream = main_donors[cell] != NONE || area_km2[cell] > source_km2[cell];
+            if is_stream {
+                cells.push(cell);
+            }
+            let Some(below) = cell_or_none(receivers[cell]) else { continue };
+            area_km2[below] += area_km2[cell];
+            if is_stream && cell_or_none(main_donors[below]).is_none_or(|other| area_km2[cell] > area_km2[other]) {
+                main_donors[below] = cell as u32;
+            }
+        }
+
+        let fade = |index: i32, first: i32, end: i32| {
+            smooth_ramp(((index - first).min(end - 1 - index) - GONE_CELLS) as f32 / FADE_CELLS)
+        };
+        let presence =
+            Map::from_points(window, |x, y| fade(x, window.x, window.right()) * fade(y, window.y, window.bottom()));
+        // A pit is half filled, and its rim is cut down to that.
+        let level = each!(site.sweeper, |height, filled| lerp(height, filled, 0.5));
+        let mut network = Self { site, height, drainage, cells, receivers, main_donors, area_km2, level, presence };
+        network.cut_through_rises();
+        Ok(network)
+    }
+
+    fn cut_through_rises(&mut self) {
+        for &cell in &self.cells {
+            if let Some(below) = self.receiver(cell) {
+                self.level[below] = min(self.level[below], self.level[cell] - MIN_SLOPE * self.site.cell_m());
+            }
+        }
+    }
+
+    /// Lifts the small streams onto their fans. The rivers are strong enough to cut through those.
+    pub fn ride_on(&mut self, floor: &Map) {
+        for &cell in &self.cells {
+            if !self.is_river(cell) {
+                self.level[cell] = max(self.level[cell], floor[cell]);
+            }
+        }
+        self.cut_through_rises();
+    }
+
+    /// Returns the cell that `cell` drains to.
+    pub fn receiver(&self, cell: usize) -> Option<usize> {
+        cell_or_none(self.receivers[cell])
+    }
+
+    /// Returns the neighbour whose stream brings `cell` the most water.
+    pub fn main_donor(&self, cell: usize) -> Option<usize> {
+        cell_or_none(self.main_donors[cell])
+    }
+
+    /// Returns the cells of the main stream that ends at `mouth`, from there up to its source.
+    pub fn upstream_from(&self, mouth: usize) -> impl Iterator<Item = usize> + '_ {
+        std::iter::successors(Some(mouth), |&cell| self.main_donor(cell))
+    }
+
+    /// Returns the area that drains through `cell` in *valleys*. One valley is four cells of level 0, or 1 km² at the
+    /// default `feature_size`, so landforms keep their proportions at any other.
+    pub fn valleys(&self, cell: usize) -> f32 {
+        let coarsest_cell_km = 1e-3 * self.site.recipe.coarsest_cell_m as f32;
+        self.area_km2[cell] / (4.0 * coarsest_cell_km * coarsest_cell_km)
+    }
+
+    pub fn is_river(&self, cell: usize) -> bool {
+        self.valleys(cell) > 3.0
+    }
+
+    pub fn place_m(&self, cell: usize) -> DVec2 {
+        let [x, y] = self.height.point(cell);
+        DVec2::new(x.into(), y.into()) * self.site.grid().cell_m
+    }
+
+    pub fn distance_m(&self, from: usize, to: usize) -> f32 {
+        self.place_m(from).distance(self.place_m(to)) as f32
+    }
+
+    /// Returns the value of `map`, which lies on the traced level, at a place, by bilinear interpolation.
+    pub fn sample(&self, map: &Map, at_m: DVec2) -> f32 {
+        let (window, at) = (map.window, at_m / self.site.grid().cell_m);
+        let split = |at: f64, first: i32| {
+            let from_first = (at - f64::from(first)).clamp(0.0, 1e6);
+            (first + from_first as i32, (from_first - f64::from(from_first as i32)) as f32)
+        };
+        let ((x, east), (y, south)) = (split(at.x, window.x), split(at.y, window.y));
+        let along_row = |y: i32| lerp(map.at(x, y), map.at(x + 1, y), east);
+        lerp(along_row(y), along_row(y + 1), south)
+    }
+}
+
+fn cell_or_none(cell: u32) -> Option<usize> {
+    (cell != NONE).then_some(cell as usize)
+}

@@ -22,6 +22,7 @@ macro_rules! with_example_names {
             "crater_field",
             "volcanic_island",
             "tectonic_range",
+            "soft_hills",
             "rain",
             "endless",
             "base_and_detail",

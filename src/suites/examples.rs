@@ -23,7 +23,7 @@ macro_rules! test_examples {
 
 test_examples! {
     alpine, badlands, base_and_detail, canyon, crater_field, dune_sea, endless, farmland, first_steps, fjord_coast,
-    imported, rain, tectonic_range, volcanic_island
+    imported, rain, soft_hills, tectonic_range, volcanic_island
 }
 
 fn open(name: &str) -> Graph {

@@ -95,7 +95,7 @@ const FINEST: LevelSettings = LevelSettings {
     bumps: 0.1,
     roughness: 1.35,
     steering: 0.28,
-    cutting: 0.13,
+    cutting: 0.11,
     max_root_area: 8.0,
     deepening_cells: 0.0,
     retreat_cells: 0.28,
@@ -128,8 +128,8 @@ const SETTINGS: [LevelSettings; 7] = [
         roughness: 0.55,
         ..FINEST
     },
-    LevelSettings { steps: 3, warp_cells: 0.11, bumps: 0.06, roughness: 0.75, ..FINEST },
-    LevelSettings { steps: 3, roughness: 1.15, ..FINEST },
+    LevelSettings { steps: 3, warp_cells: 0.11, bumps: 0.06, roughness: 0.65, ..FINEST },
+    LevelSettings { steps: 3, roughness: 1.0, ..FINEST },
     FINEST,
 ];
 
@@ -153,15 +153,19 @@ impl Recipe {
         max(1.0 - self.maturity / LOST_AT_MATURITY, 0.0)
     }
 
+    /// Returns 1 at no maturity, and 0 from the maturity at which every level is eroded in full.
+    pub fn youth(&self) -> f32 {
+        const FULL_MATURITY: f32 = 0.7;
+        max(1.0 - self.maturity / FULL_MATURITY, 0.0)
+    }
+
     /// Returns how fully `level` is eroded, from 0 to 1. The lower the maturity, the finer the first level that is
     /// touched, so young ground keeps its shape and gains only what is finer.
     pub fn level_share(&self, level: i32) -> f32 {
-        /// From this maturity on, every level is eroded in full.
-        const FULL_MATURITY: f32 = 0.7;
         /// At no maturity, the share rises from 0 at the first of these levels to 1 at the second.
         const YOUNGEST_LEVELS: [f32; 2] = [3.5, 6.0];
         let [first, last] = YOUNGEST_LEVELS;
-        let level = level as f32 + (last - 0.5) * min(self.maturity / FULL_MATURITY, 1.0);
+        let level = level as f32 + (last - 0.5) * (1.0 - self.youth());
         saturate((level - first) / (last - first)) * min(self.strength, 1.0)
     }
 }

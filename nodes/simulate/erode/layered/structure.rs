@@ -20,7 +20,7 @@ const HARD_SHARE_VARIATION: f32 = 0.1;
 /// The size of a block across the beds, and across each set of joints, in cells.
 const BLOCK_CELLS: [f64; 3] = [1.4, 3.1, 17.0];
 /// The bearing across each set of joints, from the direction of the dip.
-const JOINT_TURNS_DEG: [f64; 2] = [74.0, -14.0];
+const JOINT_TURNS_DEG: [f64; 2] = [101.0, 12.0];
 
 /// Counts evenly spaced planes from a patch's corner. The whole planes before that corner are counted apart, so that
 /// the count keeps its precision far from the world.
@@ -178,14 +178,16 @@ impl<'a> Structure<'a> {
     /// `showing` is the share of that which shows through the cover.
     pub fn bench(&self, height: &mut Map, showing: &Map) {
         /// At the most `cliffs`, a level makes the thickest hard beds steeper by this share.
-        const MAX_STEEPENING: f32 = 1.7;
+        const MAX_STEEPENING: f32 = 1.9;
         /// A series is benched most on the level where its slabs are 2 to this power cells thick.
         const PEAK_OCTAVE: f32 = 2.7;
         let (site, cliffs) = (self.site, self.site.recipe.cliffs);
         for (series, (_, weight)) in self.series.into_iter().zip(SERIES) {
             let octave = -math::log2(series.planes.per_m * site.cell_m());
             let fit = saturate(2.0 - (octave - PEAK_OCTAVE).abs());
-            let steepening = 1.0 + MAX_STEEPENING * cliffs * cliffs.sqrt() * fit * site.share() * weight / SERIES[0].1;
+            // Benches are as large as their beds, so young ground is spared them as it is spared that size of valley.
+            let share = site.recipe.level_share(site.level - max(octave - 1.5, 0.0) as i32);
+            let steepening = 1.0 + MAX_STEEPENING * cliffs * cliffs.sqrt() * fit * share * weight / SERIES[0].1;
             if steepening > 1.0 {
                 *height = site.sweeper.each_at(
                     height.window,

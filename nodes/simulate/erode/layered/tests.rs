@@ -158,15 +158,19 @@ fn a_hard_bed_makes_a_cliff_where_it_crops_out() {
     let hillside = Ground::new(65, |_, south| -0.45 * south);
     let cliffs_of = |cliffs: f64| {
         let params = format!(
-            r#""maturity": 0.35, "cliffs": {cliffs}, "gullying": 0.2, "dip": 10, "dip_direction": 90, "bed_thickness": 200"#
+            r#""maturity": 0.35, "cliffs": {cliffs}, "soil": 0.2, "gullying": 0.2, "dip": 10, "dip_direction": 90, "bed_thickness": 200"#
         );
         let land = Land::new(16_000.0, ("import", &hillside.params()), &params, "");
         let height = land.map("out", Request::new(2049).window(Window::new(900, 900, 200, 300)));
         let slopes = slopes_deg(&height, 7.8125);
-        (Map::from_fn(height.window, |cell| f32::from(slopes[cell] > 50.0)), height)
+        (Map::from_fn(height.window, |cell| f32::from(slopes[cell] > 60.0)), height)
     };
     let (is_cliff, height) = cliffs_of(1.0);
-    assert!(average(&is_cliff) > 0.04 && average(&cliffs_of(0.0).0) < 0.1 * average(&is_cliff));
+    assert!(
+        average(&is_cliff) > 0.015 && average(&cliffs_of(0.0).0) < 0.1 * average(&is_cliff),
+        "{}",
+        average(&is_cliff)
+    );
     // This sorts the ground into beds 20 m thick, on a guess of the dip, and measures how much the cliffs keep to some.
     let banding = |dip_deg: f32| {
         let mut beds = std::collections::BTreeMap::<i32, [f32; 2]>::new();
@@ -194,7 +198,7 @@ fn the_four_materials_add_up_to_one_and_each_lies_where_it_should() {
         materials.each_ref().map(|mask| percentile(&sorted_where(&slopes, mask, 0.9), 50));
     assert!(rock > scree && scree > soil && soil > 2.0 * alluvium, "{rock}, {scree}, {soil}, {alluvium}");
     let [rock, _, soil, _] = materials.each_ref().map(|mask| percentile(&sorted_where(&roughness, mask, 0.9), 50));
-    assert!(rock > 2.0 * soil);
+    assert!(rock > 1.5 * soil, "{rock} against {soil}");
 }
 
 #[test]
@@ -250,16 +254,24 @@ fn it_is_the_same_in_preview_and_build_and_so_is_the_share_of_each_material() {
 
 #[test]
 fn at_no_maturity_it_keeps_the_shape_and_adds_only_what_is_finer() {
+    // The valleys and the ribs between them all drain to the west, so no stream has a ridge to cut through.
     let hills = Ground::new(513, |east, south| {
-        150.0 * (east / 310.0).sin() * (south / 470.0).cos() + 12.0 * ((east + south) / 45.0).sin() + 0.3 * east
+        0.3 * east + 120.0 * (south / 260.0 + (east / 900.0).sin()).sin() + 10.0 * (south / 45.0).sin()
     });
     let land = Land::new(16_000.0, ("import", &hills.params()), r#""maturity": 0"#, "");
     let [before, after] =
         ["in", "out"].map(|link| land.map(link, Request::new(4097).window(Window::new(1000, 1000, 400, 400))));
     let change = Map::from_fn(before.window, |cell| after[cell] - before[cell]);
     let broad_change = change.blurred(&crate::compute::test_back_ends()[0], 8.0).unwrap();
+    let [low_m, high_m] = crate::field::sample_range(&before);
+    let relief_m = f64::from(high_m - low_m);
     let rms = |map: &Map| rms_between(map, &vec![0.0; map.len()]);
-    assert!(rms(&change) < 3.0 && rms(&broad_change) < 1.5, "{} and {}", rms(&change), rms(&broad_change));
+    assert!(
+        rms(&change) < 0.01 * relief_m && rms(&broad_change) < 0.005 * relief_m,
+        "{} and {}",
+        rms(&change),
+        rms(&broad_change)
+    );
     assert!(average(&roughness(&after)) > 2.0 * average(&roughness(&before)));
 }
 

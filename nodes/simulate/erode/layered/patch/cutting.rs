@@ -19,10 +19,12 @@ use crate::nodes::simulate::erode::layered::routing::Routing;
 use crate::nodes::simulate::erode::layered::sweep::{each, rim, stencil, update};
 
 /// A gully starts where this share of a cell of level 0 drains to it, at a `gullying` and a slope of 0.5.
-const HEAD_AREA_SHARE: f32 = 0.0045;
+const HEAD_AREA_SHARE: f32 = 0.006;
 /// That area doubles this many times from the most `gullying` to the least, and for each unit of wholeness.
 const HEAD_DOUBLINGS: f32 = 9.0;
 const HEAD_DOUBLINGS_PER_WHOLENESS: f32 = 2.2;
+/// Young slopes are long and even, so the same threshold would comb them all over. It doubles this many times for them.
+const YOUNG_HEAD_DOUBLINGS: f32 = 2.5;
 const MIN_HEAD_CELLS: f32 = 1.5;
 /// A gully starts with a step, as deep as this much more in the square root of its area would cut.
 const HEADCUT: f32 = 0.5;
@@ -30,7 +32,7 @@ const HEADCUT: f32 = 0.5;
 const SCREE_SOAKING: f32 = 2.5;
 
 /// How deeply rills cut at the most `gullying`. They need no threshold, so they furrow slopes that have no gullies.
-const RILL_CUTTING: f32 = 0.3;
+const RILL_CUTTING: f32 = 0.25;
 
 /// The *resistance* of the rock halves its incision for each unit. These are the units that the beds add at the most
 /// `cliffs`, that the blocks add, and that the whole range of `hardness` adds.
@@ -49,11 +51,11 @@ const RESISTANT_SLOPE: f32 = 2.5;
 const COVERED_RETREAT: f32 = 0.7;
 
 /// Soil creeps over this share of a cell of level 0 at a `soil` of 0.5, and doubles this often over its range.
-const CREEP_SHARE: f32 = 0.0045;
+const CREEP_SHARE: f32 = 0.0055;
 const CREEP_DOUBLINGS: f32 = 5.0;
 /// No step moves soil, or scree, more than this share of the way to the mean of its neighbours.
 const MAX_CREEP: f32 = 0.3;
-const SCREE_CREEP: f32 = 0.15;
+const SCREE_CREEP: f32 = 0.3;
 
 /// What the rock at the surface is like during one step.
 struct Exposure {
@@ -121,7 +123,9 @@ impl Patch<'_> {
 
     /// Returns the square root of the area at which a gully starts, in cells. Steeper slopes need less.
     fn heads(&self, wholeness: &Map) -> Map {
-        let doublings = 2.0 * self.site.level as f32 + HEAD_DOUBLINGS * (0.5 - self.recipe().gullying);
+        let doublings = 2.0 * self.site.level as f32
+            + HEAD_DOUBLINGS * (0.5 - self.recipe().gullying)
+            + YOUNG_HEAD_DOUBLINGS * self.recipe().youth();
         let mean_slope = &self.mean_slope;
         each!(self.site.sweeper, |wholeness, mean_slope| {
             let area_cells = HEAD_AREA_SHARE * math::exp2(doublings + HEAD_DOUBLINGS_PER_WHOLENESS * wholeness);
@@ -146,12 +150,15 @@ impl Patch<'_> {
     /// Returns the factor on each cell's slope that gives its incision in one step.
     fn stream_power(&self, area: &Map, heads: &Map, wholeness: &Map, Exposure { bare, resistance }: &Exposure) -> Map {
         let (settings, scree) = (self.settings, &self.ground.scree);
-        let cutting = self.step_share() * max(self.recipe().strength, 1.0) * settings.cutting;
+        let cutting = self.step_share()
+            * max(self.recipe().strength, 1.0)
+            * settings.cutting
+            * (1.0 - 0.35 * self.recipe().youth());
         let rill_cutting = self.step_share()
             * RILL_CUTTING
             * self.recipe().gullying
             * settings.cover_share
-            * (1.0 + 3.5 * self.closeness());
+            * (1.0 + 4.5 * self.closeness());
         let (max_root_area, wholeness_resistance) = (settings.max_root_area, 0.4 * settings.cover_share);
         let rilling = 0.4 + 0.4 * self.closeness();
         // Seen from close by, rock breaks along its joints, and water leaves little mark on it.

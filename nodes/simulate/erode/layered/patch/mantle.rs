@@ -7,12 +7,12 @@ use crate::nodes::simulate::erode::layered::recipe::Salt;
 use crate::nodes::simulate::erode::layered::sweep::{each, stencil, update};
 
 /// The steepest slope that holds soil is `BARE_SLOPE + SLOPE_PER_SOIL × soil × (1 + soil)`.
-const BARE_SLOPE: f32 = 0.22;
+const BARE_SLOPE: f32 = 0.26;
 const SLOPE_PER_SOIL: f32 = 0.85;
 
 /// How much that slope falls with hard patches, with hard beds at the most `cliffs`, and with the node's `hardness`.
 const PATCH_BARING: f32 = 0.2;
-const BED_BARING: f32 = 1.1;
+const BED_BARING: f32 = 1.35;
 const HARDNESS_BARING: f32 = 0.8;
 /// Convex ground sheds its soil as if it were steeper, by this factor on its height above its neighbours.
 const CREST_BARING: f32 = 1.6;
@@ -21,7 +21,7 @@ const CREST_BARING: f32 = 1.6;
 const COVER_LIMITS_CELLS: [f32; 2] = [-1.2, 2.0];
 
 /// How far the hardest blocks stand out of a face.
-const BLOCK_RELIEF_CELLS: f32 = 0.33;
+const BLOCK_RELIEF_CELLS: f32 = 0.37;
 /// Cells smaller than this show single blocks and boulders.
 const BOULDER_CELL_M: f32 = 3.0;
 
@@ -61,17 +61,19 @@ impl Patch<'_> {
 
     /// Roughens the ground that water has just smoothed, and notches its crests.
     pub(super) fn weather(&mut self) {
-        const GRAIN_CELLS: [f32; 3] = [0.022, 0.032, 0.042];
-        /// A crest is lowered by this share of its height above its neighbours, give or take twice as much.
-        const CREST_LOWERING: f32 = 0.2;
+        const GRAIN_CELLS: [f32; 3] = [0.06, 0.015, 0.035];
+        /// A crest is lowered by this share of its height above its neighbours, and by more in its notches.
+        const CREST_LOWERING: f32 = 0.1;
         let (site, sweeper, share) = (self.site, self.site.sweeper, self.site.share());
         let grain =
             site.noise(Salt::Grain, &GRAIN_CELLS.map(|cells| cells * share * self.settings.roughness * site.cell_m()));
+        // Noise as fine as the cells would show the grid's directions, as a weave.
+        let grain = sweeper.softened(&grain);
         let notches = site.noise(Salt::Notches, &[0.0, 0.6, 0.6]);
         let (mean_slope, unevenness, fixed) = (&self.mean_slope, &self.unevenness, &self.fixed);
         update!(sweeper, self.ground.height, |ground, grain, notches, mean_slope, unevenness, fixed| {
-            let grain_m = grain * min(mean_slope + 0.1, 0.7) * (0.7 + 0.4 * unevenness);
-            let notch_m = share * min(ground.smoothing(), 0.0) * (CREST_LOWERING + notches);
+            let grain_m = grain * min(mean_slope + 0.1, 0.7) * (0.45 + 0.65 * unevenness);
+            let notch_m = share * min(ground.smoothing(), 0.0) * saturate(CREST_LOWERING + notches);
             ground.centre + (1.0 - fixed) * (grain_m + notch_m)
         });
     }

@@ -14,7 +14,7 @@ use crate::nodes::simulate::erode::layered::sweep::{each, stencil};
 pub const MAX_WARP_COARSE_CELLS: i32 = 2;
 
 /// Scree is this much smoother than soil, and bare rock this much rougher.
-const SCREE_SMOOTHNESS: f32 = 0.65;
+const SCREE_SMOOTHNESS: f32 = 0.75;
 const ROCK_ROUGHNESS: f32 = 0.25;
 
 impl<'a> Patch<'a> {
@@ -26,9 +26,9 @@ impl<'a> Patch<'a> {
         // Where rock has broken through, what later gathers on it is no longer the old scree.
         let scree = each!(sweeper, |scree, cover| scree * (1.0 - bareness(cover + 0.2 * cell_m, 2.0 * cell_m)));
         let variation =
-            site.field(Salt::Unevenness, 0, |octave| if octave < (site.level - 1).min(6) { 0.36 } else { 0.0 });
+            site.field(Salt::Unevenness, 0, |octave| if octave < (site.level - 1).min(6) { 0.46 } else { 0.0 });
         let unevenness = each!(sweeper, |variation, scree, cover| {
-            min(0.65 * math::exp2(variation), 2.0) * (1.0 - SCREE_SMOOTHNESS * scree)
+            min(0.52 * math::exp2(variation), 2.0) * (1.0 - SCREE_SMOOTHNESS * scree)
                 + ROCK_ROUGHNESS * bareness(cover, cell_m)
         });
 
@@ -40,8 +40,9 @@ impl<'a> Patch<'a> {
         let rock = Structure::new(site);
         // Scree hides the beds, and soil muffles them.
         let cover_share = Recipe::settings(site.level).cover_share * saturate(site.level as f32 - 3.5);
+        let muffling = 0.8 * (1.0 - site.recipe.cliffs);
         let showing = each!(sweeper, |scree, cover| 1.0
-            - cover_share * (1.0 - bareness(cover, 3.0 * cell_m)) * lerp(0.6, 1.0, scree));
+            - cover_share * (1.0 - bareness(cover, 3.0 * cell_m)) * lerp(muffling, 1.0, scree));
         rock.bench(&mut height, &showing);
         Self {
             site,

@@ -177,8 +177,8 @@ fn stamp(grid: Grid, &Segment { landform, from, to }: &Segment, sums: &mut [Vec<
     let run: Vec2 = (to.at_m - from.at_m).as_vec2();
     let length_m = max(run.length(), 1e-3 * cell_m);
     // A gentle channel is at least a cell wide, or it would be a chain of pits. A steep one drains anyway.
-    let steepness = saturate(8.0 * (from.bed_m - to.bed_m) / length_m);
-    let least_m = if landform == Landform::Channel { lerp(0.5, 0.15, steepness) * cell_m } else { 0.0 };
+    let slope = (from.bed_m - to.bed_m) / length_m;
+    let least_m = if landform == Landform::Channel { max(0.55 - slope, 0.15) * cell_m } else { 0.0 };
     let (from_half_m, to_half_m, bank_m) =
         (max(from.half_width_m, least_m), max(to.half_width_m, least_m), from.bank_m(cell_m));
     let reach_m = f64::from(max(from_half_m, to_half_m) + bank_m);

@@ -14,16 +14,16 @@ use crate::nodes::shared::map::Map;
 use crate::nodes::simulate::erode::layered::recipe::Salt;
 
 /// A channel is this deep for each root metre of its width, as in the hydraulic geometry of real rivers.
-const DEPTH_PER_ROOT_WIDTH: f32 = 0.55;
+const DEPTH_PER_ROOT_WIDTH: f32 = 0.68;
 /// A floodplain lies this many depths of its river below the valley's floor, and the terrace this share of that.
-const FLOODPLAIN_DEPTHS: f32 = 1.2;
+const FLOODPLAIN_DEPTHS: f32 = 0.85;
 const TERRACE_SHARE: f32 = 0.45;
 /// The terrace and the floodplain reach about this many widths to either side of an old course.
 const TERRACE_WIDTHS: f32 = 3.5;
 const FLOODPLAIN_WIDTHS: f32 = 1.6;
 
 /// A steep stream sinks this far below the traced level, as the gullies of finer levels do around it.
-const RAVINE_CELLS: f32 = 0.3;
+const RAVINE_CELLS: f32 = 0.4;
 /// A stream with no floodplain runs in a trench about this much deeper than its channel.
 const TRENCH_CELLS: f32 = 0.05;
 
@@ -108,7 +108,7 @@ impl Cutter<'_> {
                 let freshness =
                     sweeping(point) * saturate(0.4 + 1.2 * waves::along(math::hash(river.seed, age, 2), index, 13.0));
                 Station {
-                    depth_m: 0.3 * freshness * depth_m(point),
+                    depth_m: 0.16 * freshness * depth_m(point),
                     half_width_m: 0.25 * point.width_m * sweeping(point),
                     ..self.station(point)
                 }
@@ -121,7 +121,7 @@ impl Cutter<'_> {
     fn bed(&self, river: &River, joint: Option<Station>) -> Vec<Station> {
         const SMOOTHING_PASSES: usize = 6;
         let (network, cell_m) = (self.network, self.network.site.cell_m());
-        let ravine_m = RAVINE_CELLS * cell_m * network.site.recipe.level_share(network.site.level + 1);
+        let ravine_m = RAVINE_CELLS * cell_m * network.site.share();
         let mut bed_m = f32::MAX;
         let station = |(index, &point): (usize, &Point)| {
             let station = self.station(point);
@@ -176,7 +176,7 @@ impl Cutter<'_> {
         };
         let bars = |(index, &station): (usize, &Station)| Station {
             half_width_m: if gravel(index) > 0.0 { station.half_width_m + spread_m(index) } else { 0.0 },
-            bed_m: station.bed_m + lerp(0.35, 0.5, braiding) * station.depth_m,
+            bed_m: station.bed_m + lerp(0.25, 0.5, braiding) * station.depth_m,
             ..station
         };
         self.cuts.add(Landform::Bars, &bed.iter().enumerate().map(bars).collect::<Vec<_>>());
@@ -189,7 +189,7 @@ impl Cutter<'_> {
                 let aside_m = room_m * (waves::along(seed, index, 3.7) + 0.4 * waves::along(!seed, index, 1.7));
                 let (aside_m, width, depth) = match thread {
                     0 => (0.4 * aside_m, 1.0 - 0.4 * gravel(index), 1.0),
-                    _ => (0.85 * aside_m, 0.3 * gravel(index), 0.28 * gravel(index)),
+                    _ => (0.85 * aside_m, 0.3 * gravel(index), lerp(0.12, 0.28, braiding) * gravel(index)),
                 };
                 let at_m = station.at_m + course::normal(&river.line, index) * f64::from(aside_m);
                 Station {

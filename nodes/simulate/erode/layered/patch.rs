@@ -63,7 +63,7 @@ pub fn erode(site: Site<'_>, coarse: &Ground, inputs: Inputs, streams: Option<&S
             patch.shed_talus();
             patch.strew_rubble();
         }
-        breach_pits(site.sweeper, &mut patch.ground.height, &patch.outlets);
+        breach_pits(site.sweeper, &mut patch.ground.height, &patch.outlets, site.recipe.max_breach_m());
     }
     patch.ground
 }

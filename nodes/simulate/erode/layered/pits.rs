@@ -9,8 +9,9 @@ use crate::nodes::prelude::*;
 use crate::nodes::shared::drainage::index_offsets;
 use crate::nodes::shared::map::Map;
 
-/// Cuts a way out of each pit, along the lowest path to lower ground or an outlet. A basin too large to search is left.
-pub fn breach_pits(sweeper: Sweeper<'_>, height: &mut Map, outlets: &Map) {
+/// Cuts a way out of each pit, along the lowest path to lower ground or an outlet. A basin that is deeper than
+/// `max_depth_m`, or too large to search, is left.
+pub fn breach_pits(sweeper: Sweeper<'_>, height: &mut Map, outlets: &Map, max_depth_m: f32) {
     const MAX_SEARCHED_CELLS: usize = 300;
     /// The pit is filled this share of the way to its pass, which spares the ground a deep slot.
     const FILL_SHARE: f32 = 0.4;
@@ -39,7 +40,7 @@ pub fn breach_pits(sweeper: Sweeper<'_>, height: &mut Map, outlets: &Map) {
             let Some(Reverse((_, lowest))) = frontier.pop() else { break };
             cell = lowest as usize;
         }
-        if flooded.len() == MAX_SEARCHED_CELLS {
+        if flooded.len() == MAX_SEARCHED_CELLS || pass_m - height[pit] > max_depth_m {
             continue;
         }
         let exit_m = height[cell];
@@ -78,7 +79,7 @@ mod tests {
             filled.iter().zip(height.iter()).map(|(filled, height)| filled - height).sum::<f32>()
         };
         let before_m = ponded_m(&height);
-        breach_pits(Sweeper(compute.cpu), &mut height, &Map::filled(window, 0.0));
+        breach_pits(Sweeper(compute.cpu), &mut height, &Map::filled(window, 0.0), 10.0);
         assert!(before_m > 50.0 && ponded_m(&height) < 0.05 * before_m, "{} of {before_m}", ponded_m(&height));
     }
 }

@@ -159,6 +159,13 @@ impl Recipe {
         max(1.0 - self.maturity / FULL_MATURITY, 0.0)
     }
 
+    /// Returns the depth of the deepest basin that rivers drain. Young ones have not had the time to breach a deep one, so
+    /// a crater or a lake's bed keeps its rim.
+    pub fn max_breach_m(&self) -> f32 {
+        let age = self.maturity * self.maturity;
+        self.cell_m(self.traced_level) as f32 * (0.4 + 100.0 * age * age)
+    }
+
     /// Returns how fully `level` is eroded, from 0 to 1. The lower the maturity, the finer the first level that is
     /// touched, so young ground keeps its shape and gains only what is finer.
     pub fn level_share(&self, level: i32) -> f32 {

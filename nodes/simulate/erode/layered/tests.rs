@@ -276,6 +276,17 @@ fn at_no_maturity_it_keeps_the_shape_and_adds_only_what_is_finer() {
 }
 
 #[test]
+fn at_a_low_maturity_a_crater_keeps_its_rim() {
+    let crater = Ground::new(257, |east, south| {
+        0.05 * east - 300.0 * (1.0 - (east - 8000.0).hypot(south - 8000.0) / 700.0).max(0.0)
+    });
+    let height = Land::new(16_000.0, ("import", &crater.params()), r#""maturity": 0.2"#, "").whole("out", 513);
+    let filled = Drainage::new(&crate::compute::test_back_ends()[0], &height).unwrap().fill_pits(&height);
+    // The rim's lowest point is 265 m above the crater's bottom, and this maturity levels a fifth of that.
+    assert!(filled.at(256, 256) - height.at(256, 256) > 150.0);
+}
+
+#[test]
 fn without_strength_or_soft_rock_nothing_changes() {
     for params in [r#""strength": 0"#, r#""hardness": 1"#] {
         let land = Land::mountains(params, "");

@@ -75,7 +75,7 @@ impl Patch<'_> {
         // Neighbouring gullies meet different ground, so some outgrow the rest.
         let luck = site.noise(Salt::Luck, &[0.0, 0.0, 0.9, 0.9]);
         let wholeness = each!(sweeper, |wholeness, luck| wholeness + luck);
-        breach_pits(sweeper, &mut self.ground.height, &self.outlets);
+        breach_pits(sweeper, &mut self.ground.height, &self.outlets, site.recipe.max_breach_m());
         let mut exposure = self.exposure();
         for step in 0..self.settings.steps {
             // One step uncovers little new rock, so it is looked up after every second.
@@ -103,7 +103,11 @@ impl Patch<'_> {
         let (Ground { height, wear, .. }, fixed) = (&mut self.ground, &self.fixed);
         let change = each!(sweeper, |height, uncut| height - uncut);
         let broad_change = sweeper.blurred(&change, 3);
-        *height = each!(sweeper, |height, broad_change, fixed| height - broad_change * (1.0 - fixed));
+        // Level ground is hardly lifted, or a cliff that has retreated would leave a lip along its brink.
+        let headroom = sweeper.softened(&stencil!(sweeper, uncut, |ground| ground.rise() + 0.02 * cell_m));
+        *height = each!(sweeper, |height, uncut, broad_change, headroom, fixed| {
+            min(height - broad_change * (1.0 - fixed), uncut + headroom)
+        });
         *wear = each!(sweeper, |wear, change, broad_change| wear + max(broad_change - change, 0.0));
     }
 

@@ -44,9 +44,7 @@ impl<'a> Network<'a> {
         let (recipe, cell_m, window) = (site.recipe, site.cell_m(), site.window);
         let drainage = Drainage::new(compute, height)?;
         let filled = drainage.fill_pits(height);
-        // Young rivers have not had the time to breach a deep basin, so a crater or a lake's bed keeps its rim.
-        let age = recipe.maturity * recipe.maturity;
-        let max_breach_m = cell_m * (0.4 + 100.0 * age * age);
+        let max_breach_m = recipe.max_breach_m();
         let receivers: Vec<u32> = (0..height.len())
             .map(|cell| {
                 let direction = drainage.steepest_direction(height, cell, direction_jitter(recipe.seed, JITTER, cell));

@@ -13,8 +13,8 @@ use crate::nodes::simulate::erode::layered::recipe::Salt;
 const MAX_WIDTH_CELLS: f32 = 8.0;
 
 /// A stream that is steeper than this, or narrower than this, does not meander.
-const MAX_MEANDERING_SLOPE: f32 = 0.17;
-const MIN_MEANDERING_WIDTH_CELLS: f32 = 0.05;
+const MAX_MEANDERING_SLOPE: f32 = 0.11;
+const MIN_MEANDERING_WIDTH_CELLS: f32 = 0.065;
 
 /// A river meanders for this many *ages*. Each but the last leaves its course behind.
 const AGES: usize = 7;

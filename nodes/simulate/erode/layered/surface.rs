@@ -54,6 +54,13 @@ pub fn finish(site: Site<'_>, ground: &Ground, streams: &Streams, aspect: Aspect
         Aspect::Scree => each!(sweeper, |alluvium, bare, scree| (1.0 - alluvium) * (1.0 - bare) * saturate(scree)),
         Aspect::Soil => each!(sweeper, |alluvium, bare, scree| (1.0 - alluvium) * (1.0 - bare) * saturate(1.0 - scree)),
         Aspect::Alluvium => alluvium,
-        Aspect::Stream => each!(sweeper, |channel, bars| max(channel, bars)),
+        Aspect::Stream => {
+            // A stream that is narrower than a cell is fainter, but never so faint as to break.
+            let width_cells = site.recipe.river_width_m / cell_m;
+            each!(sweeper, |channel, bars, area_km2| max(
+                channel * min(0.45 + width_cells * area_km2.sqrt(), 1.0),
+                bars
+            ))
+        }
     }
 }

@@ -87,7 +87,7 @@ fn no_streams_bed_climbs() {
 #[test]
 fn every_stream_runs_unbroken_to_the_edge_of_the_world() {
     let stream = Land::mountains("", "").whole("out.stream", 1025);
-    let is_wet = |cell: usize| stream[cell] > 0.3;
+    let is_wet = |cell: usize| stream[cell] > 0.12;
     let mut is_reached = vec![false; stream.len()];
     let mut frontier: Vec<usize> = super::sweep::rim(stream.window).filter(|&cell| is_wet(cell)).collect();
     while let Some(cell) = frontier.pop() {
@@ -284,6 +284,17 @@ fn at_a_low_maturity_a_crater_keeps_its_rim() {
     let filled = Drainage::new(&crate::compute::test_back_ends()[0], &height).unwrap().fill_pits(&height);
     // The rim's lowest point is 265 m above the crater's bottom, and this maturity levels a fifth of that.
     assert!(filled.at(256, 256) - height.at(256, 256) > 150.0);
+}
+
+/// An import is mirrored beyond the world, so this valley is a closed basin 800 m deep unless water leaves at the edge.
+#[test]
+fn an_imported_valley_keeps_its_river_all_the_way_to_the_edge() {
+    let valley = Ground::new(65, |east, south| 0.3 * (east - 8000.0).abs() - 0.05 * south);
+    let land = Land::new(16_000.0, ("import", &valley.params()), r#""maturity": 0.05"#, "");
+    let [stream, flow] = ["out.stream", "out.flow"].map(|link| land.whole(link, 513));
+    for y in [200, 400, 511] {
+        assert!((236..276).any(|x| stream.at(x, y) > 0.5 && flow.at(x, y) > 0.9), "in row {y}");
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use super::APRON_CELLS;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::drainage::{Drainage, direction_jitter};
 use crate::nodes::shared::map::Map;
@@ -18,9 +19,13 @@ const MIN_SOURCE_CELLS: f32 = 14.0;
 /// No stream is gentler than this.
 pub const MIN_SLOPE: f32 = 0.0005;
 
-/// Streams fade out over this many cells of the apron, and are gone this many before its edge.
-const FADE_CELLS: f32 = 24.0;
-const GONE_CELLS: i32 = 6;
+/// Below this maturity, the ground beyond the world is the input's, which may dam a valley: an import is mirrored there,
+/// and a glacier's trough ends. So the world's edge is then *open*, and water leaves wherever it reaches it.
+const OPEN_EDGE_MATURITY: f32 = 0.5;
+
+/// Streams fade out between these numbers of cells beyond the world, and sooner beyond an open edge, where they run straight.
+const FADE_CELLS: [f32; 2] = [6.0, 30.0];
+const OPEN_FADE_CELLS: [f32; 2] = [2.0, 8.0];
 
 pub struct Network<'a> {
     pub site: Site<'a>,
@@ -42,13 +47,15 @@ impl<'a> Network<'a> {
     pub fn route(compute: &Compute<'_>, site: Site<'a>, height: &'a Map, rain: &Map) -> Result<Self> {
         const JITTER: f32 = 0.15;
         let (recipe, cell_m, window) = (site.recipe, site.cell_m(), site.window);
-        let drainage = Drainage::new(compute, height)?;
-        let filled = drainage.fill_pits(height);
+        let is_open = recipe.maturity < OPEN_EDGE_MATURITY;
+        let ground = &if is_open { opened(height, cell_m) } else { height.clone() };
+        let drainage = Drainage::new(compute, ground)?;
+        let filled = drainage.fill_pits(ground);
         let max_breach_m = recipe.max_breach_m();
         let receivers: Vec<u32> = (0..height.len())
             .map(|cell| {
-                let direction = drainage.steepest_direction(height, cell, direction_jitter(recipe.seed, JITTER, cell));
-                let direction = direction.filter(|_| filled[cell] - height[cell] <= max_breach_m);
+                let direction = drainage.steepest_direction(ground, cell, direction_jitter(recipe.seed, JITTER, cell));
+                let direction = direction.filter(|_| filled[cell] - ground[cell] <= max_breach_m);
                 direction.map_or(NONE, |direction| drainage.neighbour(cell, direction) as u32)
             })
             .collect();
@@ -58,7 +65,11 @@ impl<'a> Network<'a> {
             km2_per_cell
                 * max(SOURCE_CELLS * math::exp2(0.8 * wholeness + 3.0 * (0.5 - recipe.gullying)), MIN_SOURCE_CELLS)
         });
-        let mut area_km2 = each!(site.sweeper, |rain| rain * km2_per_cell);
+        // Beyond an open edge the ground is made up, so no stream may rise there.
+        let rained_on = if is_open { window.grown(-APRON_CELLS) } else { window };
+        let mut area_km2 = Map::from_points(window, |x, y| {
+            f32::from(rained_on.contains(Window::new(x, y, 1, 1))) * rain.at(x, y) * km2_per_cell
+        });
         let (mut cells, mut main_donors) = (Vec::new(), vec![NONE; height.len()]);
         for cell in drainage.outlets_first().rev() {
             let is_stream = main_donors[cell] != NONE || area_km2[cell] > source_km2[cell];
@@ -72,13 +83,15 @@ impl<'a> Network<'a> {
             }
         }
 
+        let [whole_cells, gone_cells] = if is_open { OPEN_FADE_CELLS } else { FADE_CELLS };
         let fade = |index: i32, first: i32, end: i32| {
-            smooth_ramp(((index - first).min(end - 1 - index) - GONE_CELLS) as f32 / FADE_CELLS)
+            let cells_out = (APRON_CELLS - (index - first).min(end - 1 - index)) as f32;
+            smooth_ramp((gone_cells - cells_out) / (gone_cells - whole_cells))
         };
         let presence =
             Map::from_points(window, |x, y| fade(x, window.x, window.right()) * fade(y, window.y, window.bottom()));
         // A pit is half filled, and its rim is cut down to that.
-        let level = each!(site.sweeper, |height, filled| lerp(height, filled, 0.5));
+        let level = each!(site.sweeper, |ground, filled| lerp(ground, filled, 0.5));
         let mut network = Self { site, height, drainage, cells, receivers, main_donors, area_km2, level, presence };
         network.cut_through_rises();
         Ok(network)
@@ -148,6 +161,17 @@ impl<'a> Network<'a> {
         let along_row = |y: i32| lerp(map.at(x, y), map.at(x + 1, y), east);
         lerp(along_row(y), along_row(y + 1), south)
     }
+}
+
+/// Returns `height` with its apron lowered where need be, so that it falls away from every point of the world's edge.
+fn opened(height: &Map, cell_m: f32) -> Map {
+    const SLOPE: f32 = 0.02;
+    let world = height.window.grown(-APRON_CELLS);
+    Map::from_points(height.window, |x, y| {
+        let [edge_x, edge_y] = [x.clamp(world.x, world.right() - 1), y.clamp(world.y, world.bottom() - 1)];
+        let cells_out = ((x - edge_x).abs() + (y - edge_y).abs()) as f32;
+        min(height.at(x, y), height.at(edge_x, edge_y) - SLOPE * cell_m * cells_out)
+    })
 }
 
 fn cell_or_none(cell: u32) -> Option<usize> {

@@ -166,6 +166,11 @@ impl Recipe {
         self.cell_m(self.traced_level) as f32 * (0.4 + 100.0 * age * age)
     }
 
+    /// Returns the gentlest slope of a stream. Over a whole world it adds up to many metres, which young ground is spared.
+    pub fn min_stream_slope(&self) -> f32 {
+        0.0005 * max(1.0 - self.youth(), 0.02)
+    }
+
     /// Returns how fully `level` is eroded, from 0 to 1. The lower the maturity, the finer the first level that is
     /// touched, so young ground keeps its shape and gains only what is finer.
     pub fn level_share(&self, level: i32) -> f32 {

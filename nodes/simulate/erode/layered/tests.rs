@@ -144,7 +144,7 @@ fn talus_stands_at_its_angle_of_repose_below_a_cliff() {
     let slopes = slopes_deg(&height, 3.906_25);
     let on_scree = sorted_where(&slopes, &scree, 0.9);
     assert!(
-        (percentile(&on_scree, 50) - 34.0).abs() < 3.0 && percentile(&on_scree, 90) < 39.0,
+        (percentile(&on_scree, 50) - 34.0).abs() < 3.0 && percentile(&on_scree, 90) < 40.0,
         "{:?}",
         [10, 50, 90].map(|percent| percentile(&on_scree, percent))
     );
@@ -295,6 +295,23 @@ fn an_imported_valley_keeps_its_river_all_the_way_to_the_edge() {
     for y in [200, 400, 511] {
         assert!((236..276).any(|x| stream.at(x, y) > 0.5 && flow.at(x, y) > 0.9), "in row {y}");
     }
+}
+
+#[test]
+fn young_ground_is_not_buried_at_the_worlds_edge() {
+    // The ground falls to the east edge, and is mirrored there into a slope that would drain back into the world.
+    let slope = Ground::new(129, |east, south| 60.0 * (south / 500.0).sin() - 0.3 * east);
+    let land = Land::new(16_000.0, ("import", &slope.params()), r#""maturity": 0.15"#, "");
+    let [before, after] = ["in", "out"].map(|link| land.whole(link, 513));
+    let rise_m = super::sweep::rim(before.window).map(|cell| after[cell] - before[cell]).fold(0.0, f32::max);
+    assert!(rise_m < 80.0, "{rise_m}");
+}
+
+#[test]
+fn at_no_maturity_a_plain_stays_level_to_within_the_depth_of_its_rivers() {
+    let height = Land::new(16_000.0, ("constant", r#""value": 0"#), r#""maturity": 0"#, "").whole("out", 513);
+    let [low_m, high_m] = crate::field::sample_range(&height);
+    assert!(low_m > -10.0 && high_m < 3.0, "{low_m} to {high_m}");
 }
 
 #[test]

@@ -41,8 +41,12 @@ impl<'a> Patch<'a> {
         // Scree hides the beds, and soil muffles them.
         let cover_share = Recipe::settings(site.level).cover_share * saturate(site.level as f32 - 3.5);
         let muffling = 0.8 * (1.0 - site.recipe.cliffs);
-        let showing = each!(sweeper, |scree, cover| 1.0
-            - cover_share * (1.0 - bareness(cover, 3.0 * cell_m)) * lerp(muffling, 1.0, scree));
+        // Young plains and lakes have no slope to wear back, and stay level.
+        let youth = site.recipe.youth();
+        let showing = each!(sweeper, |scree, cover, mean_slope| {
+            let hidden = cover_share * (1.0 - bareness(cover, 3.0 * cell_m)) * lerp(muffling, 1.0, scree);
+            (1.0 - hidden) * lerp(1.0, saturate(8.0 * mean_slope), youth)
+        });
         rock.bench(&mut height, &showing);
         Self {
             site,

@@ -125,7 +125,7 @@ impl Cutter<'_> {
         let mut bed_m = f32::MAX;
         let station = |(index, &point): (usize, &Point)| {
             let station = self.station(point);
-            let [hill_m, floor_m] = [network.height, self.floor].map(|map| network.sample(map, point.at_m));
+            let [hill_m, floor_m] = [&network.height, self.floor].map(|map| network.sample(map, point.at_m));
             let mut bank_m = min(point.level_m - self.incision_m(point), max(hill_m, floor_m));
             if floor_m > hill_m - 0.6 * cell_m {
                 bank_m = min(bank_m, self.cuts.lowest_bed_m(point.at_m).unwrap_or(bank_m));
@@ -141,7 +141,7 @@ impl Cutter<'_> {
                 * (1.0 - point.freedom)
                 * max(0.7 + 1.5 * waves::along(river.seed ^ 1, index, 5.0), 0.0);
             let depth_m = station.depth_m + trench_m;
-            bed_m = min(bed_m - 1e-3 * point.width_m, bank_m - depth_m);
+            bed_m = min(bed_m - 2.0 * network.site.recipe.min_stream_slope() * point.width_m, bank_m - depth_m);
             let half_width_m = station.half_width_m * (1.0 + 0.55 * waves::along(river.seed ^ 2, index, 2.5));
             Station { bed_m, depth_m, half_width_m, ..station }
         };
@@ -219,7 +219,7 @@ impl Cutter<'_> {
                 let heading: DVec2 = (fan.heading + fan.heading.perp() * f64::from(aside)).normalize_or_zero();
                 at_m += heading * f64::from(2.0 * fan.radius_m + cell_m) / POINTS as f64;
                 let is_on_fan = saturate(
-                    0.5 + 10.0 * (network.sample(self.floor, at_m) - network.sample(network.height, at_m)) / cell_m,
+                    0.5 + 10.0 * (network.sample(self.floor, at_m) - network.sample(&network.height, at_m)) / cell_m,
                 );
                 let station = self.station(Point { at_m, level_m: 0.0, area_km2, width_m, freedom: 0.0 });
                 Station { depth_m: 0.8 * station.depth_m * is_on_fan * (1.0 - index as f32 / POINTS as f32), ..station }

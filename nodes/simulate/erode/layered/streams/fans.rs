@@ -58,7 +58,7 @@ impl Fan {
 
 /// Returns `floor` with the fans on it, and those fans.
 pub fn spread(network: &Network<'_>, mut floor: Map) -> (Map, Vec<Fan>) {
-    let (height, cell_m) = (network.height, network.site.cell_m());
+    let (height, cell_m) = (&network.height, network.site.cell_m());
     // On a steep floor a fan would be a mound.
     let is_gentle = |cell: usize| {
         network.receiver(cell).is_some_and(|below| {

@@ -1,7 +1,7 @@
 //! Buries the gentler valleys in alluvium. A stream drops its load wherever it is gentler than its *grade*, the slope
 //! that just carries that load, which falls as the stream grows.
 
-use super::network::{MIN_SLOPE, Network};
+use super::network::Network;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::map::Map;
 use crate::nodes::simulate::erode::layered::recipe::Salt;
@@ -36,7 +36,7 @@ pub fn aggrade(network: &mut Network<'_>) {
     /// A pass raises a stream no more than this, or it would heap a ramp under each waterfall.
     const MAX_RISE_CELLS: f32 = 0.008;
     let (supply, bedrock) = (supply(network), network.level.clone());
-    let country = network.site.sweeper.blurred(network.height, 3);
+    let country = network.site.sweeper.blurred(&network.height, 3);
     for &cell in network.cells.iter().rev() {
         let (valleys, below) = (network.valleys(cell), network.receiver(cell));
         let room_m = supply * max(country[cell] - bedrock[cell], 0.0) * network.presence[cell];
@@ -47,7 +47,7 @@ pub fn aggrade(network: &mut Network<'_>) {
                 bedrock[cell] + fill_m * saturate(1.2 - (bedrock[cell] - bedrock[below]) / (MAX_SLOPE * run_m));
             let graded_m =
                 min(below_m + grade(valleys) * min(supply, 1.5) * run_m, bedrock[cell] + MAX_FILL_SHARE * room_m);
-            max(max(filled_m, graded_m), below_m + 2.0 * MIN_SLOPE * run_m)
+            max(max(filled_m, graded_m), below_m + 2.0 * network.site.recipe.min_stream_slope() * run_m)
         });
     }
     // Streams with floors wear the steps out of their long profiles. A mean of two neighbours never climbs.
@@ -67,7 +67,7 @@ pub fn aggrade(network: &mut Network<'_>) {
 pub fn surface(network: &Network<'_>) -> Map {
     const SMOOTHING_PASSES: usize = 6;
     const APRON_SHARE: f32 = 0.9;
-    let (sweeper, height, cell_m) = (network.site.sweeper, network.height, network.site.cell_m());
+    let (sweeper, height, cell_m) = (network.site.sweeper, &network.height, network.site.cell_m());
     let mut own = each!(sweeper, |height| height - BURIAL_CELLS * cell_m);
     let mut slope = Map::filled(height.window, 0.0);
     for cell in network.drainage.outlets_first() {

@@ -16,9 +16,6 @@ const NONE: u32 = u32::MAX;
 const SOURCE_CELLS: f32 = 50.0;
 const MIN_SOURCE_CELLS: f32 = 14.0;
 
-/// No stream is gentler than this.
-pub const MIN_SLOPE: f32 = 0.0005;
-
 /// Below this maturity, the ground beyond the world is the input's, which may dam a valley: an import is mirrored there,
 /// and a glacier's trough ends. So the world's edge is then *open*, and water leaves wherever it reaches it.
 const OPEN_EDGE_MATURITY: f32 = 0.5;
@@ -29,8 +26,8 @@ const OPEN_FADE_CELLS: [f32; 2] = [2.0, 8.0];
 
 pub struct Network<'a> {
     pub site: Site<'a>,
-    /// The hills that the water runs over.
-    pub height: &'a Map,
+    /// The hills that the water runs over. Beyond an open edge they are lower than the real ones.
+    pub height: Map,
     pub drainage: Drainage,
     /// The cells that carry a stream, each before those that it drains to.
     pub cells: Vec<usize>,
@@ -44,18 +41,18 @@ pub struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    pub fn route(compute: &Compute<'_>, site: Site<'a>, height: &'a Map, rain: &Map) -> Result<Self> {
+    pub fn route(compute: &Compute<'_>, site: Site<'a>, height: &Map, rain: &Map) -> Result<Self> {
         const JITTER: f32 = 0.15;
         let (recipe, cell_m, window) = (site.recipe, site.cell_m(), site.window);
         let is_open = recipe.maturity < OPEN_EDGE_MATURITY;
-        let ground = &if is_open { opened(height, cell_m) } else { height.clone() };
-        let drainage = Drainage::new(compute, ground)?;
-        let filled = drainage.fill_pits(ground);
+        let height = if is_open { opened(height, cell_m) } else { height.clone() };
+        let drainage = Drainage::new(compute, &height)?;
+        let filled = drainage.fill_pits(&height);
         let max_breach_m = recipe.max_breach_m();
         let receivers: Vec<u32> = (0..height.len())
             .map(|cell| {
-                let direction = drainage.steepest_direction(ground, cell, direction_jitter(recipe.seed, JITTER, cell));
-                let direction = direction.filter(|_| filled[cell] - ground[cell] <= max_breach_m);
+                let direction = drainage.steepest_direction(&height, cell, direction_jitter(recipe.seed, JITTER, cell));
+                let direction = direction.filter(|_| filled[cell] - height[cell] <= max_breach_m);
                 direction.map_or(NONE, |direction| drainage.neighbour(cell, direction) as u32)
             })
             .collect();
@@ -91,7 +88,7 @@ impl<'a> Network<'a> {
         let presence =
             Map::from_points(window, |x, y| fade(x, window.x, window.right()) * fade(y, window.y, window.bottom()));
         // A pit is half filled, and its rim is cut down to that.
-        let level = each!(site.sweeper, |ground, filled| lerp(ground, filled, 0.5));
+        let level = each!(site.sweeper, |height, filled| lerp(height, filled, 0.5));
         let mut network = Self { site, height, drainage, cells, receivers, main_donors, area_km2, level, presence };
         network.cut_through_rises();
         Ok(network)
@@ -100,7 +97,8 @@ impl<'a> Network<'a> {
     fn cut_through_rises(&mut self) {
         for &cell in &self.cells {
             if let Some(below) = self.receiver(cell) {
-                self.level[below] = min(self.level[below], self.level[cell] - MIN_SLOPE * self.site.cell_m());
+                self.level[below] =
+                    min(self.level[below], self.level[cell] - self.site.recipe.min_stream_slope() * self.site.cell_m());
             }
         }
     }

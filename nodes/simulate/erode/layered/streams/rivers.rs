@@ -126,7 +126,7 @@ impl River {
         self.line = self.line.iter().enumerate().map(seeded).collect();
         // The valley's walls stop the river, and its banks are firmer in some places than in others.
         let erodibility = |point: Point, to_m| {
-            let wall_m = network.sample(network.height, to_m) - point.level_m;
+            let wall_m = network.sample(&network.height, to_m) - point.level_m;
             let firmness = waves::across(site.seed(Salt::Rivers), to_m / (4.0 * site.grid().cell_m));
             saturate(1.0 - wall_m / (0.25 * cell_m + 0.4 * point.width_m)) * (1.0 - 0.5 * firmness)
         };

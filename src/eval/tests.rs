@@ -302,7 +302,8 @@ fn a_draft_is_a_likeness_that_takes_little_work_and_is_never_taken_for_the_build
     let [quick, full] = [Some(250.0), None].map(|draft_cell_m| work(&run("white", draft_cell_m)));
     assert!(3 * quick < full, "{quick} samples against {full}");
     let (draft, build) = (run("erode", Some(250.0)).field, run("erode", None).field);
-    assert!((1e-4..0.04).contains(&(rms_difference(&draft, &build) / relief(&build))));
+    let difference = rms_difference(&draft, &build) / relief(&build);
+    assert!((1e-4..0.04).contains(&difference), "{difference}");
     assert_eq!(build, evaluate_port(cpu(), &graph, "erode", Request::new(65)));
 }
 

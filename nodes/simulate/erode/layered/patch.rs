@@ -63,7 +63,7 @@ pub fn erode(site: Site<'_>, coarse: &Ground, inputs: Inputs, streams: Option<&S
             patch.shed_talus();
             patch.strew_rubble();
         }
-        breach_pits(site.sweeper, &mut patch.ground.height, &patch.outlets, site.recipe.max_breach_m());
+        patch.drain(patch.settings.max_basin_cells);
     }
     patch.ground
 }
@@ -96,6 +96,16 @@ impl Patch<'_> {
         self.outlets = each!(sweeper, |fixed, height, cut| max(fixed, f32::from(height < cut - BURIAL_CELLS * cell_m)));
         self.least_height = each!(sweeper, |least, height| min(least, height));
         self.fixed = fixed;
+    }
+
+    fn drain(&mut self, max_cells: usize) {
+        breach_pits(
+            self.site.sweeper,
+            &mut self.ground.height,
+            &self.outlets,
+            self.site.recipe.max_breach_m(),
+            max_cells,
+        );
     }
 
     fn recipe(&self) -> &Recipe {

@@ -10,11 +10,12 @@ use crate::nodes::shared::drainage::index_offsets;
 use crate::nodes::shared::map::Map;
 
 /// Cuts a way out of each pit, along the lowest path to lower ground or an outlet. A basin that is deeper than
-/// `max_depth_m`, or too large to search, is left.
-pub fn breach_pits(sweeper: Sweeper<'_>, height: &mut Map, outlets: &Map, max_depth_m: f32) {
-    const MAX_SEARCHED_CELLS: usize = 300;
-    /// The pit is filled this share of the way to its pass, which spares the ground a deep slot.
-    const FILL_SHARE: f32 = 0.4;
+/// `max_depth_m`, or larger than `max_cells`, is left.
+pub fn breach_pits(sweeper: Sweeper<'_>, height: &mut Map, outlets: &Map, max_depth_m: f32, max_cells: usize) {
+    /// A small pit is filled this share of the way to its pass, which spares the ground a deep slot. A larger basin is
+    /// filled less, or it would become a plain.
+    const FILL_SHARE: f32 = 0.15;
+    const SMALL_PIT_CELLS: f32 = 20.0;
     const KEPT_SHAPE_SHARE: f32 = 0.1;
     let mut outlets = outlets.clone();
     rim(height.window).for_each(|cell| outlets[cell] = 1.0);
@@ -28,7 +29,7 @@ pub fn breach_pits(sweeper: Sweeper<'_>, height: &mut Map, outlets: &Map, max_de
         flooded.clear();
         reached[pit] = [pit as u32; 2];
         let (mut cell, mut pass_m) = (pit, height[pit]);
-        while height[cell] >= height[pit] && outlets[cell] <= 0.5 && flooded.len() < MAX_SEARCHED_CELLS {
+        while height[cell] >= height[pit] && outlets[cell] <= 0.5 && flooded.len() < max_cells {
             flooded.push(cell);
             pass_m = max(pass_m, height[cell]);
             for neighbour in offsets.map(|offset| cell.wrapping_add_signed(offset)) {
@@ -40,11 +41,16 @@ pub fn breach_pits(sweeper: Sweeper<'_>, height: &mut Map, outlets: &Map, max_de
             let Some(Reverse((_, lowest))) = frontier.pop() else { break };
             cell = lowest as usize;
         }
-        if flooded.len() == MAX_SEARCHED_CELLS || pass_m - height[pit] > max_depth_m {
+        if flooded.len() == max_cells || pass_m - height[pit] > max_depth_m {
             continue;
         }
         let exit_m = height[cell];
-        let start_m = max(lerp(height[pit], pass_m, FILL_SHARE), exit_m);
+        // An outlet above the pit could be reached only by filling the whole basin.
+        if exit_m > height[pit] && flooded.len() as f32 > SMALL_PIT_CELLS {
+            continue;
+        }
+        let start_m =
+            max(lerp(height[pit], pass_m, FILL_SHARE * min(SMALL_PIT_CELLS / flooded.len() as f32, 1.0)), exit_m);
         path.clear();
         while cell != pit {
             cell = reached[cell][1] as usize;
@@ -79,7 +85,7 @@ mod tests {
             filled.iter().zip(height.iter()).map(|(filled, height)| filled - height).sum::<f32>()
         };
         let before_m = ponded_m(&height);
-        breach_pits(Sweeper(compute.cpu), &mut height, &Map::filled(window, 0.0), 10.0);
+        breach_pits(Sweeper(compute.cpu), &mut height, &Map::filled(window, 0.0), 10.0, 300);
         assert!(before_m > 50.0 && ponded_m(&height) < 0.05 * before_m, "{} of {before_m}", ponded_m(&height));
     }
 }

@@ -53,6 +53,8 @@ pub enum Salt {
 pub struct LevelSettings {
     /// How many times water is routed. More steps give the same depth of cut, in better developed gullies.
     pub steps: usize,
+    /// The largest basin that is drained. A coarse level drains large ones, so that later levels widen the gap to a valley.
+    pub max_basin_cells: usize,
     /// How far the level before is bent.
     pub warp_cells: f32,
     /// The height of the bumps that seed new gullies, as a share of the rise over one cell.
@@ -77,20 +79,22 @@ pub struct LevelSettings {
 
 const COARSEST: LevelSettings = LevelSettings {
     steps: 4,
+    max_basin_cells: 2500,
     warp_cells: 0.54,
     bumps: 0.08,
     roughness: 0.0,
     steering: 0.1,
-    cutting: 0.44,
-    max_root_area: 5.0,
+    cutting: 0.3,
+    max_root_area: 4.0,
     deepening_cells: 0.0,
-    retreat_cells: 0.88,
+    retreat_cells: 1.25,
     steepening: 1.35,
     cover_share: 0.0,
 };
 
 const FINEST: LevelSettings = LevelSettings {
     steps: 2,
+    max_basin_cells: 300,
     warp_cells: 0.17,
     bumps: 0.1,
     roughness: 1.35,
@@ -107,14 +111,14 @@ const FINEST: LevelSettings = LevelSettings {
 /// 90 m and of lidar at 5 m, and by eye.
 const SETTINGS: [LevelSettings; 7] = [
     COARSEST,
-    LevelSettings { warp_cells: 0.14, bumps: 0.1, cutting: 0.44, deepening_cells: 1.0, ..COARSEST },
+    LevelSettings { warp_cells: 0.14, bumps: 0.1, cutting: 0.38, deepening_cells: 1.2, ..COARSEST },
     LevelSettings {
         warp_cells: 0.3,
         roughness: 0.5,
         steering: 0.18,
         bumps: 0.14,
         cutting: 0.64,
-        deepening_cells: 1.0,
+        deepening_cells: 1.2,
         retreat_cells: 0.48,
         cover_share: 1.0,
         ..COARSEST

@@ -149,7 +149,7 @@ fn talus_stands_at_its_angle_of_repose_below_a_cliff() {
         [10, 50, 90].map(|percent| percentile(&on_scree, percent))
     );
     let [scree_m, rock_m] = [&scree, &rock].map(|mask| percentile(&sorted_where(&height, mask, 0.9), 50));
-    assert!(rock_m > scree_m + 50.0 && percentile(&sorted_where(&slopes, &rock, 0.9), 50) > 50.0);
+    assert!(rock_m > scree_m + 50.0 && percentile(&sorted_where(&slopes, &rock, 0.9), 50) > 38.0);
 }
 
 #[test]

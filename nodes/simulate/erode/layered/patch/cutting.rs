@@ -13,7 +13,6 @@ use super::Patch;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::map::Map;
 use crate::nodes::simulate::erode::layered::ground::{Ground, bareness};
-use crate::nodes::simulate::erode::layered::pits::breach_pits;
 use crate::nodes::simulate::erode::layered::recipe::Salt;
 use crate::nodes::simulate::erode::layered::routing::Routing;
 use crate::nodes::simulate::erode::layered::sweep::{each, rim, stencil, update};
@@ -41,11 +40,14 @@ const BLOCK_RESISTANCE: f32 = 0.9;
 const HARDNESS_RESISTANCE: f32 = 2.0;
 
 /// The steepest slope of loose ground on level 0. It grows on each of the next six, as small faces stand steeper.
-const LOOSE_SLOPE: f32 = 0.62;
-const LOOSE_SLOPE_PER_LEVEL: f32 = 0.04;
+const LOOSE_SLOPE: f32 = 0.58;
+const LOOSE_SLOPE_PER_LEVEL: f32 = 0.047;
 /// Bare rock stands steeper than that by the first of these, and the most resistant rock by the second as well.
 const BARE_SLOPE: f32 = 0.45;
 const RESISTANT_SLOPE: f32 = 2.5;
+
+/// Taking back the broad change lifts mature ground by at most this many cells' rise of the country around it.
+const MAX_LIFT_CELLS: f32 = 1.5;
 
 /// Covered slopes retreat at this share of the rate of bare ones.
 const COVERED_RETREAT: f32 = 0.7;
@@ -75,7 +77,7 @@ impl Patch<'_> {
         // Neighbouring gullies meet different ground, so some outgrow the rest.
         let luck = site.noise(Salt::Luck, &[0.0, 0.0, 0.9, 0.9]);
         let wholeness = each!(sweeper, |wholeness, luck| wholeness + luck);
-        breach_pits(sweeper, &mut self.ground.height, &self.outlets, site.recipe.max_breach_m());
+        self.drain(self.settings.max_basin_cells);
         let mut exposure = self.exposure();
         for step in 0..self.settings.steps {
             // One step uncovers little new rock, so it is looked up after every second.
@@ -103,8 +105,12 @@ impl Patch<'_> {
         let (Ground { height, wear, .. }, fixed) = (&mut self.ground, &self.fixed);
         let change = each!(sweeper, |height, uncut| height - uncut);
         let broad_change = sweeper.blurred(&change, 3);
-        // Level ground is hardly lifted, or a cliff that has retreated would leave a lip along its brink.
-        let headroom = sweeper.softened(&stencil!(sweeper, uncut, |ground| ground.rise() + 0.02 * cell_m));
+        // Lifting sharpens the crests that doubling has rounded. On young ground it would also leave a lip along the
+        // brink of each cliff, so there level ground is hardly lifted.
+        let (lift_m, mean_slope) = (MAX_LIFT_CELLS * cell_m * (1.0 - site.recipe.youth()), &self.mean_slope);
+        let headroom =
+            stencil!(sweeper, uncut, |ground, mean_slope| ground.rise() + 0.02 * cell_m + lift_m * mean_slope);
+        let headroom = sweeper.softened(&headroom);
         *height = each!(sweeper, |height, uncut, broad_change, headroom, fixed| {
             min(height - broad_change * (1.0 - fixed), uncut + headroom)
         });

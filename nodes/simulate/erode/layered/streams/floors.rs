@@ -16,8 +16,8 @@ const MIN_VALLEYS: f32 = 0.35;
 const MAX_SLOPE: f32 = 0.1;
 
 /// A large river fills this share of its valley's depth, and a stream that is building up to its grade this share.
-const FILL_SHARE: f32 = 0.16;
-const MAX_FILL_SHARE: f32 = 0.3;
+const FILL_SHARE: f32 = 0.15;
+const MAX_FILL_SHARE: f32 = 0.26;
 
 /// Returns the grade of a stream that drains this many valleys.
 pub fn grade(valleys: f32) -> f32 {

@@ -87,8 +87,8 @@ impl<'a> Network<'a> {
         };
         let presence =
             Map::from_points(window, |x, y| fade(x, window.x, window.right()) * fade(y, window.y, window.bottom()));
-        // A pit is half filled, and its rim is cut down to that.
-        let level = each!(site.sweeper, |height, filled| lerp(height, filled, 0.5));
+        // A pit is partly filled, and its rim is cut down to that.
+        let level = each!(site.sweeper, |height, filled| lerp(height, filled, lerp(0.1, 0.5, recipe.youth())));
         let mut network = Self { site, height, drainage, cells, receivers, main_donors, area_km2, level, presence };
         network.cut_through_rises();
         Ok(network)

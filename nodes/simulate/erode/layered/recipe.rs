@@ -175,6 +175,11 @@ impl Recipe {
         0.0005 * max(1.0 - self.youth(), 0.02)
     }
 
+    /// Returns how far the rivers carry more than they can move, from 0 to 1. They then fill their valleys, and do not sink.
+    pub fn overload(&self) -> f32 {
+        saturate(2.0 * self.sediment - 1.0)
+    }
+
     /// Returns how fully `level` is eroded, from 0 to 1. The lower the maturity, the finer the first level that is
     /// touched, so young ground keeps its shape and gains only what is finer.
     pub fn level_share(&self, level: i32) -> f32 {

@@ -190,7 +190,8 @@ impl Patch<'_> {
         /// Rivers sink only into country that is gentler than this.
         const MAX_DEEPENED_SLOPE: f32 = 0.45;
         let sweeper = self.site.sweeper;
-        let deepening_m = self.step_share() * self.settings.deepening_cells * self.site.cell_m();
+        let deepening_m =
+            self.step_share() * self.settings.deepening_cells * self.site.cell_m() * (1.0 - self.recipe().overload());
         let (Ground { height, cover, .. }, area, mean_slope) = (&mut self.ground, &routing.area, &self.mean_slope);
         let before = height.clone();
         routing.incise(height, power);
@@ -198,7 +199,7 @@ impl Patch<'_> {
         *cover = each!(sweeper, |cover, before, height| cover - 0.5 * (before - height));
         if deepening_m > 0.0 {
             *height = each!(sweeper, |height, area, mean_slope| {
-                let gentleness = max(MAX_DEEPENED_SLOPE - mean_slope, 0.0) * saturate(20.0 * mean_slope);
+                let gentleness = max(MAX_DEEPENED_SLOPE - mean_slope, 0.0) * saturate(7.0 * mean_slope);
                 height - deepening_m * gentleness * saturate(area.sqrt() / 12.0 - 0.3)
             });
         }

@@ -27,7 +27,8 @@ pub fn grade(valleys: f32) -> f32 {
 /// Returns how much the streams carry, which is 1 at the defaults. Young ground still gets a little.
 pub fn supply(network: &Network<'_>) -> f32 {
     let recipe = network.site.recipe;
-    2.0 * recipe.sediment * max(recipe.level_share(recipe.traced_level - 1), 0.15 * min(recipe.strength, 1.0))
+    (2.0 * recipe.sediment + 2.0 * recipe.overload() * recipe.overload())
+        * max(recipe.level_share(recipe.traced_level - 1), 0.15 * min(recipe.strength, 1.0))
 }
 
 /// Raises each stream on its own alluvium, from the outlets up.

@@ -88,7 +88,11 @@ impl<'a> Network<'a> {
         let presence =
             Map::from_points(window, |x, y| fade(x, window.x, window.right()) * fade(y, window.y, window.bottom()));
         // A pit is partly filled, and its rim is cut down to that.
-        let level = each!(site.sweeper, |height, filled| lerp(height, filled, lerp(0.1, 0.5, recipe.youth())));
+        let level = each!(site.sweeper, |height, filled| lerp(
+            height,
+            filled,
+            lerp(0.22, 0.5, max(recipe.youth(), recipe.overload()))
+        ));
         let mut network = Self { site, height, drainage, cells, receivers, main_donors, area_km2, level, presence };
         network.cut_through_rises();
         Ok(network)

@@ -303,7 +303,8 @@ fn a_draft_is_a_likeness_that_takes_little_work_and_is_never_taken_for_the_build
     assert!(3 * quick < full, "{quick} samples against {full}");
     let (draft, build) = (run("erode", Some(250.0)).field, run("erode", None).field);
     let difference = rms_difference(&draft, &build) / relief(&build);
-    assert!((1e-4..0.04).contains(&difference), "{difference}");
+    // A glacier on cells of 250 m carves troughs that differ by 3% of the relief, on top of what erosion does.
+    assert!((1e-4..0.08).contains(&difference), "{difference}");
     assert_eq!(build, evaluate_port(cpu(), &graph, "erode", Request::new(65)));
 }
 

@@ -148,8 +148,10 @@ fn talus_stands_at_its_angle_of_repose_below_a_cliff() {
         "{:?}",
         [10, 50, 90].map(|percent| percentile(&on_scree, percent))
     );
-    let [scree_m, rock_m] = [&scree, &rock].map(|mask| percentile(&sorted_where(&height, mask, 0.9), 50));
-    assert!(rock_m > scree_m + 50.0 && percentile(&sorted_where(&slopes, &rock, 0.9), 50) > 38.0);
+    // Benches are bare rock too, so the cliff is only the rock that is steep.
+    let cliff = Map::from_fn(rock.window, |cell| rock[cell] * f32::from(slopes[cell] > 50.0));
+    let [scree_m, cliff_m] = [&scree, &cliff].map(|mask| percentile(&sorted_where(&height, mask, 0.9), 50));
+    assert!(cliff_m > scree_m + 50.0, "{cliff_m} against {scree_m}");
 }
 
 #[test]

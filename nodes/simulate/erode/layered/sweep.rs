@@ -1,5 +1,8 @@
 //! Vectorised loops over the maps of one patch. They run on one thread, because whole patches run side by side.
 
+// Each loop copies its formula, so the compiler can see that writing a sample does not change the formula's numbers.
+#![allow(clippy::redundant_locals)]
+
 use std::array;
 
 use crate::compute::Cpu;

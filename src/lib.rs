@@ -64,6 +64,8 @@ mod formats;
 
 mod node;
 
+mod material;
+
 #[path = "../nodes/mod.rs"]
 mod nodes;
 

@@ -7,6 +7,7 @@ mod param;
 mod port;
 mod preset;
 mod strokes;
+mod surface;
 mod value;
 
 pub(crate) use bypass::Bypass;
@@ -17,6 +18,7 @@ pub(crate) use param::{choice, find_param, params, within};
 pub(crate) use port::{Input, NormalConvention, Output, PortType};
 pub(crate) use preset::Preset;
 pub(crate) use strokes::{Stroke, Strokes, Tool};
+pub(crate) use surface::{Layer, MAX_LAYERS, Material, TextureFiles};
 pub use value::Value;
 
 use crate::Result;

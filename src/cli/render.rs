@@ -13,7 +13,7 @@ use crate::compute::Adapter;
 use crate::graph::CameraMode;
 use crate::node::{ParamValue, Value};
 use crate::render::{Camera, Capture, Quality, Subject, VideoTiming};
-use crate::{Document, Edit, Engine, Result};
+use crate::{Document, Edit, Engine, Graph, Result};
 
 #[derive(Args)]
 pub(super) struct Render {
@@ -25,7 +25,7 @@ pub(super) struct Render {
     /// Its size in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse_size)]
     size: [u32; 2],
-    /// In a video, orbit circles its target once and fly follows the autopilot [default: the graph's own]
+    /// In a video, orbit circles its target once, fly follows the autopilot and walk goes forwards [default: the graph's own]
     #[arg(long, value_parser = camera_parser())]
     camera: Option<CameraMode>,
     /// The length of a video
@@ -45,7 +45,7 @@ pub(super) struct Render {
 }
 
 fn camera_parser() -> impl TypedValueParser<Value = CameraMode> {
-    PossibleValuesParser::new(["orbit", "free", "top", "fly"])
+    PossibleValuesParser::new(["orbit", "free", "top", "fly", "walk"])
         .map(|name| CameraMode::from_value(&name.as_str().into()).unwrap_or(CameraMode::Orbit))
 }
 
@@ -67,14 +67,7 @@ impl Render {
         let mut document = Document::new(self.graph.graph()?);
         document.apply_all(self.view.iter().cloned())?;
         let graph = document.graph();
-        let mut camera = Camera::saved_in(&graph.view());
-        camera.mode = self.camera.unwrap_or(camera.mode);
-        if camera.mode != graph.view().camera
-            && (camera.mode == CameraMode::Top || graph.view().camera == CameraMode::Fly)
-        {
-            // The saved place does not suit this kind of camera, so it frames the whole world.
-            camera = Camera { mode: camera.mode, ..Camera::saved_in(&crate::Graph::default().view()) };
-        }
+        let camera = self.camera_for(graph);
         let subject =
             Subject { resolution: self.graph.resolution, ..Subject::new(graph.clone(), self.graph.link(graph)?) };
         let timing = VideoTiming { seconds: self.seconds, fps: self.fps };
@@ -84,5 +77,28 @@ impl Render {
         let report = with_progress(|monitor| capture.write_despite_faults(gpu, engine, &self.output, monitor))?;
         say(&format!("wrote {report}"));
         Ok(())
+    }
+
+    /// Returns the graph's camera, adapted to the kind that `--camera` asks for.
+    fn camera_for(&self, graph: &Graph) -> Camera {
+        let saved = Camera::saved_in(&graph.view());
+        let Some(mode) = self.camera.filter(|&mode| mode != saved.mode) else { return saved };
+        let mut camera = Camera { mode, ..saved };
+        if mode == CameraMode::Walk {
+            let overrides = |name: &str| {
+                self.view.iter().any(|edit| matches!(edit, Edit::SetView { setting, .. } if setting == name))
+            };
+            if !overrides("pitch") {
+                camera.pitch_rad = 0.0;
+            }
+            if saved.distance_m == 0.0 && !overrides("target") {
+                // The saved camera frames the whole world, and so looks at its middle.
+                [camera.target_m.x, camera.target_m.z] = graph.world().size_m.map(|side_m| 0.5 * side_m);
+            }
+        } else if mode == CameraMode::Top || matches!(saved.mode, CameraMode::Fly | CameraMode::Walk) {
+            // The saved place does not suit this kind of camera, so it frames the whole world.
+            camera = Camera { mode, ..Camera::saved_in(&Graph::default().view()) };
+        }
+        camera
     }
 }

@@ -109,10 +109,10 @@ impl CaptureDialog {
                 self.timing.seconds = number(ui, "capture seconds", self.timing.seconds, MAX_SECONDS, " s");
                 self.timing.fps = number(ui, "capture fps", self.timing.fps, MAX_FPS, " fps");
             });
-            ui.weak(if mode == CameraMode::Fly {
-                "The autopilot flies on from where the plane is."
-            } else {
-                "The camera circles its target once. Pick the fly camera to film a flight."
+            ui.weak(match mode {
+                CameraMode::Fly => "The autopilot flies on from where the plane is.",
+                CameraMode::Walk => "The camera walks straight ahead.",
+                _ => "The camera circles its target once. Pick the fly camera to film a flight.",
             });
         }
         file_row(ui, "File", "capture path", &mut self.path)

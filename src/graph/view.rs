@@ -8,7 +8,7 @@ use crate::node::{Limits, Param, Params, Position, Role, Value, choice, find_par
 
 choice! {
     #[derive(serde::Serialize, serde::Deserialize)]
-    pub(crate) enum CameraMode { Orbit = "orbit", Free = "free", Top = "top", Fly = "fly" }
+    pub(crate) enum CameraMode { Orbit = "orbit", Free = "free", Top = "top", Fly = "fly", Walk = "walk" }
 }
 
 choice! {
@@ -19,9 +19,9 @@ params! {
     /// The camera, the light and the scenery.
     #[derive(Clone, PartialEq)]
     pub(crate) struct ViewSettings {
-        /// orbit turns about a point, free about the eye, top looks straight down, and fly follows a plane.
+        /// orbit turns about a point, free about the eye, top looks down, fly follows a plane, and walk is on foot.
         pub camera: CameraMode = CameraMode::Orbit => role(Role::SetInViewport);
-        /// The point that the camera looks at.
+        /// The point that the camera looks at, or where the walker stands.
         pub target_m: Position = Position([8000.0, 8000.0]) => role(Role::SetInViewport);
         /// The height of that point.
         pub altitude_m: f64 = 0.0, Limits::POSITION => role(Role::SetInViewport);

@@ -227,16 +227,23 @@ impl Block {
 
     /// Returns the height of the ground or its water at a position, or that of the coarser mesh if it is higher.
     pub fn top_m(&self, position_m: DVec2) -> Option<f32> {
-        let top_m = |point: GroundPoint| point.height_m + self.uniforms.cover_has_depth * point.cover.max(0.0);
+        Some(self.with_water_m(self.ground_at(position_m)?).max(self.mesh_top_m(position_m)?))
+    }
+
+    fn with_water_m(&self, point: GroundPoint) -> f32 {
+        point.height_m + self.uniforms.cover_has_depth * point.cover.max(0.0)
+    }
+
+    /// Returns the height of the mesh of the ground or its water at a position.
+    pub fn mesh_top_m(&self, position_m: DVec2) -> Option<f32> {
         let (corners, t) = self.corners_around(position_m, self.uniforms.cells_per_quad)?;
-        let [nw, ne, sw, se] = corners.map(top_m);
+        let [nw, ne, sw, se] = corners.map(|corner| self.with_water_m(corner));
         // The quad is two triangles, which meet along the diagonal from north-east to south-west.
-        let mesh_m = if t.x + t.y > 1.0 {
+        Some(if t.x + t.y > 1.0 {
             se + (1.0 - t.x) * (sw - se) + (1.0 - t.y) * (ne - se)
         } else {
             nw + t.x * (ne - nw) + t.y * (sw - nw)
-        };
-        Some(top_m(self.ground_at(position_m)?).max(mesh_m))
+        })
     }
 }
 

@@ -2,27 +2,29 @@
 //!
 //! Positions are in metres from the world's north-west corner, with x east, y up and z south.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
-use glam::{DMat4, DVec3, Vec3Swizzles};
+use glam::{DMat4, DVec2, DVec3, Vec3Swizzles};
 
 use super::projection::{Projection, direction};
 use super::scene::Scene;
+use super::walker::EYE_HEIGHT_M;
 use crate::graph::{CameraMode, ViewSettings};
 
-/// The eye stays at least this far above the ground, unless it is very close to its target.
-const EYE_HEIGHT_M: f64 = 1.7;
+/// The walker's near plane. It is close enough that a cliff beside the walker is not cut open.
+const WALKER_NEAR_M: f64 = 0.05;
 
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Camera {
     pub mode: CameraMode,
-    /// The point that the camera looks at.
+    /// The point that the camera looks at, or the ground that the walker stands on.
     pub target_m: DVec3,
     /// The direction of view, clockwise from north.
     pub heading_rad: f64,
     /// The angle of view below the horizontal.
     pub pitch_rad: f64,
     /// The distance from the eye to the target. At 0 the camera ignores its target, and frames the whole world.
+    /// The walker does not use it.
     pub distance_m: f64,
 }
 
@@ -58,7 +60,19 @@ impl Camera {
     }
 
     pub fn eye_m(&self) -> DVec3 {
+        if self.mode == CameraMode::Walk {
+            return self.target_m + DVec3::Y * EYE_HEIGHT_M;
+        }
         self.target_m - self.forward() * self.distance_m
+    }
+
+    /// Returns the camera of a video's frame. The walker has gone forwards for `time_s` by then, and any other camera
+    /// has made `revolutions` around its target.
+    pub(super) fn later_in_video(self, time_s: f64, revolutions: f64) -> Self {
+        if self.mode == CameraMode::Walk {
+            return self.walked(DVec2::Y, time_s);
+        }
+        Self { heading_rad: self.heading_rad + TAU * revolutions, ..self }
     }
 
     /// Returns the height that the picture spans at the target.
@@ -66,9 +80,12 @@ impl Camera {
         self.distance_m * span_per_m(view)
     }
 
-    /// Returns this camera if it has a distance. Otherwise it gives it the target and the distance that frame the
-    /// whole world, in a picture whose width is `aspect` times its height.
-    pub fn or_framing_the_world(self, scene: &Scene, view: &ViewSettings, aspect: f64) -> Self {
+    /// Returns this camera with a definite place in a scene. The walker is put on the ground. Any other camera that has
+    /// no distance frames the whole world, in a picture whose width is `aspect` times its height.
+    pub fn placed_in(self, scene: &Scene, view: &ViewSettings, aspect: f64) -> Self {
+        if self.mode == CameraMode::Walk {
+            return self.standing_in(scene, view);
+        }
         if self.distance_m > 0.0 {
             return self;
         }
@@ -86,10 +103,12 @@ impl Camera {
     /// Returns the projection onto a picture of this size. It lifts the eye if that would be underground.
     pub fn projection(self, scene: &Scene, view: &ViewSettings, [width_px, height_px]: [u32; 2]) -> Projection {
         let aspect = f64::from(width_px) / f64::from(height_px);
-        let camera = self.or_framing_the_world(scene, view, aspect);
+        let camera = self.placed_in(scene, view, aspect);
         let [_, up, forward] = camera.axes();
         let mut eye_m = camera.eye_m();
         let is_map = camera.mode == CameraMode::Top;
+        let perspective =
+            |near_m| DMat4::perspective_infinite_reverse_rh(view.field_of_view_deg.to_radians(), aspect, near_m);
         let view_to_clip = if is_map {
             let ([low_m, high_m], half_m) = (scene.range_m.map(f64::from), 0.5 * camera.span_m(view));
             // Finer levels, and places outside the world square, may lie beyond the scene's range of heights.
@@ -97,13 +116,14 @@ impl Camera {
             eye_m.y = high_m + headroom_m;
             // The near and the far plane are swapped, which reverses the depth.
             DMat4::orthographic_rh(-half_m * aspect, half_m * aspect, -half_m, half_m, 3.0 * headroom_m, 0.0)
+        } else if camera.mode == CameraMode::Walk {
+            perspective(WALKER_NEAR_M)
         } else {
             if scene.ground_may_reach(eye_m.y) || view.sea {
                 let clearance_m = EYE_HEIGHT_M.min(0.1 * camera.distance_m);
                 eye_m.y = eye_m.y.max(scene.surface_height_m(eye_m.xz(), view) + clearance_m);
             }
-            let near_m = (0.002 * camera.distance_m).min(0.5);
-            DMat4::perspective_infinite_reverse_rh(view.field_of_view_deg.to_radians(), aspect, near_m)
+            perspective((0.002 * camera.distance_m).min(0.5))
         };
         Projection {
             eye_m,

@@ -1,6 +1,5 @@
 //! Writes a picture or a video of a scene. Each frame waits until all its detail is loaded.
 
-use std::f64::consts::TAU;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -143,8 +142,8 @@ impl<'a> CaptureRenderer<'a> {
         Ok(Self { capture, monitor, scene, view, flight, whole_target, region_target })
     }
 
-    /// Returns a frame as rows of 8-bit RGB. A flight has lasted `time_s` by then, and any other camera has made
-    /// `revolutions` around its target.
+    /// Returns a frame as rows of 8-bit RGB. A flight or a walk has lasted `time_s` by then, and any other camera has
+    /// made `revolutions` around its target.
     pub fn render_rgb(&mut self, time_s: f64, revolutions: f64) -> Result<Vec<u8>> {
         let projection = self.move_camera_and_load(time_s, revolutions)?;
         let (size, path) = (UVec2::from(self.capture.size), self.capture.quality.shading_path());
@@ -182,7 +181,7 @@ impl<'a> CaptureRenderer<'a> {
     fn move_camera_and_load(&mut self, time_s: f64, revolutions: f64) -> Result<Projection> {
         let Self { capture, monitor, scene, view, flight, .. } = self;
         let Some(flight) = flight else {
-            let camera = Camera { heading_rad: capture.camera.heading_rad + TAU * revolutions, ..capture.camera };
+            let camera = capture.camera.later_in_video(time_s, revolutions);
             return scene.load_all(|| camera.projection(scene, view, capture.size), view, monitor);
         };
         flight.advance(time_s - flight.time_s, None, scene, view);

@@ -51,6 +51,7 @@ mod trees;
 mod uniform_struct;
 mod uniforms;
 mod viewpoint;
+mod walker;
 
 #[cfg(test)]
 mod pictures;

@@ -28,7 +28,7 @@ const MAX_RANGE_CELLS: f64 = 3000.0;
 /// How far trees may stick out of their patch's bounding box.
 const TREE_MARGIN_M: f64 = 30.0;
 /// How long a block that has just been loaded takes to morph out of its parent.
-const FADE_TIME: Duration = Duration::from_millis(400);
+pub(super) const FADE_TIME: Duration = Duration::from_millis(400);
 
 /// The shape of a scene's quadtree. Its blocks are in a [`BlockCache`].
 pub(super) struct Quadtree {

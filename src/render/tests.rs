@@ -281,6 +281,22 @@ fn the_plane_never_enters_the_ground_whatever_the_pilot_does() {
 }
 
 #[test]
+fn the_walkers_eye_is_at_head_height_over_ground_or_sea_and_inside_the_world() {
+    let slope = Ground::new(65, |x, _| 0.25 * x);
+    let fixture = Fixture::new(slope.through("blur", r#""radius": 1"#), "sea=true sea_level=1000");
+    let assert_eye = |walker: Camera, expected_m: [f64; 3]| {
+        let eye_m = fixture.projection(walker).eye_m;
+        assert!(eye_m.distance(expected_m.into()) < 0.2, "{eye_m}");
+    };
+    let walker = camera(CameraMode::Walk, [6010.0, -300.0, 9000.0], 0.4, 0.0);
+    assert_eye(walker, [6010.0, 1504.2, 9000.0]);
+    assert_eye(camera(CameraMode::Walk, [2000.0, 9e3, 9e4], 0.0, 5000.0), [2000.0, 1001.7, 15_999.9]);
+    // Ten seconds of a video cover 14 m.
+    let eastwards = Camera { heading_rad: 90.0_f64.to_radians(), ..walker };
+    assert_eye(eastwards.later_in_video(10.0, 0.5), [6024.0, 1507.7, 9000.0]);
+}
+
+#[test]
 fn the_autopilot_stays_over_a_world_that_ends() {
     let fixture = Fixture::new(single("noise", ""), "");
     fixture.projection(map_camera([8e3; 2], 200.0));

@@ -94,16 +94,41 @@ fn an_idle_editor_draws_no_frames_and_asks_for_none() {
     assert_eq!((driver.editor.viewport.statistics.frames, delay), (frames, Duration::MAX));
 }
 
+/// Holds a key down for a few frames, with the pointer over the viewport.
+fn hold(driver: &mut Driver, key: Key) {
+    let event = |pressed| Event::Key { key, physical_key: None, pressed, repeat: false, modifiers: Modifiers::NONE };
+    driver.send([Event::PointerMoved(driver.rect("viewport").center()), event(true)]);
+    driver.send([event(false)]);
+}
+
+#[test]
+fn the_walker_starts_where_the_camera_looked_and_leaves_an_orbit_about_its_place() {
+    let mut driver = Driver::new(Document::new(graph(r#""land": (kind: "noise")"#)));
+    driver.previewed();
+    let (scene, view) = (driver.editor.viewport.scene.clone().unwrap(), driver.graph().view());
+    let size = driver.rect("viewport").size();
+    let from_above = driver.editor.viewport.camera.projection(&scene, &view, [size.x as u32, size.y as u32]);
+    driver.click("Walk");
+    let start = driver.editor.viewport.camera;
+    assert!(from_above.uv_of(start.target_m).unwrap().distance(glam::DVec2::splat(0.5)) < 0.01);
+    assert_eq!(start.pitch_rad, 0.0);
+
+    hold(&mut driver, Key::D);
+    let walker = driver.editor.viewport.camera;
+    let step_m = (walker.target_m - start.target_m).with_y(0.0);
+    assert!(step_m.normalize().dot(start.axes()[0]) > 0.999 && step_m.length() < 3.0, "{step_m}");
+
+    driver.click("Walk");
+    let orbit = driver.editor.viewport.camera;
+    assert_eq!(orbit.mode, crate::graph::CameraMode::Orbit);
+    assert!((orbit.target_m - walker.target_m).with_y(0.0).length() < 0.01);
+    assert!(orbit.eye_m().y > orbit.target_m.y + 50.0);
+}
+
 #[test]
 fn the_free_camera_walks_and_the_plane_is_steered() {
     let mut driver = Driver::new(Document::new(graph(r#""land": (kind: "noise")"#)));
     driver.previewed();
-    let hold = |driver: &mut Driver, key: Key| {
-        let event =
-            |pressed| Event::Key { key, physical_key: None, pressed, repeat: false, modifiers: Modifiers::NONE };
-        driver.send([Event::PointerMoved(driver.rect("viewport").center()), event(true)]);
-        driver.send([event(false)]);
-    };
     driver.clicks(&["list camera", "choice free"]);
     // The first step also gives the camera a position of its own, so only the second is measured.
     hold(&mut driver, Key::W);

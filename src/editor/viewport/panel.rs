@@ -57,6 +57,7 @@ impl Viewport {
         let size = response.rect.size() * response.ctx.pixels_per_point();
         let size_px = [size.x, size.y].map(|side| (side.round() as u32).max(1));
         let mut viewpoint = Viewpoint { camera: self.camera, flight: None, view: session.graph().view(), size_px };
+        self.size_px = size_px;
         self.has_pointer = response.contains_pointer();
         self.section.is_on &= self.camera.mode == CameraMode::Top;
         if let Some(scene) = &self.scene {

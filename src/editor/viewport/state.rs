@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use eframe::egui;
+use glam::DVec2;
 
 use super::map::CrossSection;
 use super::picture::{RegisterTexture, ViewportPicture};
@@ -18,6 +19,9 @@ use crate::{Engine, Error, Graph, Link, Problem, Result, Value};
 
 /// The most problems that one message lists.
 const MAX_PROBLEMS_SHOWN: usize = 4;
+/// How far from the walker's place the next camera starts, and how far it looks down.
+const AFTER_WALK_DISTANCE_M: f64 = 200.0;
+const AFTER_WALK_PITCH_DEG: f64 = 25.0;
 
 /// Everything that the choice of scene depends on. It is cheap to compare in every frame.
 #[derive(PartialEq)]
@@ -41,6 +45,8 @@ pub struct Viewport {
     pub(super) shows_statistics: bool,
 
     pub camera: Camera,
+    /// The size of the picture in the last frame.
+    pub(super) size_px: [u32; 2],
     /// The camera to return to when the user leaves the map.
     camera_before_map: Option<Camera>,
     pub pilot: Pilot,
@@ -79,6 +85,7 @@ impl Viewport {
             preview_resolution: None,
             shows_statistics: false,
             camera: Camera::saved_in(&graph.view()),
+            size_px: [1, 1],
             camera_before_map: None,
             pilot: Pilot::default(),
             section: CrossSection::default(),
@@ -178,6 +185,12 @@ impl Viewport {
 
     /// Switches to another kind of camera, which stays where the last one was as far as it can.
     pub(super) fn set_camera_mode(&mut self, mode: CameraMode, view: &ViewSettings) {
+        let previous = self.camera;
+        match (previous.mode == CameraMode::Walk, mode == CameraMode::Walk) {
+            (false, true) => self.start_walking(view),
+            (true, false) => self.stop_walking(view),
+            _ => {}
+        }
         let is_flying = mode == CameraMode::Fly;
         let flight = self.scene.as_ref().filter(|_| is_flying).map(|scene| Flight::start(self.camera, scene, view));
         self.pilot = Pilot { flight, is_flying, is_manual: false };
@@ -186,7 +199,7 @@ impl Viewport {
             self.camera.distance_m = 20.0 * view.clearance_m;
         }
         if mode == CameraMode::Top && self.camera.mode != mode {
-            self.camera_before_map = Some(self.camera);
+            self.camera_before_map = Some(previous);
             if !view.endless {
                 // A distance of 0 frames the whole world.
                 self.camera.distance_m = 0.0;
@@ -195,6 +208,27 @@ impl Viewport {
             self.camera = camera;
         }
         self.camera.mode = mode;
+    }
+
+    /// Puts the camera on the ground in the middle of the picture, or under its target if the sky is there.
+    fn start_walking(&mut self, view: &ViewSettings) {
+        if let Some(scene) = &self.scene {
+            let projection = self.camera.projection(scene, view, self.size_px);
+            let target_m = self.camera.placed_in(scene, view, 1.0).target_m;
+            self.camera.target_m = scene.pick(&projection, DVec2::splat(0.5), view).unwrap_or(target_m);
+        }
+        if self.camera.mode == CameraMode::Top {
+            // The map has north at the top.
+            self.camera.heading_rad = 0.0;
+        }
+        self.camera.pitch_rad = 0.0;
+    }
+
+    /// Makes the camera look down on the place where the walker stood.
+    fn stop_walking(&mut self, view: &ViewSettings) {
+        let walker = self.scene.as_ref().map_or(self.camera, |scene| self.camera.standing_in(scene, view));
+        let (distance_m, pitch_rad) = (AFTER_WALK_DISTANCE_M, AFTER_WALK_PITCH_DEG.to_radians());
+        self.camera = Camera { mode: CameraMode::Orbit, distance_m, pitch_rad, ..walker };
     }
 
     /// Switches to the map, or back to the camera that it replaced.

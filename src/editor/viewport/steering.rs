@@ -13,10 +13,12 @@ use crate::render::{Camera, Flight, FlightControls, Scene, Viewpoint};
 const MAX_FRAME_S: f64 = 0.25;
 /// How far the orbit camera turns for a drag across the viewport's height.
 const ORBIT_RAD_PER_HEIGHT: f64 = 3.0;
-/// The same for the free camera.
+/// The same for the free camera and the walker.
 const LOOK_RAD_PER_HEIGHT: f64 = 1.2;
 /// The orbit camera can look up by this much.
 const MIN_ORBIT_PITCH_RAD: f64 = -0.3;
+/// How many times faster than a walk a run is.
+const RUNNING_PACES: f64 = 5.0;
 
 /// The state of the fly camera.
 #[derive(Default)]
@@ -43,6 +45,7 @@ pub fn hint(mode: CameraMode) -> &'static str {
         CameraMode::Free => "Drag to look · W A S D to move · Q E for down and up · Shift for speed",
         CameraMode::Top => "Drag to pan · scroll to zoom",
         CameraMode::Fly => "Arrows or W A S D to steer · Q E for speed · P for the autopilot · Space to pause",
+        CameraMode::Walk => "Drag to look · W A S D to walk · Shift to run · double-click to go there",
     }
 }
 
@@ -116,24 +119,26 @@ pub fn steer(viewpoint: &mut Viewpoint, pilot: &mut Pilot, scene: &Scene, respon
 
     let uses_left_button = response.dragged_by(PointerButton::Primary) || response.double_clicked();
     let belongs_to_tool = left == LeftButton::UsesTool && uses_left_button && !input.holds_alt;
-    let is_walking = mode == CameraMode::Free && input.holds_a_key();
-    let has_input = input.drag != DVec2::ZERO || input.zoom != 1.0 || is_walking || response.double_clicked();
+    let is_moving = matches!(mode, CameraMode::Free | CameraMode::Walk) && input.holds_a_key();
+    let has_input = input.drag != DVec2::ZERO || input.zoom != 1.0 || is_moving || response.double_clicked();
     if belongs_to_tool || !has_input {
         return;
     }
     let terrain = TerrainView { scene, projection: viewpoint.projection(scene), view: &viewpoint.view, response };
-    let mut camera = viewpoint.camera.or_framing_the_world(scene, terrain.view, response.rect.aspect_ratio().into());
+    let mut camera = viewpoint.camera.placed_in(scene, terrain.view, response.rect.aspect_ratio().into());
     if mode == CameraMode::Free {
         move_freely(&mut camera, &terrain, &input);
     } else if let Some(point_m) = response.double_clicked().then(|| terrain.hovered_ground_m()).flatten() {
         camera.target_m = point_m;
+    } else if mode == CameraMode::Walk {
+        walk(&mut camera, &terrain, &input);
     } else if input.drag_turns && mode != CameraMode::Top {
         turn(&mut camera, input.drag * ORBIT_RAD_PER_HEIGHT, MIN_ORBIT_PITCH_RAD);
     } else {
         pan_and_zoom(&mut camera, &terrain, &input);
     }
     viewpoint.camera = camera;
-    if is_walking {
+    if is_moving {
         response.ctx.request_repaint();
     }
 }
@@ -167,6 +172,13 @@ fn move_freely(camera: &mut Camera, terrain: &TerrainView<'_>, input: &CameraInp
         eye_m += input.pan(camera) * height_m;
     }
     camera.target_m = eye_m + camera.forward() * camera.distance_m;
+}
+
+/// Turns and moves the walker. Any drag looks around, so that one can steer while Shift is held to run.
+fn walk(camera: &mut Camera, terrain: &TerrainView<'_>, input: &CameraInput) {
+    turn(camera, input.drag * LOOK_RAD_PER_HEIGHT, -FRAC_PI_2);
+    let paces = input.keys.xy().normalize_or_zero() * if input.holds_shift { RUNNING_PACES } else { 1.0 };
+    *camera = camera.walked(paces, input.frame_s).standing_in(terrain.scene, terrain.view);
 }
 
 /// Pans, and zooms about the ground under the pointer. That point stays put, so zooming in always reaches the ground.

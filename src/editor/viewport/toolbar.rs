@@ -31,8 +31,15 @@ pub fn show(
     if let Some(mode) = drop_down(ui, "camera", &viewport.camera.mode) {
         viewport.set_camera_mode(mode, view);
     }
+    let is_walking = viewport.camera.mode == CameraMode::Walk;
+    if toggle_button(ui, "Walk", is_walking).on_hover_text("Stand on the ground in the middle of the view").clicked() {
+        viewport.set_camera_mode(if is_walking { CameraMode::Orbit } else { CameraMode::Walk }, view);
+    }
     if ui.button("Reset view").on_hover_text("Show the whole world").marked("Reset view").clicked() {
-        let mode = if viewport.camera.mode == CameraMode::Fly { CameraMode::Orbit } else { viewport.camera.mode };
+        let mode = match viewport.camera.mode {
+            CameraMode::Fly | CameraMode::Walk => CameraMode::Orbit,
+            mode => mode,
+        };
         viewport.camera = Camera { mode, ..Camera::saved_in(&Graph::default().view()) };
         viewport.pilot = Pilot::default();
     }

@@ -1,5 +1,12 @@
 //! The textures of materials: those that we generate, and those from a user's files.
 
+mod canvas;
+mod dice;
+mod fracture;
+mod map;
+mod noise;
+mod stamps;
+
 use std::sync::Arc;
 
 use glam::Vec3;

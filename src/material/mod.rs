@@ -5,13 +5,16 @@ mod dice;
 mod fracture;
 mod map;
 mod noise;
+mod recipes;
+mod srgb;
 mod stamps;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::Vec3;
 
-use crate::node::{Layer, Material};
+use self::dice::Dice;
+use crate::node::{Color, Layer, Material};
 
 /// The texels along a side of every texture.
 pub(crate) const TEXELS: usize = 512;
@@ -19,6 +22,8 @@ pub(crate) const TEXELS: usize = 512;
 pub(crate) const MEAN_ALBEDO_BYTE: f32 = 64.0;
 /// The slope that the byte 255 stands for. The byte 0 stands for its negative.
 pub(crate) const MAX_SLOPE: f32 = 2.0;
+/// The number of built-in materials.
+const MATERIALS: usize = Material::Ice as usize + 1;
 
 /// A square of a material that repeats without a seam. Rows run down the texture, which on a cliff is downwards.
 pub(crate) struct Texture {
@@ -36,6 +41,32 @@ pub(crate) struct Textures {
     pub close: Texture,
     /// Some tens of metres of it, as it is seen from the air.
     pub wide: Texture,
+    /// Ever smaller copies of each texture's albedo, which are made when a bake first needs them.
+    reductions: [OnceLock<Vec<Vec<[u8; 4]>>>; 2],
+}
+
+impl Textures {
+    fn new(close: Texture, wide: Texture) -> Self {
+        Self { close, wide, reductions: Default::default() }
+    }
+
+    /// Returns a built-in material's textures, which are generated once in a process.
+    fn built_in(material: Material) -> Arc<Self> {
+        static GENERATED: [OnceLock<Arc<Textures>>; MATERIALS] = [const { OnceLock::new() }; MATERIALS];
+        let generate = || {
+            let ([close, wide], seed) = (recipes::of(material), 2 * material as u32);
+            // This is a plain thread because a rayon worker that waited here could take up a task that needs this
+            // same material, and wait for itself.
+            std::thread::scope(|scope| {
+                let paint_wide = move || wide(&mut Dice::new(seed + 1));
+                let helper = std::thread::Builder::new().spawn_scoped(scope, paint_wide);
+                let close = close(&mut Dice::new(seed));
+                let wide = helper.ok().and_then(|helper| helper.join().ok()).unwrap_or_else(paint_wide);
+                Arc::new(Self::new(close, wide))
+            })
+        };
+        GENERATED[material as usize].get_or_init(generate).clone()
+    }
 }
 
 /// How a layer looks.
@@ -51,32 +82,45 @@ pub(crate) struct Appearance {
 
 impl Appearance {
     pub fn of(layer: &Layer) -> Self {
-        let plain = |size_m| Texture {
-            size_m,
-            albedo_and_height: vec![[64, 64, 64, 128]; TEXELS * TEXELS],
-            slope_and_roughness: vec![[128, 128, 220, 255]; TEXELS * TEXELS],
-        };
-        let textures = Arc::new(Textures { close: plain(3.0), wide: plain(48.0) });
-        Self { textures, albedo: mean_albedo(layer.material), problems: Vec::new() }
+        Self { textures: Textures::built_in(layer.material), albedo: layer.swatch(), problems: Vec::new() }
     }
 }
 
-/// Returns the mean albedo of a built-in material, in linear RGB.
-fn mean_albedo(material: Material) -> Vec3 {
-    Vec3::from(match material {
-        Material::Granite => [0.19, 0.18, 0.17],
-        Material::Limestone => [0.33, 0.31, 0.27],
-        Material::Sandstone => [0.36, 0.17, 0.085],
-        Material::Basalt => [0.06, 0.057, 0.056],
-        Material::Scree => [0.23, 0.22, 0.2],
-        Material::Gravel => [0.24, 0.22, 0.19],
-        Material::Sand => [0.48, 0.36, 0.21],
-        Material::Mud => [0.12, 0.09, 0.06],
-        Material::Soil => [0.14, 0.09, 0.052],
-        Material::Grass => [0.075, 0.115, 0.03],
-        Material::DryGrass => [0.22, 0.18, 0.075],
-        Material::ForestFloor => [0.06, 0.052, 0.025],
-        Material::Snow => [0.82, 0.84, 0.87],
-        Material::Ice => [0.42, 0.52, 0.58],
-    })
+/// Moves a linear albedo towards a tint's colour, as far as the tint's alpha says.
+fn tinted(albedo: Vec3, tint: Color) -> Vec3 {
+    albedo.lerp(Vec3::from([0, 1, 2].map(|channel| srgb::to_linear(tint.channel(channel)))), tint.channel(3))
+}
+
+impl Layer {
+    /// Returns the tinted mean albedo of the layer's material in linear RGB. It reads no file and makes no texture.
+    pub fn swatch(&self) -> Vec3 {
+        tinted(self.material.mean_albedo(), self.tint)
+    }
+}
+
+impl Material {
+    /// Returns whether this is bedrock, whose textures are made to be seen on a cliff.
+    pub fn is_rock(self) -> bool {
+        matches!(self, Self::Granite | Self::Limestone | Self::Sandstone | Self::Basalt)
+    }
+
+    /// Returns the mean albedo in linear RGB.
+    pub fn mean_albedo(self) -> Vec3 {
+        Vec3::from(match self {
+            Self::Granite => [0.19, 0.18, 0.17],
+            Self::Limestone => [0.33, 0.31, 0.27],
+            Self::Sandstone => [0.36, 0.17, 0.085],
+            Self::Basalt => [0.06, 0.057, 0.056],
+            Self::Scree => [0.23, 0.22, 0.2],
+            Self::Gravel => [0.24, 0.22, 0.19],
+            Self::Sand => [0.48, 0.36, 0.21],
+            Self::Mud => [0.12, 0.09, 0.06],
+            Self::Soil => [0.14, 0.09, 0.052],
+            Self::Grass => [0.075, 0.115, 0.03],
+            Self::DryGrass => [0.22, 0.18, 0.075],
+            Self::ForestFloor => [0.06, 0.052, 0.025],
+            Self::Snow => [0.82, 0.84, 0.87],
+            Self::Ice => [0.42, 0.52, 0.58],
+        })
+    }
 }

@@ -1,9 +1,11 @@
 //! The textures of materials: those that we generate, and those from a user's files.
 
+mod baking;
 mod canvas;
 mod dice;
 mod fracture;
 mod map;
+mod maps;
 mod noise;
 mod recipes;
 mod srgb;

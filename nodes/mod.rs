@@ -99,6 +99,7 @@ register! {
     color {
         color_ramp::ColorRamp,
         color_mix::ColorMix,
+        layer::Layer,
         splat::Splat,
         normal_map::NormalMap,
     }

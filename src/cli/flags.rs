@@ -118,7 +118,7 @@ impl Override {
         let declared = graph.node(&self.node).ok().and_then(|node| node.kind().ok()?.param(&self.param).ok());
         let value = match (declared.map(|param| param.param_type), Value::parse(&self.text)) {
             (_, text @ Value::Text(_)) => text,
-            (Some(ParamType::Path), _) => self.text.as_str().into(),
+            (Some(ParamType::Path | ParamType::Name), _) => self.text.as_str().into(),
             (Some(ParamType::Range | ParamType::Position), Value::Raw(_)) => Value::parse(&format!("({})", self.text)),
             (_, value) => value,
         };

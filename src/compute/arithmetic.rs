@@ -1,7 +1,7 @@
 //! Sample-by-sample arithmetic that many nodes share.
 
 use super::math::{lerp, max, min, saturate};
-use super::{Compute, Kernel, Plane, PlaneView, Row, kernel};
+use super::{Compute, Kernel, Plane, PlaneView, Row, Table, kernel};
 use crate::Result;
 use crate::field::Window;
 
@@ -74,7 +74,27 @@ impl Kernel<1, 1> for HardClamp {
     }
 }
 
+kernel! {
+    struct TakeShare {}
+    shader ["lib/take_share.wgsl"], reads [whole, share], writes 2
+}
+
+impl Kernel<2, 2> for TakeShare {
+    #[inline(always)]
+    fn row(&self, row: Row<'_>, [whole, share]: [PlaneView<'_>; 2], [taken, rest]: [&mut [f32]; 2]) {
+        for (((taken, rest), whole), share) in taken.iter_mut().zip(rest).zip(whole.under(row)).zip(share.under(row)) {
+            *taken = share * whole;
+            *rest = max(whole - *taken, 0.0);
+        }
+    }
+}
+
 impl Compute<'_> {
+    /// Returns the part of `whole` that `share` takes, and the rest.
+    pub fn take_share(&self, whole: &Plane, share: &Plane) -> Result<[Plane; 2]> {
+        self.run_with(TakeShare {}, whole.window(), [whole, share], &Table::default())
+    }
+
     pub fn clamp(&self, source: &Plane, [low, high]: [f32; 2]) -> Result<Plane> {
         self.run(HardClamp { low, high }, source.window(), [source])
     }

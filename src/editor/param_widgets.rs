@@ -72,6 +72,10 @@ pub fn show(ui: &mut Ui, param: &Param, value: &Value, world: World) -> Option<P
         }
         ParamType::Switch | ParamType::Strokes(_) => None,
         ParamType::Path => path(ui, param.name, value.text()?),
+        ParamType::Name => {
+            let typed = entered_text(ui, &format!("text {}", param.name), value.text()?, ui.available_width(), false);
+            set(typed.map(|name| name.trim().into()))
+        }
     })
 }
 

@@ -50,6 +50,7 @@ pub fn port(port_type: PortType) -> Color32 {
         PortType::Height => Color32::from_rgb(206, 174, 112),
         PortType::Mask => Color32::from_rgb(150, 162, 180),
         PortType::Color => Color32::from_rgb(206, 116, 190),
+        PortType::Surface => Color32::from_rgb(118, 196, 120),
     }
 }
 

@@ -14,6 +14,7 @@ use glam::Vec3;
 use super::session::Session;
 use crate::error::guarded;
 use crate::eval::identity;
+use crate::material::Appearance;
 use crate::{Engine, Error, Field, Graph, Link, Monitor, Request, Result};
 
 const RESOLUTION: u32 = 97;
@@ -182,19 +183,38 @@ fn make_thumbnail(
     for &sample in field.samples().iter().take(3 * field.grid().window.area()) {
         histogram[((normalized(sample) * HISTOGRAM_BINS as f32) as usize).min(HISTOGRAM_BINS - 1)] += 1;
     }
-    let image = Arc::new(shaded(&field, is_terrain, normalized));
+    let layers = if graph.is_surface(link) { graph.surface_layers(link)? } else { Vec::new() };
+    let mut appearances: Vec<Appearance> = layers.iter().map(Appearance::of).collect();
+    let image = if layers.is_empty() { shaded(&field, is_terrain, normalized) } else { layered(&field, &appearances) };
     let record = engine.run_records(graph, link).pop().filter(|(node, _)| *node == link.node);
     let (slowest_ms, remarks) = record.map(|(_, record)| (record.slowest.as_secs_f64() * 1e3, record.remarks)).unzip();
+    // The top layer is the node's own, unless the node is bypassed.
+    let is_bypassed = graph.node(&link.node)?.is_bypassed;
+    let file_problems = appearances.pop().filter(|_| !is_bypassed).map(|appearance| appearance.problems);
     Ok(Thumbnail {
         identity,
-        image,
+        image: Arc::new(image),
         texture: None,
         range,
         is_terrain,
         histogram,
         slowest_ms,
-        remarks: remarks.unwrap_or_default(),
+        remarks: file_problems.or(remarks).unwrap_or_default(),
     })
+}
+
+/// Draws a surface in the mean colours of its layers.
+fn layered(weights: &Field, appearances: &[Appearance]) -> ColorImage {
+    let window = weights.grid().window;
+    let pixel = |index: usize| {
+        let weights = weights.samples()[index..].iter().step_by(window.area());
+        let albedo: Vec3 = weights.zip(appearances).map(|(&weight, appearance)| weight * appearance.albedo).sum();
+        Color32::from(egui::Rgba::from_rgb(albedo.x, albedo.y, albedo.z))
+    };
+    ColorImage {
+        size: [window.width as usize, window.height as usize],
+        pixels: (0..window.area()).map(pixel).collect(),
+    }
 }
 
 /// Draws a terrain lit from the north-west and tinted by height, a mask in grey, or a colour as it is.

@@ -6,7 +6,7 @@ use super::engine::Engine;
 use super::request::Request;
 use crate::field::{Field, Window, World};
 use crate::graph::{Edit, Graph, Link};
-use crate::node::{Kind, ParamType, PortType};
+use crate::node::{Input, Kind, ParamType, PortType};
 use crate::{Error, Result};
 
 /// How far the GPU may be from the CPU, as a share of the relief, RMS.
@@ -104,17 +104,25 @@ fn rms_difference(a: &Field, b: &Field) -> f64 {
 
 /// Returns a graph with a new node of `kind`, which is named after the kind and has noise on its required inputs.
 pub(crate) fn graph_around(kind: &Kind, world: World) -> Result<Graph> {
-    let sources = r#""in": (kind: "noise"), "in color": (kind: "color_ramp", inputs: {"height": "in"})"#;
+    let sources = r#""in": (kind: "noise"), "in color": (kind: "color_ramp", inputs: {"height": "in"}),
+        "in mask": (kind: "noise", params: {"amplitude": 1}), "in surface": (kind: "layer")"#;
     let mut graph = Graph::from_ron(&format!("(format: 1, nodes: {{{sources}}})"))?;
     let node = || kind.name.to_owned();
     graph.apply(Edit::SetWorld(world))?;
     graph.apply(Edit::Add { node: node(), kind: node(), at: [0.0; 2] })?;
-    for input in kind.inputs.iter().filter(|input| !input.optional) {
-        let from = if input.port_type == PortType::Color { "in color" } else { "in" };
+    // A layer does no work unless it has a mask and lies on another.
+    let is_a_layer = kind.inputs.contains(&Input::UNDER);
+    for input in kind.inputs.iter().filter(|input| !input.optional || is_a_layer) {
+        let from = match input.port_type {
+            PortType::Height => "in",
+            PortType::Mask => "in mask",
+            PortType::Color => "in color",
+            PortType::Surface => "in surface",
+        };
         graph.apply(Edit::Connect { from: from.into(), node: node(), input: input.name.into() })?;
     }
     for param in &kind.params {
-        let is_path = param.param_type == ParamType::Path;
+        let is_path = param.param_type == ParamType::Path && param.role.is_none();
         let value = if is_path { "example:massif.png".into() } else { param.new_node_value(world) };
         graph.apply(Edit::Set { node: node(), param: param.name.into(), value })?;
     }

@@ -11,7 +11,7 @@ use super::request::{Backend, EngineOptions, Evaluation, Request};
 use super::run::Run;
 use super::store::{RunRecord, Store};
 use crate::Result;
-use crate::compute::{Compute, Cpu, Gpu, HostBuffer, Plane, try_array};
+use crate::compute::{Compute, Cpu, Gpu, HostBuffer, Plane};
 use crate::field::{Field, Grid, SharedSamples};
 use crate::graph::{Graph, Link};
 use crate::node::{Overlay, Reach};
@@ -57,25 +57,41 @@ impl Engine {
         self.run(graph, output, request, |run, grid| {
             run_slow_steps(&run, grid.cell_m)?;
             let field = Field::new(grid, pull_to_host(&run, grid)?, run.plan.root.output.meaning);
+            let layers = if graph.is_surface(output) { graph.surface_layers(output)? } else { Vec::new() };
+            let field = field.with_layer_names(layers.into_iter().map(|layer| layer.name).collect());
             Ok(Evaluation { field, nodes: run.work.into_reports(run.plan) })
         })
     }
 
-    /// Evaluates the first `N` channels of `output`, and leaves them where they were computed. The grid must fit in one
-    /// buffer. An output with fewer channels repeats its last.
+    /// Returns the first `N` of [`Self::evaluate_resident_channels`]. An output with fewer channels repeats its last.
     pub(crate) fn evaluate_resident<const N: usize>(
         &self,
         graph: &Graph,
         output: &Link,
         request: &Request,
     ) -> Result<[Plane; N]> {
+        let channels = self.evaluate_resident_channels(graph, output, request)?;
+        Ok(std::array::from_fn(|channel| channels[channel.min(channels.len() - 1)].clone()))
+    }
+
+    /// Evaluates every channel of `output`, and leaves them where they were computed. The grid must fit in one buffer.
+    /// A surface gives the weight of each of its [layers](Graph::surface_layers).
+    pub(crate) fn evaluate_resident_channels(
+        &self,
+        graph: &Graph,
+        output: &Link,
+        request: &Request,
+    ) -> Result<Vec<Plane>> {
         self.run(graph, output, request, |mut run, grid| {
             request.monitor.begin_part(1.0);
             run.is_timed = false;
             run_slow_steps(&run, grid.cell_m)?;
-            let root = run.plan.root;
-            let last_channel = root.output.port_type.planes() - 1;
-            try_array(|channel| run.pull_finite(root.channel(channel.min(last_channel)), grid))
+            let mut channels = vec![None; run.channel_count()];
+            run.visit_channels(grid, &mut |channel, plane| {
+                channels[channel] = Some(plane);
+                Ok(())
+            })?;
+            Ok(channels.into_iter().flatten().collect())
         })
     }
 
@@ -169,8 +185,7 @@ impl Engine {
 /// Pulls every channel of the run's output on `grid`, and joins them in main memory.
 fn pull_to_host(run: &Run<'_>, grid: Grid) -> Result<SharedSamples> {
     let area = grid.window.area();
-    let channels = run.plan.root.output.port_type.planes();
-    let total_samples = area.saturating_mul(channels);
+    let total_samples = area.saturating_mul(run.channel_count());
     // One channel in one window is handed over as it is. Anything else is copied into `joined`.
     let mut only_plane = None;
     let mut joined: Option<HostBuffer> = None;
@@ -179,13 +194,13 @@ fn pull_to_host(run: &Run<'_>, grid: Grid) -> Result<SharedSamples> {
         if window.area() < total_samples && joined.is_none() {
             joined = Some(HostBuffer::new(total_samples)?);
         }
-        for channel in 0..channels {
-            let plane = run.pull_finite(run.plan.root.channel(channel), grid.with(window))?;
+        run.visit_channels(grid.with(window), &mut |channel, plane| {
             match &mut joined {
                 Some(joined) => plane.copy_into(&mut joined[channel * area..], grid.window)?,
                 None => only_plane = Some(plane.shared()?),
             }
-        }
+            Ok(())
+        })?;
         run.monitor().end_part();
         Ok(())
     })?;
@@ -203,9 +218,12 @@ pub(crate) fn world_bytes<'a>(graph: &Graph, outputs: impl Iterator<Item = &'a L
     Ok(by_node.values().sum())
 }
 
-/// Returns a hash that differs whenever `output` might, unless an imported file has changed. It reads no file.
+/// Returns a hash that differs whenever `output` might look different, unless a file has changed. It reads no file.
 pub(crate) fn identity(graph: &Graph, output: &Link) -> blake3::Hash {
     match Plan::new(graph, output, None) {
+        Ok(plan) if graph.is_surface(output) => {
+            blake3::keyed_hash(plan.content_hash().as_bytes(), format!("{:?}", graph.surface_layers(output)).as_bytes())
+        }
         Ok(plan) => plan.content_hash(),
         Err(error) => blake3::hash(error.to_string().as_bytes()),
     }

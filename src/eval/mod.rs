@@ -4,6 +4,7 @@
 mod agreement;
 mod branches;
 mod cache;
+mod channels;
 mod engine;
 mod files;
 mod held_memos;

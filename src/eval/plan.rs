@@ -9,7 +9,7 @@ use blake3::{Hash, Hasher};
 use super::files::FileHashes;
 use crate::field::World;
 use crate::graph::{Graph, GraphNode, Link};
-use crate::node::{Bypass, Input, Kind, Node, Output, Reach, Value};
+use crate::node::{Bypass, Input, Kind, Node, Output, Reach, Role, Value};
 use crate::{Error, Result};
 
 /// A chain of nodes is a chain of nested calls. This is the stack that is set aside for each node of the longest chain.
@@ -55,8 +55,8 @@ pub(super) struct Step {
     /// The name and the source of each input that is wired.
     pub inputs: Vec<(&'static str, Source)>,
     pub files: Vec<StepFile>,
-    /// Hashes the kind, the parameters, the files, the world and everything upstream, but no name or position. A key
-    /// in the cache adds the output, the cell size and the back end to this.
+    /// Hashes the kind, the parameters, the files, the world and everything upstream, but no name, position or
+    /// appearance. A key in the cache adds the output, the cell size and the back end to this.
     pub content_hash: Hash,
     /// Hashes only the kind and its files.
     pub files_hash: Hash,
@@ -83,6 +83,8 @@ pub(super) struct Plan {
     pub steps: Vec<Step>,
     /// The output that was asked for.
     pub root: Source,
+    /// If that output is a surface, the cover of each of its layers, from the bottom up.
+    pub layers: Vec<Source>,
 }
 
 impl Plan {
@@ -104,12 +106,16 @@ impl Plan {
             return Err(Error::Graph(problems));
         }
         let root = Source { step: nodes.len() - 1, output: *graph.port(output)?, channel: 0 };
-        let mut plan = Self { world: graph.world(), draft_cell_m, steps: Vec::new(), root };
+        let mut plan = Self { world: graph.world(), draft_cell_m, steps: Vec::new(), root, layers: Vec::new() };
         let step_indices: HashMap<&str, usize> =
             nodes.iter().enumerate().map(|(index, node)| (&*node.name, index)).collect();
         for node in nodes {
             let step = plan.step(graph, node, &step_indices, files);
             plan.steps.push(step.map_err(|error| Error::Node { name: node.name.clone(), cause: error.to_string() })?);
+        }
+        if graph.is_surface(output) {
+            let cover_of = |node: &GraphNode| Source { step: step_indices[&*node.name], ..root };
+            plan.layers = graph.layer_nodes(output)?.into_iter().map(cover_of).collect();
         }
         Ok(plan)
     }
@@ -164,12 +170,17 @@ impl Plan {
             }
         }
         let mut spellings: Vec<String> = values.iter().map(Value::to_string).collect();
+        for (spelling, _) in
+            spellings.iter_mut().zip(&kind.params).filter(|(_, own)| own.role == Some(Role::Appearance))
+        {
+            spelling.clear();
+        }
         let mut hasher = Hasher::new();
         hasher.update(format!("{} {}\n", kind.name, kind.version).as_bytes());
 
         let mut files = Vec::new();
         hasher.update(&[node.is_bypassed.into()]);
-        for (index, written) in node.paths().filter(|_| !node.is_bypassed) {
+        for (index, written) in node.imported_paths().filter(|_| !node.is_bypassed) {
             let path = graph.locate(written);
             let located = path.to_string_lossy().into_owned();
             let hash = hashes.map_or(Ok(blake3::hash(located.as_bytes())), |hashes| hashes.hash(&path))?;

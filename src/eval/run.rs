@@ -19,7 +19,7 @@ use super::store::Store;
 use super::timing::{Work, WorkLog};
 use crate::compute::{Compute, Plane};
 use crate::field::{Grid, Window};
-use crate::node::{Context, FRAMES, Input, Overlay};
+use crate::node::{Context, FRAMES, Input, Overlay, PortType};
 use crate::{Error, Result};
 
 /// A window this small is not halved again. If it does not fit, then a margin or the whole world is what is too large.
@@ -201,8 +201,9 @@ impl<'a> Run<'a> {
 fn evaluate_with_mask(step: &Step, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
     let plane = step.node.evaluate(cx, grid)?;
     assert_eq!(plane.window(), grid.window, "{} answered on another window", step.kind.name);
-    // Blending a bypassed node's input with itself would round it.
-    if step.is_bypassed || cx.output != step.kind.outputs[0] || !cx.is_wired(Input::MASK) {
+    // Blending a bypassed node's input with itself would round it, and a layer's mask is already in its cover.
+    let needs_no_blend = step.is_bypassed || cx.output.port_type == PortType::Surface;
+    if needs_no_blend || cx.output != step.kind.outputs[0] || !cx.is_wired(Input::MASK) {
         return Ok(plane);
     }
     let unchanged = cx.pull_or(step.kind.inputs[0].channel(cx.channel), grid, 0.0)?;

@@ -156,7 +156,7 @@ fn imported_place(graph: &Graph, link: &Link, format: Format) -> Result<Option<(
     // A file that cannot be opened is reported when its node is evaluated.
     let mut files = nodes
         .into_iter()
-        .flat_map(|node| node.paths())
+        .flat_map(|node| node.imported_paths())
         .filter_map(|(_, written)| Heightmap::open(&graph.locate(written), ReadOptions::default()).ok());
     Ok(files.find_map(|file| Some((file.header.place?, file.header.size))))
 }

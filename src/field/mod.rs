@@ -16,6 +16,7 @@ pub struct Field {
     grid: Grid,
     samples: SharedSamples,
     meaning: Meaning,
+    layer_names: Vec<String>,
 }
 
 /// What an output's samples stand for, which decides how they are shown and written.
@@ -30,6 +31,8 @@ pub(crate) enum Meaning {
     Normal,
     /// Four shares that sum to 1.
     Weights,
+    /// The weight of each layer of a surface, from the bottom up. They sum to 1.
+    Surface,
 }
 
 /// Samples with a shared owner. That is often the cache's own buffer, which saves a copy.
@@ -50,7 +53,11 @@ impl fmt::Debug for Field {
 impl Field {
     pub(crate) fn new(grid: Grid, samples: SharedSamples, meaning: Meaning) -> Self {
         debug_assert_eq!(samples.len() % grid.window.area(), 0);
-        Self { grid, samples, meaning }
+        Self { grid, samples, meaning, layer_names: Vec::new() }
+    }
+
+    pub(crate) fn with_layer_names(self, layer_names: Vec<String>) -> Self {
+        Self { layer_names, ..self }
     }
 
     pub(crate) fn meaning(&self) -> Meaning {
@@ -62,14 +69,20 @@ impl Field {
         self.grid
     }
 
-    /// Returns the rows from north to south, each from west to east. A colour holds its four channels one after another.
+    /// Returns the rows from north to south, each from west to east. Several channels come one after another.
     pub fn samples(&self) -> &[f32] {
         &self.samples
     }
 
-    /// Returns 1 for a height or a mask, and 4 for a colour.
+    /// Returns 1 for a height or a mask, and 4 for a colour. A surface has one for each layer, which holds its weight.
     pub fn channels(&self) -> usize {
         self.samples.len() / self.grid.window.area()
+    }
+
+    /// Returns the names of a surface's layers in the order of its channels, which is from the bottom up. Any other
+    /// field has none.
+    pub fn layer_names(&self) -> &[String] {
+        &self.layer_names
     }
 
     /// Returns the lowest and the highest sample.

@@ -36,6 +36,9 @@ impl Content {
             Meaning::Paint => (Self::Paint, "a color"),
             Meaning::Normal => (Self::Normal, "a normal map"),
             Meaning::Weights => (Self::Weights, "a splat map"),
+            Meaning::Surface => {
+                return Err(Error::file(path, "a surface has a file for each layer; run orogeny build with --out-dir"));
+            }
         };
         if Format::to_write(path)?.holds_color() {
             return Ok(content);

@@ -57,7 +57,7 @@ impl Graph {
             let refusal = kind.param(&param.name).and_then(|declared| declared.accept(&param.value)).err();
             problems.extend(refusal.map(|cause| problem(param.line, cause)));
         }
-        for (index, written) in node.paths() {
+        for (index, written) in node.imported_paths() {
             let path = self.locate(written);
             let cause = match written {
                 "" => Some(format!("no file is chosen: set \"{}\"", node.params[index].name)),
@@ -76,6 +76,7 @@ impl Graph {
             let cause = self.check_wire(&input.value, node, &input.name).err().or_else(cycle);
             problems.extend(cause.map(|cause| problem(input.line, cause)));
         }
+        problems.extend(self.check_stack_height(node).err().map(|cause| problem(None, cause)));
         let unwired =
             kind.inputs.iter().filter(|port| !port.optional && inputs.iter().all(|input| input.name != port.name));
         problems.extend(unwired.map(|port| unfinished(None, format!("input \"{}\" is not wired", port.name))));

@@ -25,6 +25,7 @@ mod ron_entries;
 mod settings;
 mod snapshots;
 mod source;
+mod surface;
 mod view;
 mod write;
 
@@ -130,7 +131,6 @@ impl GraphNode {
     }
 
     /// Returns the node ready to evaluate, or `None` if its kind is unknown or a parameter has the wrong type.
-    #[cfg(any(feature = "editor", test))]
     pub fn instance(&self) -> Option<Box<dyn crate::node::Node>> {
         (self.kind().ok()?.instantiate)(&self.params.iter().map(|param| param.value.clone()).collect::<Vec<_>>())
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::bundle::{BUNDLE_PREFIX, stays_inside};
 use super::{Graph, GraphNode};
 use crate::formats::embedded;
-use crate::node::{ParamType, Value};
+use crate::node::{ParamType, Role, Value};
 
 /// Where a graph came from.
 #[derive(Debug, Clone, Default)]
@@ -84,6 +84,11 @@ impl GraphNode {
             .enumerate()
             .filter(|(_, (declared, _))| declared.param_type == ParamType::Path);
         paths.filter_map(|(index, (_, param))| Some((index, param.value.text()?)))
+    }
+
+    /// Returns those of the [paths](Self::paths) that evaluation reads, which leaves out a layer's textures.
+    pub(crate) fn imported_paths(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.paths().filter(|&(index, _)| self.declared_params()[index].role != Some(Role::Appearance))
     }
 }
 

@@ -18,7 +18,7 @@ pub(crate) use param::{choice, find_param, params, within};
 pub(crate) use port::{Input, NormalConvention, Output, PortType};
 pub(crate) use preset::Preset;
 pub(crate) use strokes::{Stroke, Strokes, Tool};
-pub(crate) use surface::{Layer, MAX_LAYERS, Material, TextureFiles};
+pub(crate) use surface::{ALBEDO_NAME, Layer, LayerName, MAX_LAYERS, Material, TextureFiles};
 pub use value::Value;
 
 use crate::Result;
@@ -132,6 +132,11 @@ pub(crate) trait Node: Send + Sync {
     /// Estimates the most memory that its work on the whole world takes, whatever window is asked for.
     fn world_bytes(&self, _: World, _resolution: u32) -> u64 {
         0
+    }
+
+    /// Returns the layer that it lays on a surface, if it lays one. The name and the paths are as the graph has them.
+    fn layer(&self) -> Option<Layer> {
+        None
     }
 
     /// Computes [`Context::output`] on exactly `grid`. Each sample must have the same bits in every window.

@@ -1,6 +1,6 @@
 //! Typed parameters. One declaration feeds the kernel, the inspector, validation and the reference.
 
-use super::{Color, Gradient, Value};
+use super::{Color, Gradient, LayerName, Value};
 use crate::error::unknown;
 use crate::field::World;
 
@@ -86,6 +86,8 @@ pub(crate) enum ParamType {
     Seed,
     Choice(&'static [&'static str]),
     Path,
+    /// A name that is safe as a part of a file's name.
+    Name,
     Range,
     Position,
     Curve,
@@ -103,6 +105,7 @@ impl ParamType {
             Self::Switch => "bool",
             Self::Choice(_) => "choice",
             Self::Path => "path",
+            Self::Name => "name",
             Self::Range => "range",
             Self::Position => "position",
             Self::Curve => "curve",
@@ -158,6 +161,9 @@ pub(crate) enum Role {
     NormalConvention,
     /// A view setting that the viewport has its own control for, so the inspector leaves it out.
     SetInViewport,
+    /// Changes how a layer looks or what it is called, but no sample, so the cache's keys leave it out. A file that it
+    /// names is optional, and evaluation never reads it.
+    Appearance,
 }
 
 /// One choice of one parameter, under which alone another parameter has an effect.
@@ -264,6 +270,7 @@ impl Param {
             },
             ParamType::Switch => bool::from_value(value).map(Value::Bool).ok_or_else(|| expected("true or false")),
             ParamType::Path => value.text().map(Value::from).ok_or_else(|| expected("a path in quotes")),
+            ParamType::Name => LayerName::accept(value).map_err(|form| expected(&form)),
             ParamType::Range | ParamType::Position => {
                 let [first, second] = value.pair().ok_or_else(|| expected("a pair such as (0.0, 1000.0)"))?;
                 Ok([bounded(first)?, bounded(second)?].into())
@@ -366,6 +373,7 @@ param_values! {
     u32: Integer, None, |&own| i64::from(own).into(), |value| Some(value.number()? as u32);
     Seed: Seed, Some(within(0.0, u32::MAX as f64)), |own| own.0.to_value(), |value| u32::from_value(value).map(Self);
     FilePath: Path, None, |own| own.0.as_str().into(), |value| Some(Self(value.text()?.to_owned()));
+    LayerName: Name, None, |own| own.0.as_str().into(), |value| Some(Self(value.text()?.to_owned()));
     Interval: Range, None, |own| own.0.into(), |value| value.pair().map(Self);
     Position: Position, Some(Limits::POSITION), |own| own.0.into(), |value| value.pair().map(Self);
     Curve: Curve, Some(Limits::SHARE), |own| own.0.as_slice().into(), |value| value.pairs().map(Self);

@@ -10,6 +10,8 @@ pub(crate) enum PortType {
     Mask,
     /// Red, green, blue and alpha, each 0 to 1.
     Color,
+    /// A stack of layers, each with a material and a weight.
+    Surface,
 }
 
 impl PortType {
@@ -18,15 +20,17 @@ impl PortType {
             Self::Height => "height",
             Self::Mask => "mask",
             Self::Color => "color",
+            Self::Surface => "surface",
         }
     }
 
+    /// Returns how many planes a node computes for such an output. A layer computes one, which is its own cover.
     pub fn planes(self) -> usize {
         if self == Self::Color { 4 } else { 1 }
     }
 
     pub fn connects_to(self, other: Self) -> bool {
-        self.planes() == other.planes()
+        matches!((self, other), (Self::Height, Self::Mask) | (Self::Mask, Self::Height)) || self == other
     }
 }
 
@@ -48,6 +52,9 @@ impl Input {
 
     /// Confines a node's effect. The engine applies it, blending from the first input to the first output.
     pub const MASK: Self = Self::optional_mask("mask");
+
+    /// The surface that a layer lies on. The engine follows it down the stack, and no node pulls it.
+    pub const UNDER: Self = Self { optional: true, ..Self::required("under", PortType::Surface) };
 
     pub const fn required(name: &'static str, port_type: PortType) -> Self {
         Self { name, port_type, optional: false, channel: 0 }

@@ -2,10 +2,14 @@
 
 use std::path::PathBuf;
 
-use super::{Color, choice};
+use super::{Color, ParamValue, Value, choice};
 
 /// The most layers that a surface may have.
 pub(crate) const MAX_LAYERS: usize = 16;
+/// A build writes a surface's baked colour as if it were a layer of this name, so no layer may have it.
+pub(crate) const ALBEDO_NAME: &str = "albedo";
+/// With an output's name and a tile's numbers, a name of this length still fits in a file's name.
+const MAX_NAME_BYTES: usize = 32;
 
 choice! {
     /// The materials that Orogeny generates itself.
@@ -27,6 +31,26 @@ choice! {
     }
 }
 
+impl Material {
+    pub fn name(self) -> String {
+        self.to_value().text().unwrap_or_default().to_owned()
+    }
+}
+
+/// A layer's name as a parameter. It may be empty.
+pub(crate) struct LayerName(pub String);
+
+impl LayerName {
+    /// Returns `value` if it is safe in a file's name on every system, and otherwise describes what is.
+    pub(super) fn accept(value: &Value) -> Result<Value, String> {
+        let is_allowed = |letter: char| letter.is_alphanumeric() || "_- ".contains(letter);
+        let is_safe =
+            |name: &&str| name.len() <= MAX_NAME_BYTES && name.trim() == *name && name.chars().all(is_allowed);
+        let form = || format!("up to {MAX_NAME_BYTES} letters, digits, _, - and inner spaces, in quotes");
+        value.text().filter(is_safe).map(Value::from).ok_or_else(form)
+    }
+}
+
 /// A user's own pictures of a material.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct TextureFiles {
@@ -34,6 +58,12 @@ pub(crate) struct TextureFiles {
     pub normal: Option<PathBuf>,
     pub roughness: Option<PathBuf>,
     pub height: Option<PathBuf>,
+}
+
+impl TextureFiles {
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        [&mut self.albedo, &mut self.normal, &mut self.roughness, &mut self.height].into_iter().flatten()
+    }
 }
 
 /// One layer of a surface, without the weights that say where it lies.

@@ -1,7 +1,7 @@
 //! Builds graphs around a node of any kind, for the tests in `promises`.
 
 use super::{Engine, Field, Ground, Request, evaluate_port, graph};
-use crate::node::{Kind, Output, Param, ParamType, PortType, Value};
+use crate::node::{Input, Kind, Output, Param, ParamType, PortType, Value};
 use crate::{Document, Edit, World};
 
 /// The nodes that feed the one under test.
@@ -11,6 +11,7 @@ const SOURCES: &str = r#"
     "weight": (kind: "noise", params: {"fractal": "ridged", "amplitude": 1, "octaves": 3, "seed": 2}),
     "first color": (kind: "color_ramp", inputs: {"height": "first"}),
     "second color": (kind: "color_ramp", params: {"gradient": "canyon"}, inputs: {"height": "weight"}),
+    "base layer": (kind: "layer"),
 "#;
 
 /// Simulations are quick on a world of this size, because their cells have a size in metres.
@@ -33,12 +34,15 @@ impl Case {
         let path = Value::from(file.file.to_str().unwrap());
         let mut case = Self { kind, title: kind.name.to_owned(), document: Document::new(graph(SOURCES)), _file: file };
         case.edit(Edit::Add { node: "out".into(), kind: kind.name.into(), at: [0.0; 2] });
-        let required_inputs = kind.inputs.iter().filter(|input| !input.optional);
+        // A layer does no work unless it has a mask and lies on another.
+        let is_a_layer = kind.inputs.contains(&Input::UNDER);
+        let required_inputs = kind.inputs.iter().filter(|input| !input.optional || is_a_layer);
         for (input, ground) in required_inputs.zip(["first", "second"].into_iter().cycle()) {
             let source = match input.port_type {
                 PortType::Height => ground,
                 PortType::Mask => "weight",
                 PortType::Color => "first color",
+                PortType::Surface => "base layer",
             };
             case.wire(source, input.name);
         }
@@ -131,7 +135,12 @@ impl Case {
     fn with_optional_inputs(mut self) -> Self {
         self.title += " with its optional inputs";
         for input in self.kind.inputs.iter().filter(|input| input.optional) {
-            self.wire(if input.port_type == PortType::Color { "second color" } else { "weight" }, input.name);
+            let source = match input.port_type {
+                PortType::Height | PortType::Mask => "weight",
+                PortType::Color => "second color",
+                PortType::Surface => "base layer",
+            };
+            self.wire(source, input.name);
         }
         self
     }

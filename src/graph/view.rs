@@ -15,6 +15,12 @@ choice! {
     pub(crate) enum Shading { Natural = "natural", Clay = "clay", Height = "height", Wireframe = "wireframe" }
 }
 
+choice! {
+    pub(crate) enum Species {
+        Auto = "auto", Conifer = "conifer", Broadleaf = "broadleaf", Shrub = "shrub", Cactus = "cactus", Palm = "palm"
+    }
+}
+
 params! {
     /// The camera, the light and the scenery.
     #[derive(Clone, PartialEq)]
@@ -49,6 +55,8 @@ params! {
         pub sea_level_m: f64 = 0.0, Limits::HEIGHT.slider(-1000.0, 3000.0);
         /// How much of the land below the tree line is wooded. A graph's trees output takes its place, unless this is 0.
         pub trees: f64 = 0.6, Limits::SHARE;
+        /// What grows in the woods. auto chooses by altitude, and puts shrubs and cacti on arid ground.
+        pub species: Species = Species::Auto;
         /// The height at which woods end. At 0 it suits the terrain.
         pub tree_line_m: f64 = 0.0, Limits::HEIGHT.slider(0.0, 5000.0);
         /// The height at which snow begins. At 0 it suits the terrain.

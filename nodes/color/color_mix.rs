@@ -24,7 +24,6 @@ params! {
 
 const A: Input = Input::required("a", PortType::Color);
 const B: Input = Input { optional: true, ..Input::required("b", PortType::Color) };
-const ALPHA_CHANNEL: usize = 3;
 
 impl Node for ColorMix {
     fn info() -> Info {
@@ -40,13 +39,13 @@ impl Node for ColorMix {
     fn evaluate(&self, cx: &Context<'_>, grid: Grid) -> Result<Plane> {
         let paint = |channel: usize| cx.pull_or(B.channel(channel), grid, self.color.channel(channel).into());
         // In every mode, painting moves the alpha channel towards opaque.
-        let (over, mode) = if cx.channel == ALPHA_CHANNEL {
+        let (over, mode) = if cx.channel == Color::ALPHA_CHANNEL {
             (cx.fill(grid.window, 1.0)?, BlendMode::Mix)
         } else {
             (paint(cx.channel)?, self.mode)
         };
         let kernel = BlendLayers { mode: mode as u32, opacity: self.opacity as f32 };
-        cx.run(kernel, grid.window, [&cx.pull(A.channel(cx.channel), grid)?, &over, &paint(ALPHA_CHANNEL)?])
+        cx.run(kernel, grid.window, [&cx.pull(A.channel(cx.channel), grid)?, &over, &paint(Color::ALPHA_CHANNEL)?])
     }
 }
 

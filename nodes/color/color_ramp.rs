@@ -11,7 +11,7 @@ params! {
     /// Method: Linear interpolation between the stops, in sRGB.
     pub(crate) struct ColorRamp {
         /// The colours, at positions from 0 to 1. A graph file may name a preset instead.
-        gradient: Gradient = Gradient::presets()[0].1.clone();
+        gradient: Gradient = Gradient::default();
         /// Stretches the gradient from the input's lowest value in the world to its highest.
         fit: bool = true;
         /// The input's values at the gradient's two ends, when fit is off.

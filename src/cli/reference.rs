@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::node::{Gradient, Kind, Param, ParamType, Preset, Value};
+use crate::node::{Kind, Landscape, Param, ParamType, Preset, Value};
 use crate::{Error, Result, nodes};
 
 pub(super) fn describe(kind: Option<&str>, as_json: bool) -> Result<String> {
@@ -88,7 +88,10 @@ fn allowed(param: &Param) -> String {
         (Some(choices), _) => choices.join(", "),
         (None, Some(limits)) => format!("{} to {}{unit}", limits.hard[0], limits.hard[1]),
         (None, None) if param.param_type == ParamType::Gradient => {
-            format!("stops, or {}", Gradient::presets().iter().map(|preset| &*preset.0).collect::<Vec<_>>().join(", "))
+            let group = |Landscape { name, ramps }: &Landscape| {
+                format!("{name}: {}", ramps.iter().map(|ramp| &*ramp.name).collect::<Vec<_>>().join(", "))
+            };
+            format!("stops, or a name ({})", Landscape::all().iter().map(group).collect::<Vec<_>>().join("; "))
         }
         (None, None) => param.param_type.name().to_owned(),
     }

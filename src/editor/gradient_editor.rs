@@ -6,10 +6,13 @@ use eframe::egui::{self, Color32, Rect, Sense, Stroke, Ui, pos2, vec2};
 use super::landmarks::{self, Marked};
 use super::text_field::entered_text;
 use super::theme;
-use crate::node::{Color, Gradient, ParamValue};
+use crate::node::{Color, Gradient, Landscape, ParamValue, Ramp};
 
 /// How near to a stop the pointer must be to take hold of it, in egui's points.
 const GRAB_RADIUS: f32 = 8.0;
+const PICKER_HEIGHT: f32 = 560.0;
+const SWATCH_SIZE: egui::Vec2 = vec2(104.0, 38.0);
+const SWATCHES_PER_ROW: usize = 3;
 
 fn opaque(Color([red, green, blue, _]): Color) -> Color32 {
     Color32::from_rgb(red, green, blue)
@@ -85,24 +88,43 @@ pub fn show(ui: &mut Ui, before: &Gradient) -> Option<Gradient> {
     (gradient != *before).then_some(gradient)
 }
 
-/// Shows the list of presets, and returns the one that was clicked.
+/// Shows the picker, which lists the ramps by landscape, and returns the one that was clicked.
 fn presets(ui: &mut Ui, current: &Gradient) -> Option<Gradient> {
-    let name = Gradient::presets().iter().find(|preset| preset.1 == *current).map_or("custom", |preset| &preset.0);
-    let list = egui::ComboBox::from_id_salt("presets")
-        .selected_text(name)
-        .width(ui.available_width())
-        .height(400.0)
-        .show_ui(ui, |ui| {
-            let is_clicked = |(preset_name, gradient): &&(String, Gradient)| {
-                let row =
-                    ui.selectable_label(preset_name == name, preset_name).marked(&format!("preset {preset_name}"));
-                paint(ui, row.rect.with_min_x(row.rect.left() + 80.0).shrink(2.0), gradient);
-                row.clicked()
-            };
-            Gradient::presets().iter().filter(is_clicked).last().map(|preset| preset.1.clone())
-        });
+    let name = Ramp::all().find(|ramp| ramp.gradient == *current).map_or("custom", |ramp| &ramp.name);
+    let picker = egui::ComboBox::from_id_salt("presets").selected_text(name).width(ui.available_width());
+    let list = picker.height(PICKER_HEIGHT).show_ui(ui, |ui| {
+        let mut clicked = None;
+        for landscape in Landscape::all() {
+            ui.strong(landscape.name.to_uppercase()).marked(&format!("landscape {}", landscape.name));
+            for row in landscape.ramps.chunks(SWATCHES_PER_ROW) {
+                ui.horizontal(|ui| {
+                    for ramp in row {
+                        if swatch(ui, ramp, ramp.name == name).clicked() {
+                            clicked = Some(ramp.gradient.clone());
+                        }
+                    }
+                });
+            }
+        }
+        clicked
+    });
     list.response.marked("presets");
     list.inner.flatten()
+}
+
+/// Shows a button with a ramp's colours above its name.
+fn swatch(ui: &mut Ui, ramp: &Ramp, is_chosen: bool) -> egui::Response {
+    let (rect, response) = ui.allocate_exact_size(SWATCH_SIZE, Sense::click());
+    response.widget_info(|| egui::WidgetInfo::selected(egui::WidgetType::Button, true, is_chosen, &ramp.name));
+    let visuals = ui.style().interact_selectable(&response, is_chosen);
+    if is_chosen || response.hovered() || response.has_focus() {
+        ui.painter().rect_filled(rect, visuals.rounding, visuals.weak_bg_fill);
+    }
+    let (bar, caption) = rect.shrink(3.0).split_top_bottom_at_fraction(0.55);
+    paint(ui, bar, &ramp.gradient);
+    let font = egui::FontId::proportional(11.0);
+    ui.painter().text(caption.left_bottom(), egui::Align2::LEFT_BOTTOM, &ramp.name, font, visuals.text_color());
+    response.marked(&format!("preset {}", ramp.name))
 }
 
 fn paint(ui: &Ui, bar: Rect, Gradient(stops): &Gradient) {

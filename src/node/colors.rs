@@ -1,8 +1,6 @@
 //! Colours and gradients as parameters.
 
-use std::sync::LazyLock;
-
-use super::{ParamType, ParamValue, Value};
+use super::{ParamType, ParamValue, Ramp, Value};
 use crate::error::unknown;
 
 const MOST_STOPS: usize = 64;
@@ -12,6 +10,10 @@ const MOST_STOPS: usize = 64;
 pub(crate) struct Color(pub [u8; 4]);
 
 impl Color {
+    pub const ALPHA_CHANNEL: usize = 3;
+    /// The shares of red, green and blue in a colour's luma, by Rec. 709.
+    pub const LUMA_WEIGHTS: [f32; 3] = [0.2126, 0.7152, 0.0722];
+
     pub fn channel(self, channel: usize) -> f32 {
         f32::from(self.0[channel]) / 255.0
     }
@@ -58,31 +60,13 @@ impl ParamValue for Gradient {
 }
 
 impl Gradient {
-    /// Returns the named gradients. The first is the default.
-    pub fn presets() -> &'static [(String, Self)] {
-        static PRESETS: LazyLock<Vec<(String, Gradient)>> = LazyLock::new(|| {
-            let preset = |entry: &Value| {
-                let [name, stops] = entry.items()? else { return None };
-                Some((name.text()?.to_owned(), Gradient::from_value(stops)?))
-            };
-            Value::parse(include_str!("../../assets/ramps.ron"))
-                .items()
-                .unwrap_or_default()
-                .iter()
-                .map_while(preset)
-                .collect()
-        });
-        &PRESETS
-    }
-
     /// Checks a gradient. A preset's name is replaced by its colours, so that a changed preset never alters a saved graph.
     pub(super) fn accept(value: &Value) -> Result<Value, String> {
         if let Value::Text(name) | Value::Raw(name) = value
             && !name.starts_with('[')
         {
-            let preset = Self::presets().iter().find(|preset| preset.0 == *name).map(|preset| preset.1.to_value());
-            return preset
-                .ok_or_else(|| unknown("gradient", name, Self::presets().iter().map(|preset| preset.0.as_str())));
+            let preset = Ramp::all().find(|ramp| ramp.name == *name).map(|ramp| ramp.gradient.to_value());
+            return preset.ok_or_else(|| unknown("gradient", name, Ramp::all().map(|ramp| ramp.name.as_str())));
         }
         let form = "a gradient must be a preset's name, or a list such as [(0.0, \"#203040\"), (1.0, \"#ffffff\")]";
         let gradient = Self::from_value(value).ok_or(form)?;
@@ -100,14 +84,6 @@ impl Gradient {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn every_preset_is_read_and_sound() {
-        assert_eq!(Gradient::presets().len(), include_str!("../../assets/ramps.ron").matches("])").count());
-        for (name, gradient) in Gradient::presets() {
-            assert_eq!(Gradient::accept(&gradient.to_value()), Gradient::accept(&name.as_str().into()));
-        }
-    }
 
     #[test]
     fn a_bad_gradient_is_told_why() {

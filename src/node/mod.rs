@@ -6,6 +6,7 @@ mod context;
 mod param;
 mod port;
 mod preset;
+mod ramps;
 mod strokes;
 mod surface;
 mod value;
@@ -17,6 +18,7 @@ pub(crate) use param::{Curve, FilePath, Interval, Limits, Param, ParamType, Para
 pub(crate) use param::{choice, find_param, params, within};
 pub(crate) use port::{Input, NormalConvention, Output, PortType};
 pub(crate) use preset::Preset;
+pub(crate) use ramps::{Landscape, Ramp};
 pub(crate) use strokes::{Stroke, Strokes, Tool};
 pub(crate) use surface::{ALBEDO_NAME, Layer, LayerName, MAX_LAYERS, Material, TextureFiles};
 pub use value::Value;

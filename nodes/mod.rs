@@ -93,6 +93,7 @@ register! {
         select_aspect::SelectAspect,
         curvature::Curvature,
         occlusion::Occlusion,
+        streaks::Streaks,
         distance::Distance,
         biomes::Biomes,
     }

@@ -5,6 +5,7 @@ pub(crate) mod basis;
 pub(crate) mod brush;
 pub(crate) mod depth_mask;
 pub(crate) mod drainage;
+pub(crate) mod fall_line;
 pub(crate) mod fractal;
 pub(crate) mod gather;
 pub(crate) mod gaussian;

@@ -101,6 +101,8 @@ register! {
         color_ramp::ColorRamp,
         color_mix::ColorMix,
         layer::Layer,
+        color_wash::ColorWash,
+        color_adjust::ColorAdjust,
         splat::Splat,
         normal_map::NormalMap,
     }

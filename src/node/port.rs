@@ -50,6 +50,9 @@ impl Input {
     /// The main input of a simulation that can also start from level ground.
     pub const OPTIONAL_HEIGHT: Self = Self { optional: true, ..Self::HEIGHT };
 
+    /// The main input of a node that changes a colour.
+    pub const COLOR: Self = Self::required("color", PortType::Color);
+
     /// Confines a node's effect. The engine applies it, blending from the first input to the first output.
     pub const MASK: Self = Self::optional_mask("mask");
 

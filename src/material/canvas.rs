@@ -29,7 +29,7 @@ pub(super) fn toned(paint: Paint, lighter: f32, redder: f32) -> Paint {
 
 /// Returns one of `paints`, lighter or darker by up to the share `variety`, and a little different in hue.
 pub(super) fn one_of(dice: &mut Dice, paints: &[Paint], variety: f32) -> Paint {
-    toned(dice.pick(paints), variety * dice.signed(), 0.2 * variety * dice.signed())
+    toned(dice.pick(paints), variety * dice.signed(), 0.12 * variety * dice.signed())
 }
 
 /// A texture in the making. Its heights are in texels, so their differences are slopes.

@@ -11,18 +11,25 @@ use super::stamps::{Block, Oval, trace};
 use crate::compute::math::{max, min, saturate};
 
 /// How a rock face has broken along its joints.
-pub(super) struct Flakes<'a> {
+pub(super) struct Fragments<'a> {
     pub count: usize,
     /// The smallest radius and the largest.
     pub radii: [f32; 2],
     /// The directions in which the joints run.
     pub joints: &'a [Vec2],
-    /// A flake's length over its width.
+    /// A fragment's length over its width.
     pub stretch: f32,
-    /// The greatest slope of a flake's faces.
+    /// The greatest slope of a fragment's faces.
     pub tilt: f32,
-    /// How much lighter or darker a flake may be than the rock around it, as a share.
+    /// How much lighter or darker a fragment may be than the rock around it, as a share.
     pub variety: f32,
+}
+
+impl Fragments<'_> {
+    fn outline(&self, dice: &mut Dice, radius: f32) -> Oval {
+        let joint = dice.pick(self.joints);
+        Oval::along(dice.direction_near(joint, 0.12), dice.place(), radius, self.stretch * dice.between(0.6, 1.5))
+    }
 }
 
 /// How a rock is layered.
@@ -39,16 +46,33 @@ pub(super) struct Beds<'a> {
 }
 
 impl Canvas {
+    /// Adds the relief of interlocking blocks, which cover the whole face.
+    pub fn facet(&mut self, dice: &mut Dice, blocks: &Fragments) {
+        let (mut relief, mut tones) = (Map::filled(0.0), Map::filled(0.0));
+        for radius in sizes(blocks.count, blocks.radii[0], blocks.radii[1]) {
+            let outline = blocks.outline(dice, radius);
+            let thickness = blocks.radii[0] * blocks.tilt * dice.between(0.7, 1.5);
+            let block = Block { outline, skew: 0.35, thickness, steepness: 3.2 * blocks.tilt, tilt: blocks.tilt };
+            let tone = blocks.variety * dice.signed();
+            block.each_texel(dice, |i, rise| {
+                if rise > relief[i] {
+                    (relief[i], tones[i]) = (rise, tone);
+                }
+            });
+        }
+        self.raise(|i| relief[i]);
+        self.tone(|i| (tones[i], 0.2 * tones[i]));
+    }
+
     /// Adds flakes that stand proud and scars where others fell off, each on the facets of the larger ones.
-    pub fn flake(&mut self, dice: &mut Dice, flakes: &Flakes) {
+    pub fn flake(&mut self, dice: &mut Dice, flakes: &Fragments) {
         for radius in sizes(flakes.count, flakes.radii[0], flakes.radii[1]) {
-            let (joint, centre) = (dice.pick(flakes.joints), dice.place());
-            let stretch = flakes.stretch * dice.between(0.6, 1.5);
-            let outline = Oval::along(dice.direction_near(joint, 0.12), centre, radius, stretch);
+            let outline = flakes.outline(dice, radius);
             let width = outline.radii.min_element();
             let block = Block { outline, skew: 0.3, thickness: width * 0.6, steepness: 3.0, tilt: flakes.tilt };
             let side = if dice.chance(0.55) { 1.0 } else { -1.0 };
-            let foot = self.height.at(centre) * side - block.thickness + width * flakes.tilt * dice.between(0.0, 0.5);
+            let foot =
+                self.height.at(outline.centre) * side - block.thickness + width * flakes.tilt * dice.between(0.0, 0.5);
             let tone = toned(Paint::ONE, flakes.variety * dice.signed(), 0.25 * flakes.variety * dice.signed());
             block.each_texel(dice, |i, rise| {
                 if foot + rise > self.height[i] * side {
@@ -95,13 +119,13 @@ impl Canvas {
 
     /// Stains a cliff with `paint` where water runs down from its ledges.
     pub fn streak(&mut self, dice: &mut Dice, paint: Paint, opacity: f32) {
-        let (threads, seeps) = (stretched_noise(dice, [40, 3], 3, 0.75), noise(dice, 7, 2, 0.6));
+        let (threads, seeps) = (stretched_noise(dice, [34, 4], 3, 0.85), stretched_noise(dice, [10, 5], 1, 1.0));
         let mut wetness = [0.0; TEXELS];
         // The first lap only finds what runs in over the top edge.
         for (y, x) in (-(TEXELS as i32) / 2..TEXELS as i32).flat_map(|y| (0..TEXELS).map(move |x| (y, x))) {
             let i = index(x as i32, y);
             let overhang = ramp(self.height[index(x as i32, y - 2)] - self.height[i], 0.3, 2.0);
-            let source = ramp(seeps[i] + 0.6 * threads[i], 0.3, 1.8) * (0.5 + 0.5 * overhang);
+            let source = ramp(seeps[i] + 0.9 * threads[i], 0.4, 1.9) * (0.6 + 0.4 * overhang);
             wetness[x] = max(source, wetness[x] * (0.975 + 0.008 * min(threads[i], 2.0)));
             if y >= 0 {
                 self.dab(i, paint, opacity * wetness[x]);
@@ -128,13 +152,19 @@ pub(super) fn cracks(dice: &mut Dice, count: usize, joints: &[Vec2], widths: [f3
         for mut heading in [heading, -heading] {
             let mut from = start;
             for step in 0..steps {
-                heading = dice.direction_near(heading, if joints.is_empty() { 0.2 } else { 0.07 });
+                heading = dice.direction_near(heading, 0.1);
+                if joints.is_empty() {
+                    // A drying crack turns to meet an older one squarely.
+                    let [left, right] = [1.0, -1.0].map(|side| heading.rotate(Vec2::new(0.8, 0.6 * side)));
+                    let turn = clearance(&open, from, right, 16.0) - clearance(&open, from, left, 16.0);
+                    heading = (heading + heading.perp() * 0.05 * turn).normalize();
+                }
                 let way = dice.direction_near(heading, 0.5);
-                let free = clearance(&open, from, way, STEP);
+                let free = clearance(&open, from, way, STEP + 1.0).min(STEP + 0.5);
                 let width = width * dice.between(0.6, 1.3) * min(1.0, 3.0 * (1.0 - step as f32 / steps as f32));
                 pieces.push((from, from + way * free, width));
                 from += way * free;
-                if free < STEP {
+                if free <= STEP {
                     break;
                 }
             }
@@ -148,7 +178,7 @@ pub(super) fn cracks(dice: &mut Dice, count: usize, joints: &[Vec2], widths: [f3
 
 /// Returns how far one can go from `from` along `way` before meeting a crack, up to `limit`.
 fn clearance(open: &Map, from: Vec2, way: Vec2, limit: f32) -> f32 {
-    (1..limit as i32).map(|step| step as f32).find(|&far| open.at(from + way * far + 0.5) > 0.2).unwrap_or(limit)
+    (1..limit as i32).map(|step| step as f32).find(|&far| open.at(from + way * far + 0.5) > 0.1).unwrap_or(limit)
 }
 
 /// Returns a point that is far from any crack, and the direction of the nearest.

@@ -43,11 +43,11 @@ pub(super) fn grain(dice: &mut Dice) -> Map {
 /// Returns wind ripples from about -1 to 1, with `count` crests that run along the rows and fork here and there.
 pub(super) fn ripples(dice: &mut Dice, count: u16) -> Map {
     // Noise turns the phase of a plane wave. A crest forks wherever both parts of the noise are zero.
-    let [real, imaginary] = [(); 2].map(|()| stretched_noise(dice, [count / 6, count / 4], 2, 0.3));
+    let [real, imaginary] = [(); 2].map(|()| stretched_noise(dice, [count / 5, count / 3], 2, 0.25));
     let turn = std::f32::consts::TAU * f32::from(count) / SIDE;
     let waves: Vec<Vec2> = (0..TEXELS).map(|y| libm::sincosf(turn * y as f32).into()).collect();
     Map::from_fn(|i| {
-        let wave = waves[i / TEXELS].rotate(Vec2::new(real[i] + 0.6, imaginary[i]));
+        let wave = waves[i / TEXELS].rotate(Vec2::new(real[i] + 0.3, imaginary[i]));
         let wave = wave / (wave.length_squared() + 0.15).sqrt();
         // The second harmonic makes the lee side steeper.
         wave.x + 0.45 * wave.x * wave.y

@@ -132,8 +132,8 @@ pub(super) struct Stalk {
 impl Canvas {
     /// Lays an angular stone whose foot is at the height `foot`.
     pub fn stone(&mut self, dice: &mut Dice, outline: Oval, foot: f32, paint: Paint) {
-        let thickness = outline.radii.y * dice.between(0.45, 0.9);
-        Block { outline, skew: 0.55, thickness, steepness: 2.0, tilt: 0.6 }.each_texel(dice, |i, rise| {
+        let thickness = outline.radii.y * dice.between(0.4, 0.75);
+        Block { outline, skew: 0.45, thickness, steepness: 2.4, tilt: 0.55 }.each_texel(dice, |i, rise| {
             if foot + rise > self.height[i] {
                 (self.height[i], self.paint[i]) = (foot + rise, paint);
             }

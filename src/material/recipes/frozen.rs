@@ -7,7 +7,6 @@ use crate::material::Texture;
 use crate::material::canvas::{Canvas, Paint, paint};
 use crate::material::dice::{Dice, sizes};
 use crate::material::fracture::cracks;
-use crate::material::map::Map;
 use crate::material::noise::{grain, noise, ramp, stretched_noise};
 use crate::material::stamps::Oval;
 
@@ -19,7 +18,7 @@ const DEEP_ICE: Paint = paint(0.12, 0.3, 0.44, 0.15);
 const DIRT: Paint = paint(0.17, 0.165, 0.155, 0.85);
 
 pub(super) fn snow_close(dice: &mut Dice) -> Texture {
-    let mut snow = sastrugi(dice, [4, 7], 0.9);
+    let mut snow = sastrugi(dice, 260, [10.0, 45.0]);
     let (crumbs, crystals) = (noise(dice, 60, 3, 0.7), grain(dice));
     snow.raise(|i| 0.09 * (crumbs[i] + crystals[i]));
     snow.tone(|i| (0.02 * crystals[i], 0.0));
@@ -28,18 +27,26 @@ pub(super) fn snow_close(dice: &mut Dice) -> Texture {
 }
 
 pub(super) fn snow_wide(dice: &mut Dice) -> Texture {
-    sastrugi(dice, [7, 18], 0.55).finish(55.0, 1.0, 0.05)
+    sastrugi(dice, 1900, [4.5, 22.0]).finish(55.0, 1.0, 0.05)
 }
 
-/// Returns drifts that the wind has cut into steps, with `cells` of them across and down, each about `depth` deep.
-fn sastrugi(dice: &mut Dice, cells: [u16; 2], depth: f32) -> Canvas {
+/// Returns drifts that the wind has cut into `count` ridges, with the smallest and largest `radii`.
+fn sastrugi(dice: &mut Dice, count: usize, radii: [f32; 2]) -> Canvas {
     let mut snow = Canvas::flat(SNOW);
-    let (drifts, scour) = (stretched_noise(dice, [4, 6], 3, 0.4), noise(dice, 5, 2, 0.5));
-    let layers = stretched_noise(dice, cells, 5, 0.5);
-    let scoured = Map::from_fn(|i| ramp(scour[i], -1.0, 1.0));
-    let steps = |level: f32| ramp(level, -0.9, -0.7) + ramp(level, 0.0, 0.2) + ramp(level, 0.9, 1.1);
-    snow.raise(|i| depth * (2.2 * drifts[i] + 0.35 * layers[i] + scoured[i] * (steps(layers[i]) - 1.5)));
-    snow.coat(WIND_CRUST, |i| scoured[i] * ramp(layers[i], 0.2, -0.9));
+    let (drifts, scour) = (stretched_noise(dice, [5, 8], 4, 0.4), noise(dice, 6, 2, 0.5));
+    for radius in sizes(count, radii[0], radii[1]) {
+        let outline = Oval::along(dice.direction_near(Vec2::X, 0.2), dice.place(), radius, dice.between(2.5, 5.0));
+        let height = 0.13 * radius * ramp(scour.at(outline.centre), -1.8, 1.2);
+        outline.each_texel(|i, local| {
+            // A ridge has a steep prow that faces the wind, and a long tail.
+            let ridge = (1.0 - local.x * local.x - local.y.abs()) * 2.5;
+            snow.height[i] = snow.height[i].max(height * ridge.min(1.0) * (1.0 - local.x));
+        });
+    }
+    snow.fray(dice, 0.1 * radii[0]);
+    let height = snow.height.clone().standardized();
+    snow.coat(WIND_CRUST, |i| ramp(scour[i] - height[i], 0.0, 2.0));
+    snow.raise(|i| 1.1 * drifts[i]);
     snow
 }
 
@@ -49,7 +56,7 @@ pub(super) fn ice_close(dice: &mut Dice) -> Texture {
     for radius in sizes(1500, 11.0, 34.0) {
         let centre = dice.place();
         Oval::tumbled(dice, centre, radius).each_texel(|i, local| {
-            ice.height[i] = ice.height[i].min(0.2 * radius * (local.length_squared() - 1.0));
+            ice.height[i] = ice.height[i].min(0.14 * radius * (local.length_squared() - 1.0));
         });
     }
     let (bubbles, silt) = (stretched_noise(dice, [9, 5], 6, 0.8), noise(dice, 7, 3, 0.7));
@@ -66,15 +73,15 @@ pub(super) fn ice_close(dice: &mut Dice) -> Texture {
 
 pub(super) fn ice_wide(dice: &mut Dice) -> Texture {
     let mut ice = Canvas::flat(ICE);
-    let (bands, crust) = (stretched_noise(dice, [16, 2], 5, 0.75), noise(dice, 7, 6, 0.7));
-    ice.raise(|i| 0.9 * crust[i]);
+    let (bands, crust) = (stretched_noise(dice, [14, 2], 5, 0.85), noise(dice, 7, 5, 0.65));
+    ice.raise(|i| 0.55 * crust[i] - 0.2 * bands[i]);
     ice.coat(WHITE_ICE, |i| ramp(crust[i] - 0.5 * bands[i], -0.8, 1.5));
-    ice.coat(DIRT, |i| 0.4 * ramp(bands[i] - 0.3 * crust[i], 0.5, 2.6));
-    let (strain, sway) = (noise(dice, 4, 1, 1.0), noise(dice, 5, 2, 0.35));
-    for length in sizes(170, 14.0, 90.0) {
+    ice.coat(DIRT, |i| 0.45 * ramp(bands[i] - 0.3 * crust[i], 0.4, 2.2));
+    let (strain, sway) = (noise(dice, 6, 1, 1.0), noise(dice, 5, 2, 0.35));
+    for length in sizes(330, 14.0, 70.0) {
         let (centre, axis) = (dice.place(), dice.direction_near(Vec2::X, 0.2));
         if strain.at(centre) > dice.signed() {
-            let width = length * dice.between(0.035, 0.07);
+            let width = length * dice.between(0.045, 0.1);
             Oval { centre, axis, radii: vec2(length, width) }.each_texel(|i, local| {
                 let depth = ramp(1.0 - local.x * local.x - local.y.abs(), 0.0, 0.8);
                 ice.height[i] -= 1.8 * width * depth;
@@ -84,6 +91,6 @@ pub(super) fn ice_wide(dice: &mut Dice) -> Texture {
     }
     ice.warp(|i| Vec2::splat(3.5 * sway[i]));
     ice.fray(dice, 0.7);
-    roughen(&mut ice, dice, 0.03, 0.1);
+    roughen(&mut ice, dice, 0.04, 0.05);
     ice.finish(59.0, 1.0, 0.35)
 }

@@ -10,55 +10,50 @@ use crate::material::map::Map;
 use crate::material::noise::{noise, ramp};
 use crate::material::stamps::{Oval, Stalk};
 
-const GRASS: Paint = paint(0.085, 0.135, 0.032, 0.7);
-const GREENS: [Paint; 4] = [GRASS, GRASS, paint(0.12, 0.16, 0.035, 0.7), paint(0.06, 0.115, 0.035, 0.65)];
+const GRASS: Paint = paint(0.095, 0.135, 0.032, 0.7);
+const GREENS: [Paint; 4] = [GRASS, GRASS, paint(0.12, 0.16, 0.035, 0.7), paint(0.075, 0.118, 0.032, 0.65)];
 const HAY: Paint = paint(0.25, 0.2, 0.085, 0.8);
 const STRAWS: [Paint; 4] = [HAY, HAY, paint(0.33, 0.275, 0.135, 0.75), paint(0.2, 0.18, 0.1, 0.85)];
-const MOSS: Paint = paint(0.055, 0.08, 0.02, 0.95);
+const MOSS: Paint = paint(0.06, 0.07, 0.02, 0.95);
 const LITTER: Paint = paint(0.07, 0.05, 0.027, 0.9);
 
 pub(super) fn grass_close(dice: &mut Dice) -> Texture {
-    let mut ground = Canvas::flat(paint(0.045, 0.055, 0.02, 0.95));
+    let mut ground = Canvas::flat(paint(0.042, 0.045, 0.018, 0.95));
     let (lushness, clover) = (noise(dice, 6, 3, 0.7), noise(dice, 7, 2, 0.6));
     scatter_stalks(&mut ground, dice, 2200, 16.0, 0.5, &[toned(HAY, -0.3, 0.0)]);
     grow_tufts(&mut ground, dice, &lushness, 2300, [7.0, 26.0], &GREENS);
     for _ in 0..2200 {
         let (centre, mut way) = (dice.place(), dice.direction());
         if clover.at(centre) > dice.between(0.6, 1.8) {
-            let (leaf, height) = (one_of(dice, &[paint(0.07, 0.14, 0.05, 0.6)], 0.25), dice.between(2.5, 5.0));
+            let (leaf, height) = (one_of(dice, &[paint(0.085, 0.14, 0.042, 0.6)], 0.25), dice.between(2.5, 5.0));
             for _ in 0..3 {
                 way = way.rotate(Vec2::new(-0.5, 0.866));
                 ground.dome(Oval::along(way, centre + way * 2.0, 2.0, 1.2), height, 0.2, leaf);
             }
         }
     }
-    scatter_stalks(&mut ground, dice, 330, 22.0, 4.5, &STRAWS);
-    ground.tone(|i| (-0.03 * lushness[i], -0.07 * lushness[i]));
-    ground.finish(2.4, 0.45, 0.55)
+    scatter_stalks(&mut ground, dice, 520, 22.0, 5.5, &STRAWS);
+    ground.tone(|i| (-0.03 * lushness[i], -0.045 * lushness[i]));
+    ground.finish(2.4, 0.45, 0.75)
 }
 
 pub(super) fn grass_wide(dice: &mut Dice) -> Texture {
     let mut ground = Canvas::flat(GRASS);
-    let (lushness, rank, wear) = (noise(dice, 6, 6, 0.78), noise(dice, 8, 4, 0.7), noise(dice, 11, 5, 0.75));
-    ground.raise(|i| 0.5 * rank[i]);
-    ground.coat(paint(0.15, 0.16, 0.048, 0.8), |i| 0.75 * ramp(lushness[i], 0.4, -2.0));
-    ground.coat(paint(0.052, 0.105, 0.03, 0.7), |i| 0.7 * ramp(lushness[i] + rank[i], 0.2, 2.4));
-    ground.coat(paint(0.14, 0.115, 0.06, 0.95), |i| 0.8 * ramp(wear[i] - 0.4 * lushness[i], 1.8, 2.6));
-    tussocks(
-        &mut ground,
-        dice,
-        &rank,
-        9000,
-        [1.4, 6.0],
-        &[GREENS[3], GRASS, GREENS[2], paint(0.05, 0.085, 0.028, 0.8)],
-    );
+    let (lushness, rank, wear) = (noise(dice, 6, 5, 0.85), noise(dice, 9, 4, 0.85), noise(dice, 14, 4, 0.8));
+    ground.raise(|i| 0.45 * rank[i] + 0.3 * lushness[i]);
+    ground.coat(paint(0.155, 0.16, 0.05, 0.8), |i| 0.75 * ramp(lushness[i], 0.6, -1.8));
+    ground.coat(paint(0.062, 0.1, 0.026, 0.7), |i| 0.6 * ramp(0.5 * lushness[i] + rank[i], 0.4, 1.2));
+    ground.coat(paint(0.14, 0.118, 0.055, 0.95), |i| 0.8 * ramp(wear[i] - 0.5 * lushness[i], 1.7, 2.5));
+    let paints = [GREENS[3], GREENS[2], paint(0.15, 0.155, 0.05, 0.8), paint(0.055, 0.082, 0.024, 0.8)];
+    tussocks(&mut ground, dice, &rank, 14_000, [1.6, 7.0], &paints);
+    ground.fray(dice, 1.1);
     for _ in 0..5000 {
         let (centre, petals) = (dice.place(), dice.pick(&[paint(0.3, 0.28, 0.03, 0.8), paint(0.26, 0.3, 0.12, 0.8)]));
         if wear.at(centre) < dice.between(-2.5, -0.9) {
             ground.spot(Oval::along(Vec2::X, centre, 0.9, 1.0), 0.0, petals, 0.6);
         }
     }
-    roughen(&mut ground, dice, 0.09, 0.14);
+    roughen(&mut ground, dice, 0.14, 0.26);
     ground.finish(45.0, 0.7, 0.6)
 }
 
@@ -68,7 +63,7 @@ pub(super) fn dry_grass_close(dice: &mut Dice) -> Texture {
     roughen(&mut ground, dice, 0.15, 0.2);
     scatter_stalks(&mut ground, dice, 4500, 16.0, 0.8, &[toned(HAY, -0.15, 0.0), STRAWS[3]]);
     let paints = [HAY, HAY, STRAWS[2], STRAWS[2], STRAWS[3], paint(0.17, 0.175, 0.065, 0.75)];
-    grow_tufts(&mut ground, dice, &lushness, 900, [8.0, 36.0], &paints);
+    grow_tufts(&mut ground, dice, &lushness, 1300, [8.0, 27.0], &paints);
     scatter_stalks(&mut ground, dice, 300, 30.0, 5.0, &[paint(0.42, 0.36, 0.19, 0.7)]);
     ground.finish(2.7, 0.45, 0.55)
 }
@@ -78,11 +73,12 @@ pub(super) fn dry_grass_wide(dice: &mut Dice) -> Texture {
     let (damp, rank, wear) = (noise(dice, 6, 6, 0.75), noise(dice, 8, 4, 0.7), noise(dice, 10, 5, 0.75));
     ground.raise(|i| 0.5 * rank[i]);
     ground.coat(STRAWS[2], |i| 0.7 * ramp(damp[i], 0.2, -1.8));
-    ground.coat(paint(0.16, 0.165, 0.065, 0.8), |i| 0.7 * ramp(damp[i], 0.2, 2.0));
-    ground.coat(paint(0.23, 0.16, 0.095, 0.95), |i| 0.8 * ramp(wear[i] - 0.5 * rank[i], 0.9, 1.7));
-    tussocks(&mut ground, dice, &rank, 11_000, [1.4, 5.0], &[STRAWS[2], STRAWS[3], HAY, paint(0.16, 0.14, 0.06, 0.9)]);
-    tussocks(&mut ground, dice, &damp, 320, [2.0, 6.5], &[paint(0.095, 0.1, 0.052, 0.9)]);
-    roughen(&mut ground, dice, 0.08, 0.14);
+    ground.coat(paint(0.17, 0.16, 0.062, 0.8), |i| 0.7 * ramp(damp[i], 0.2, 2.0));
+    ground.coat(paint(0.24, 0.175, 0.095, 0.95), |i| 0.8 * ramp(wear[i] - 0.5 * rank[i], 0.9, 1.7));
+    tussocks(&mut ground, dice, &rank, 15_000, [1.6, 6.0], &[STRAWS[2], STRAWS[3], HAY, paint(0.16, 0.14, 0.06, 0.9)]);
+    tussocks(&mut ground, dice, &damp, 500, [2.0, 6.5], &[paint(0.075, 0.075, 0.035, 0.9)]);
+    ground.fray(dice, 1.1);
+    roughen(&mut ground, dice, 0.13, 0.26);
     ground.finish(49.0, 0.7, 0.6)
 }
 
@@ -96,11 +92,14 @@ pub(super) fn forest_floor_close(dice: &mut Dice) -> Texture {
     ground.tone(|i| (0.2 * cushion[i] * fronds[i], 0.08 * cushion[i] * (1.0 - moss[i])));
     ground.raise(|i| cushion[i] * (0.9 * moss[i] + 0.35 * fronds[i]));
     let leaves =
-        [paint(0.13, 0.082, 0.033, 0.7), paint(0.085, 0.052, 0.025, 0.7), paint(0.15, 0.115, 0.05, 0.75), LITTER];
-    for _ in 0..1100 {
-        let (centre, leaf) = (dice.place(), one_of(dice, &leaves, 0.3));
-        let outline = Oval::along(dice.direction(), centre, dice.between(3.5, 7.0), 1.5);
-        let (height, tilt) = (dice.between(1.2, 2.6), dice.in_disc() * 1.2);
+        [paint(0.11, 0.072, 0.032, 0.7), paint(0.085, 0.052, 0.025, 0.7), paint(0.12, 0.092, 0.045, 0.75), LITTER];
+    for _ in 0..3000 {
+        let (centre, leaf) = (dice.place(), one_of(dice, &leaves, 0.4));
+        if moss.at(centre) > dice.between(-2.0, 1.0) {
+            continue;
+        }
+        let outline = Oval::along(dice.direction(), centre, dice.between(3.5, 8.5), 1.8);
+        let (height, tilt) = (dice.between(0.2, 2.0), dice.in_disc() * 1.8);
         outline.each_texel(|i, local| {
             // A leaf comes to a point at each end, and curls up from its midrib.
             let (inside, top) = (1.0 - local.x * local.x - local.y.abs(), height + tilt.dot(local) + local.y.abs());
@@ -124,6 +123,8 @@ pub(super) fn forest_floor_close(dice: &mut Dice) -> Texture {
             ..twig
         });
     }
+    ground.fray(dice, 0.6);
+    roughen(&mut ground, dice, 0.13, 0.1);
     ground.finish(2.5, 0.7, 0.6)
 }
 
@@ -133,15 +134,15 @@ pub(super) fn forest_floor_wide(dice: &mut Dice) -> Texture {
     ground.raise(|i| 1.1 * mounds[i]);
     ground.coat(paint(0.1, 0.07, 0.034, 0.85), |i| 0.7 * ramp(mounds[i] - moss[i], 0.0, 2.2));
     ground.coat(MOSS, |i| 0.8 * ramp(moss[i], -0.2, 1.0));
-    strew(&mut ground, dice, &mounds, 260, [1.2, 5.0], &STONES.map(|stone| toned(stone, -0.65, 0.05)));
+    strew(&mut ground, dice, &mounds, 260, [1.2, 5.0], &STONES.map(|stone| toned(stone, -0.65, 0.15)));
     for length in sizes(260, 8.0, 70.0) {
         let (root, paint) = (dice.place(), one_of(dice, &[paint(0.095, 0.078, 0.05, 0.9)], 0.4));
         let (reach, width) = (dice.direction() * length, 0.6 + length / 35.0);
         let heights = [root, root + reach].map(|end| ground.height.at(end) + width);
         ground.stalk(&Stalk { root, reach, bend: 0.02 * dice.signed(), width, heights, paint });
     }
-    tussocks(&mut ground, dice, &shrubs, 3500, [1.5, 6.0], &[MOSS, paint(0.04, 0.065, 0.022, 0.8)]);
-    roughen(&mut ground, dice, 0.14, 0.2);
+    tussocks(&mut ground, dice, &shrubs, 7000, [1.5, 7.0], &[MOSS, paint(0.04, 0.052, 0.02, 0.8)]);
+    roughen(&mut ground, dice, 0.19, 0.3);
     ground.finish(42.0, 0.8, 0.6)
 }
 
@@ -173,8 +174,8 @@ fn grow_tufts(ground: &mut Canvas, dice: &mut Dice, lushness: &Map, count: usize
 fn tussocks(ground: &mut Canvas, dice: &mut Dice, density: &Map, count: usize, radii: [f32; 2], paints: &[Paint]) {
     for radius in sizes(count, radii[0], radii[1]) {
         let centre = dice.place();
-        if density.at(centre) > 1.6 * dice.signed() {
-            ground.spot(Oval::tumbled(dice, centre, radius), 0.6 * radius, one_of(dice, paints, 0.2), 0.7);
+        if density.at(centre) > 2.0 * dice.signed() {
+            ground.spot(Oval::tumbled(dice, centre, radius), 0.3 * radius, one_of(dice, paints, 0.25), 0.6);
         }
     }
 }

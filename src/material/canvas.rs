@@ -3,15 +3,17 @@
 use glam::{Vec2, Vec3, Vec4};
 
 use super::dice::Dice;
-use super::map::{AREA, Map};
+use super::map::{AREA, Map, ROUNDER, floor, index, place_of};
 use super::noise::noise;
-use super::{MAX_SLOPE, MEAN_ALBEDO_BYTE, Texture};
-use crate::compute::math::{max, min};
+use super::{MAX_SLOPE, MEAN_ALBEDO_BYTE, TEXELS, Texture};
+use crate::compute::math::{lerp, max};
 
 /// The step of the height's byte for one standard deviation.
 const HEIGHT_BYTES_PER_DEVIATION: f32 = 52.0;
 /// Hollows are measured against the mean height within these distances, in texels.
 const HOLLOW_RADII: [i32; 2] = [2, 9];
+/// The most passes that bring the means of clipped bytes back to what they should be.
+const MAX_CORRECTIONS: usize = 8;
 
 /// A linear albedo (xyz) and a roughness (w).
 pub(super) type Paint = Vec4;
@@ -70,7 +72,17 @@ impl Canvas {
 
     /// Fetches each texel from `offset(i)` away.
     pub fn warp(&mut self, offset: impl Fn(usize) -> Vec2) {
-        *self = Self { height: self.height.warped(&offset), paint: self.paint.warped(&offset) };
+        let mut height = Map::filled(0.0);
+        let paint = Map::from_fn(|i| {
+            let place = place_of(i) + offset(i);
+            let (x, y) = (floor(place.x), floor(place.y));
+            let (right, down) = (place.x - x as f32, place.y - y as f32);
+            let [a, b, c, d] = [index(x, y), index(x + 1, y), index(x, y + 1), index(x + 1, y + 1)];
+            let (heights, paints) = (&self.height, &self.paint);
+            height[i] = lerp(lerp(heights[a], heights[b], right), lerp(heights[c], heights[d], right), down);
+            paints[a].lerp(paints[b], right).lerp(paints[c].lerp(paints[d], right), down)
+        });
+        *self = Self { height, paint };
     }
 
     /// Makes straight edges ragged, by about `texels`.
@@ -94,10 +106,13 @@ impl Canvas {
         let mut gain = (MEAN_ALBEDO_BYTE / mean(level).truncate().max(Vec3::splat(1e-9))).extend(1.0);
         let mut offset = Vec4::W * 128.0;
         // Clipping to a byte moves the means, so we measure by how much and make up for it.
-        for _ in 0..2 {
+        for _ in 0..MAX_CORRECTIONS {
             let clipped = mean(|i| clip(level(i) * gain + offset));
             gain *= (MEAN_ALBEDO_BYTE / clipped.truncate().max(Vec3::ONE)).extend(1.0);
             offset.w += 128.0 - clipped.w;
+            if clipped.abs_diff_eq(Vec3::splat(MEAN_ALBEDO_BYTE).extend(128.0), 2.0) {
+                break;
+            }
         }
         let surface = |i: usize| {
             let slope = slope(i);
@@ -122,14 +137,14 @@ pub(super) fn sky_seen(height: &Map) -> Map {
     let [near_scale, far_scale] = HOLLOW_RADII.map(|radius| 2.0 / radius as f32);
     Map::from_fn(|i| {
         let horizon = max(near[i] - height[i], 0.0) * near_scale + max(far[i] - height[i], 0.0) * far_scale;
-        min(1.0 / (1.0 + horizon), 1.0)
+        1.0 / (1.0 + horizon)
     })
 }
 
 fn mean(value: impl Fn(usize) -> Vec4) -> Vec4 {
     // Summing a row at a time keeps the rounding small.
-    let row = |start: usize| (start..start + super::TEXELS).map(&value).sum::<Vec4>();
-    (0..AREA).step_by(super::TEXELS).map(row).sum::<Vec4>() / AREA as f32
+    let row = |start: usize| (start..start + TEXELS).map(&value).sum::<Vec4>();
+    (0..AREA).step_by(TEXELS).map(row).sum::<Vec4>() / AREA as f32
 }
 
 #[inline(always)]
@@ -140,7 +155,5 @@ fn clip(levels: Vec4) -> Vec4 {
 /// Rounds levels to the nearest bytes.
 #[inline(always)]
 pub(super) fn bytes(levels: Vec4) -> [u8; 4] {
-    // Adding this rounds to an integer and leaves it in the low bits.
-    const ROUNDER: f32 = 12_582_912.0;
     (clip(levels) + ROUNDER).to_array().map(|level| level.to_bits() as u8)
 }

@@ -1,6 +1,6 @@
 //! A square of values whose opposite edges meet, and the filters that work on it. Lengths are in texels.
 
-use std::ops::{Add, Index, IndexMut, Mul};
+use std::ops::{Index, IndexMut};
 
 use glam::Vec2;
 
@@ -10,6 +10,8 @@ use super::TEXELS;
 pub(super) const SIDE: f32 = TEXELS as f32;
 /// The number of texels.
 pub(super) const AREA: usize = TEXELS * TEXELS;
+/// Adding this to a number under four million rounds it to an integer, and leaves that in the low bits.
+pub(super) const ROUNDER: f32 = 12_582_912.0;
 
 /// A value for each texel, row after row.
 #[derive(Clone)]
@@ -36,8 +38,8 @@ pub(super) fn place_of(i: usize) -> Vec2 {
 /// Rounds down, without the call that `f32::floor` needs on the oldest processors.
 #[inline(always)]
 pub(super) fn floor(x: f32) -> i32 {
-    let truncated = x as i32;
-    truncated - i32::from(truncated as f32 > x)
+    let nearest = x + ROUNDER;
+    nearest.to_bits().wrapping_sub(ROUNDER.to_bits()) as i32 - i32::from(nearest - ROUNDER > x)
 }
 
 impl<T: Copy> Map<T> {
@@ -58,19 +60,6 @@ impl<T: Copy> Map<T> {
 
     pub fn transposed(&self) -> Self {
         Self::from_fn(|i| self[i % TEXELS * TEXELS + i / TEXELS])
-    }
-}
-
-impl<T: Copy + Add<Output = T> + Mul<f32, Output = T>> Map<T> {
-    /// Returns a map whose texel `i` comes from `offset(i)` away in this one.
-    pub fn warped(&self, offset: impl Fn(usize) -> Vec2) -> Self {
-        Self::from_fn(|i| {
-            let place = place_of(i) + offset(i);
-            let (x, y) = (floor(place.x), floor(place.y));
-            let (right, down) = (place.x - x as f32, place.y - y as f32);
-            let row = |y| self[index(x, y)] * (1.0 - right) + self[index(x + 1, y)] * right;
-            row(y) * (1.0 - down) + row(y + 1) * down
-        })
     }
 }
 

@@ -5,7 +5,7 @@ use glam::Vec2;
 use super::TEXELS;
 use super::dice::Dice;
 use super::map::{Map, SIDE};
-use crate::compute::math::{hash, signed_unit, smooth_ramp};
+use crate::compute::math::{hash, lerp, signed_unit, smooth_ramp};
 
 /// Each octave has this many times the cells of the last. It is not 2, so that their lattices do not line up.
 const LACUNARITY: f32 = 2.13;
@@ -62,29 +62,31 @@ fn add_octave(sum: &mut Map, dice: &mut Dice, [across, down]: [usize; 2], streng
         let within = place - (place as usize) as f32;
         (place as usize % cells, within, smooth_ramp(within))
     };
-    // The value and the two slopes at each point of a row of the lattice.
-    let lattice_row = |row: usize| -> Vec<[f32; 3]> {
-        let point = |column: usize| hash(seed, (column % across) as i32, (row % down) as i32);
-        let planes = |bits: u32| [0.5 * signed_unit(bits), signed_unit(bits << 10), signed_unit(bits << 20)];
-        (0..=across).map(|column| planes(point(column)).map(|part| part * strength)).collect()
-    };
     let columns: Vec<_> = (0..TEXELS).map(|x| locate(x, shift.x, across)).collect();
+    // The noise along a row of the lattice, and its slope down the rows there.
+    let lattice_row = |row: usize| {
+        let plane = |column: usize| {
+            let bits = hash(seed, if column == across { 0 } else { column as i32 }, (row % down) as i32);
+            [0.5 * signed_unit(bits), signed_unit(bits << 10), signed_unit(bits << 20)].map(|part| part * strength)
+        };
+        let planes: Vec<_> = (0..=across).map(plane).collect();
+        let (mut values, mut slopes) = ([0.0; TEXELS], [0.0; TEXELS]);
+        for (x, &(column, u, fade)) in columns.iter().enumerate() {
+            let (left, right) = (planes[column], planes[column + 1]);
+            values[x] = lerp(left[0] + left[1] * u, right[0] + right[1] * (u - 1.0), fade);
+            slopes[x] = lerp(left[2], right[2], fade);
+        }
+        (values, slopes)
+    };
     let mut current = locate(0, shift.y, down).0;
     let (mut above, mut below) = (lattice_row(current), lattice_row(current + 1));
-    let mut lines = vec![[0.0; 2]; across + 1];
     for (y, out) in sum.0.chunks_exact_mut(TEXELS).enumerate() {
         let (row, v, fade) = locate(y, shift.y, down);
         if row != current {
             (current, above, below) = (row, below, lattice_row(row + 1));
         }
-        for ((line, a), b) in lines.iter_mut().zip(&above).zip(&below) {
-            let (top, bottom) = (a[0] + a[2] * v, b[0] + b[2] * (v - 1.0));
-            *line = [top + (bottom - top) * fade, a[1] + (b[1] - a[1]) * fade];
-        }
-        for (out, &(column, u, fade)) in out.iter_mut().zip(&columns) {
-            let (a, b) = (lines[column], lines[column + 1]);
-            let (left, right) = (a[0] + a[1] * u, b[0] + b[1] * (u - 1.0));
-            *out += left + (right - left) * fade;
+        for (x, out) in out.iter_mut().enumerate() {
+            *out += lerp(above.0[x] + above.1[x] * v, below.0[x] + below.1[x] * (v - 1.0), fade);
         }
     }
 }

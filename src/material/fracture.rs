@@ -5,7 +5,7 @@ use glam::Vec2;
 use super::TEXELS;
 use super::canvas::{Canvas, Paint, one_of, toned};
 use super::dice::{Dice, sizes};
-use super::map::{Map, SIDE, floor, index};
+use super::map::{Map, SIDE, beside, floor, index};
 use super::noise::{noise, ramp, stretched_noise};
 use super::stamps::{Block, Oval, trace};
 use crate::compute::math::{max, min, saturate};
@@ -53,15 +53,18 @@ impl Canvas {
             let outline = blocks.outline(dice, radius);
             let thickness = blocks.radii[0] * blocks.tilt * dice.between(0.7, 1.5);
             let block = Block { outline, skew: 0.35, thickness, steepness: 3.2 * blocks.tilt, tilt: blocks.tilt };
-            let tone = blocks.variety * dice.signed();
+            let tone = dice.signed();
             block.each_texel(dice, |i, rise| {
                 if rise > relief[i] {
                     (relief[i], tones[i]) = (rise, tone);
                 }
             });
         }
-        self.raise(|i| relief[i]);
-        self.tone(|i| (tones[i], 0.2 * tones[i]));
+        // A joint gapes where two blocks meet whose tones are far apart, so some of them do and others do not.
+        let contrast = |i, dx, dy| (tones[beside(i, dx, dy)] - tones[i]).abs();
+        let gape = Map::from_fn(|i| ramp(max(contrast(i, 1, 0), contrast(i, 0, 1)), 0.4, 1.3));
+        self.raise(|i| relief[i] - 3.0 * blocks.tilt * gape[i]);
+        self.tone(|i| (blocks.variety * tones[i] - 0.25 * gape[i], 0.17 * blocks.variety * tones[i]));
     }
 
     /// Adds flakes that stand proud and scars where others fell off, each on the facets of the larger ones.

@@ -122,7 +122,7 @@ impl Material {
             Self::DryGrass => [0.22, 0.18, 0.075],
             Self::ForestFloor => [0.06, 0.052, 0.025],
             Self::Snow => [0.82, 0.84, 0.87],
-            Self::Ice => [0.42, 0.52, 0.58],
+            Self::Ice => [0.44, 0.53, 0.58],
         })
     }
 }

@@ -18,7 +18,7 @@ const DEEP_ICE: Paint = paint(0.12, 0.3, 0.44, 0.15);
 const DIRT: Paint = paint(0.17, 0.165, 0.155, 0.85);
 
 pub(super) fn snow_close(dice: &mut Dice) -> Texture {
-    let mut snow = sastrugi(dice, 260, [10.0, 45.0]);
+    let mut snow = sastrugi(dice, 420, [12.0, 45.0]);
     let (crumbs, crystals) = (noise(dice, 60, 3, 0.7), grain(dice));
     snow.raise(|i| 0.09 * (crumbs[i] + crystals[i]));
     snow.tone(|i| (0.02 * crystals[i], 0.0));
@@ -27,7 +27,7 @@ pub(super) fn snow_close(dice: &mut Dice) -> Texture {
 }
 
 pub(super) fn snow_wide(dice: &mut Dice) -> Texture {
-    sastrugi(dice, 1900, [4.5, 22.0]).finish(55.0, 1.0, 0.05)
+    sastrugi(dice, 2200, [5.5, 26.0]).finish(55.0, 1.0, 0.05)
 }
 
 /// Returns drifts that the wind has cut into `count` ridges, with the smallest and largest `radii`.
@@ -36,17 +36,17 @@ fn sastrugi(dice: &mut Dice, count: usize, radii: [f32; 2]) -> Canvas {
     let (drifts, scour) = (stretched_noise(dice, [5, 8], 4, 0.4), noise(dice, 6, 2, 0.5));
     for radius in sizes(count, radii[0], radii[1]) {
         let outline = Oval::along(dice.direction_near(Vec2::X, 0.2), dice.place(), radius, dice.between(2.5, 5.0));
-        let height = 0.13 * radius * ramp(scour.at(outline.centre), -1.8, 1.2);
+        let height = 0.075 * radius * ramp(scour.at(outline.centre), -2.0, 1.6);
         outline.each_texel(|i, local| {
             // A ridge has a steep prow that faces the wind, and a long tail.
-            let ridge = (1.0 - local.x * local.x - local.y.abs()) * 2.5;
+            let ridge = (1.0 - local.x * local.x - local.y.abs()) * 1.7;
             snow.height[i] = snow.height[i].max(height * ridge.min(1.0) * (1.0 - local.x));
         });
     }
-    snow.fray(dice, 0.1 * radii[0]);
+    snow.fray(dice, 0.16 * radii[0]);
     let height = snow.height.clone().standardized();
     snow.coat(WIND_CRUST, |i| ramp(scour[i] - height[i], 0.0, 2.0));
-    snow.raise(|i| 1.1 * drifts[i]);
+    snow.raise(|i| 1.3 * drifts[i]);
     snow
 }
 

@@ -29,8 +29,8 @@ const SOIL: Paint = paint(0.15, 0.097, 0.056, 0.95);
 pub(super) fn scree_close(dice: &mut Dice) -> Texture {
     let mut ground = Canvas::flat(paint(0.16, 0.145, 0.125, 0.95));
     let coarseness = noise(dice, 5, 2, 0.6);
-    for radius in sizes(11_000, 2.3, 28.0) {
-        let (centre, paint) = (dice.place(), one_of(dice, &STONES, 0.25));
+    for radius in sizes(10_000, 2.2, 27.0) {
+        let (centre, paint) = (gap_in(&ground, dice), one_of(dice, &STONES, 0.3));
         let radius = radius * (0.8 + 0.45 * ramp(coarseness.at(centre), -1.2, 1.2));
         let (outline, foot) = (Oval::tumbled(dice, centre, radius), dice.between(0.0, 3.0));
         ground.stone(dice, outline, foot, paint);
@@ -45,16 +45,16 @@ pub(super) fn scree_wide(dice: &mut Dice) -> Texture {
     let (stripes, age) = (stretched_noise(dice, [11, 6], 3, 0.7), stretched_noise(dice, [9, 6], 4, 0.8));
     ground.raise(|i| 0.5 * stripes[i]);
     roughen(&mut ground, dice, 0.15, 0.3);
-    strew(&mut ground, dice, &stripes, 22_000, [1.2, 9.0], &STONES);
-    ground.tone(|i| (0.08 * age[i] - 0.02 * stripes[i], 0.012 * (age[i] - stripes[i])));
-    ground.finish(47.0, 0.8, 0.7)
+    strew(&mut ground, dice, &stripes, 22_000, [1.25, 13.0], &STONES);
+    ground.tone(|i| (0.12 * age[i] - 0.02 * stripes[i], 0.014 * (age[i] - stripes[i])));
+    ground.finish(47.0, 0.9, 0.9)
 }
 
 pub(super) fn gravel_close(dice: &mut Dice) -> Texture {
     let mut ground = Canvas::flat(paint(0.2, 0.17, 0.13, 0.95));
     let coarseness = noise(dice, 5, 2, 0.6);
-    for radius in sizes(17_000, 1.7, 16.0) {
-        let (centre, paint) = (dice.place(), one_of(dice, &PEBBLES, 0.22));
+    for radius in sizes(14_000, 1.7, 15.0) {
+        let (centre, paint) = (gap_in(&ground, dice), one_of(dice, &PEBBLES, 0.22));
         let radius = radius * (0.75 + 0.55 * ramp(coarseness.at(centre), -1.4, 1.2));
         ground.dome(Oval::tumbled(dice, centre, radius), dice.between(0.0, 2.0) + 0.1 * radius, 0.6, paint);
     }
@@ -69,7 +69,7 @@ pub(super) fn gravel_wide(dice: &mut Dice) -> Texture {
     ground.raise(|i| 0.9 * bars[i]);
     ground.coat(paint(0.3, 0.27, 0.225, 0.9), |i| 0.7 * ramp(bars[i], -0.3, -1.0));
     strew(&mut ground, dice, &bars, 18_000, [0.9, 3.0], &PEBBLES);
-    ground.tone(|i| (0.07 * damp[i], 0.0));
+    ground.tone(|i| (0.09 * damp[i], 0.0));
     roughen(&mut ground, dice, 0.11, 0.14);
     ground.finish(41.0, 0.8, 0.6)
 }
@@ -94,7 +94,7 @@ pub(super) fn sand_wide(dice: &mut Dice) -> Texture {
     ground.raise(|i| 0.2 * crests[i] * ramp(patches[i], -1.2, 1.2));
     // Each low drift has a sharp brink.
     let (drifts, streaks) = (stretched_noise(dice, [4, 7], 2, 0.3), stretched_noise(dice, [16, 6], 5, 0.85));
-    ground.raise(|i| -1.1 * drifts[i].abs());
+    ground.raise(|i| -0.9 * (drifts[i] * drifts[i] + 0.01).sqrt());
     ground.tone(|i| (0.022 * streaks[i] - 0.06 * ramp(patches[i], 0.0, 1.0), 0.01 * patches[i]));
     ground.warp(|i| vec2(0.0, 3.0 * sway[i]));
     roughen(&mut ground, dice, 0.018, 0.02);
@@ -103,10 +103,10 @@ pub(super) fn sand_wide(dice: &mut Dice) -> Texture {
 
 pub(super) fn mud_close(dice: &mut Dice) -> Texture {
     let mut ground = Canvas::flat(MUD);
-    let (open, damp) = (cracks(dice, 400, &[], [4.0, 1.2], 110.0), noise(dice, 6, 4, 0.6));
+    let (open, damp) = (cracks(dice, 520, &[], [4.0, 1.2], 110.0), noise(dice, 6, 4, 0.6));
     let (hairlines, rims) = (cracks(dice, 500, &[], [0.8, 0.4], 30.0), open.blurred(3).blurred(2));
     // Plates curl up at their rims as they dry. Where the mud is still damp, the cracks have barely opened.
-    let dry = Map::from_fn(|i| 0.1 + 0.9 * ramp(damp[i], 1.4, -0.6));
+    let dry = Map::from_fn(|i| 0.2 + 0.8 * ramp(damp[i], 1.8, -0.4));
     ground.raise(|i| dry[i] * (3.5 * rims[i] - 4.5 * open[i] - 0.6 * hairlines[i]) - 0.5 * damp[i]);
     ground.tone(|i| (dry[i] * (0.5 * rims[i] - 0.45 * open[i] - 0.15 * hairlines[i]), 0.0));
     ground.coat(WET_MUD, |i| 0.6 * ramp(damp[i], -0.3, 2.2));
@@ -144,11 +144,17 @@ pub(super) fn soil_wide(dice: &mut Dice) -> Texture {
     let mut ground = Canvas::flat(SOIL);
     let (level, clay, weeds) = (noise(dice, 7, 6, 0.65), noise(dice, 6, 5, 0.75), noise(dice, 8, 3, 0.7));
     ground.raise(|i| 0.9 * level[i]);
-    ground.tone(|i| (0.09 * level[i] + 0.05 * clay[i], 0.02 * clay[i]));
+    ground.tone(|i| (0.1 * level[i] + 0.08 * clay[i], 0.02 * clay[i]));
     strew(&mut ground, dice, &clay, 4000, [0.8, 3.5], &[SOIL, paint(0.21, 0.17, 0.125, 0.85)]);
     strew(&mut ground, dice, &weeds, 1600, [1.0, 3.0], &[paint(0.1, 0.095, 0.04, 0.9)]);
     roughen(&mut ground, dice, 0.09, 0.17);
     ground.finish(44.0, 1.0, 0.5)
+}
+
+/// Returns the lowest of a few random places. Stones that are laid there seldom grow through each other.
+fn gap_in(ground: &Canvas, dice: &mut Dice) -> Vec2 {
+    let lower = |a: Vec2, b: Vec2| if ground.height.at(a) <= ground.height.at(b) { a } else { b };
+    (0..3).fold(dice.place(), |lowest, _| lower(lowest, dice.place()))
 }
 
 /// Drops up to `count` stones with the smallest and largest `radii`. They gather where the noise `density` is high.
@@ -162,7 +168,7 @@ pub(super) fn strew(
 ) {
     let bed = ground.height.clone();
     for radius in sizes(count, radii[0], radii[1]) {
-        let centre: Vec2 = dice.place();
+        let centre = dice.place();
         if density.at(centre) > 1.4 * dice.signed() {
             let (outline, paint) = (Oval::tumbled(dice, centre, radius), one_of(dice, paints, 0.22));
             // The facets of the smallest stones could not be seen.

@@ -33,19 +33,23 @@ pub(super) fn grass_close(dice: &mut Dice) -> Texture {
         }
     }
     scatter_stalks(&mut ground, dice, 520, 22.0, 5.5, &STRAWS);
-    ground.tone(|i| (-0.03 * lushness[i], -0.045 * lushness[i]));
+    ground.tone(|i| (-0.06 * lushness[i], -0.045 * lushness[i]));
     ground.finish(2.4, 0.45, 0.75)
 }
 
 pub(super) fn grass_wide(dice: &mut Dice) -> Texture {
     let mut ground = Canvas::flat(GRASS);
-    let (lushness, rank, wear) = (noise(dice, 6, 5, 0.85), noise(dice, 9, 4, 0.85), noise(dice, 14, 4, 0.8));
+    let (lushness, rank, wear) = (noise(dice, 7, 5, 0.7), noise(dice, 11, 4, 0.7), noise(dice, 14, 4, 0.75));
     ground.raise(|i| 0.45 * rank[i] + 0.3 * lushness[i]);
     ground.coat(paint(0.155, 0.16, 0.05, 0.8), |i| 0.75 * ramp(lushness[i], 0.6, -1.8));
     ground.coat(paint(0.062, 0.1, 0.026, 0.7), |i| 0.6 * ramp(0.5 * lushness[i] + rank[i], 0.4, 1.2));
-    ground.coat(paint(0.14, 0.118, 0.055, 0.95), |i| 0.8 * ramp(wear[i] - 0.5 * lushness[i], 1.7, 2.5));
+    ground.coat(paint(0.14, 0.118, 0.055, 0.95), |i| 0.8 * ramp(wear[i] - 0.5 * lushness[i], 1.5, 2.3));
     let paints = [GREENS[3], GREENS[2], paint(0.15, 0.155, 0.05, 0.8), paint(0.055, 0.082, 0.024, 0.8)];
-    tussocks(&mut ground, dice, &rank, 14_000, [1.6, 7.0], &paints);
+    tussocks(&mut ground, dice, &rank, 10_000, [1.6, 7.0], &paints);
+    // Rushes and nettles grow in dark stands.
+    let stands = Map::from_fn(|i| 2.5 * (rank[i] - 0.5 * wear[i]) - 3.0);
+    tussocks(&mut ground, dice, &stands, 9000, [2.0, 7.0], &[paint(0.05, 0.076, 0.023, 0.8)]);
+    ground.tone(|i| (0.06 * (wear[i] - lushness[i]), -0.035 * lushness[i]));
     ground.fray(dice, 1.1);
     for _ in 0..5000 {
         let (centre, petals) = (dice.place(), dice.pick(&[paint(0.3, 0.28, 0.03, 0.8), paint(0.26, 0.3, 0.12, 0.8)]));
@@ -70,13 +74,14 @@ pub(super) fn dry_grass_close(dice: &mut Dice) -> Texture {
 
 pub(super) fn dry_grass_wide(dice: &mut Dice) -> Texture {
     let mut ground = Canvas::flat(HAY);
-    let (damp, rank, wear) = (noise(dice, 6, 6, 0.75), noise(dice, 8, 4, 0.7), noise(dice, 10, 5, 0.75));
+    let (damp, rank, wear) = (noise(dice, 7, 5, 0.7), noise(dice, 11, 4, 0.7), noise(dice, 12, 4, 0.7));
     ground.raise(|i| 0.5 * rank[i]);
     ground.coat(STRAWS[2], |i| 0.7 * ramp(damp[i], 0.2, -1.8));
     ground.coat(paint(0.17, 0.16, 0.062, 0.8), |i| 0.7 * ramp(damp[i], 0.2, 2.0));
     ground.coat(paint(0.24, 0.175, 0.095, 0.95), |i| 0.8 * ramp(wear[i] - 0.5 * rank[i], 0.9, 1.7));
-    tussocks(&mut ground, dice, &rank, 15_000, [1.6, 6.0], &[STRAWS[2], STRAWS[3], HAY, paint(0.16, 0.14, 0.06, 0.9)]);
+    tussocks(&mut ground, dice, &rank, 12_000, [1.6, 6.0], &[STRAWS[2], STRAWS[3], HAY, paint(0.16, 0.14, 0.06, 0.9)]);
     tussocks(&mut ground, dice, &damp, 500, [2.0, 6.5], &[paint(0.075, 0.075, 0.035, 0.9)]);
+    ground.tone(|i| (0.06 * (wear[i] - rank[i] - damp[i]), -0.015 * damp[i]));
     ground.fray(dice, 1.1);
     roughen(&mut ground, dice, 0.13, 0.26);
     ground.finish(49.0, 0.7, 0.6)
@@ -142,6 +147,7 @@ pub(super) fn forest_floor_wide(dice: &mut Dice) -> Texture {
         ground.stalk(&Stalk { root, reach, bend: 0.02 * dice.signed(), width, heights, paint });
     }
     tussocks(&mut ground, dice, &shrubs, 7000, [1.5, 7.0], &[MOSS, paint(0.04, 0.052, 0.02, 0.8)]);
+    ground.tone(|i| (0.08 * (mounds[i] - shrubs[i]), 0.0));
     roughen(&mut ground, dice, 0.19, 0.3);
     ground.finish(42.0, 0.8, 0.6)
 }

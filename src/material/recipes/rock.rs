@@ -36,12 +36,12 @@ pub(super) fn granite_close(dice: &mut Dice) -> Texture {
 
 pub(super) fn granite_wide(dice: &mut Dice) -> Texture {
     let (mut rock, joints) = (Canvas::flat(GRANITE), &GRANITE_JOINTS);
-    rock.facet(dice, &Fragments { count: 110, radii: [36.0, 90.0], joints, stretch: 2.4, tilt: 0.5, variety: 0.13 });
-    rock.facet(dice, &Fragments { count: 560, radii: [13.0, 40.0], joints, stretch: 2.2, tilt: 0.27, variety: 0.1 });
-    rock.flake(dice, &Fragments { count: 300, radii: [4.0, 22.0], joints, stretch: 2.2, tilt: 0.45, variety: 0.14 });
-    crack(&mut rock, &cracks(dice, 44, joints, [1.7, 0.5], 130.0), 2.5);
+    rock.facet(dice, &Fragments { count: 80, radii: [42.0, 105.0], joints, stretch: 2.2, tilt: 0.45, variety: 0.17 });
+    rock.facet(dice, &Fragments { count: 480, radii: [13.0, 44.0], joints, stretch: 2.2, tilt: 0.22, variety: 0.1 });
+    rock.flake(dice, &Fragments { count: 800, radii: [3.0, 22.0], joints, stretch: 2.2, tilt: 0.5, variety: 0.15 });
+    crack(&mut rock, &cracks(dice, 30, joints, [1.7, 0.5], 130.0), 2.5);
     rock.fray(dice, 0.7);
-    weather(&mut rock, dice, 0.09, 0.2);
+    weather(&mut rock, dice, 0.11, 0.28);
     rock.streak(dice, paint(0.075, 0.075, 0.077, 0.55), 0.65);
     rock.finish(53.0, 1.0, 0.6)
 }
@@ -61,11 +61,11 @@ pub(super) fn limestone_close(dice: &mut Dice) -> Texture {
 }
 
 pub(super) fn limestone_wide(dice: &mut Dice) -> Texture {
-    let paints = &[LIMESTONE, LIMESTONE, paint(0.38, 0.345, 0.29, 0.85), paint(0.32, 0.31, 0.285, 0.85)];
-    let beds = Beds { thicknesses: [4.0, 52.0], joint_spacing: 3.5, ledge: 3.2, bulge: 0.1, paints };
+    let paints = &[LIMESTONE, LIMESTONE, paint(0.41, 0.37, 0.305, 0.85), paint(0.29, 0.28, 0.255, 0.85)];
+    let beds = Beds { thicknesses: [4.0, 44.0], joint_spacing: 3.5, ledge: 5.0, bulge: 0.15, paints };
     let (mut rock, joints) = (Canvas::bedded(dice, &beds), &[Vec2::Y, vec2(0.3, 0.95), vec2(-0.2, 0.98)]);
     wear(&mut rock, dice, vec2(1.5, 2.0));
-    rock.facet(dice, &Fragments { count: 150, radii: [30.0, 80.0], joints, stretch: 2.0, tilt: 0.42, variety: 0.1 });
+    rock.facet(dice, &Fragments { count: 100, radii: [38.0, 90.0], joints, stretch: 1.7, tilt: 0.27, variety: 0.1 });
     let joints = &[Vec2::X, Vec2::X, Vec2::Y];
     rock.flake(dice, &Fragments { count: 520, radii: [4.0, 28.0], joints, stretch: 1.9, tilt: 0.4, variety: 0.11 });
     crack(&mut rock, &cracks(dice, 20, &[Vec2::Y], [1.8, 0.6], 90.0), 3.0);
@@ -95,12 +95,12 @@ pub(super) fn sandstone_close(dice: &mut Dice) -> Texture {
 pub(super) fn sandstone_wide(dice: &mut Dice) -> Texture {
     let (buff, maroon) = (paint(0.43, 0.235, 0.13, 0.9), paint(0.33, 0.15, 0.082, 0.9));
     let paints = &[SANDSTONE, SANDSTONE, paint(0.4, 0.2, 0.1, 0.9), buff, maroon];
-    let beds = Beds { thicknesses: [3.0, 50.0], joint_spacing: 4.0, ledge: 4.2, bulge: 0.15, paints };
+    let beds = Beds { thicknesses: [3.0, 50.0], joint_spacing: 4.0, ledge: 5.5, bulge: 0.25, paints };
     let (mut rock, joints) = (Canvas::bedded(dice, &beds), &[Vec2::Y]);
     let laminae = stretched_noise(dice, [3, 50], 2, 0.9);
-    rock.tone(|i| (0.06 * laminae[i], -0.02 * laminae[i]));
+    rock.tone(|i| (0.08 * laminae[i], -0.025 * laminae[i]));
     wear(&mut rock, dice, vec2(1.5, 1.3));
-    rock.facet(dice, &Fragments { count: 130, radii: [32.0, 80.0], joints, stretch: 2.2, tilt: 0.38, variety: 0.1 });
+    rock.facet(dice, &Fragments { count: 80, radii: [42.0, 95.0], joints, stretch: 1.8, tilt: 0.22, variety: 0.08 });
     let joints = &[Vec2::X, Vec2::X, Vec2::Y];
     rock.flake(dice, &Fragments { count: 320, radii: [4.0, 28.0], joints, stretch: 2.4, tilt: 0.35, variety: 0.09 });
     rock.fray(dice, 0.6);
@@ -137,7 +137,7 @@ pub(super) fn basalt_wide(dice: &mut Dice) -> Texture {
         (rock.height[i], rock.paint[i]) = (rubble.height[i], rubble.paint[i]);
     }
     let joints = &[Vec2::Y];
-    rock.facet(dice, &Fragments { count: 140, radii: [30.0, 75.0], joints, stretch: 2.0, tilt: 0.42, variety: 0.17 });
+    rock.facet(dice, &Fragments { count: 100, radii: [36.0, 85.0], joints, stretch: 2.0, tilt: 0.33, variety: 0.22 });
     weather(&mut rock, dice, 0.11, 0.25);
     rock.streak(dice, paint(0.115, 0.1, 0.085, 0.85), 0.45);
     rock.finish(46.0, 1.0, 0.6)
@@ -154,7 +154,7 @@ fn wear(rock: &mut Canvas, dice: &mut Dice, texels: Vec2) {
     let (across, down) = (noise(dice, 9, 2, 0.6), noise(dice, 4, 3, 0.4));
     rock.warp(|i| vec2(across[i], down[i]) * texels);
     let (level, exposure) = (rock.height.mean(), stretched_noise(dice, [5, 12], 2, 0.6));
-    (0..AREA).for_each(|i| rock.height[i] = (rock.height[i] - level) * (0.15 + 1.1 * ramp(exposure[i], -1.2, 1.0)));
+    (0..AREA).for_each(|i| rock.height[i] = (rock.height[i] - level) * (0.3 + 0.9 * ramp(exposure[i], -1.2, 1.0)));
 }
 
 /// Mottles the rock by the share `mottling`, stains it with rust, and roughens it by about `roughening` texels.

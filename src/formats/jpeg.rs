@@ -17,6 +17,12 @@ const MAX_SAMPLES_PER_BYTE: u64 = 1024;
 const START_OF_SCAN_MARKER: [u8; 2] = [0xff, 0xda];
 const END_OF_IMAGE_MARKER: [u8; 2] = [0xff, 0xd9];
 
+/// Returns whether the last scan lacks the end marker. The decoder would fill in the missing part with grey.
+pub(crate) fn is_cut_short_jpeg(bytes: &[u8]) -> bool {
+    let last_position = |marker: [u8; 2]| bytes.windows(2).rposition(|pair| pair == marker);
+    last_position(END_OF_IMAGE_MARKER) < last_position(START_OF_SCAN_MARKER)
+}
+
 /// Reads the header, and returns it with a reader of the samples.
 pub(super) fn open(
     mut input: Box<dyn InputStream>,
@@ -31,9 +37,7 @@ pub(super) fn open(
     input.read_to_end(&mut bytes)?;
     let size = JpegDecoder::new(Cursor::new(&bytes)).map_err(unreadable)?.dimensions().into();
     check_claimed_size(size, file_bytes, MAX_SAMPLES_PER_BYTE)?;
-    // The decoder would fill in a missing part with grey, so we check that the last scan is followed by the end marker.
-    let last_position = |marker: [u8; 2]| bytes.windows(2).rposition(|pair| pair == marker);
-    if last_position(END_OF_IMAGE_MARKER) < last_position(START_OF_SCAN_MARKER) {
+    if is_cut_short_jpeg(&bytes) {
         return Err("the JPEG is cut short".into());
     }
     let read = move |header: &mut Header| {

@@ -35,6 +35,7 @@ pub(crate) use geo_keys::FOOT_M;
 pub(crate) use georeference::Georeference;
 pub(crate) use heightmap::Heightmap;
 pub(crate) use input::{embedded, io_error, open_file, open_input};
+pub(crate) use jpeg::is_cut_short_jpeg;
 pub(crate) use picture::Medium;
 pub(crate) use raster::{Content, Raster};
 pub(crate) use raster_file::{encode_png, write_raster};

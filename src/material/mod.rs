@@ -3,10 +3,13 @@
 mod baking;
 mod canvas;
 mod dice;
+mod files;
 mod fracture;
 mod map;
 mod maps;
 mod noise;
+mod picture;
+mod recent;
 mod recipes;
 mod srgb;
 mod stamps;
@@ -16,7 +19,7 @@ use std::sync::{Arc, OnceLock};
 use glam::Vec3;
 
 use self::dice::Dice;
-use crate::node::{Color, Layer, Material};
+use crate::node::{Color, Layer, Material, TextureFiles};
 
 /// The texels along a side of every texture.
 pub(crate) const TEXELS: usize = 512;
@@ -28,6 +31,7 @@ pub(crate) const MAX_SLOPE: f32 = 2.0;
 const MATERIALS: usize = Material::Ice as usize + 1;
 
 /// A square of a material that repeats without a seam. Rows run down the texture, which on a cliff is downwards.
+#[derive(Clone)]
 pub(crate) struct Texture {
     /// The width of ground that it covers.
     pub size_m: f32,
@@ -83,8 +87,13 @@ pub(crate) struct Appearance {
 }
 
 impl Appearance {
+    /// Returns how a layer looks. The first call for a material or a file does the work, and later ones are quick.
     pub fn of(layer: &Layer) -> Self {
-        Self { textures: Textures::built_in(layer.material), albedo: layer.swatch(), problems: Vec::new() }
+        if layer.files == TextureFiles::default() {
+            return Self { textures: Textures::built_in(layer.material), albedo: layer.swatch(), problems: Vec::new() };
+        }
+        let own = files::appearance(layer);
+        Self { albedo: tinted(own.albedo, layer.tint), ..own }
     }
 }
 

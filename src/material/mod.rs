@@ -13,6 +13,8 @@ mod recent;
 mod recipes;
 mod srgb;
 mod stamps;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, OnceLock};
 

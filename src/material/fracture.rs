@@ -6,7 +6,7 @@ use super::TEXELS;
 use super::canvas::{Canvas, Paint, one_of, toned};
 use super::dice::{Dice, sizes};
 use super::map::{Map, SIDE, beside, floor, index};
-use super::noise::{noise, ramp, stretched_noise};
+use super::noise::{ramp, stretched_noise};
 use super::stamps::{Block, Oval, trace};
 use crate::compute::math::{max, min, saturate};
 

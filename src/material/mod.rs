@@ -129,7 +129,7 @@ impl Material {
             Self::Sand => [0.48, 0.36, 0.21],
             Self::Mud => [0.12, 0.09, 0.06],
             Self::Soil => [0.14, 0.09, 0.052],
-            Self::Grass => [0.082, 0.115, 0.03],
+            Self::Grass => [0.086, 0.115, 0.029],
             Self::DryGrass => [0.22, 0.18, 0.075],
             Self::ForestFloor => [0.06, 0.052, 0.025],
             Self::Snow => [0.82, 0.84, 0.87],

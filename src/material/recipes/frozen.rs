@@ -85,12 +85,12 @@ pub(super) fn ice_wide(dice: &mut Dice) -> Texture {
             Oval { centre, axis, radii: vec2(length, width) }.each_texel(|i, local| {
                 let depth = ramp(1.0 - local.x * local.x - local.y.abs(), 0.0, 0.8);
                 ice.height[i] -= 1.8 * width * depth;
-                ice.dab(i, DEEP_ICE, 0.85 * depth);
+                ice.dab(i, DEEP_ICE, 0.75 * depth);
             });
         }
     }
     ice.warp(|i| Vec2::splat(3.5 * sway[i]));
     ice.fray(dice, 0.7);
     roughen(&mut ice, dice, 0.04, 0.05);
-    ice.finish(59.0, 1.0, 0.35)
+    ice.finish(59.0, 0.9, 0.2)
 }

@@ -45,9 +45,9 @@ pub(super) fn scree_wide(dice: &mut Dice) -> Texture {
     let (stripes, age) = (stretched_noise(dice, [11, 6], 3, 0.7), stretched_noise(dice, [9, 6], 4, 0.8));
     ground.raise(|i| 0.5 * stripes[i]);
     roughen(&mut ground, dice, 0.15, 0.3);
-    strew(&mut ground, dice, &stripes, 22_000, [1.25, 13.0], &STONES);
+    strew(&mut ground, dice, &stripes, 22_000, [1.25, 10.0], &STONES);
     ground.tone(|i| (0.12 * age[i] - 0.02 * stripes[i], 0.014 * (age[i] - stripes[i])));
-    ground.finish(47.0, 0.9, 0.9)
+    ground.finish(47.0, 0.7, 0.7)
 }
 
 pub(super) fn gravel_close(dice: &mut Dice) -> Texture {

@@ -11,10 +11,10 @@ use crate::material::noise::{noise, ramp};
 use crate::material::stamps::{Oval, Stalk};
 
 const GRASS: Paint = paint(0.095, 0.135, 0.032, 0.7);
-const GREENS: [Paint; 4] = [GRASS, GRASS, paint(0.12, 0.16, 0.035, 0.7), paint(0.075, 0.118, 0.032, 0.65)];
+const GREENS: [Paint; 4] = [GRASS, GRASS, paint(0.12, 0.16, 0.035, 0.7), paint(0.08, 0.118, 0.03, 0.65)];
 const HAY: Paint = paint(0.25, 0.2, 0.085, 0.8);
 const STRAWS: [Paint; 4] = [HAY, HAY, paint(0.33, 0.275, 0.135, 0.75), paint(0.2, 0.18, 0.1, 0.85)];
-const MOSS: Paint = paint(0.06, 0.07, 0.02, 0.95);
+const MOSS: Paint = paint(0.062, 0.066, 0.021, 0.95);
 const LITTER: Paint = paint(0.07, 0.05, 0.027, 0.9);
 
 pub(super) fn grass_close(dice: &mut Dice) -> Texture {
@@ -33,7 +33,7 @@ pub(super) fn grass_close(dice: &mut Dice) -> Texture {
         }
     }
     scatter_stalks(&mut ground, dice, 520, 22.0, 5.5, &STRAWS);
-    ground.tone(|i| (-0.06 * lushness[i], -0.045 * lushness[i]));
+    ground.tone(|i| (-0.06 * lushness[i], -0.03 * lushness[i]));
     ground.finish(2.4, 0.45, 0.75)
 }
 
@@ -41,15 +41,15 @@ pub(super) fn grass_wide(dice: &mut Dice) -> Texture {
     let mut ground = Canvas::flat(GRASS);
     let (lushness, rank, wear) = (noise(dice, 7, 5, 0.7), noise(dice, 11, 4, 0.7), noise(dice, 14, 4, 0.75));
     ground.raise(|i| 0.45 * rank[i] + 0.3 * lushness[i]);
-    ground.coat(paint(0.155, 0.16, 0.05, 0.8), |i| 0.75 * ramp(lushness[i], 0.6, -1.8));
-    ground.coat(paint(0.062, 0.1, 0.026, 0.7), |i| 0.6 * ramp(0.5 * lushness[i] + rank[i], 0.4, 1.2));
-    ground.coat(paint(0.14, 0.118, 0.055, 0.95), |i| 0.8 * ramp(wear[i] - 0.5 * lushness[i], 1.5, 2.3));
-    let paints = [GREENS[3], GREENS[2], paint(0.15, 0.155, 0.05, 0.8), paint(0.055, 0.082, 0.024, 0.8)];
+    ground.coat(paint(0.145, 0.16, 0.044, 0.8), |i| 0.75 * ramp(lushness[i], 0.6, -1.8));
+    ground.coat(paint(0.068, 0.1, 0.025, 0.7), |i| 0.6 * ramp(0.5 * lushness[i] + rank[i], 0.4, 1.2));
+    ground.coat(paint(0.135, 0.125, 0.042, 0.95), |i| 0.8 * ramp(wear[i] - 0.5 * lushness[i], 1.5, 2.3));
+    let paints = [GREENS[3], GREENS[2], paint(0.15, 0.155, 0.05, 0.8), paint(0.06, 0.082, 0.023, 0.8)];
     tussocks(&mut ground, dice, &rank, 10_000, [1.6, 7.0], &paints);
     // Rushes and nettles grow in dark stands.
     let stands = Map::from_fn(|i| 2.5 * (rank[i] - 0.5 * wear[i]) - 3.0);
-    tussocks(&mut ground, dice, &stands, 9000, [2.0, 7.0], &[paint(0.05, 0.076, 0.023, 0.8)]);
-    ground.tone(|i| (0.06 * (wear[i] - lushness[i]), -0.035 * lushness[i]));
+    tussocks(&mut ground, dice, &stands, 9000, [2.0, 7.0], &[paint(0.056, 0.078, 0.022, 0.8)]);
+    ground.tone(|i| (0.06 * (wear[i] - lushness[i]), -0.02 * lushness[i]));
     ground.fray(dice, 1.1);
     for _ in 0..5000 {
         let (centre, petals) = (dice.place(), dice.pick(&[paint(0.3, 0.28, 0.03, 0.8), paint(0.26, 0.3, 0.12, 0.8)]));
@@ -78,7 +78,7 @@ pub(super) fn dry_grass_wide(dice: &mut Dice) -> Texture {
     ground.raise(|i| 0.5 * rank[i]);
     ground.coat(STRAWS[2], |i| 0.7 * ramp(damp[i], 0.2, -1.8));
     ground.coat(paint(0.17, 0.16, 0.062, 0.8), |i| 0.7 * ramp(damp[i], 0.2, 2.0));
-    ground.coat(paint(0.24, 0.175, 0.095, 0.95), |i| 0.8 * ramp(wear[i] - 0.5 * rank[i], 0.9, 1.7));
+    ground.coat(paint(0.24, 0.182, 0.088, 0.95), |i| 0.8 * ramp(wear[i] - 0.5 * rank[i], 0.9, 1.7));
     tussocks(&mut ground, dice, &rank, 12_000, [1.6, 6.0], &[STRAWS[2], STRAWS[3], HAY, paint(0.16, 0.14, 0.06, 0.9)]);
     tussocks(&mut ground, dice, &damp, 500, [2.0, 6.5], &[paint(0.075, 0.075, 0.035, 0.9)]);
     ground.tone(|i| (0.06 * (wear[i] - rank[i] - damp[i]), -0.015 * damp[i]));
@@ -134,11 +134,13 @@ pub(super) fn forest_floor_close(dice: &mut Dice) -> Texture {
 }
 
 pub(super) fn forest_floor_wide(dice: &mut Dice) -> Texture {
-    let mut ground = Canvas::flat(LITTER);
+    // The hues are muted, because close up they multiply those of the close texture.
+    let (litter, green) = (paint(0.068, 0.055, 0.027, 0.9), paint(0.055, 0.057, 0.023, 0.95));
+    let mut ground = Canvas::flat(litter);
     let (moss, mounds, shrubs) = (noise(dice, 8, 6, 0.78), noise(dice, 10, 4, 0.6), noise(dice, 8, 3, 0.7));
     ground.raise(|i| 1.1 * mounds[i]);
-    ground.coat(paint(0.1, 0.07, 0.034, 0.85), |i| 0.7 * ramp(mounds[i] - moss[i], 0.0, 2.2));
-    ground.coat(MOSS, |i| 0.8 * ramp(moss[i], -0.2, 1.0));
+    ground.coat(paint(0.1, 0.078, 0.037, 0.85), |i| 0.7 * ramp(mounds[i] - moss[i], 0.0, 2.2));
+    ground.coat(green, |i| 0.8 * ramp(moss[i], -0.2, 1.0));
     strew(&mut ground, dice, &mounds, 260, [1.2, 5.0], &STONES.map(|stone| toned(stone, -0.65, 0.15)));
     for length in sizes(260, 8.0, 70.0) {
         let (root, paint) = (dice.place(), one_of(dice, &[paint(0.095, 0.078, 0.05, 0.9)], 0.4));
@@ -146,7 +148,7 @@ pub(super) fn forest_floor_wide(dice: &mut Dice) -> Texture {
         let heights = [root, root + reach].map(|end| ground.height.at(end) + width);
         ground.stalk(&Stalk { root, reach, bend: 0.02 * dice.signed(), width, heights, paint });
     }
-    tussocks(&mut ground, dice, &shrubs, 7000, [1.5, 7.0], &[MOSS, paint(0.04, 0.052, 0.02, 0.8)]);
+    tussocks(&mut ground, dice, &shrubs, 7000, [1.5, 7.0], &[green, paint(0.04, 0.045, 0.019, 0.8)]);
     ground.tone(|i| (0.08 * (mounds[i] - shrubs[i]), 0.0));
     roughen(&mut ground, dice, 0.19, 0.3);
     ground.finish(42.0, 0.8, 0.6)
@@ -174,6 +176,9 @@ fn grow_tufts(ground: &mut Canvas, dice: &mut Dice, lushness: &Map, count: usize
             ground.stalk(&Stalk { root, reach, bend: 0.13 * dice.signed(), width: 1.1, heights, paint });
         }
     }
+    // Light does not reach down between the tufts. This keeps them apart where single blades are too small to see.
+    let stature = ground.height.blurred(3).standardized();
+    ground.tone(|i| (0.13 * stature[i].min(1.5), 0.0));
 }
 
 /// Raises up to `count` soft clumps with the smallest and largest `radii`. They gather where `density` is high.

@@ -1,3 +1,5 @@
+//! Tests of the generated textures, and of what an export takes from them.
+
 use std::sync::Arc;
 
 use glam::{DVec2, Vec3};

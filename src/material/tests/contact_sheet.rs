@@ -1,3 +1,5 @@
+//! Draws the picture of the materials in the manual.
+
 use glam::Vec3;
 use image::codecs::jpeg::JpegEncoder;
 use image::{Rgb, RgbImage};
@@ -8,7 +10,7 @@ use crate::material::{MEAN_ALBEDO_BYTE, TEXELS, Texture};
 
 const COLUMNS: u32 = 7;
 const SWATCH_PIXELS: u32 = 160;
-const JPEG_QUALITY: u8 = 62;
+const JPEG_QUALITY: u8 = 56;
 /// The sun is 30 degrees up, beyond the top left corner.
 const SUN: Vec3 = Vec3::new(-0.612, -0.612, 0.5);
 const SKY_LIGHT: Vec3 = Vec3::new(0.24, 0.27, 0.32);

@@ -1,3 +1,5 @@
+//! Tests of users' texture files, good and bad.
+
 use std::f32::consts::TAU;
 use std::path::PathBuf;
 use std::sync::Arc;

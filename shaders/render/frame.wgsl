@@ -4,12 +4,13 @@
 // A `position` is in metres from the eye, with x east, y up and z south. Colours are linear RGB.
 
 @group(0) @binding(0) var<uniform> frame: FrameUniforms;
-// Tiling noise for sand (x), grass (y), leaves (z) and broad mottling (w).
+// Tiling noise for the shapes of clouds (x), rough patches (y), leaves (z) and broad mottling (w).
 @group(0) @binding(1) var ground_texture: texture_2d<f32>;
-// Tiling noise for rough stone: its slope (xy), its brightness (z) and its strata (w).
-@group(0) @binding(2) var stone_texture: texture_2d<f32>;
+// Tiling noise for the slope of ripples (xy), the grain of the ground (z) and the billows of clouds (w).
+@group(0) @binding(2) var ripple_texture: texture_2d<f32>;
 @group(0) @binding(3) var repeat_sampler: sampler;
 @group(0) @binding(4) var clamp_sampler: sampler;
+@group(0) @binding(5) var sky_table: texture_2d<f32>;
 
 // Returns the footprint of a pixel: the width in metres of the surface that it covers. With a = |dp/dx| and
 // b = |dp/dy|, it is their geometric mean, held to a fifth of the longer so that grazing views do not shimmer:

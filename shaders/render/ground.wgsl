@@ -60,15 +60,15 @@ fn patch_vertex(in_patch: vec2i, max_height_m: f32, wall_normal: vec2f) -> Groun
     let morph = morph_at(vec3f(xz.x, max(stored.z, frame.sea_level_m) - frame.eye_m.y, xz.y));
     let ground_m = mix(stored.x, stored.y, morph);
     let water_m = mix(stored.z, stored.w, morph);
-    // Only the natural shading shows water and fog.
+    // Only the natural shading shows water and haze.
     let is_natural = frame.shading == NATURAL;
     let top_m = max(select(ground_m, water_m, is_natural), frame.sea_level_m);
     let position = vec3f(xz.x, min(top_m, max(max_height_m, frame.sea_level_m)) - frame.eye_m.y, xz.y);
-    let haze = fog(position);
+    let haze = haze_before(position);
     let transmittance = select(vec3f(1.0), haze.transmittance, is_natural);
     // A wall passes its colour as inscatter with no transmittance, so the fragment shaders need no case for it.
     let is_wall = any(wall_normal != vec2f(0.0));
-    let wall = WALL_COLOR * irradiance(vec3f(wall_normal.x, 0.0, wall_normal.y), -1.0, 0.0);
+    let wall = lit_in_the_open(WALL_COLOR, vec3f(wall_normal.x, 0.0, wall_normal.y));
     let inscatter = haze.inscatter * f32(is_natural) + wall * transmittance * f32(is_wall);
     let clip = frame.to_clip * vec4f(position, 1.0);
     return GroundVertex(clip, position, cell, morph, ground_m, transmittance * f32(!is_wall), inscatter);

@@ -40,16 +40,15 @@ fn tree_vertex(
     let position = tree.foot_and_height.xyz + rotated * tree.foot_and_height.w;
     // The normals point away from the trunk, so the crown is lit as one soft shape. Its top sees a lower horizon.
     let normal = normalize(vec3f(rotated.x, 0.02 + 0.16 * p.y, rotated.z));
-    let light = irradiance(normal, tree.color_and_horizon_slope.w - 0.08 * p.y, tree.inscatter_and_occlusion.w);
-    let color = tree.color_and_horizon_slope.rgb * mix(vec3f(material.x), BARK_TINT, material.y) * light;
+    let sun_share = sun_visibility(tree.color_and_horizon_slope.w - 0.08 * p.y) * cloud_shadow(position);
+    let albedo = tree.color_and_horizon_slope.rgb * mix(vec3f(material.x), BARK_TINT, material.y);
+    let color = lit_color(Surface(albedo, 1.0, normal), Visibility(sun_share, 0.5 + 0.5 * normal.y), normal);
     let leaf_uv = vec2f(p.x + 0.6 * p.z, p.y) * 0.7 + tree.form.xw;
     let clip = frame.to_clip * vec4f(position, 1.0);
     return ModelVertex(clip, color, tree.inscatter_and_occlusion.rgb, vec3f(leaf_uv, 0.75));
 }
 
-// Places a vertex of the aircraft, with a Phong highlight from the reflected view ray r and the sun s:
-//
-//     colour = albedo × irradiance + 0.15 sun max(r·s, 0)²⁴
+// Places a vertex of the aircraft, and lights its glossy paint.
 @vertex
 fn aircraft_vertex(
     @location(0) model_position: vec3f,
@@ -58,8 +57,8 @@ fn aircraft_vertex(
 ) -> ModelVertex {
     let position = (frame.aircraft_transform * vec4f(model_position, 1.0)).xyz;
     let normal = normalize((frame.aircraft_transform * vec4f(model_normal, 0.0)).xyz);
-    let highlight = pow(saturate(dot(reflect(normalize(position), normal), frame.toward_sun)), 24.0);
-    let color = albedo * irradiance(normal, 0.0, -0.3) + 0.15 * highlight * frame.sun_color;
+    let visibility = Visibility(cloud_shadow(position), 0.6 + 0.4 * normal.y);
+    let color = lit_color(Surface(albedo, 0.4, normal), visibility, toward_eye(position));
     return ModelVertex(frame.to_clip * vec4f(position, 1.0), color, vec3f(0.0), vec3f(0.0));
 }
 

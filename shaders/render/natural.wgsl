@@ -35,9 +35,9 @@ fn triplanar_stone(layer: i32, position: vec3f, weights: vec3f, footprint_m: f32
     let repeats_per_m = frame.stone_layers[layer].w;
     let p = position * repeats_per_m + frame.stone_layers[layer].xyz;
     let mip_level = log2(footprint_m * repeats_per_m * NOISE_TEXELS);
-    let along_x = 2.0 * textureSampleLevel(stone_texture, repeat_sampler, p.zy, mip_level) - 1.0;
-    let along_y = 2.0 * textureSampleLevel(stone_texture, repeat_sampler, p.xz, mip_level) - 1.0;
-    let along_z = 2.0 * textureSampleLevel(stone_texture, repeat_sampler, p.xy, mip_level) - 1.0;
+    let along_x = 2.0 * textureSampleLevel(ripple_texture, repeat_sampler, p.zy, mip_level) - 1.0;
+    let along_y = 2.0 * textureSampleLevel(ripple_texture, repeat_sampler, p.xz, mip_level) - 1.0;
+    let along_z = 2.0 * textureSampleLevel(ripple_texture, repeat_sampler, p.xy, mip_level) - 1.0;
     return weights.x * vec4f(0.0, along_x.y, along_x.x, along_x.z + 0.6 * along_x.w)
         + weights.y * vec4f(along_y.x, 0.0, along_y.y, along_y.z)
         + weights.z * vec4f(along_z.x, along_z.y, 0.0, along_z.z + 0.6 * along_z.w);
@@ -206,7 +206,8 @@ fn shade_land(position: vec3f, height_m: f32, baked: Baked, color_map: vec4f, fo
     let detail = detail_at(position, smooth_normal, footprint_m);
     let material = land_material(height_m, baked, color_map, detail);
     let normal = normalize(smooth_normal - detail.stone.xyz * material.bump);
-    let lit = material.albedo * irradiance(normal, baked.horizon_slope, baked.occlusion);
+    let visibility = Visibility(sun_visibility(baked.horizon_slope) * cloud_shadow(position), 0.9);
+    let lit = lit_color(Surface(material.albedo, 0.9, normal), visibility, normal);
     let color = mix(lit, MARK_COLOR, smoothstep(0.05, 0.5, baked.cover) * frame.cover_is_marks);
     let above_sea_m = height_m - frame.sea_level_m;
     return Land(color, water_depth_m(position, above_sea_m, baked.cover), foam_share(above_sea_m, detail));
@@ -226,7 +227,7 @@ fn natural_fragment(ground: GroundVertex) -> @location(0) vec4f {
         let sun_share = mix(sun_visibility(baked.horizon_slope), sun_visibility_at_sea(), deepness);
         let slope = wave_slope(ground.position.xz, footprint_m);
         let water = water_color(slope, toward_eye(ground.position), land.water_depth_m, color, sun_share, footprint_m);
-        let foam = 0.6 * irradiance(vec3f(0.0, 1.0, 0.0), baked.horizon_slope, baked.occlusion);
+        let foam = lit_in_the_open(vec3f(0.6), vec3f(0.0, 1.0, 0.0));
         color = mix(color, mix(water, foam, land.foam), saturate(land.water_depth_m * 4.0));
     }
     return fogged_output(ground, color);

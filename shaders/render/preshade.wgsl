@@ -46,7 +46,7 @@ fn preshade(@builtin(global_invocation_id) id: vec3u) {
 @fragment
 fn preshaded_fragment(ground: GroundVertex) -> @location(0) vec4f {
     let layer = frame.stone_layers[1];
-    let grain = 2.0 * textureSample(stone_texture, repeat_sampler, ground.position.xz * layer.w + layer.xz) - 1.0;
+    let grain = 2.0 * textureSample(ripple_texture, repeat_sampler, ground.position.xz * layer.w + layer.xz) - 1.0;
     let own = textureSampleLevel(block_preshaded, clamp_sampler, block_uv(ground.cell), 0.0);
     let parent = textureSampleLevel(parent_preshaded, clamp_sampler, parent_uv(ground.cell), 0.0);
     let stored = mix(own, parent, ground.morph);

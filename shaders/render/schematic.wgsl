@@ -23,9 +23,11 @@ fn color_ramp(t: f32, a: vec3f, b: vec3f, c: vec3f, d: vec3f) -> vec3f {
 fn schematic_fragment(ground: GroundVertex) -> @location(0) vec4f {
     let baked = sample_baked(ground.cell, ground.morph);
     let height_m = ground.mesh_height_m + baked.height_above_mesh_m;
-    let light = irradiance(normal_from_slope(baked.slope), baked.horizon_slope, baked.occlusion);
+    let normal = normal_from_slope(baked.slope);
+    let visibility = Visibility(sun_visibility(baked.horizon_slope), 0.9);
+    let clay = lit_color(Surface(CLAY_COLOR, 1.0, normal), visibility, normal);
     // This light is grey and about half of it is constant, so that colours can be read in the shade.
-    let flat_light = vec3f(0.45 + 0.4 * dot(light, vec3f(0.333)));
+    let flat_light = vec3f(0.45 + 0.45 * dot(clay / CLAY_COLOR, vec3f(0.333)));
 
     // Derivatives are undefined inside a branch, so these come first.
     let contour = height_m / frame.contour_interval_m;
@@ -33,7 +35,7 @@ fn schematic_fragment(ground: GroundVertex) -> @location(0) vec4f {
     let quad = ground.cell / f32(frame.cells_per_quad);
     let quads_per_pixel = fwidth(quad);
 
-    var color = CLAY_COLOR * light;
+    var color = clay;
     if frame.shading == HEIGHT {
         let t = (height_m - frame.height_range_m.x) / max(frame.height_range_m.y - frame.height_range_m.x, 1e-6);
         color = color_ramp(t, vec3f(0.04, 0.17, 0.09), vec3f(0.36, 0.36, 0.1), vec3f(0.3, 0.13, 0.05), vec3f(0.75));

@@ -11,7 +11,7 @@ fn ripple_slope(layer: i32, xz: vec2f, drift_per_s: vec2f, footprint_m: f32) -> 
     let repeats_per_m = frame.stone_layers[layer].w;
     let uv = xz * repeats_per_m + frame.stone_layers[layer].xz + drift_per_s * frame.time_s;
     let mip_level = log2(footprint_m * repeats_per_m * NOISE_TEXELS) + 0.7;
-    return 2.0 * textureSampleLevel(stone_texture, repeat_sampler, uv, mip_level).xy - 1.0;
+    return 2.0 * textureSampleLevel(ripple_texture, repeat_sampler, uv, mip_level).xy - 1.0;
 }
 
 // Returns the slope of the water. Broad noise g stands for gusts of wind. It varies the strength of the ripples, and
@@ -38,7 +38,7 @@ fn wave_slope(xz: vec2f, footprint_m: f32) -> vec2f {
 fn water_color(slope: vec2f, to_eye: vec3f, depth_m: f32, bed: vec3f, sun_share: f32, footprint_m: f32) -> vec3f {
     // For small slopes this has nearly unit length, without a square root.
     let normal = vec3f(slope.x, 1.0 - 0.5 * dot(slope, slope), slope.y);
-    let daylight = frame.sun_color * (saturate(frame.toward_sun.y) * sun_share) + frame.ambient_color;
+    let daylight = frame.sun_color * (saturate(frame.toward_sun.y) * sun_share) + frame.sky_color;
     let transmittance = 1.0 / (1.0 + depth_m * (0.25 + 0.12 * depth_m));
     let deepness = saturate(depth_m * (0.036 - 0.00032 * min(depth_m, 56.0)));
     let body = mix(SHALLOW_WATER_COLOR, DEEP_WATER_COLOR, deepness);
@@ -52,7 +52,7 @@ fn water_color(slope: vec2f, to_eye: vec3f, depth_m: f32, bed: vec3f, sun_share:
     let sharpness = mix(660.0, 110.0, saturate(footprint_m * 0.5));
     let falloff = 1.0 + 0.5 * (1.0 - dot(reflected, frame.toward_sun)) * sharpness;
     let glint = 0.02 * sharpness * sun_share / max(falloff * falloff * falloff, 1.0);
-    var sky = mix(frame.horizon_color, frame.zenith_color, saturate(0.3 + 2.0 * reflected.y));
+    var sky = frame.sky_color * (2.4 - 1.6 * saturate(2.0 * reflected.y));
     if IS_FINE {
         sky = clear_sky(vec3f(reflected.x, abs(reflected.y) + 0.06, reflected.z));
     }

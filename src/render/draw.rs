@@ -108,7 +108,7 @@ impl<'a> PreparedFrame<'a> {
         Ok(Self {
             renderer,
             pipelines: renderer.scene_pipelines(params.path),
-            bind_group: renderer.frame_bind_group(&uniforms),
+            bind_group: renderer.frame_bind_group(&uniforms, &scene.daylight(params.view)),
             patches,
             patch_buffer: filled_buffer(renderer.device(), "patch uniforms", &bytes, BufferUsages::UNIFORM),
             preshaded,

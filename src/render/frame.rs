@@ -2,12 +2,11 @@
 //!
 //! Positions are made relative to the eye here, in double precision, so the shaders never see a large coordinate.
 
-use glam::{DVec2, DVec3, DVec4, Mat4, Vec2, Vec3Swizzles, Vec4};
+use glam::{DVec2, DVec3, DVec4, Mat4, Vec2, Vec3, Vec3Swizzles, Vec4};
 
-use super::daylight::daylight;
-use super::extent::visibility_m;
+use super::daylight::extinction_per_m;
 use super::flight::Flight;
-use super::projection::Projection;
+use super::projection::{Projection, direction};
 use super::quality::ShadingPath;
 use super::scene::Scene;
 use super::uniforms::{DRAPED_SHADING, FrameUniforms, NO_SEA_M};
@@ -21,6 +20,12 @@ const MAX_TREE_RANGE_M: f64 = 6000.0;
 const NOISE_LAYERS: [(f64, f64); 4] = [(6100.0, 0.3), (530.0, 1.25), (43.0, 2.3), (4.7, 0.75)];
 /// For each layer of the stone texture: the metres after which it repeats.
 const STONE_LAYERS_M: [f64; 2] = [310.0, 37.0];
+/// The width after which the clouds repeat.
+const CLOUD_REPEAT_M: f64 = 26_000.0;
+/// How far the clouds lie above the highest ground, as a share of that width.
+const CLOUD_CLEARANCE_SHARE: f64 = 0.035;
+/// The clouds' speed towards the east and the south.
+const WIND_M_PER_S: DVec2 = DVec2::new(11.0, -4.0);
 /// The shaders' clock starts again after this time, so that an `f32` keeps it precise.
 const CLOCK_PERIOD_S: f64 = 3600.0;
 /// The height shading draws at most about this many contours.
@@ -44,7 +49,7 @@ pub(crate) fn round_step(value: f64) -> f64 {
     [1.0, 2.0, 5.0].into_iter().find(|step| step * decade >= value).unwrap_or(10.0) * decade
 }
 
-/// Returns whether a scene is drawn in the natural shading, which alone has a sea, fog and trees.
+/// Returns whether a scene is drawn in the natural shading, which alone has a sea, haze and trees.
 pub(super) fn is_natural(scene: &Scene, view: &ViewSettings) -> bool {
     view.shading == Shading::Natural && !scene.is_draped()
 }
@@ -78,9 +83,8 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
         world_bounds_m: Vec4::from((north_west_m, south_east_m)),
         eye_m: eye_m.as_vec3(),
         height_range_m: scene.range_m.into(),
-        fog_per_m: if projection.is_map { 0.0 } else { 2.0 / visibility_m(view, side_m) as f32 },
-        fog_base_m: lowest_land_m,
-        fog_height_m: relief_m.max(2000.0) * 0.7,
+        haze_base_m: lowest_land_m,
+        haze_height_m: relief_m.max(2000.0),
         inverse_far_m: scene.quadtree.far_m(view).map_or(0.0, |far_m| 1.0 / far_m as f32),
         fixed_distance_m: projection.fixed_distance_m.unwrap_or(0.0) as f32,
         sea_level_m,
@@ -100,8 +104,46 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
         cells_per_quad: scene.quadtree.preset.cells_per_quad,
         shading: if scene.is_draped() { DRAPED_SHADING } else { view.shading as i32 },
         is_map: projection.is_map.into(),
-        ..daylight(view)
+        ..sky_uniforms(scene, params)
     }
+}
+
+/// Returns uniforms in which only the sun, the air and the clouds are set.
+fn sky_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUniforms {
+    let DrawParams { projection, view, .. } = *params;
+    let daylight = scene.daylight(view);
+    let toward_sun = direction(view.sun_azimuth_deg.to_radians(), -view.sun_elevation_deg.to_radians());
+    let (rayleigh_per_m, haze_per_m) = extinction_per_m(daylight.weather.visibility_m);
+    // Haze and the clouds' shadows would only get in the way on a map, and in a shading that explains the terrain.
+    let has_weather = is_natural(scene, view) && !projection.is_map;
+    // Over a vast world, clouds of their real size would be a fine pattern that repeats.
+    let cloud_repeat_m = CLOUD_REPEAT_M.max(0.5 * scene.world_size_m().max_element());
+    let cloud_base_m = f64::from(scene.range_m[1]) + CLOUD_CLEARANCE_SHARE * cloud_repeat_m;
+    // The quick path shades its land only once, so there the clouds stand still with their shadows.
+    let drift_m = if params.path == ShadingPath::Fine { WIND_M_PER_S * params.time_s } else { DVec2::ZERO };
+    FrameUniforms {
+        toward_sun: toward_sun.as_vec3(),
+        sun_heading: direction(view.sun_azimuth_deg.to_radians(), 0.0).xz().as_vec2(),
+        sun_slope: (toward_sun.y / toward_sun.xz().length().max(1e-3)) as f32,
+        sun_color: daylight.sun_color,
+        sky_color: daylight.sky_color,
+        sky_gradient: daylight.sky_gradient,
+        cloud_sun_color: daylight.cloud_sun_color,
+        extinction_per_m: if has_weather { rayleigh_per_m + haze_per_m } else { Vec3::ZERO },
+        eye_in_clouds: ((projection.eye_m.xz() - drift_m) / cloud_repeat_m).fract_gl().as_vec2(),
+        cloud_threshold: cloud_threshold(view.clouds as f32),
+        cloud_repeats_per_m: 1.0 / cloud_repeat_m as f32,
+        cloud_base_m: (cloud_base_m - projection.eye_m.y) as f32,
+        has_cloud_shadows: has_weather.into(),
+        ..FrameUniforms::default()
+    }
+}
+
+/// Returns the value of the clouds' noise above which they hide this share of the sky. The noise is normal, so this is
+/// nearly a logit. Clouds that are seen from the side hide more sky than they cover ground, which the offset allows for.
+fn cloud_threshold(share: f32) -> f32 {
+    let share = share.clamp(1e-4, 0.99);
+    0.59 + 0.115 * ((1.0 - share) / share).ln()
 }
 
 /// Returns the height of the tree line, and the rise from there to the snow line. A setting of 0 stands for a line that

@@ -40,6 +40,7 @@ mod quadtree;
 mod quality;
 mod recovery;
 mod renderer;
+mod scattering;
 mod scene;
 mod selection;
 mod shaders;

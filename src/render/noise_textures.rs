@@ -18,14 +18,14 @@ pub(super) const NOISE_TEXELS: usize = 256;
 /// frame.wgsl says what the channels of each texture are for.
 pub(super) struct NoiseTextures {
     pub ground: wgpu::TextureView,
-    pub stone: wgpu::TextureView,
+    pub ripple: wgpu::TextureView,
 }
 
 impl NoiseTextures {
     pub fn new(gpu: &Gpu) -> Self {
         static GROUND: LazyLock<Vec<u8>> = LazyLock::new(|| encode_mip_levels(ground_channels()));
-        static STONE: LazyLock<Vec<u8>> = LazyLock::new(|| encode_mip_levels(stone_channels()));
-        Self { ground: upload(gpu, "ground noise", &GROUND), stone: upload(gpu, "stone noise", &STONE) }
+        static RIPPLE: LazyLock<Vec<u8>> = LazyLock::new(|| encode_mip_levels(ripple_channels()));
+        Self { ground: upload(gpu, "ground noise", &GROUND), ripple: upload(gpu, "ripple noise", &RIPPLE) }
     }
 }
 
@@ -33,25 +33,24 @@ impl NoiseTextures {
 type TexelValues = Vec<f32>;
 
 fn ground_channels() -> [TexelValues; 4] {
-    let sand = TilingNoise { seed: 1, waves: [20.0, 70.0], octaves: 2, gain: 0.8, is_billowy: false };
-    let grass = TilingNoise { seed: 2, waves: [9.0; 2], octaves: 4, gain: 0.8, is_billowy: false };
+    let clouds = TilingNoise { seed: 1, waves: [7.0; 2], octaves: 4, gain: 0.55, is_billowy: false };
+    let patches = TilingNoise { seed: 2, waves: [9.0; 2], octaves: 4, gain: 0.8, is_billowy: false };
     let leaves = TilingNoise { seed: 3, waves: [40.0; 2], octaves: 2, gain: 0.7, is_billowy: true };
     let mottling = TilingNoise { seed: 4, waves: [5.0; 2], octaves: 5, gain: 0.55, is_billowy: false };
-    [sand, grass, leaves, mottling].map(TilingNoise::texels)
+    [clouds, patches, leaves, mottling].map(TilingNoise::texels)
 }
 
-fn stone_channels() -> [TexelValues; 4] {
-    let relief = TilingNoise { seed: 5, waves: [7.0; 2], octaves: 5, gain: 0.52, is_billowy: true };
-    // The brightness shares the relief's seed, so that the cracks are dark.
-    let brightness = TilingNoise { gain: 0.8, ..relief };
-    let strata = TilingNoise { seed: 6, waves: [2.0, 18.0], octaves: 3, gain: 0.7, is_billowy: false };
-    let heights = relief.texels();
+fn ripple_channels() -> [TexelValues; 4] {
+    let ripples = TilingNoise { seed: 5, waves: [9.0, 17.0], octaves: 3, gain: 0.42, is_billowy: false };
+    let grain = TilingNoise { seed: 5, waves: [7.0; 2], octaves: 4, gain: 0.85, is_billowy: true };
+    let billows = TilingNoise { seed: 6, waves: [9.0; 2], octaves: 4, gain: 0.6, is_billowy: true };
+    let heights = ripples.texels();
     let height = |x, y| wrapped(&heights, NOISE_TEXELS, x, y);
     let slope = |dx: usize, dy: usize| {
         let central_difference = |x, y| height(x + dx, y + dy) - height(x + NOISE_TEXELS - dx, y + NOISE_TEXELS - dy);
         (0..heights.len()).map(|index| central_difference(index % NOISE_TEXELS, index / NOISE_TEXELS)).collect()
     };
-    [slope(1, 0), slope(0, 1), brightness.texels(), strata.texels()]
+    [slope(1, 0), slope(0, 1), grain.texels(), billows.texels()]
 }
 
 /// Fractal noise that repeats at the texture's edges.

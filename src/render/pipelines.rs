@@ -50,7 +50,7 @@ impl BindGroupLayouts {
                 "colour map",
                 &[UNIFORM, READ_BUFFER, READ_BUFFER, READ_BUFFER, READ_BUFFER, write_color],
             ),
-            frame: any_stage("frame", &[UNIFORM, TEXTURE, TEXTURE, SAMPLER, SAMPLER]),
+            frame: any_stage("frame", &[UNIFORM, TEXTURE, TEXTURE, SAMPLER, SAMPLER, TEXTURE]),
             patch: any_stage("patch", &[DYNAMIC_UNIFORM]),
             block: any_stage("block", &[TEXTURE, TEXTURE, TEXTURE, TEXTURE, READ_BUFFER, TEXTURE, TEXTURE]),
             scatter_trees: compute("scatter trees", &[DYNAMIC_UNIFORM, WRITE_BUFFER, WRITE_BUFFER]),

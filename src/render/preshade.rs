@@ -46,7 +46,7 @@ fn shade_into_texture(block: &Block, scene: &Scene, params: &DrawParams<'_>) -> 
     let mut encoder = command_encoder(device, "preshade");
     let mut pass = compute_pass(&mut encoder, "preshade");
     pass.set_pipeline(&renderer.scene_pipelines(ShadingPath::Quick).preshade);
-    pass.set_bind_group(0, &renderer.frame_bind_group(&frame), &[]);
+    pass.set_bind_group(0, &renderer.frame_bind_group(&frame, &scene.daylight(params.view)), &[]);
     pass.set_bind_group(1, &bind_group(device, "preshade", &renderer.layouts.preshade, resources), &[]);
     pass.set_bind_group(2, &block.bind_group, &[]);
     pass.dispatch_workgroups(BLOCK_SAMPLES.div_ceil(8), BLOCK_SAMPLES.div_ceil(8), 1);

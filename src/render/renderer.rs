@@ -3,10 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use glam::Vec4;
+use parking_lot::Mutex;
 use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::{AddressMode, BufferUsages, FilterMode};
 
 use super::bloom::Bloom;
+use super::daylight::{Daylight, Weather};
 use super::gpu_objects::{bilinear_sampler, bind_group, empty_buffer, filled_buffer, storage_texture};
 use super::models::Model;
 use super::noise_textures::NoiseTextures;
@@ -28,6 +30,8 @@ pub(crate) struct Renderer {
     pub(super) placeholder_buffer: wgpu::Buffer,
     repeat_sampler: wgpu::Sampler,
     noise: NoiseTextures,
+    /// The daylight that was last asked for, which takes some milliseconds to trace.
+    daylight: Mutex<Option<Arc<Daylight>>>,
     // The rest are slow to compile or large, so each is created when a frame first needs it.
     quick_pipelines: OnceLock<ScenePipelines>,
     fine_pipelines: OnceLock<ScenePipelines>,
@@ -49,6 +53,7 @@ impl Renderer {
             placeholder_buffer: empty_buffer(device, "placeholder", size_of::<Vec4>() as u64, BufferUsages::STORAGE),
             repeat_sampler: bilinear_sampler(device, "repeat", AddressMode::Repeat, FilterMode::Linear),
             noise: NoiseTextures::new(gpu),
+            daylight: Mutex::default(),
             quick_pipelines: OnceLock::new(),
             fine_pipelines: OnceLock::new(),
             bloom: OnceLock::new(),
@@ -76,15 +81,22 @@ impl Renderer {
         self.trees.get_or_init(|| TreeBuffers::new(self.device()))
     }
 
+    pub(super) fn daylight(&self, weather: Weather) -> Arc<Daylight> {
+        let mut last = self.daylight.lock();
+        last.take_if(|daylight| daylight.weather != weather);
+        Arc::clone(last.get_or_insert_with(|| Arc::new(Daylight::new(&self.gpu, weather))))
+    }
+
     /// Creates group 0 of frame.wgsl.
-    pub(super) fn frame_bind_group(&self, uniforms: &FrameUniforms) -> wgpu::BindGroup {
+    pub(super) fn frame_bind_group(&self, uniforms: &FrameUniforms, daylight: &Daylight) -> wgpu::BindGroup {
         let uniforms = filled_buffer(self.device(), "frame uniforms", &uniforms.bytes(), BufferUsages::UNIFORM);
         let resources = [
             uniforms.as_entire_binding(),
             TextureView(&self.noise.ground),
-            TextureView(&self.noise.stone),
+            TextureView(&self.noise.ripple),
             Sampler(&self.repeat_sampler),
             Sampler(&self.clamp_sampler),
+            TextureView(&daylight.table),
         ];
         bind_group(self.device(), "frame", &self.layouts.frame, resources)
     }

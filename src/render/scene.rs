@@ -12,7 +12,8 @@ use super::block::{BakeOutputs, Block, BlockInfo};
 use super::block_cache::BlockCache;
 use super::block_key::{BLOCK_CELLS, BLOCK_SAMPLES, BlockKey};
 use super::color_map;
-use super::extent::Extent;
+use super::daylight::{Daylight, Weather};
+use super::extent::{Extent, visibility_m};
 use super::layers::{Cover, GroundSamples, Layers};
 use super::projection::Projection;
 use super::quadtree::Quadtree;
@@ -119,6 +120,11 @@ impl Scene {
     /// Returns the world's south-east corner, or `None` if the view is endless.
     pub fn world_end_m(&self) -> Option<DVec2> {
         (!self.quadtree.extent.is_endless).then(|| self.world_size_m())
+    }
+
+    pub(super) fn daylight(&self, view: &ViewSettings) -> Arc<Daylight> {
+        let visibility_m = visibility_m(view, self.world_size_m().max_element());
+        self.renderer.daylight(Weather { sun_elevation_deg: view.sun_elevation_deg, visibility_m })
     }
 
     /// Returns whether the output that is shown is no terrain, and so colours the ground.

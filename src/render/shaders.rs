@@ -2,6 +2,7 @@
 //! are written out from their Rust definitions.
 
 use super::block_key::{BLOCK_CELLS, PATCH_CELLS};
+use super::daylight::{SKY_COLUMNS, SKY_ROWS};
 use super::noise_textures::NOISE_TEXELS;
 use super::quality::ShadingPath;
 use super::trees::{MAX_FAR_TREES, MAX_NEAR_TREES, TREE_SPACING_M};
@@ -27,6 +28,7 @@ pub(super) fn scene_wgsl(path: ShadingPath) -> String {
         ("BLOCK_CELLS", BLOCK_CELLS.to_string()),
         ("PATCH_CELLS", PATCH_CELLS.to_string()),
         ("NOISE_TEXELS", format!("{NOISE_TEXELS}.0")),
+        ("SKY_TEXELS", format!("vec2f({SKY_COLUMNS}.0, {SKY_ROWS}.0)")),
         ("TREE_SPACING_M", format!("{TREE_SPACING_M:?}")),
         ("MAX_NEAR_TREES", format!("{MAX_NEAR_TREES}u")),
         ("MAX_FAR_TREES", format!("{MAX_FAR_TREES}u")),
@@ -39,7 +41,7 @@ pub(super) fn scene_wgsl(path: ShadingPath) -> String {
         ("DRAPED", DRAPED_SHADING.to_string()),
     ];
     let constants = constants.map(|(name, value)| format!("const {name} = {value};\n")).concat();
-    let helpers = files!("block", "tone_mapping", "full_screen", "frame", "atmosphere", "lighting", "water");
+    let helpers = files!("block", "tone_mapping", "full_screen", "frame", "atmosphere", "clouds", "lighting", "water");
     let passes = files!("sky", "ground", "natural", "schematic", "scatter_trees", "preshade", "models");
     format!("{constants}{}{}{helpers}{passes}", FrameUniforms::wgsl(), PatchUniforms::wgsl())
 }

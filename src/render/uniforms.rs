@@ -53,22 +53,30 @@ uniform_struct! {
         /// The eye's own position in the world.
         eye_m: Vec3,
         toward_sun: Vec3,
+        /// These four are those of [`super::daylight::Daylight`].
         sun_color: Vec3,
-        zenith_color: Vec3,
-        horizon_color: Vec3,
-        /// The colour of the sky's glow around the sun.
-        glow_color: Vec3,
-        ambient_color: Vec3,
+        sky_color: Vec3,
+        sky_gradient: Vec3,
+        cloud_sun_color: Vec3,
+        /// The air's extinction at the height `haze_base_m`.
+        extinction_per_m: Vec3,
+        /// The horizontal unit vector towards the sun.
+        sun_heading: Vec2,
+        /// The eye's coordinates in the clouds' noise.
+        eye_in_clouds: Vec2,
         /// The heights of the lowest and the highest ground.
         height_range_m: Vec2,
         /// The tangent of the sun's elevation.
         sun_slope: f32,
-        cloud_cover: f32,
-        /// The fog's extinction at the height `fog_base_m`.
-        fog_per_m: f32,
-        fog_base_m: f32,
-        /// The rise over which the fog thins by a factor of e.
-        fog_height_m: f32,
+        /// The value of their noise above which there are clouds.
+        cloud_threshold: f32,
+        cloud_repeats_per_m: f32,
+        /// How far the clouds' base lies above the eye.
+        cloud_base_m: f32,
+        has_cloud_shadows: f32,
+        haze_base_m: f32,
+        /// The rise over which the air thins by a factor of e.
+        haze_height_m: f32,
         /// One over the distance to which an endless world is drawn, or 0 if the world ends.
         inverse_far_m: f32,
         /// See [`super::projection::Projection::fixed_distance_m`]. It is 0 if there is none.

@@ -1,5 +1,13 @@
 // The layout of a block's textures and mesh, on which baking and drawing must agree.
 
+// The slices of a block's baked texture.
+// The slope east and south (xy), the height above the mesh (z), and the hollowness (w).
+const SHAPE_SLICE = 0;
+// The horizon's slope (x), the sky's visibility (y), the cover (z), and for the children the far horizon's slope (w).
+const LIGHT_SLICE = 1;
+// The water's velocity (xy), and how wet it makes its margin (z). Only a block with a water output has this slice.
+const WATER_SLICE = 2;
+
 // Returns the texture coordinates of a position, given in cells from the block's north-west corner. Samples lie on
 // the block's edges, but texel centres lie half a texel inside the texture's edges:
 //

@@ -4,16 +4,14 @@
 // its heights and its lighting blend into those of its parent, so levels meet without a crack and change without a pop.
 
 @group(1) @binding(0) var<uniform> this_patch: PatchUniforms;
-// bake.wgsl writes these four textures and the vertices. `unpack_baked` names the textures' channels.
-@group(2) @binding(0) var block_shape: texture_2d<f32>;
-@group(2) @binding(1) var block_light: texture_2d<f32>;
-@group(2) @binding(2) var parent_shape: texture_2d<f32>;
-@group(2) @binding(3) var parent_light: texture_2d<f32>;
+// bake.wgsl writes these two textures and the vertices. block.wgsl says what their slices hold.
+@group(2) @binding(0) var block_baked: texture_2d_array<f32>;
+@group(2) @binding(1) var parent_baked: texture_2d_array<f32>;
 // The height of the ground on this mesh (x) and on the parent's (y), then the same with water on top (z, w).
-@group(2) @binding(4) var<storage> block_vertices: array<vec4f>;
+@group(2) @binding(2) var<storage> block_vertices: array<vec4f>;
 // The graph's color output in sRGB (rgb), and its trees output (a).
-@group(2) @binding(5) var block_color_map: texture_2d<f32>;
-@group(2) @binding(6) var parent_color_map: texture_2d<f32>;
+@group(2) @binding(3) var block_color_map: texture_2d<f32>;
+@group(2) @binding(4) var parent_color_map: texture_2d<f32>;
 
 const WALL_COLOR = vec3f(0.045, 0.038, 0.033);
 // The `max_height_m` of a vertex that lies on the surface.
@@ -99,9 +97,9 @@ fn skirt_vertex(@builtin(vertex_index) index: u32, @builtin(instance_index) side
 struct Baked {
     slope: vec2f,
     height_above_mesh_m: f32,
-    curvature: f32,
+    hollowness: f32,
     horizon_slope: f32,
-    occlusion: f32,
+    sky_visibility: f32,
     // The depth of the water in metres, or the value of an overlay or a draped field from 0 to 1.
     cover: f32,
 }
@@ -115,15 +113,15 @@ fn parent_uv(cell: vec2f) -> vec2f {
     return block_uv(0.5 * cell + this_patch.corner_in_parent);
 }
 
-// Returns mix(this block's values, the parent's values, morph).
+// Returns mix(a slice of a block's texture, that of its parent's, morph).
+fn morphed_slice(own: texture_2d_array<f32>, parent: texture_2d_array<f32>, slice: i32, cell: vec2f, morph: f32) -> vec4f {
+    let coarse = textureSampleLevel(parent, clamp_sampler, parent_uv(cell), slice, 0.0);
+    return mix(textureSampleLevel(own, clamp_sampler, block_uv(cell), slice, 0.0), coarse, morph);
+}
+
 fn sample_baked(cell: vec2f, morph: f32) -> Baked {
-    var shape = textureSampleLevel(block_shape, clamp_sampler, block_uv(cell), 0.0);
-    var light = textureSampleLevel(block_light, clamp_sampler, block_uv(cell), 0.0);
-    if morph > 0.0 {
-        shape = mix(shape, textureSampleLevel(parent_shape, clamp_sampler, parent_uv(cell), 0.0), morph);
-        light = mix(light, textureSampleLevel(parent_light, clamp_sampler, parent_uv(cell), 0.0), morph);
-    }
-    return unpack_baked(shape, light);
+    let shape = morphed_slice(block_baked, parent_baked, SHAPE_SLICE, cell, morph);
+    return unpack_baked(shape, morphed_slice(block_baked, parent_baked, LIGHT_SLICE, cell, morph));
 }
 
 // Returns mix(this block's colour map, the parent's, morph).

@@ -17,7 +17,7 @@ struct TreeInstance {
     @location(4) form: vec4f,
     // The colour is already multiplied by the fog's transmittance.
     @location(5) color_and_horizon_slope: vec4f,
-    @location(6) inscatter_and_occlusion: vec4f,
+    @location(6) inscatter_and_sky_visibility: vec4f,
 }
 
 // Multiplies the colour of the foliage to give that of the bark.
@@ -41,11 +41,12 @@ fn tree_vertex(
     // The normals point away from the trunk, so the crown is lit as one soft shape. Its top sees a lower horizon.
     let normal = normalize(vec3f(rotated.x, 0.02 + 0.16 * p.y, rotated.z));
     let sun_share = sun_visibility(tree.color_and_horizon_slope.w - 0.08 * p.y) * cloud_shadow(position);
+    let sky_share = tree.inscatter_and_sky_visibility.w * (0.5 + 0.5 * normal.y);
     let albedo = tree.color_and_horizon_slope.rgb * mix(vec3f(material.x), BARK_TINT, material.y);
-    let color = lit_color(Surface(albedo, 1.0, normal), Visibility(sun_share, 0.5 + 0.5 * normal.y), normal);
+    let color = lit_color(Surface(albedo, 1.0, normal), Visibility(sun_share, sky_share), normal);
     let leaf_uv = vec2f(p.x + 0.6 * p.z, p.y) * 0.7 + tree.form.xw;
     let clip = frame.to_clip * vec4f(position, 1.0);
-    return ModelVertex(clip, color, tree.inscatter_and_occlusion.rgb, vec3f(leaf_uv, 0.75));
+    return ModelVertex(clip, color, tree.inscatter_and_sky_visibility.rgb, vec3f(leaf_uv, 0.75));
 }
 
 // Places a vertex of the aircraft, and lights its glossy paint.

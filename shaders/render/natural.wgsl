@@ -82,8 +82,8 @@ fn altitude_zone(height_m: f32, slope: vec2f, detail: Detail) -> f32 {
 fn tree_density(height_m: f32, zone: f32, baked: Baked, detail: Detail, mask: f32) -> f32 {
     let steepness = length(baked.slope);
     let suitability = 0.85 * detail.broad.w + 0.16 * detail.medium.w + 0.1 * detail.medium.y
-        + 1.3 * min(steepness, 0.36) + 0.35 * baked.occlusion + 2.0 * frame.tree_cover - 1.38;
-    let below_tree_line = -zone * 4.0 + 0.8 * baked.occlusion + 0.3 * detail.medium.y;
+        + 1.3 * min(steepness, 0.36) + 0.35 * baked.hollowness + 2.0 * frame.tree_cover - 1.38;
+    let below_tree_line = -zone * 4.0 + 0.8 * baked.hollowness + 0.3 * detail.medium.y;
     let not_too_steep = (0.95 - steepness) * 6.0;
     let above_beach = (height_m - frame.sea_level_m - 7.0) * 0.2;
     let by_rule = saturate(min(min(suitability * 7.0, below_tree_line), min(not_too_steep, above_beach)));
@@ -135,9 +135,9 @@ fn graph_material(srgb: vec3f, steepness: f32, trees: f32, detail: Detail) -> Ma
 // Returns the material of dry land, by laying each material over the ones before it.
 fn land_material(height_m: f32, baked: Baked, color_map: vec4f, detail: Detail) -> Material {
     let steepness = length(baked.slope);
-    let hollow = clamp(2.0 * baked.curvature, -1.0, 1.0);
+    let hollow = clamp(baked.hollowness, -1.0, 1.0);
     let zone = altitude_zone(height_m, baked.slope, detail);
-    var albedo = grass_albedo(zone, baked.occlusion, detail);
+    var albedo = grass_albedo(zone, baked.hollowness, detail);
 
     // Woods darken the ground, which is all that shows of them beyond the range of the tree meshes.
     let trees = tree_density(height_m, zone, baked, detail, color_map.a);
@@ -158,12 +158,12 @@ fn land_material(height_m: f32, baked: Baked, color_map: vec4f, detail: Detail) 
 
     // Rock shows where the ground is too steep for soil, which happens sooner at altitude and on ridges.
     let soil_limit = mix(1.0, 0.68, saturate(0.4 + 0.8 * zone));
-    let excess_steepness = steepness - soil_limit - 0.16 * hollow - 0.2 * baked.occlusion + 0.2 * detail.stone.w;
+    let excess_steepness = steepness - soil_limit - 0.16 * hollow - 0.2 * baked.hollowness + 0.2 * detail.stone.w;
     let bare = smoothstep(0.0, 0.16, excess_steepness);
     let rock = mix(GREY_ROCK_COLOR, BROWN_ROCK_COLOR, saturate(0.5 + 0.7 * detail.broad.w - 0.3 * hollow));
     albedo = mix(albedo, rock * max(1.0 + 0.6 * detail.stone.w, 0.3), bare);
 
-    let snow = snow_share(zone, steepness, hollow, baked.occlusion, detail);
+    let snow = snow_share(zone, steepness, hollow, baked.hollowness, detail);
     albedo = mix(albedo, SNOW_COLOR * (1.0 + 0.03 * detail.fine.x), snow);
     let bump = mix(0.1 + 0.12 * scree + 0.25 * trees, 0.8, bare) * (1.0 - 0.85 * snow);
 
@@ -206,7 +206,7 @@ fn shade_land(position: vec3f, height_m: f32, baked: Baked, color_map: vec4f, fo
     let detail = detail_at(position, smooth_normal, footprint_m);
     let material = land_material(height_m, baked, color_map, detail);
     let normal = normalize(smooth_normal - detail.stone.xyz * material.bump);
-    let visibility = Visibility(sun_visibility(baked.horizon_slope) * cloud_shadow(position), 0.9);
+    let visibility = Visibility(sun_visibility(baked.horizon_slope) * cloud_shadow(position), baked.sky_visibility);
     let lit = lit_color(Surface(material.albedo, 0.9, normal), visibility, normal);
     let color = mix(lit, MARK_COLOR, smoothstep(0.05, 0.5, baked.cover) * frame.cover_is_marks);
     let above_sea_m = height_m - frame.sea_level_m;

@@ -29,7 +29,8 @@ fn preshade(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let cell = vec2f(id.xy);
-    let baked = unpack_baked(textureLoad(block_shape, id.xy, 0), textureLoad(block_light, id.xy, 0));
+    let shape = textureLoad(block_baked, id.xy, SHAPE_SLICE, 0);
+    let baked = unpack_baked(shape, textureLoad(block_baked, id.xy, LIGHT_SLICE, 0));
     let quad = quad_at(cell);
     let i = quad.vertex_indices;
     let corners_m = vec4f(block_vertices[i.x].x, block_vertices[i.y].x, block_vertices[i.z].x, block_vertices[i.w].x);

@@ -16,10 +16,9 @@ struct DrawArguments {
 @group(1) @binding(2) var<storage, read_write> tree_draws: array<DrawArguments, 2>;
 // The placement block decides where trees stand. It is the patch's block or an ancestor, and always of the same level,
 // so trees neither appear nor vanish when the level of detail changes.
-@group(3) @binding(0) var placement_shape: texture_2d<f32>;
-@group(3) @binding(1) var placement_light: texture_2d<f32>;
-@group(3) @binding(4) var<storage> placement_vertices: array<vec4f>;
-@group(3) @binding(5) var placement_color_map: texture_2d<f32>;
+@group(3) @binding(0) var placement_baked: texture_2d_array<f32>;
+@group(3) @binding(2) var<storage> placement_vertices: array<vec4f>;
+@group(3) @binding(3) var placement_color_map: texture_2d<f32>;
 
 const CONIFER_COLOR = vec3f(0.021, 0.042, 0.019);
 const BROADLEAF_COLOR = vec3f(0.04, 0.07, 0.018);
@@ -58,8 +57,8 @@ struct Habitat {
 fn habitat_at(cell: vec2f, xz: vec2f) -> Habitat {
     let placement_cell = this_patch.corner_in_placement + cell * this_patch.placement_scale;
     let uv = block_uv(placement_cell);
-    let shape = textureSampleLevel(placement_shape, clamp_sampler, uv, 0.0);
-    let baked = unpack_baked(shape, textureSampleLevel(placement_light, clamp_sampler, uv, 0.0));
+    let shape = textureSampleLevel(placement_baked, clamp_sampler, uv, SHAPE_SLICE, 0.0);
+    let baked = unpack_baked(shape, textureSampleLevel(placement_baked, clamp_sampler, uv, LIGHT_SLICE, 0.0));
     let color_map = textureSampleLevel(placement_color_map, clamp_sampler, uv, 0.0);
     let quad = quad_at(placement_cell);
     let i = quad.vertex_indices;
@@ -128,6 +127,6 @@ fn scatter_trees(@builtin(global_invocation_id) id: vec3u) {
         vec4f(foot, height_m),
         vec4f(cos(6.3 * traits.y), sin(6.3 * traits.y), f32(is_broadleaf), traits.x),
         vec4f(foliage * haze.transmittance, baked.horizon_slope),
-        vec4f(haze.inscatter, baked.occlusion),
+        vec4f(haze.inscatter, baked.sky_visibility),
     );
 }

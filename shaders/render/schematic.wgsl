@@ -24,7 +24,7 @@ fn schematic_fragment(ground: GroundVertex) -> @location(0) vec4f {
     let baked = sample_baked(ground.cell, ground.morph);
     let height_m = ground.mesh_height_m + baked.height_above_mesh_m;
     let normal = normal_from_slope(baked.slope);
-    let visibility = Visibility(sun_visibility(baked.horizon_slope), 0.9);
+    let visibility = Visibility(sun_visibility(baked.horizon_slope), baked.sky_visibility);
     let clay = lit_color(Surface(CLAY_COLOR, 1.0, normal), visibility, normal);
     // This light is grey and about half of it is constant, so that colours can be read in the shade.
     let flat_light = vec3f(0.45 + 0.45 * dot(clay / CLAY_COLOR, vec3f(0.333)));

@@ -12,15 +12,22 @@ use wgpu::BufferUsages;
 
 use super::block_key::{BLOCK_CELLS, BLOCK_SAMPLES, BlockKey};
 use super::color_map::buffer_addressing;
-use super::gpu_objects::{bind_group, command_encoder, compute_pass, empty_buffer, filled_buffer, storage_texture};
+use super::gpu_objects::{bind_group, command_encoder, compute_pass, empty_buffer, filled_buffer, storage_array};
 use super::layers::GroundSamples;
-use super::pipelines::BAKED_FORMAT;
+use super::pipelines::{BAKED_FORMAT, COLOR_FORMAT};
 use super::quality::Preset;
 use super::renderer::Renderer;
 use super::uniforms::BakeUniforms;
 use crate::compute::Plane;
 use crate::graph::ViewSettings;
 use crate::{Error, Result};
+
+const SKYLINE_SLICES: u32 = 2;
+
+/// Returns the number of slices in a block's baked texture. block.wgsl says what they hold.
+fn baked_slices(has_water_output: bool) -> u32 {
+    if has_water_output { 3 } else { 2 }
+}
 
 /// What a scene knows about a block before it is baked.
 pub(super) struct BlockInfo {
@@ -46,19 +53,19 @@ impl BlockInfo {
 
 /// The outputs of bake.wgsl. Scenes with the same ground share them.
 pub(super) struct BakeOutputs {
-    shape: wgpu::TextureView,
-    light: wgpu::TextureView,
+    texture: wgpu::TextureView,
+    skyline: wgpu::TextureView,
     vertices: wgpu::Buffer,
     /// The azimuth of the sun that they were baked for, or `None` while they are still empty.
     sun_azimuth_deg: Mutex<Option<f64>>,
 }
 
 impl BakeOutputs {
-    pub fn empty(device: &wgpu::Device, preset: &Preset) -> Self {
+    pub fn empty(device: &wgpu::Device, preset: &Preset, has_water_output: bool) -> Self {
         let vertex_bytes = (BLOCK_CELLS / preset.cells_per_quad + 1).pow(2) as u64 * size_of::<Vec4>() as u64;
         Self {
-            shape: storage_texture(device, "block shape", BLOCK_SAMPLES, BAKED_FORMAT),
-            light: storage_texture(device, "block light", BLOCK_SAMPLES, BAKED_FORMAT),
+            texture: storage_array(device, "baked block", BLOCK_SAMPLES, baked_slices(has_water_output), BAKED_FORMAT),
+            skyline: storage_array(device, "block skyline", BLOCK_SAMPLES, SKYLINE_SLICES, COLOR_FORMAT),
             vertices: empty_buffer(device, "block vertices", vertex_bytes, BufferUsages::STORAGE),
             sun_azimuth_deg: Mutex::default(),
         }
@@ -125,10 +132,8 @@ impl Block {
         let own_colors = color_map.as_ref().unwrap_or(&renderer.placeholder_texture);
         let parent_colors = info.parent.as_ref().and_then(|parent| parent.color_map.as_ref()).unwrap_or(own_colors);
         let resources = [
-            TextureView(&baked.shape),
-            TextureView(&baked.light),
-            TextureView(&parent_baked.shape),
-            TextureView(&parent_baked.light),
+            TextureView(&baked.texture),
+            TextureView(&parent_baked.texture),
             baked.vertices.as_entire_binding(),
             TextureView(own_colors),
             TextureView(parent_colors),
@@ -154,14 +159,20 @@ impl Block {
         let mut encoder = command_encoder(renderer.device(), "bake block");
         let mut pass = compute_pass(&mut encoder, "bake block");
         pass.set_bind_group(0, &bindings, &[]);
-        // The mesh does not depend on the sun, so it is baked only once.
+        let bake_texels = |pass: &mut wgpu::ComputePass<'_>, pipeline| {
+            pass.set_pipeline(pipeline);
+            pass.dispatch_workgroups(BLOCK_SAMPLES.div_ceil(16), BLOCK_SAMPLES.div_ceil(4), 1);
+        };
+        // The mesh and the water do not depend on the sun, so they are baked only once.
         if baked_azimuth_deg.is_none() {
             let groups = ((BLOCK_CELLS / self.uniforms.cells_per_quad) as u32 + 1).div_ceil(8);
             pass.set_pipeline(&renderer.bake_pipelines.vertices);
             pass.dispatch_workgroups(groups, groups, 1);
+            if self.info.cover_has_depth {
+                bake_texels(&mut pass, &renderer.bake_pipelines.water);
+            }
         }
-        pass.set_pipeline(&renderer.bake_pipelines.textures);
-        pass.dispatch_workgroups(BLOCK_SAMPLES.div_ceil(16), BLOCK_SAMPLES.div_ceil(4), 1);
+        bake_texels(&mut pass, &renderer.bake_pipelines.textures);
         drop(pass);
         renderer.gpu.submit(encoder)?;
         *baked_azimuth_deg = Some(sun_azimuth_deg);
@@ -183,11 +194,12 @@ impl Block {
             heights.as_entire_binding(),
             cover.as_entire_binding(),
             parent.map_or(&renderer.placeholder_buffer, |parent| &parent.vertices).as_entire_binding(),
-            TextureView(parent.map_or(&renderer.placeholder_texture, |parent| &parent.light)),
+            TextureView(parent.map_or(&renderer.placeholder_array, |parent| &parent.texture)),
             Sampler(&renderer.clamp_sampler),
             self.baked.vertices.as_entire_binding(),
-            TextureView(&self.baked.shape),
-            TextureView(&self.baked.light),
+            TextureView(&self.baked.texture),
+            TextureView(&self.baked.skyline),
+            TextureView(parent.map_or(&renderer.placeholder_array, |parent| &parent.skyline)),
         ];
         Ok(bind_group(renderer.device(), "bake block", &renderer.layouts.bake, resources))
     }
@@ -195,9 +207,10 @@ impl Block {
     /// Returns the video memory that the block takes.
     #[cfg(any(feature = "editor", test))]
     pub fn bytes(&self) -> usize {
-        // The shape and the light have 8 bytes a texel each, and the other two textures have 4.
+        // The baked texture has 8 bytes a texel in each slice, and the others have 4.
         let color_textures = usize::from(self.preshaded.lock().is_some()) + usize::from(self.color_map.is_some());
-        let texture_bytes = (16 + 4 * color_textures) * self.info.key.window().area();
+        let baked_bytes = 8 * baked_slices(self.info.cover_has_depth) + 4 * SKYLINE_SLICES;
+        let texture_bytes = (baked_bytes as usize + 4 * color_textures) * self.info.key.window().area();
         let planes = if self.uniforms.cover_scale == 0.0 { 1 } else { 2 };
         planes * self.on_device.heights.bytes() + texture_bytes + self.baked.vertices.size() as usize
     }

@@ -1,13 +1,13 @@
 //! Short ways to create wgpu objects. Each takes a label, which validation errors and graphics debuggers show.
 
 use wgpu::util::DeviceExt;
-use wgpu::{BindingType, BufferBindingType};
+use wgpu::{BindingType, BufferBindingType, TextureSampleType, TextureViewDimension};
 
-pub(super) const TEXTURE: BindingType = BindingType::Texture {
-    sample_type: wgpu::TextureSampleType::Float { filterable: true },
-    view_dimension: wgpu::TextureViewDimension::D2,
-    multisampled: false,
-};
+const STORAGE_USAGE: wgpu::TextureUsages =
+    wgpu::TextureUsages::STORAGE_BINDING.union(wgpu::TextureUsages::TEXTURE_BINDING);
+const FILTERABLE: TextureSampleType = TextureSampleType::Float { filterable: true };
+pub(super) const TEXTURE: BindingType = texture_binding(FILTERABLE, TextureViewDimension::D2);
+pub(super) const TEXTURE_ARRAY: BindingType = texture_binding(FILTERABLE, TextureViewDimension::D2Array);
 pub(super) const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
 pub(super) const UNIFORM: BindingType = buffer_binding(BufferBindingType::Uniform);
 /// A uniform whose offset in its buffer is given with each draw or dispatch.
@@ -16,17 +16,17 @@ pub(super) const DYNAMIC_UNIFORM: BindingType =
 pub(super) const READ_BUFFER: BindingType = buffer_binding(BufferBindingType::Storage { read_only: true });
 pub(super) const WRITE_BUFFER: BindingType = buffer_binding(BufferBindingType::Storage { read_only: false });
 
+const fn texture_binding(sample_type: TextureSampleType, view_dimension: TextureViewDimension) -> BindingType {
+    BindingType::Texture { sample_type, view_dimension, multisampled: false }
+}
+
 const fn buffer_binding(ty: BufferBindingType) -> BindingType {
     BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
 }
 
 /// Returns the binding type of a texture that a compute shader writes.
-pub(super) const fn write_texture(format: wgpu::TextureFormat) -> BindingType {
-    BindingType::StorageTexture {
-        access: wgpu::StorageTextureAccess::WriteOnly,
-        format,
-        view_dimension: wgpu::TextureViewDimension::D2,
-    }
+pub(super) const fn write_texture(format: wgpu::TextureFormat, view_dimension: TextureViewDimension) -> BindingType {
+    BindingType::StorageTexture { access: wgpu::StorageTextureAccess::WriteOnly, format, view_dimension }
 }
 
 pub(super) fn filled_buffer<T: bytemuck::Pod>(
@@ -74,8 +74,26 @@ pub(super) fn storage_texture(
     side: u32,
     format: wgpu::TextureFormat,
 ) -> wgpu::TextureView {
-    let usage = wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::TEXTURE_BINDING;
-    view_of(&device.create_texture(&texture_descriptor(label, [side; 2], format, usage)), label)
+    view_of(&device.create_texture(&texture_descriptor(label, [side; 2], format, STORAGE_USAGE)), label)
+}
+
+/// Returns a view of a texture as an array, even if it has only one slice.
+pub(super) fn array_view_of(texture: &wgpu::Texture, label: &str) -> wgpu::TextureView {
+    let dimension = Some(TextureViewDimension::D2Array);
+    texture.create_view(&wgpu::TextureViewDescriptor { label: Some(label), dimension, ..Default::default() })
+}
+
+/// Works like [`storage_texture`], for an array of so many slices.
+pub(super) fn storage_array(
+    device: &wgpu::Device,
+    label: &str,
+    side: u32,
+    slices: u32,
+    format: wgpu::TextureFormat,
+) -> wgpu::TextureView {
+    let mut descriptor = texture_descriptor(label, [side; 2], format, STORAGE_USAGE);
+    descriptor.size.depth_or_array_layers = slices;
+    array_view_of(&device.create_texture(&descriptor), label)
 }
 
 pub(super) fn bilinear_sampler(

@@ -3,8 +3,8 @@
 use wgpu::{BindGroupLayout, BindingType, ComputePipeline, RenderPipeline, ShaderStages, TextureFormat};
 
 use super::gpu_objects::{
-    DYNAMIC_UNIFORM, PipelineBuilder, READ_BUFFER, SAMPLER, TEXTURE, UNIFORM, WRITE_BUFFER, bind_group_layout,
-    shader_module, write_texture,
+    DYNAMIC_UNIFORM, PipelineBuilder, READ_BUFFER, SAMPLER, TEXTURE, TEXTURE_ARRAY, UNIFORM, WRITE_BUFFER,
+    bind_group_layout, shader_module, write_texture,
 };
 use super::models::VERTEX_LAYOUT;
 use super::quality::ShadingPath;
@@ -12,9 +12,9 @@ use super::shaders::{COLOR_MAP_WGSL, bake_wgsl, scene_wgsl};
 use super::target::{DEPTH_FORMAT, HDR_FORMAT, MSAA_SAMPLES, PICTURE_FORMAT};
 use super::trees::INSTANCE_LAYOUT;
 
-/// The format of a block's shape and light textures.
+/// The format of a block's baked texture.
 pub(super) const BAKED_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
-/// The format of a block's colour map, and of its preshaded land.
+/// The format of a block's colour map, its skyline and its preshaded land.
 pub(super) const COLOR_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 
 /// Each layout lists its bindings in the order of the shader that its comment names.
@@ -41,18 +41,19 @@ impl BindGroupLayouts {
     pub fn new(device: &wgpu::Device) -> Self {
         let compute = |label, types: &[BindingType]| bind_group_layout(device, label, ShaderStages::COMPUTE, types);
         let any_stage = |label, types: &[BindingType]| bind_group_layout(device, label, ShaderStages::all(), types);
-        let (write_baked, write_color) = (write_texture(BAKED_FORMAT), write_texture(COLOR_FORMAT));
-        let bake_inputs = [UNIFORM, READ_BUFFER, READ_BUFFER, READ_BUFFER, TEXTURE, SAMPLER];
-        let bake_outputs = [WRITE_BUFFER, write_baked, write_baked];
+        let write_color = write_texture(COLOR_FORMAT, wgpu::TextureViewDimension::D2);
+        let write_array = |format| write_texture(format, wgpu::TextureViewDimension::D2Array);
+        let bake_inputs = [UNIFORM, READ_BUFFER, READ_BUFFER, READ_BUFFER, TEXTURE_ARRAY, SAMPLER];
+        let bake_outputs = [WRITE_BUFFER, write_array(BAKED_FORMAT), write_array(COLOR_FORMAT)];
         Self {
-            bake: compute("bake", &[&bake_inputs[..], &bake_outputs].concat()),
+            bake: compute("bake", &[&bake_inputs[..], &bake_outputs, &[TEXTURE_ARRAY]].concat()),
             color_map: compute(
                 "colour map",
                 &[UNIFORM, READ_BUFFER, READ_BUFFER, READ_BUFFER, READ_BUFFER, write_color],
             ),
             frame: any_stage("frame", &[UNIFORM, TEXTURE, TEXTURE, SAMPLER, SAMPLER, TEXTURE]),
             patch: any_stage("patch", &[DYNAMIC_UNIFORM]),
-            block: any_stage("block", &[TEXTURE, TEXTURE, TEXTURE, TEXTURE, READ_BUFFER, TEXTURE, TEXTURE]),
+            block: any_stage("block", &[TEXTURE_ARRAY, TEXTURE_ARRAY, READ_BUFFER, TEXTURE, TEXTURE]),
             scatter_trees: compute("scatter trees", &[DYNAMIC_UNIFORM, WRITE_BUFFER, WRITE_BUFFER]),
             preshade: compute("preshade", &[UNIFORM, write_color]),
             preshaded: any_stage("preshaded land", &[TEXTURE, TEXTURE]),
@@ -64,6 +65,7 @@ impl BindGroupLayouts {
 pub(super) struct BakePipelines {
     pub vertices: ComputePipeline,
     pub textures: ComputePipeline,
+    pub water: ComputePipeline,
     pub color_map: ComputePipeline,
 }
 
@@ -76,6 +78,7 @@ impl BakePipelines {
         Self {
             vertices: bake.compute("bake_vertices"),
             textures: bake.compute("bake_textures"),
+            water: bake.compute("bake_water"),
             color_map: color_map.compute("pack_color_map"),
         }
     }

@@ -9,7 +9,7 @@ use wgpu::{AddressMode, BufferUsages, FilterMode};
 
 use super::bloom::Bloom;
 use super::daylight::{Daylight, Weather};
-use super::gpu_objects::{bilinear_sampler, bind_group, empty_buffer, filled_buffer, storage_texture};
+use super::gpu_objects::{bilinear_sampler, bind_group, empty_buffer, filled_buffer, storage_array, storage_texture};
 use super::models::Model;
 use super::noise_textures::NoiseTextures;
 use super::pipelines::{BAKED_FORMAT, BakePipelines, BindGroupLayouts, ScenePipelines};
@@ -25,8 +25,9 @@ pub(crate) struct Renderer {
     pub(super) bake_pipelines: BakePipelines,
     pub(super) clamp_sampler: wgpu::Sampler,
     pub(super) aircraft: Model,
-    /// These two fill the bindings that a shader does not read, such as those for the parent of a root block.
+    /// These fill the bindings that a shader does not read, such as those for the parent of a root block.
     pub(super) placeholder_texture: wgpu::TextureView,
+    pub(super) placeholder_array: wgpu::TextureView,
     pub(super) placeholder_buffer: wgpu::Buffer,
     repeat_sampler: wgpu::Sampler,
     noise: NoiseTextures,
@@ -50,6 +51,7 @@ impl Renderer {
             clamp_sampler: bilinear_sampler(device, "clamp", AddressMode::ClampToEdge, FilterMode::Nearest),
             aircraft: Model::aircraft(device)?,
             placeholder_texture: storage_texture(device, "placeholder", 1, BAKED_FORMAT),
+            placeholder_array: storage_array(device, "placeholder", 1, 1, BAKED_FORMAT),
             placeholder_buffer: empty_buffer(device, "placeholder", size_of::<Vec4>() as u64, BufferUsages::STORAGE),
             repeat_sampler: bilinear_sampler(device, "repeat", AddressMode::Repeat, FilterMode::Linear),
             noise: NoiseTextures::new(gpu),

@@ -174,7 +174,8 @@ impl Scene {
         let colors = layers.evaluate_color_map(subject, engine, &samples.heights, grid, monitor)?;
         let color_map = colors.map(|planes| color_map::pack(renderer, &planes)).transpose()?;
         let reused = self.reusable_bakes.get(&key).and_then(Weak::upgrade);
-        let baked = reused.unwrap_or_else(|| Arc::new(BakeOutputs::empty(renderer.device(), &quadtree.preset)));
+        let empty = || Arc::new(BakeOutputs::empty(renderer.device(), &quadtree.preset, info.cover_has_depth));
+        let baked = reused.unwrap_or_else(empty);
         let block = Block::new(renderer, &quadtree.preset, info, samples, baked, color_map)?;
         block.bake(renderer, view.sun_azimuth_deg)?;
         // Waiting here keeps bakes from piling up in the GPU's queue, where they would delay the next frame.

@@ -39,3 +39,11 @@ fn haze_before(position: vec3f) -> Haze {
     let transmittance = transmittance_to(position);
     return Haze(transmittance, (1.0 - transmittance) * clear_sky(position / max(length(position), 1e-6)));
 }
+
+// Returns the haze that a shader of geometry must add. The fine path adds it in a later pass.
+fn haze_in_geometry_pass(position: vec3f) -> Haze {
+    if IS_FINE {
+        return Haze(vec3f(1.0), vec3f(0.0));
+    }
+    return haze_before(position);
+}

@@ -12,13 +12,21 @@
 @group(0) @binding(4) var clamp_sampler: sampler;
 @group(0) @binding(5) var sky_table: texture_2d<f32>;
 
-// Returns the footprint of a pixel: the width in metres of the surface that it covers. With a = |dp/dx| and
-// b = |dp/dy|, it is their geometric mean, held to a fifth of the longer so that grazing views do not shimmer:
+// Returns the footprint of a pixel: the width in metres of the surface that it covers. A slanted surface is covered
+// further in one direction than in the other. The geometric mean of the two would blur the ground before a walker, so
+// it is capped, and the samples of a pixel smooth what is left:
 //
-//     footprint = max(sqrt(a b), max(a, b) / 5)
-fn pixel_footprint_m(position: vec3f) -> f32 {
-    let sides = vec2f(length(dpdx(position)), length(dpdy(position)));
-    return max(sqrt(sides.x * sides.y), 0.2 * max(sides.x, sides.y)) + 1e-6;
+//     footprint = 0.75 × the pixel's width there / sqrt(max(n·v, 0.2))
+fn pixel_footprint_m(position: vec3f, normal: vec3f) -> f32 {
+    let distance_m = select(length(position), frame.fixed_distance_m, frame.is_map == 1);
+    return 0.75 * distance_m * frame.pixel_per_m * inverseSqrt(max(dot(normal, toward_eye(position)), 0.2)) + 1e-6;
+}
+
+// Returns a number from 0 to 1 that differs between neighbouring pixels, and fills that range evenly over the samples
+// of one pixel. A shader uses it to choose one of several things that it cannot afford to blend. It is interleaved
+// gradient noise, and repeats so that the regions of a picture agree.
+fn dither(pixel: vec2f) -> f32 {
+    return fract(52.9829 * fract(dot(pixel % 64.0, vec2f(0.06711, 0.005837))) + frame.dither_offset);
 }
 
 // Returns the four channels of the ground texture, from -1 to 1. Each layer repeats at its own width and is rotated by

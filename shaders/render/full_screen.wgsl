@@ -1,4 +1,4 @@
-// The vertex shader of the passes that shade every pixel: the sky and the bloom.
+// The vertex shader of the passes that shade every pixel: the sky, the deferred passes and the bloom.
 
 struct ScreenVertex {
     @builtin(position) position: vec4f,
@@ -7,8 +7,12 @@ struct ScreenVertex {
 }
 
 // Makes one triangle that covers the picture. Its corners are (-1, -1), (3, -1) and (-1, 3).
-@vertex
-fn full_screen_vertex(@builtin(vertex_index) index: u32) -> ScreenVertex {
+fn covering_vertex(index: u32) -> ScreenVertex {
     let ndc = vec2f(vec2u(index & 1u, index >> 1u)) * 4.0 - 1.0;
     return ScreenVertex(vec4f(ndc, 0.0, 1.0), ndc);
+}
+
+@vertex
+fn full_screen_vertex(@builtin(vertex_index) index: u32) -> ScreenVertex {
+    return covering_vertex(index);
 }

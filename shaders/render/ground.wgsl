@@ -23,8 +23,8 @@ struct GroundVertex {
     @location(1) cell: vec2f,
     // 0 on this level's own mesh, and 1 on its parent's.
     @location(2) morph: f32,
-    // The height of the mesh beneath any water.
-    @location(3) mesh_height_m: f32,
+    // How far the ground lies under this vertex, which is on top of any water.
+    @location(3) submerged_m: f32,
     @location(4) transmittance: vec3f,
     @location(5) inscatter: vec3f,
 }
@@ -58,18 +58,18 @@ fn patch_vertex(in_patch: vec2i, max_height_m: f32, wall_normal: vec2f) -> Groun
     let morph = morph_at(vec3f(xz.x, max(stored.z, frame.sea_level_m) - frame.eye_m.y, xz.y));
     let ground_m = mix(stored.x, stored.y, morph);
     let water_m = mix(stored.z, stored.w, morph);
-    // Only the natural shading shows water and haze.
+    // Only the natural shading shows water.
     let is_natural = frame.shading == NATURAL;
     let top_m = max(select(ground_m, water_m, is_natural), frame.sea_level_m);
     let position = vec3f(xz.x, min(top_m, max(max_height_m, frame.sea_level_m)) - frame.eye_m.y, xz.y);
-    let haze = haze_before(position);
-    let transmittance = select(vec3f(1.0), haze.transmittance, is_natural);
+    let haze = haze_in_geometry_pass(position);
     // A wall passes its colour as inscatter with no transmittance, so the fragment shaders need no case for it.
     let is_wall = any(wall_normal != vec2f(0.0));
     let wall = lit_in_the_open(WALL_COLOR, vec3f(wall_normal.x, 0.0, wall_normal.y));
-    let inscatter = haze.inscatter * f32(is_natural) + wall * transmittance * f32(is_wall);
+    let inscatter = haze.inscatter + wall * haze.transmittance * f32(is_wall);
     let clip = frame.to_clip * vec4f(position, 1.0);
-    return GroundVertex(clip, position, cell, morph, ground_m, transmittance * f32(!is_wall), inscatter);
+    let submerged_m = top_m - ground_m;
+    return GroundVertex(clip, position, cell, morph, submerged_m, haze.transmittance * f32(!is_wall), inscatter);
 }
 
 @vertex
@@ -124,6 +124,11 @@ fn sample_baked(cell: vec2f, morph: f32) -> Baked {
     return unpack_baked(shape, morphed_slice(block_baked, parent_baked, LIGHT_SLICE, cell, morph));
 }
 
+// Returns the block's water slice, or zeros if it has none.
+fn sample_water(cell: vec2f) -> vec4f {
+    return textureSampleLevel(block_baked, clamp_sampler, block_uv(cell), WATER_SLICE, 0.0) * frame.has_water_output;
+}
+
 // Returns mix(this block's colour map, the parent's, morph).
 fn sample_color_map(cell: vec2f, morph: f32) -> vec4f {
     let parent = textureSampleLevel(parent_color_map, clamp_sampler, parent_uv(cell), 0.0);
@@ -146,6 +151,6 @@ fn quad_at(cell: vec2f) -> Quad {
 }
 
 // Returns what a fragment shader writes for ground of this lit colour.
-fn fogged_output(ground: GroundVertex, color: vec3f) -> vec4f {
+fn ground_output(ground: GroundVertex, color: vec3f) -> vec4f {
     return output_color(color * ground.transmittance + ground.inscatter);
 }

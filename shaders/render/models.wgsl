@@ -2,10 +2,8 @@
 
 struct ModelVertex {
     @builtin(position) clip: vec4f,
-    // A distant tree may cover only part of a pixel. At the pixel's centre its colour would be extrapolated, and could
-    // turn black, so it is taken inside the part that is covered.
-    @location(0) @interpolate(perspective, centroid) color: vec3f,
-    @location(1) @interpolate(perspective, centroid) inscatter: vec3f,
+    @location(0) color: vec3f,
+    @location(1) inscatter: vec3f,
     // The texture coordinates of the leaf noise (xy), and how strongly it shows (z).
     @location(2) leaves: vec3f,
 }

@@ -32,8 +32,8 @@ struct Detail {
 //
 //     stone = weights.x texture(z, y) + weights.y texture(x, z) + weights.z texture(x, y)
 fn triplanar_stone(layer: i32, position: vec3f, weights: vec3f, footprint_m: f32) -> vec4f {
-    let repeats_per_m = frame.stone_layers[layer].w;
-    let p = position * repeats_per_m + frame.stone_layers[layer].xyz;
+    let repeats_per_m = select(RIPPLE_REPEATS_PER_M.z, RIPPLE_REPEATS_PER_M.y, layer == 1);
+    let p = (position + frame.wrapped_eye_m) * repeats_per_m;
     let mip_level = log2(footprint_m * repeats_per_m * NOISE_TEXELS);
     let along_x = 2.0 * textureSampleLevel(ripple_texture, repeat_sampler, p.zy, mip_level) - 1.0;
     let along_y = 2.0 * textureSampleLevel(ripple_texture, repeat_sampler, p.xz, mip_level) - 1.0;
@@ -183,21 +183,11 @@ fn water_depth_m(position: vec3f, above_sea_m: f32, cover: f32) -> f32 {
     return max(select(-1e4, cover - 0.15, frame.cover_is_water > 0.0), -above_sea_m / (shelf * shelf));
 }
 
-// Returns the share of foam. It runs in bands along the sea's depth d, and ends at a depth of 0.83 m:
-//
-//     foam = 0.6 smoothstep(0, 0.8, noise + sin(1.3 time - 9 d) / 2) saturate(1 - 1.2 d)
-fn foam_share(above_sea_m: f32, detail: Detail) -> f32 {
-    let wave = sin(9.0 * max(min(above_sea_m, 0.0), -2.0) + 1.3 * frame.time_s);
-    let surf = smoothstep(0.0, 0.8, 0.4 * detail.fine.y + 0.4 * detail.medium.z + 0.5 * wave);
-    return 0.6 * surf * saturate(1.0 + above_sea_m * 1.2) * step(above_sea_m, 0.0);
-}
-
 struct Land {
     // The lit colour, as it would be without water.
     color: vec3f,
     // This is negative on dry ground, so that it can be interpolated across a shore.
     water_depth_m: f32,
-    foam: f32,
 }
 
 // Returns the land at a position, with colour = albedo × irradiance. Both shading paths use it.
@@ -210,25 +200,5 @@ fn shade_land(position: vec3f, height_m: f32, baked: Baked, color_map: vec4f, fo
     let lit = lit_color(Surface(material.albedo, 0.9, normal), visibility, normal);
     let color = mix(lit, MARK_COLOR, smoothstep(0.05, 0.5, baked.cover) * frame.cover_is_marks);
     let above_sea_m = height_m - frame.sea_level_m;
-    return Land(color, water_depth_m(position, above_sea_m, baked.cover), foam_share(above_sea_m, detail));
-}
-
-// Shades a pixel on the fine path. Water fades in over its first 0.25 m of depth.
-@fragment
-fn natural_fragment(ground: GroundVertex) -> @location(0) vec4f {
-    let footprint_m = pixel_footprint_m(ground.position);
-    let baked = sample_baked(ground.cell, ground.morph);
-    let height_m = ground.mesh_height_m + baked.height_above_mesh_m;
-    let land = shade_land(ground.position, height_m, baked, sample_color_map(ground.cell, ground.morph), footprint_m);
-    var color = land.color;
-    if land.water_depth_m > 0.0 {
-        // Shadows are baked for the bed, and the hills of a deep bed do not shade the surface.
-        let deepness = saturate(land.water_depth_m / 40.0);
-        let sun_share = mix(sun_visibility(baked.horizon_slope), sun_visibility_at_sea(), deepness);
-        let slope = wave_slope(ground.position.xz, footprint_m);
-        let water = water_color(slope, toward_eye(ground.position), land.water_depth_m, color, sun_share, footprint_m);
-        let foam = lit_in_the_open(vec3f(0.6), vec3f(0.0, 1.0, 0.0));
-        color = mix(color, mix(water, foam, land.foam), saturate(land.water_depth_m * 4.0));
-    }
-    return fogged_output(ground, color);
+    return Land(color, water_depth_m(position, above_sea_m, baked.cover));
 }

@@ -13,13 +13,9 @@
 
 const MAX_BRIGHTNESS = 2.6;
 const MAX_DEPTH_M = 120.0;
-// How much the stone texture varies the land's brightness, and how steep it makes the ripples.
+// How much the ripple texture varies the land's brightness, and how steep it makes the ripples.
 const GRAIN_STRENGTH = 0.22;
 const RIPPLE_SLOPE = 0.16;
-// The quick path does not work out how much ground a pixel covers, so the sun's glint is as wide as for this much.
-const ASSUMED_FOOTPRINT_M = 2.0;
-// Water hides the land completely at this depth.
-const OPAQUE_DEPTH_M = 0.25;
 
 // Shades one sample. Positions are relative to the eye, which preshade.rs puts at the block's north-west corner, at a
 // height of zero.
@@ -42,12 +38,12 @@ fn preshade(@builtin(global_invocation_id) id: vec3u) {
     textureStore(preshade_output, id.xy, vec4f(sqrt(land.color / MAX_BRIGHTNESS), stored_depth));
 }
 
-// Decodes the texture, and adds water. One lookup of the stone texture gives both the land's grain and the ripples.
+// Decodes the texture, and adds water. One lookup of the ripple texture gives both the land's grain and the ripples.
 // Nothing here branches, because a software adapter runs both sides of a branch anyway.
 @fragment
 fn preshaded_fragment(ground: GroundVertex) -> @location(0) vec4f {
-    let layer = frame.stone_layers[1];
-    let grain = 2.0 * textureSample(ripple_texture, repeat_sampler, ground.position.xz * layer.w + layer.xz) - 1.0;
+    let grain_uv = (ground.position.xz + frame.wrapped_eye_m.xz) * RIPPLE_REPEATS_PER_M.y;
+    let grain = 2.0 * textureSample(ripple_texture, repeat_sampler, grain_uv) - 1.0;
     let own = textureSampleLevel(block_preshaded, clamp_sampler, block_uv(ground.cell), 0.0);
     let parent = textureSampleLevel(parent_preshaded, clamp_sampler, parent_uv(ground.cell), 0.0);
     let stored = mix(own, parent, ground.morph);
@@ -56,6 +52,6 @@ fn preshaded_fragment(ground: GroundVertex) -> @location(0) vec4f {
     let depth_m = root_of_depth * root_of_depth * MAX_DEPTH_M;
     let ripples = RIPPLE_SLOPE * grain.xy;
     let to_eye = toward_eye(ground.position);
-    let water = water_color(ripples, to_eye, depth_m, land, sun_visibility_at_sea(), ASSUMED_FOOTPRINT_M);
-    return fogged_output(ground, mix(land, water, saturate(depth_m / OPAQUE_DEPTH_M)));
+    let water = quick_water_color(ripples, to_eye, depth_m, land);
+    return ground_output(ground, mix(land, water, saturate(depth_m / OPAQUE_DEPTH_M)));
 }

@@ -122,7 +122,7 @@ fn scatter_trees(@builtin(global_invocation_id) id: vec3u) {
     let species_color = mix(select(CONIFER_COLOR, BROADLEAF_COLOR, is_broadleaf), SCRUB_COLOR, habitat.aridity);
     let foliage = species_color * (0.75 + 0.6 * traits.z) * vec3f(1.0 + 0.5 * traits.w, 1.0, 1.0);
     let baked = sample_baked(cell, morph);
-    let haze = haze_before(foot);
+    let haze = haze_in_geometry_pass(foot);
     tree_instances[list * MAX_NEAR_TREES + slot] = mat4x4f(
         vec4f(foot, height_m),
         vec4f(cos(6.3 * traits.y), sin(6.3 * traits.y), f32(is_broadleaf), traits.x),

@@ -22,7 +22,7 @@ fn color_ramp(t: f32, a: vec3f, b: vec3f, c: vec3f, d: vec3f) -> vec3f {
 @fragment
 fn schematic_fragment(ground: GroundVertex) -> @location(0) vec4f {
     let baked = sample_baked(ground.cell, ground.morph);
-    let height_m = ground.mesh_height_m + baked.height_above_mesh_m;
+    let height_m = frame.eye_m.y + ground.position.y - ground.submerged_m + baked.height_above_mesh_m;
     let normal = normal_from_slope(baked.slope);
     let visibility = Visibility(sun_visibility(baked.horizon_slope), baked.sky_visibility);
     let clay = lit_color(Surface(CLAY_COLOR, 1.0, normal), visibility, normal);
@@ -55,5 +55,5 @@ fn schematic_fragment(ground: GroundVertex) -> @location(0) vec4f {
             t, vec3f(0.035, 0.042, 0.06), vec3f(0.25, 0.045, 0.12), vec3f(0.85, 0.2, 0.025), vec3f(1.3, 1.1, 0.4),
         );
     }
-    return fogged_output(ground, color);
+    return ground_output(ground, color);
 }

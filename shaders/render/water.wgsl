@@ -1,60 +1,113 @@
 // The surface of the sea, lakes and rivers. Its constants are chosen for their look.
 
-const SHALLOW_WATER_COLOR = vec3f(0.016, 0.075, 0.075);
-const DEEP_WATER_COLOR = vec3f(0.005, 0.018, 0.034);
+// The albedo of the light that water scatters back, over a near bed and over a deep one.
+const SHALLOW_WATER_COLOR = vec3f(0.014, 0.056, 0.05);
+const DEEP_WATER_COLOR = vec3f(0.004, 0.017, 0.03);
+const FOAM_COLOR = vec3f(0.72);
+const OPEN_SEA_DEPTH_M = 1e4;
+// Water fades in over this depth, which softens its shore.
+const OPAQUE_DEPTH_M = 0.12;
+// The repeats of the ripple texture in a metre, for wavelets, waves and swell.
+const RIPPLE_REPEATS_PER_M = vec3f(1531.0, 227.0, 29.0) / WRAP_M;
+// Running water carries its ripples along for this time, and then they start afresh.
+const FLOW_CYCLE_S = 2.0;
 
-// Returns the slope of one layer of ripples, from -1 to 1. It is the stone texture's slope, slightly blurred, which
-// drifts by `drift_per_s` repeats a second:
+// Returns the light that comes up through water of depth d, from a bed whose lit colour is `bed`:
 //
-//     uv = xz / width + the eye's uv + drift × time
-fn ripple_slope(layer: i32, xz: vec2f, drift_per_s: vec2f, footprint_m: f32) -> vec2f {
-    let repeats_per_m = frame.stone_layers[layer].w;
-    let uv = xz * repeats_per_m + frame.stone_layers[layer].xz + drift_per_s * frame.time_s;
-    let mip_level = log2(footprint_m * repeats_per_m * NOISE_TEXELS) + 0.7;
-    return 2.0 * textureSampleLevel(ripple_texture, repeat_sampler, uv, mip_level).xy - 1.0;
-}
-
-// Returns the slope of the water. Broad noise g stands for gusts of wind. It varies the strength of the ripples, and
-// displaces them so that their repeats do not show:
-//
-//     slope = (0.13 + 0.08 g) small ripples + (0.05 + 0.04 g) large ripples
-fn wave_slope(xz: vec2f, footprint_m: f32) -> vec2f {
-    if !IS_FINE {
-        return vec2f(0.0);
-    }
-    let gusts = ground_noise(0, xz, footprint_m);
-    return (0.13 + 0.08 * gusts.w) * ripple_slope(1, xz + 45.0 * gusts.yw, vec2f(0.013, 0.021), footprint_m)
-        + (0.05 + 0.04 * gusts.w) * ripple_slope(0, xz + 160.0 * gusts.wy, vec2f(-0.006, 0.002), footprint_m);
-}
-
-// Returns the colour of water of depth d over ground whose lit colour is `bed`. V is `sun_share`, n the normal, v the
-// direction to the eye, r its reflection, and s the direction to the sun.
-//
-//     T = 1 / (1 + 0.25 d + 0.12 d²)                      the transmittance, which is squared for red
-//     below = mix(the water's own colour, bed, T)
-//     F = 0.02 + 0.7 (1 - n·v)⁵                           Schlick's form of the Fresnel term, weakened at the horizon
-//     glint = 0.02 k V / (1 + k (1 - r·s) / 2)³           the sun's image, which is narrower for a larger k
-//     colour = mix(below, sky(r) + sun × glint, F)
-fn water_color(slope: vec2f, to_eye: vec3f, depth_m: f32, bed: vec3f, sun_share: f32, footprint_m: f32) -> vec3f {
-    // For small slopes this has nearly unit length, without a square root.
-    let normal = vec3f(slope.x, 1.0 - 0.5 * dot(slope, slope), slope.y);
+//     T = 1 / (1 + 0.3 d + 0.14 d²)        the transmittance, which is squared for red
+//     colour = mix(the water's own colour, bed, T)
+fn light_from_below(depth_m: f32, bed: vec3f, sun_share: f32) -> vec3f {
     let daylight = frame.sun_color * (saturate(frame.toward_sun.y) * sun_share) + frame.sky_color;
-    let transmittance = 1.0 / (1.0 + depth_m * (0.25 + 0.12 * depth_m));
+    let transmittance = 1.0 / (1.0 + depth_m * (0.3 + 0.14 * depth_m));
     let deepness = saturate(depth_m * (0.036 - 0.00032 * min(depth_m, 56.0)));
     let body = mix(SHALLOW_WATER_COLOR, DEEP_WATER_COLOR, deepness);
-    let below = mix(body * daylight, bed, vec3f(transmittance * transmittance, transmittance, transmittance));
+    return mix(body * daylight, bed, vec3f(transmittance * transmittance, transmittance, transmittance));
+}
 
-    let facing = dot(normal, to_eye);
-    let grazing = 1.0 - saturate(facing);
-    let fresnel = 0.02 + 0.7 * grazing * grazing * grazing * grazing * grazing;
-    let reflected = 2.0 * facing * normal - to_eye;
-    // Waves that are too small to see still spread the sun's image.
-    let sharpness = mix(660.0, 110.0, saturate(footprint_m * 0.5));
-    let falloff = 1.0 + 0.5 * (1.0 - dot(reflected, frame.toward_sun)) * sharpness;
-    let glint = 0.02 * sharpness * sun_share / max(falloff * falloff * falloff, 1.0);
-    var sky = frame.sky_color * (2.4 - 1.6 * saturate(2.0 * reflected.y));
-    if IS_FINE {
-        sky = clear_sky(vec3f(reflected.x, abs(reflected.y) + 0.06, reflected.z));
-    }
-    return mix(below, sky + frame.sun_color * glint, fresnel);
+// Returns the share of the light that water reflects, by Schlick's form of the Fresnel term.
+fn water_reflectance(facing_eye: f32) -> f32 {
+    let grazing = 1.0 - saturate(facing_eye);
+    return 0.02 + 0.98 * grazing * grazing * grazing * grazing * grazing;
+}
+
+// Returns the sun's image in a reflected direction r. It is narrower for a larger sharpness k, and keeps its energy:
+//
+//     glint = sun k / 2 (1 + k (1 - r·s) / 2)³
+fn sun_glint(reflected: vec3f, sharpness: f32) -> vec3f {
+    let falloff = max(1.0 + 0.5 * (1.0 - dot(reflected, frame.toward_sun)) * sharpness, 1.0);
+    return frame.sun_color * (0.5 * sharpness / (falloff * falloff * falloff));
+}
+
+// Returns the colour of water on the quick path, where it mirrors an even sky and the sun.
+fn quick_water_color(slope: vec2f, to_eye: vec3f, depth_m: f32, bed: vec3f) -> vec3f {
+    // For small slopes this has nearly unit length, without a square root.
+    let normal = vec3f(slope.x, 1.0 - 0.5 * dot(slope, slope), slope.y);
+    let facing_eye = dot(normal, to_eye);
+    let mirrored = frame.sky_color * 1.7 + 0.5 * sun_glint(2.0 * facing_eye * normal - to_eye, 110.0);
+    return mix(light_from_below(depth_m, bed, 1.0), mirrored, water_reflectance(facing_eye + 0.06));
+}
+
+// The water in one pixel of the fine path.
+struct WaterPixel {
+    bed: vec3f,
+    depth_m: f32,
+    velocity: vec2f,
+    sun_share: f32,
+    is_sea: f32,
+}
+
+// Returns the ripple texture from -1 to 1.
+fn ripples_at(xz: vec2f, repeats_per_m: f32, footprint_m: f32) -> vec4f {
+    let mip_level = log2(footprint_m * repeats_per_m * NOISE_TEXELS);
+    let uv = (xz + frame.wrapped_eye_m.xz) * repeats_per_m;
+    return 2.0 * textureSampleLevel(ripple_texture, repeat_sampler, uv, mip_level) - 1.0;
+}
+
+// Returns the wavelets, which the current carries. Two copies take turns, half a cycle apart, and each starts afresh
+// while it is unseen.
+fn carried_wavelets(xz: vec2f, velocity: vec2f, footprint_m: f32) -> vec4f {
+    let ages = fract(frame.time_s / FLOW_CYCLE_S + vec2f(0.25, 0.75));
+    let carried = velocity + vec2f(0.12, 0.2);
+    let first = ripples_at(xz - carried * ages.x * FLOW_CYCLE_S, RIPPLE_REPEATS_PER_M.x, footprint_m);
+    let second = ripples_at(xz - carried * ages.y * FLOW_CYCLE_S + 1.9, RIPPLE_REPEATS_PER_M.x, footprint_m);
+    return 1.4 * mix(first, second, abs(2.0 * ages.x - 1.0));
+}
+
+// Returns the share of foam: surf that runs in bands up a shore, and white water in a fast stream.
+fn foam_share(water: WaterPixel, froth: f32) -> f32 {
+    let bands = sin(1.3 * frame.time_s + 7.0 * min(water.depth_m, 2.0));
+    let surf = smoothstep(0.1, 0.9, froth + 0.55 * bands) * saturate(1.0 - water.depth_m) * water.is_sea;
+    let rapids = smoothstep(0.0, 1.1, froth + 0.3 * length(water.velocity) - 0.85) * saturate(length(water.velocity));
+    return 0.75 * max(surf, rapids);
+}
+
+// Returns the colour of water on the fine path. Gusts of wind roughen it in patches, and the sea more than a lake.
+// Waves that are too small to see still spread the sun's image, and turn the mean of what one sees towards the eye.
+fn fine_water_color(position: vec3f, water: WaterPixel, dither: f32) -> vec3f {
+    let to_eye = toward_eye(position);
+    let footprint_m = pixel_footprint_m(position, vec3f(0.0, 1.0, 0.0));
+    let gusts = ground_noise(0, position.xz, footprint_m);
+    let wind = mix(0.3, 1.0, water.is_sea) * (0.25 + 0.75 * smoothstep(-0.5, 0.6, gusts.w + 0.5 * gusts.y));
+    let swell = ripples_at(position.xz + 160.0 * gusts.wy + frame.time_s * vec2f(0.5, -1.6), RIPPLE_REPEATS_PER_M.z, footprint_m);
+    let waves = ripples_at(position.xz + 45.0 * gusts.yw + frame.time_s * vec2f(-0.3, -0.8), RIPPLE_REPEATS_PER_M.y, footprint_m);
+    let wavelets = carried_wavelets(position.xz + 0.5 * waves.zw, water.velocity, footprint_m);
+    let turbulence = 0.07 * min(length(water.velocity), 2.5);
+    let slope = (0.09 * wind + turbulence) * wavelets.xy + (0.1 * wind + turbulence) * waves.xy
+        + 0.05 * wind * water.is_sea * swell.xy;
+    let unseen = (wind + 5.0 * turbulence) * saturate(0.25 + 0.4 * footprint_m);
+    let normal = normalize(normal_from_slope(slope) + 0.07 * unseen * to_eye);
+
+    let facing_eye = dot(normal, to_eye);
+    let reflected = 2.0 * facing_eye * normal - to_eye;
+    // A ray that would dip under the water meets the next wave, and is turned up again.
+    let rising = normalize(vec3f(reflected.x, max(abs(reflected.y), 0.004), reflected.z));
+    let land = land_in_mirror(position, rising, dither);
+    let sun_share = water.sun_share * cloud_shadow(position);
+    let glint = sun_glint(reflected, 1.0 / (0.0004 + 0.014 * unseen)) * sun_share;
+    let sky = mix(clear_sky(rising), with_flat_clouds(clear_sky(rising), rising), 1.0 - 0.6 * saturate(unseen));
+    let below = light_from_below(water.depth_m, water.bed, sun_share);
+    let surface = mix(below, mix(sky + glint, land.rgb, land.a), water_reflectance(facing_eye));
+    let foam = lit_color(Surface(FOAM_COLOR, 1.0, normal), Visibility(sun_share, 0.9), to_eye);
+    let foamy = mix(surface, foam, foam_share(water, 0.55 * wavelets.z + 0.5 * waves.z));
+    return mix(water.bed, foamy, saturate(water.depth_m / OPAQUE_DEPTH_M));
 }

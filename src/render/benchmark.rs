@@ -62,7 +62,7 @@ pub fn fly(duration: Duration) -> Result<FlightTimings> {
         let path = QUALITY.shading_path();
         let params = DrawParams { projection, view: &view, flight: Some(flight), time_s: flight.time_s, path };
         let selection = scene.select(projection, &view);
-        let triangles = draw(scene, &selection, &params, &target)?;
+        let triangles = draw(scene, &selection, &params, 0..1, &target)?;
         gpu.finish()?;
         Ok(Timing { ms: start.elapsed().as_secs_f64() * 1e3, triangles, missing_blocks: selection.missing.len() })
     };

@@ -2,24 +2,14 @@
 
 use wgpu::BindingResource::{Sampler, TextureView};
 
+use super::draw::WholePicture;
 use super::gpu_objects::{
-    PipelineBuilder, SAMPLER, TEXTURE, UNIFORM, bind_group, bind_group_layout, filled_buffer, shader_module,
+    PipelineBuilder, SAMPLER, TEXTURE, UNIFORM, bind_group, bind_group_layout, filled_buffer, render_pass,
+    shader_module,
 };
 use super::projection::PictureRegion;
 use super::shaders::BLOOM_WGSL;
 use super::target::{HDR_FORMAT, PICTURE_FORMAT, RenderTarget};
-
-/// Where a frame's bloom comes from.
-#[derive(Clone, Copy)]
-pub(super) enum BloomSource<'a> {
-    ThisFrame,
-    /// The frame is one region of a larger picture. It takes its bloom from a small frame of the whole picture, which
-    /// has been drawn already, so that regions meet without a seam.
-    WholePicture {
-        whole: &'a RenderTarget,
-        region: PictureRegion,
-    },
-}
 
 pub(super) struct Bloom {
     layout: wgpu::BindGroupLayout,
@@ -35,7 +25,7 @@ impl Bloom {
         let layout = bind_group_layout(device, "bloom", wgpu::ShaderStages::FRAGMENT, &bindings);
         let builder =
             PipelineBuilder { device, module: &shader_module(device, "bloom", BLOOM_WGSL), layouts: &[&layout] };
-        let pipeline = |fragment, target| builder.render("full_screen_vertex", fragment, target, |_| {});
+        let pipeline = |fragment, target| builder.render("full_screen_vertex", fragment, &[target], |_| {});
         let add = wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::One, ..wgpu::BlendComponent::REPLACE };
         let additive =
             wgpu::ColorTargetState { blend: Some(wgpu::BlendState { color: add, alpha: add }), ..HDR_FORMAT.into() };
@@ -48,38 +38,29 @@ impl Bloom {
         }
     }
 
-    /// Records the passes that turn the target's resolved frame into its picture.
+    /// Records the passes that turn the mean of the target's samples into its picture.
     pub fn record(
         &self,
         device: &wgpu::Device,
         encoder: &mut wgpu::CommandEncoder,
         sampler: &wgpu::Sampler,
         target: &RenderTarget,
-        source: BloomSource<'_>,
+        whole: WholePicture<'_>,
     ) {
-        let (whole, region) = match source {
-            BloomSource::ThisFrame => (target, PictureRegion::WHOLE),
-            BloomSource::WholePicture { whole, region } => (whole, region),
-        };
-        let region = [region.corner.as_vec2(), region.size.as_vec2()];
+        let region = [whole.region.corner.as_vec2(), whole.region.size.as_vec2()];
         let region = filled_buffer(device, "bloom region", &region, wgpu::BufferUsages::UNIFORM);
         let mut pass = |label: &str, pipeline, input, bloom, output| {
             let resources = [TextureView(input), Sampler(sampler), TextureView(bloom), region.as_entire_binding()];
-            let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
-            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-                label: Some(label),
-                color_attachments: &[Some(wgpu::RenderPassColorAttachment { view: output, resolve_target: None, ops })],
-                ..Default::default()
-            });
+            let mut pass = render_pass(encoder, label, &[output], wgpu::LoadOp::Load, None);
             pass.set_pipeline(pipeline);
             pass.set_bind_group(0, &bind_group(device, label, &self.layout, resources), &[]);
             pass.draw(0..3, 0..1);
         };
         let textures = target.fine_textures(device);
-        if let BloomSource::ThisFrame = source {
+        if whole.region == PictureRegion::WHOLE {
             // Only the last pass reads the bloom binding. These passes fill it with their input.
             let mut blur = |label, pipeline, input, output| pass(label, pipeline, input, input, output);
-            blur("bloom threshold", &self.threshold, &textures.resolved, &textures.bloom[0]);
+            blur("bloom threshold", &self.threshold, &textures.mean, &textures.bloom[0]);
             for pair in textures.bloom.windows(2) {
                 blur("bloom downsample", &self.downsample, &pair[0], &pair[1]);
             }
@@ -87,7 +68,7 @@ impl Bloom {
                 blur("bloom upsample", &self.upsample, &pair[1], &pair[0]);
             }
         }
-        let bloom = &whole.fine_textures(device).bloom[0];
-        pass("bloom composite", &self.composite, &textures.resolved, bloom, &target.picture_view);
+        let bloom = &whole.target.fine_textures(device).bloom[0];
+        pass("bloom composite", &self.composite, &textures.mean, bloom, &target.picture_view);
     }
 }

@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use glam::UVec2;
 
-use super::bloom::BloomSource;
 use super::camera::Camera;
-use super::draw::draw_with_bloom_from;
+use super::draw::{WholePicture, draw_region};
 use super::flight::Flight;
 use super::frame::DrawParams;
 use super::projection::{PictureRegion, Projection};
@@ -117,7 +116,8 @@ pub(super) struct CaptureRenderer<'a> {
     scene: Scene,
     view: ViewSettings,
     flight: Option<Flight>,
-    /// The target for the whole picture. If that is drawn in regions, this is scaled down and gives only the bloom.
+    /// The target for the whole picture. If that is drawn in regions, this is scaled down and gives only the bloom and
+    /// the reflections.
     whole_target: RenderTarget,
     /// The target for one region, if the picture is drawn in regions.
     region_target: Option<RenderTarget>,
@@ -147,21 +147,24 @@ impl<'a> CaptureRenderer<'a> {
     pub fn render_rgb(&mut self, time_s: f64, revolutions: f64) -> Result<Vec<u8>> {
         let projection = self.move_camera_and_load(time_s, revolutions)?;
         let (size, path) = (UVec2::from(self.capture.size), self.capture.quality.shading_path());
-        let draw = |projection: &Projection, target: &RenderTarget, bloom_source| {
+        let draw = |region: PictureRegion, samples: u32, target: &RenderTarget| {
             self.monitor.check_cancelled()?;
+            let whole = WholePicture { target: &self.whole_target, projection: &projection, region };
+            let projection = &projection.cropped(region);
             let params = DrawParams { projection, view: &self.view, flight: self.flight.as_ref(), time_s, path };
-            draw_with_bloom_from(&self.scene, &self.scene.select(projection, &self.view), &params, target, bloom_source)
+            draw_region(&self.scene, &self.scene.select(projection, &self.view), &params, 0..samples, target, whole)
         };
+        let samples = self.capture.quality.samples();
         self.monitor.set_activity("drawing");
         let mut pixels = zeroed(3 * size.x as usize * size.y as usize)?;
         let Some(region_target) = &self.region_target else {
-            draw(&projection, &self.whole_target, BloomSource::ThisFrame)?;
+            draw(PictureRegion::WHOLE, samples, &self.whole_target)?;
             self.copy_into(&mut pixels, &self.whole_target, UVec2::ZERO)?;
             return Ok(pixels);
         };
 
         if path == ShadingPath::Fine {
-            draw(&projection, &self.whole_target, BloomSource::ThisFrame)?;
+            draw(PictureRegion::WHOLE, 1, &self.whole_target)?;
         }
         let region_px = UVec2::from(region_target.size());
         for y in (0..size.y).step_by(region_px.y as usize) {
@@ -169,8 +172,7 @@ impl<'a> CaptureRenderer<'a> {
                 let corner_px = UVec2::new(x, y);
                 let to_uv = |px: UVec2| px.as_dvec2() / size.as_dvec2();
                 let region = PictureRegion { corner: to_uv(corner_px), size: to_uv(region_px) };
-                let bloom_source = BloomSource::WholePicture { whole: &self.whole_target, region };
-                draw(&projection.cropped(region), region_target, bloom_source)?;
+                draw(region, samples, region_target)?;
                 self.copy_into(&mut pixels, region_target, corner_px)?;
             }
         }

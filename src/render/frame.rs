@@ -9,7 +9,7 @@ use super::flight::Flight;
 use super::projection::{Projection, direction};
 use super::quality::ShadingPath;
 use super::scene::Scene;
-use super::uniforms::{DRAPED_SHADING, FrameUniforms, NO_SEA_M};
+use super::uniforms::{DRAPED_SHADING, FrameUniforms, NO_SEA_M, WRAP_M};
 use crate::compute::math::{lerp, smooth_ramp};
 use crate::graph::{Shading, ViewSettings};
 use crate::node::OverlayStyle;
@@ -18,8 +18,6 @@ const TYPICAL_TREE_HEIGHT_M: f64 = 18.0;
 const MAX_TREE_RANGE_M: f64 = 6000.0;
 /// For each layer of the ground texture: the metres after which it repeats, and its rotation in radians.
 const NOISE_LAYERS: [(f64, f64); 4] = [(6100.0, 0.3), (530.0, 1.25), (43.0, 2.3), (4.7, 0.75)];
-/// For each layer of the stone texture: the metres after which it repeats.
-const STONE_LAYERS_M: [f64; 2] = [310.0, 37.0];
 /// The width after which the clouds repeat.
 const CLOUD_REPEAT_M: f64 = 26_000.0;
 /// How far the clouds lie above the highest ground, as a share of that width.
@@ -79,7 +77,8 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
         from_clip: projection.to_clip.inverse().as_mat4(),
         aircraft_transform: params.flight.map_or(Mat4::IDENTITY, |flight| flight.model_transform(eye_m)),
         noise_layers: NOISE_LAYERS.map(|(width_m, rotation_rad)| noise_layer(width_m, rotation_rad, eye_m)),
-        stone_layers: STONE_LAYERS_M.map(|width_m| (eye_m / width_m).fract_gl().extend(1.0 / width_m).as_vec4()),
+        wrapped_eye_m: eye_m.rem_euclid(DVec3::splat(WRAP_M)).as_vec3(),
+        pixel_per_m: 1.0 / projection.focal_px as f32,
         world_bounds_m: Vec4::from((north_west_m, south_east_m)),
         eye_m: eye_m.as_vec3(),
         height_range_m: scene.range_m.into(),

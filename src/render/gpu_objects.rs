@@ -8,6 +8,7 @@ const STORAGE_USAGE: wgpu::TextureUsages =
 const FILTERABLE: TextureSampleType = TextureSampleType::Float { filterable: true };
 pub(super) const TEXTURE: BindingType = texture_binding(FILTERABLE, TextureViewDimension::D2);
 pub(super) const TEXTURE_ARRAY: BindingType = texture_binding(FILTERABLE, TextureViewDimension::D2Array);
+pub(super) const DEPTH_TEXTURE: BindingType = texture_binding(TextureSampleType::Depth, TextureViewDimension::D2);
 pub(super) const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
 pub(super) const UNIFORM: BindingType = buffer_binding(BufferBindingType::Uniform);
 /// A uniform whose offset in its buffer is given with each draw or dispatch.
@@ -145,6 +146,38 @@ pub(super) fn compute_pass<'a>(encoder: &'a mut wgpu::CommandEncoder, label: &st
     encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(label), timestamp_writes: None })
 }
 
+/// Begins a pass that keeps all that it draws. It clears the depth to 0, which for the reversed depth of a scene is
+/// infinitely far away.
+pub(super) fn render_pass<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    label: &str,
+    colors: &[&wgpu::TextureView],
+    load: wgpu::LoadOp<wgpu::Color>,
+    depth: Option<&wgpu::TextureView>,
+) -> wgpu::RenderPass<'a> {
+    let store = wgpu::StoreOp::Store;
+    let ops = wgpu::Operations { load, store };
+    let attachment = |&view| Some(wgpu::RenderPassColorAttachment { view, resolve_target: None, ops });
+    let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store });
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        label: Some(label),
+        color_attachments: &colors.iter().map(attachment).collect::<Vec<_>>(),
+        depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
+            view,
+            depth_ops,
+            stencil_ops: None,
+        }),
+        ..Default::default()
+    })
+}
+
+/// Returns a depth test that writes the depth of what passes, unless only an equal depth can.
+pub(super) fn depth_test(format: wgpu::TextureFormat, depth_compare: wgpu::CompareFunction) -> wgpu::DepthStencilState {
+    let depth_write_enabled = depth_compare != wgpu::CompareFunction::Equal;
+    let (stencil, bias) = Default::default();
+    wgpu::DepthStencilState { format, depth_write_enabled, depth_compare, stencil, bias }
+}
+
 pub(super) fn shader_module(device: &wgpu::Device, label: &str, wgsl: &str) -> wgpu::ShaderModule {
     let source = wgpu::ShaderSource::Wgsl(wgsl.into());
     device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
@@ -182,12 +215,12 @@ impl PipelineBuilder<'_> {
         &self,
         vertex: &str,
         fragment: &str,
-        target: wgpu::ColorTargetState,
+        targets: &[wgpu::ColorTargetState],
         adjust: impl FnOnce(&mut wgpu::RenderPipelineDescriptor<'_>),
     ) -> wgpu::RenderPipeline {
         let label = format!("{vertex} + {fragment}");
         let layout = self.pipeline_layout(&label);
-        let targets = [Some(target)];
+        let targets: Vec<_> = targets.iter().cloned().map(Some).collect();
         let mut descriptor = wgpu::RenderPipelineDescriptor {
             label: Some(&label),
             layout: Some(&layout),

@@ -1,6 +1,6 @@
 //! Works out what the shaders need to draw one patch and to scatter its trees.
 
-use glam::{Vec2, Vec3Swizzles};
+use glam::{DVec3, Vec2, Vec3Swizzles};
 
 use super::block::Block;
 use super::block_key::{BLOCK_CELLS, PATCH_CELLS};
@@ -69,6 +69,18 @@ impl<'a> PreparedPatch<'a> {
             prepared.add_trees(placement_block);
         }
         prepared
+    }
+
+    /// Returns two opposite corners of a box in the world that holds the patch and its skirts, however it morphs.
+    pub fn bounding_box_m(&self, frame: &FrameUniforms) -> [DVec3; 2] {
+        let info = &self.patch.block.info;
+        let [_, parent_high_m] = info.parent.as_ref().map_or(info.range_m, |parent| parent.info.range_m);
+        let low_m = self.uniforms.skirt_bottom_m.min(info.range_m[0]).max(frame.sea_level_m);
+        let high_m = info.range_m[1].max(parent_high_m).max(frame.sea_level_m);
+        [(self.patch.index, low_m), (self.patch.index + 1, high_m)].map(|(corner, height_m)| {
+            let corner_m = corner.as_dvec2() * f64::from(PATCH_CELLS) * info.cell_m;
+            DVec3::new(corner_m.x, height_m.into(), corner_m.y)
+        })
     }
 
     fn add_trees(&mut self, placement_block: &'a Block) {

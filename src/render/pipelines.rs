@@ -2,14 +2,15 @@
 
 use wgpu::{BindGroupLayout, BindingType, ComputePipeline, RenderPipeline, ShaderStages, TextureFormat};
 
+use super::deferred::DeferredPipelines;
 use super::gpu_objects::{
-    DYNAMIC_UNIFORM, PipelineBuilder, READ_BUFFER, SAMPLER, TEXTURE, TEXTURE_ARRAY, UNIFORM, WRITE_BUFFER,
-    bind_group_layout, shader_module, write_texture,
+    DEPTH_TEXTURE, DYNAMIC_UNIFORM, PipelineBuilder, READ_BUFFER, SAMPLER, TEXTURE, TEXTURE_ARRAY, UNIFORM,
+    WRITE_BUFFER, bind_group_layout, depth_test, shader_module, write_texture,
 };
 use super::models::VERTEX_LAYOUT;
 use super::quality::ShadingPath;
 use super::shaders::{COLOR_MAP_WGSL, bake_wgsl, scene_wgsl};
-use super::target::{DEPTH_FORMAT, HDR_FORMAT, MSAA_SAMPLES, PICTURE_FORMAT};
+use super::target::{DEPTH_FORMAT, HDR_FORMAT, PICTURE_FORMAT};
 use super::trees::INSTANCE_LAYOUT;
 
 /// The format of a block's baked texture.
@@ -35,6 +36,8 @@ pub(super) struct BindGroupLayouts {
     pub preshade: BindGroupLayout,
     /// Group 3 of preshade.wgsl.
     pub preshaded: BindGroupLayout,
+    /// The groups of deferred.wgsl and reflection.wgsl, each of which holds textures of the picture's size.
+    pub pixels: BindGroupLayout,
 }
 
 impl BindGroupLayouts {
@@ -56,6 +59,7 @@ impl BindGroupLayouts {
             block: any_stage("block", &[TEXTURE_ARRAY, TEXTURE_ARRAY, READ_BUFFER, TEXTURE, TEXTURE]),
             scatter_trees: compute("scatter trees", &[DYNAMIC_UNIFORM, WRITE_BUFFER, WRITE_BUFFER]),
             preshade: compute("preshade", &[UNIFORM, write_color]),
+            pixels: bind_group_layout(device, "pixels", ShaderStages::FRAGMENT, &[DEPTH_TEXTURE, TEXTURE, TEXTURE]),
             preshaded: any_stage("preshaded land", &[TEXTURE, TEXTURE]),
         }
     }
@@ -84,7 +88,7 @@ impl BakePipelines {
     }
 }
 
-/// The pipelines that draw the ground with one fragment shader.
+/// The pipelines that draw the ground in one shading.
 pub(super) struct GroundPipelines {
     pub surface: RenderPipeline,
     pub skirts: RenderPipeline,
@@ -96,57 +100,58 @@ pub(super) struct ScenePipelines {
     /// The pipelines for every shading but the natural one.
     pub schematic: GroundPipelines,
     pub scatter_trees: ComputePipeline,
-    pub preshade: ComputePipeline,
     pub trees: RenderPipeline,
     pub aircraft: RenderPipeline,
-    pub sky: RenderPipeline,
+    pub path: PathPipelines,
+}
+
+/// The pipelines that only one of the paths has.
+pub(super) enum PathPipelines {
+    Quick { preshade: ComputePipeline, sky: RenderPipeline },
+    Fine(DeferredPipelines),
 }
 
 impl ScenePipelines {
     pub fn new(device: &wgpu::Device, layouts: &BindGroupLayouts, path: ShadingPath) -> Self {
-        let (label, format, samples) = match path {
-            ShadingPath::Quick => ("quick scene", PICTURE_FORMAT, 1),
-            ShadingPath::Fine => ("fine scene", HDR_FORMAT, MSAA_SAMPLES),
+        let (label, format) = match path {
+            ShadingPath::Quick => ("quick scene", PICTURE_FORMAT),
+            ShadingPath::Fine => ("fine scene", HDR_FORMAT),
         };
         let module = &shader_module(device, label, &scene_wgsl(path));
         let BindGroupLayouts { frame, patch, block, scatter_trees, preshade, preshaded, .. } = layouts;
         let compute = |entry_point, layouts: &[_]| PipelineBuilder { device, module, layouts }.compute(entry_point);
-        let render = |vertex, fragment, layouts: &[_], topology, buffers: &'static [_]| {
-            PipelineBuilder { device, module, layouts }.render(vertex, fragment, format.into(), |descriptor| {
+        let render = |vertex: &str, fragment: &str, layouts: &[_], topology, buffers: &'static [_]| {
+            PipelineBuilder { device, module, layouts }.render(vertex, fragment, &[format.into()], |descriptor| {
                 descriptor.vertex.buffers = buffers;
                 descriptor.primitive.topology = topology;
                 descriptor.primitive.cull_mode = Some(wgpu::Face::Back);
-                descriptor.multisample.count = samples;
-                descriptor.depth_stencil = Some(reversed_depth_test());
+                // Depth is reversed, which keeps it precise far away. Equal depths pass, so the sky shows at 0.
+                descriptor.depth_stencil = Some(depth_test(DEPTH_FORMAT, wgpu::CompareFunction::GreaterEqual));
             })
         };
         let (list, strip) = (wgpu::PrimitiveTopology::TriangleList, wgpu::PrimitiveTopology::TriangleStrip);
-        let ground = |fragment, layouts: &[_]| GroundPipelines {
-            surface: render("surface_vertex", fragment, layouts, list, &[]),
-            skirts: render("skirt_vertex", fragment, layouts, strip, &[]),
+        let ground = |[surface, skirts]: [&str; 2], layouts: &[_]| GroundPipelines {
+            surface: render("surface_vertex", surface, layouts, list, &[]),
+            skirts: render("skirt_vertex", skirts, layouts, strip, &[]),
         };
         Self {
             natural: match path {
-                ShadingPath::Quick => ground("preshaded_fragment", &[frame, patch, block, preshaded]),
-                ShadingPath::Fine => ground("natural_fragment", &[frame, patch, block]),
+                ShadingPath::Quick => ground(["preshaded_fragment"; 2], &[frame, patch, block, preshaded]),
+                ShadingPath::Fine => {
+                    ground(["raster_surface_fragment", "raster_skirt_fragment"], &[frame, patch, block])
+                }
             },
-            schematic: ground("schematic_fragment", &[frame, patch, block]),
+            schematic: ground(["schematic_fragment"; 2], &[frame, patch, block]),
             scatter_trees: compute("scatter_trees", &[frame, scatter_trees, block, block]),
-            preshade: compute("preshade", &[frame, preshade, block]),
             trees: render("tree_vertex", "model_fragment", &[frame], list, &[VERTEX_LAYOUT, INSTANCE_LAYOUT]),
             aircraft: render("aircraft_vertex", "model_fragment", &[frame], list, &[VERTEX_LAYOUT]),
-            sky: render("full_screen_vertex", "sky_fragment", &[frame], list, &[]),
+            path: match path {
+                ShadingPath::Quick => PathPipelines::Quick {
+                    preshade: compute("preshade", &[frame, preshade, block]),
+                    sky: render("full_screen_vertex", "quick_sky_fragment", &[frame], list, &[]),
+                },
+                ShadingPath::Fine => PathPipelines::Fine(DeferredPipelines::new(device, module, layouts)),
+            },
         }
-    }
-}
-
-/// Returns a test that keeps the greater depth. It lets equal depths pass, so that the sky shows at depth 0.
-fn reversed_depth_test() -> wgpu::DepthStencilState {
-    wgpu::DepthStencilState {
-        format: DEPTH_FORMAT,
-        depth_write_enabled: true,
-        depth_compare: wgpu::CompareFunction::GreaterEqual,
-        stencil: Default::default(),
-        bias: Default::default(),
     }
 }

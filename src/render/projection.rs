@@ -3,7 +3,9 @@
 //! Positions are in metres from the world's north-west corner, with x east, y up and z south. A `uv` is a position in
 //! the picture, from (0, 0) at its top left to (1, 1) at its bottom right.
 
-use glam::{DMat4, DVec2, DVec3};
+use std::ops::Range;
+
+use glam::{BVec3, DMat4, DVec2, DVec3, UVec2};
 
 /// Returns the unit vector with this heading, clockwise from north, and this pitch, downwards.
 pub(super) fn direction(heading_rad: f64, pitch_rad: f64) -> DVec3 {
@@ -27,7 +29,7 @@ pub(crate) struct Projection {
 }
 
 /// A rectangle of a picture, in uv coordinates. It may reach beyond the picture.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct PictureRegion {
     pub corner: DVec2,
     pub size: DVec2,
@@ -51,8 +53,22 @@ impl Projection {
         Self { to_clip: crop * self.to_clip, ..self }
     }
 
+    /// Returns columns and rows of a picture that hold all of a box, with a pixel to spare for the jitter of samples.
+    pub(super) fn pixels_covering(&self, [first_m, last_m]: [DVec3; 2], size_px: [u32; 2]) -> [Range<u32>; 2] {
+        let corner_m = |bits: u32| DVec3::select(BVec3::new(bits & 1 == 0, bits & 2 == 0, bits < 4), first_m, last_m);
+        let (mut least_uv, mut most_uv) = (DVec2::MAX, DVec2::MIN);
+        for bits in 0..8 {
+            // A box that reaches behind the eye may show anywhere.
+            let Some(uv) = self.uv_of(corner_m(bits)) else { return size_px.map(|side| 0..side) };
+            (least_uv, most_uv) = (least_uv.min(uv), most_uv.max(uv));
+        }
+        let size = UVec2::from(size_px).as_dvec2();
+        let [start, end] =
+            [least_uv * size - 1.0, most_uv * size + 2.0].map(|px| px.clamp(DVec2::ZERO, size).as_uvec2());
+        [start.x..end.x, start.y..end.y]
+    }
+
     /// Returns where a point appears in the picture, or `None` if it is behind the eye.
-    #[cfg(feature = "editor")]
     pub fn uv_of(&self, point_m: DVec3) -> Option<DVec2> {
         let clip = self.to_clip * (point_m - self.eye_m).extend(1.0);
         (clip.w > 0.0).then(|| DVec2::new(clip.x, -clip.y) / clip.w * 0.5 + 0.5)

@@ -14,7 +14,7 @@ pub(crate) enum Quality {
 pub(crate) enum ShadingPath {
     /// Looks up land that was shaded beforehand, once for each sample.
     Quick,
-    /// Shades every pixel, with rough stone, anti-aliasing and bloom.
+    /// Shades every pixel, with materials, shadows of trees, reflections and bloom, in several samples.
     Fine,
 }
 
@@ -52,6 +52,16 @@ impl Quality {
 
     pub fn shading_path(self) -> ShadingPath {
         if self == Self::Low { ShadingPath::Quick } else { ShadingPath::Fine }
+    }
+
+    /// Returns the number of samples that the fine path averages in a captured picture.
+    pub fn samples(self) -> u32 {
+        match self {
+            Self::Low => 1,
+            Self::Medium => 2,
+            Self::High => 4,
+            Self::Ultra => 16,
+        }
     }
 
     pub(super) fn preset(self) -> Preset {

@@ -29,6 +29,7 @@ pub(crate) struct Renderer {
     pub(super) placeholder_texture: wgpu::TextureView,
     pub(super) placeholder_array: wgpu::TextureView,
     pub(super) placeholder_buffer: wgpu::Buffer,
+    pub(super) placeholder_block: wgpu::BindGroup,
     repeat_sampler: wgpu::Sampler,
     noise: NoiseTextures,
     /// The daylight that was last asked for, which takes some milliseconds to trace.
@@ -44,15 +45,21 @@ impl Renderer {
     pub fn new(gpu: &Arc<Gpu>) -> Result<Arc<Self>> {
         let device = gpu.device();
         let layouts = BindGroupLayouts::new(device);
+        let placeholder_texture = storage_texture(device, "placeholder", 1, BAKED_FORMAT);
+        let placeholder_array = storage_array(device, "placeholder", 1, 1, BAKED_FORMAT);
+        let placeholder_buffer = empty_buffer(device, "placeholder", size_of::<Vec4>() as u64, BufferUsages::STORAGE);
+        let [array, texture] = [&placeholder_array, &placeholder_texture].map(TextureView);
+        let of_block = [array.clone(), array, placeholder_buffer.as_entire_binding(), texture.clone(), texture];
         Ok(Arc::new(Self {
+            placeholder_block: bind_group(device, "placeholder", &layouts.block, of_block),
             gpu: Arc::clone(gpu),
             bake_pipelines: BakePipelines::new(device, &layouts),
             layouts,
             clamp_sampler: bilinear_sampler(device, "clamp", AddressMode::ClampToEdge, FilterMode::Nearest),
             aircraft: Model::aircraft(device)?,
-            placeholder_texture: storage_texture(device, "placeholder", 1, BAKED_FORMAT),
-            placeholder_array: storage_array(device, "placeholder", 1, 1, BAKED_FORMAT),
-            placeholder_buffer: empty_buffer(device, "placeholder", size_of::<Vec4>() as u64, BufferUsages::STORAGE),
+            placeholder_texture,
+            placeholder_array,
+            placeholder_buffer,
             repeat_sampler: bilinear_sampler(device, "repeat", AddressMode::Repeat, FilterMode::Linear),
             noise: NoiseTextures::new(gpu),
             daylight: Mutex::default(),

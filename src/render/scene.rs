@@ -21,6 +21,7 @@ use super::quality::Quality;
 use super::renderer::Renderer;
 use super::selection::Selection;
 use super::subject::Subject;
+use super::uniforms::FrameUniforms;
 use crate::field::{Grid, Window};
 use crate::graph::ViewSettings;
 use crate::node::OverlayStyle;
@@ -125,6 +126,11 @@ impl Scene {
     pub(super) fn daylight(&self, view: &ViewSettings) -> Arc<Daylight> {
         let visibility_m = visibility_m(view, self.world_size_m().max_element());
         self.renderer.daylight(Weather { sun_elevation_deg: view.sun_elevation_deg, visibility_m })
+    }
+
+    /// Creates group 0 of frame.wgsl.
+    pub(super) fn frame_bind_group(&self, uniforms: &FrameUniforms, view: &ViewSettings) -> wgpu::BindGroup {
+        self.renderer.frame_bind_group(uniforms, &self.daylight(view))
     }
 
     /// Returns whether the output that is shown is no terrain, and so colours the ground.

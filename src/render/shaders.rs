@@ -3,10 +3,11 @@
 
 use super::block_key::{BLOCK_CELLS, PATCH_CELLS};
 use super::daylight::{SKY_COLUMNS, SKY_ROWS};
+use super::deferred::{BINS, PixelKind};
 use super::noise_textures::NOISE_TEXELS;
 use super::quality::ShadingPath;
 use super::trees::{MAX_FAR_TREES, MAX_NEAR_TREES, TREE_SPACING_M};
-use super::uniforms::{BakeUniforms, DRAPED_SHADING, FrameUniforms, NO_SEA_M, PatchUniforms};
+use super::uniforms::{BakeUniforms, DRAPED_SHADING, FrameUniforms, NO_SEA_M, PatchUniforms, WRAP_M};
 use crate::graph::Shading;
 
 macro_rules! files {
@@ -34,6 +35,11 @@ pub(super) fn scene_wgsl(path: ShadingPath) -> String {
         ("MAX_FAR_TREES", format!("{MAX_FAR_TREES}u")),
         // A view has a sea if its level is above this.
         ("LOWEST_SEA_M", format!("{:e}", 0.5 * NO_SEA_M)),
+        ("WRAP_M", format!("{WRAP_M:?}")),
+        ("BINS", format!("{BINS}.0")),
+        ("SKY_BIN", format!("{}.0", PixelKind::Sky as u32)),
+        ("WATER_BIN", format!("{}.0", PixelKind::Water as u32)),
+        ("DRY_BIN", format!("{}.0", PixelKind::Dry as u32)),
         ("IS_FINE", (path == ShadingPath::Fine).to_string()),
         ("NATURAL", (Shading::Natural as i32).to_string()),
         ("HEIGHT", (Shading::Height as i32).to_string()),
@@ -41,9 +47,10 @@ pub(super) fn scene_wgsl(path: ShadingPath) -> String {
         ("DRAPED", DRAPED_SHADING.to_string()),
     ];
     let constants = constants.map(|(name, value)| format!("const {name} = {value};\n")).concat();
-    let helpers = files!("block", "tone_mapping", "full_screen", "frame", "atmosphere", "clouds", "lighting", "water");
-    let passes = files!("sky", "ground", "natural", "schematic", "scatter_trees", "preshade", "models");
-    format!("{constants}{}{}{helpers}{passes}", FrameUniforms::wgsl(), PatchUniforms::wgsl())
+    let helpers = files!("block", "tone_mapping", "full_screen", "frame", "atmosphere", "clouds", "lighting");
+    let water = files!("reflection", "water");
+    let passes = files!("sky", "ground", "natural", "schematic", "scatter_trees", "preshade", "models", "deferred");
+    format!("{constants}{}{}{helpers}{water}{passes}", FrameUniforms::wgsl(), PatchUniforms::wgsl())
 }
 
 /// Returns the name and the source of every module, for the tests that validate and translate them.

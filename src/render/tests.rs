@@ -6,9 +6,10 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::camera::Camera;
 use super::capture::{Capture, CaptureRenderer, VideoTiming};
-use super::draw::{PATCH_STRIDE_BYTES, draw};
+use super::draw::draw;
 use super::flight::{Flight, FlightControls};
 use super::frame::DrawParams;
+use super::prepared_frame::PATCH_STRIDE_BYTES;
 use super::projection::Projection;
 use super::quality::{Quality, ShadingPath};
 use super::renderer::Renderer;
@@ -72,7 +73,7 @@ impl Fixture {
         let gpu = Gpu::for_tests();
         let params = DrawParams { projection, view: &self.view, flight: None, time_s: 0.0, path: ShadingPath::Quick };
         let target = RenderTarget::new(gpu, SIZE).unwrap();
-        draw(&self.scene, selection, &params, &target).unwrap();
+        draw(&self.scene, selection, &params, 0..1, &target).unwrap();
         gpu.read_texture(&target.picture).unwrap().as_chunks().0.to_vec()
     }
 

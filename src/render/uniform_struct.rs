@@ -34,7 +34,6 @@ uniform_fields! {
     Vec3: "vec3f" aligned to 16;
     Vec4: "vec4f" aligned to 16;
     Mat4: "mat4x4f" aligned to 16;
-    [Vec4; 2]: "array<vec4f, 2>" aligned to 16;
     [Vec4; 4]: "array<vec4f, 4>" aligned to 16;
 }
 

@@ -6,6 +6,9 @@ use super::uniform_struct::uniform_struct;
 
 /// The `sea_level_m` of a view without a sea.
 pub(super) const NO_SEA_M: f32 = -1e20;
+/// Textures repeat a whole number of times in this length. The shaders can therefore place them from a position that
+/// wraps round, and stays precise however far the eye travels.
+pub(super) const WRAP_M: f64 = 8192.0;
 /// The `shading` of a scene with a field draped on it. It follows the values of [`crate::graph::Shading`].
 pub(super) const DRAPED_SHADING: i32 = 4;
 
@@ -43,15 +46,17 @@ uniform_struct! {
     struct FrameUniforms {
         to_clip: Mat4,
         from_clip: Mat4,
+        /// The matrix of the whole picture, in which water looks for what it mirrors.
+        to_mirror_clip: Mat4,
         aircraft_transform: Mat4,
         /// For each layer of the ground texture: its u axis in repeats per metre (xy), and the eye's uv (zw).
         noise_layers: [Vec4; 4],
-        /// For each layer of the stone texture: the eye's texture coordinates (xyz), and the repeats per metre (w).
-        stone_layers: [Vec4; 2],
         /// The world's north-west corner (xy) and south-east corner (zw).
         world_bounds_m: Vec4,
         /// The eye's own position in the world.
         eye_m: Vec3,
+        /// The same, less a whole number of [`WRAP_M`] on each axis.
+        wrapped_eye_m: Vec3,
         toward_sun: Vec3,
         /// These four are those of [`super::daylight::Daylight`].
         sun_color: Vec3,
@@ -101,6 +106,10 @@ uniform_struct! {
         has_color_output: f32,
         has_trees_output: f32,
         time_s: f32,
+        /// The width of a pixel at a distance of one metre.
+        pixel_per_m: f32,
+        /// This differs from one sample to the next, from 0 to 1.
+        dither_offset: f32,
         cells_per_quad: i32,
         /// A [`crate::graph::Shading`], or [`DRAPED_SHADING`].
         shading: i32,
@@ -137,6 +146,8 @@ uniform_struct! {
         morph_per_m: f32,
         min_morph: f32,
         skirt_bottom_m: f32,
+        /// The bin into which the fine path sorts the pixels of the patch's block.
+        block_bin: f32,
         /// One bit for each side that is a wall of the world: north, east, south and west.
         walls: u32,
         level: i32,

@@ -79,7 +79,7 @@ impl Viewport {
                 scene,
                 viewpoint,
                 block_revision: self.streamer.block_revision(),
-                best_path: self.quality.shading_path(),
+                quality: self.quality,
                 is_changing: !is_loaded || self.timeline.is_playing(),
                 waits_for_gpu: self.shows_statistics,
             };

@@ -1,7 +1,7 @@
 //! The texture that the viewport shows, and the rules for when to draw it again.
 //!
-//! A software adapter is too slow for the fine shading path while the view moves. It draws on the quick path, and then
-//! once on the fine path when the view has come to rest.
+//! A moving view is drawn as quickly as it can be: with few samples, or by a software adapter on the quick path. Once
+//! the view has come to rest, each frame of the interface adds one sample on the fine path.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -11,13 +11,15 @@ use eframe::egui::{self, TextureId};
 use super::statistics::Statistics;
 use crate::Result;
 use crate::compute::Gpu;
-use crate::render::{DrawParams, RenderTarget, Scene, ShadingPath, Viewpoint, draw};
+use crate::render::{DrawParams, Quality, RenderTarget, Scene, ShadingPath, Viewpoint, draw};
 
 /// Makes a texture known to egui, under its old id if it has one.
 pub type RegisterTexture = Box<dyn FnMut(&wgpu::TextureView, Option<TextureId>) -> TextureId>;
 
 /// The view is at rest once it has not changed for this long.
 const REST_S: f64 = 0.2;
+/// A hardware GPU draws a moving view with this share of a capture's samples, and a still one with this multiple.
+const HARDWARE_SAMPLE_FACTOR: u32 = 4;
 
 /// What the picture should show.
 pub(super) struct WantedPicture<'a> {
@@ -25,8 +27,7 @@ pub(super) struct WantedPicture<'a> {
     pub viewpoint: &'a Viewpoint,
     /// The streamer's `block_revision`.
     pub block_revision: u64,
-    /// The shading path of the chosen quality.
-    pub best_path: ShadingPath,
+    pub quality: Quality,
     /// Whether blocks are loading or the timeline is playing, so that the picture will soon change again.
     pub is_changing: bool,
     /// Whether to wait for the GPU, so that the frame's time in the statistics includes its work.
@@ -37,7 +38,8 @@ pub(super) struct WantedPicture<'a> {
 struct DrawnPicture {
     viewpoint: Viewpoint,
     block_revision: u64,
-    path: ShadingPath,
+    /// The samples of the fine path that it holds, which is 0 for a picture of the quick path.
+    samples: u32,
     is_fading: bool,
     /// The time on egui's clock at which the view last changed.
     changed_at_s: f64,
@@ -71,7 +73,7 @@ impl ViewportPicture {
         wanted: &WantedPicture<'_>,
         statistics: &mut Statistics,
     ) -> Result<bool> {
-        let WantedPicture { scene, viewpoint, block_revision, best_path, .. } = *wanted;
+        let WantedPicture { scene, viewpoint, block_revision, quality, .. } = *wanted;
         let target = match &self.target {
             Some((target, _)) if target.size() == viewpoint.size_px => target,
             _ => {
@@ -88,26 +90,39 @@ impl ViewportPicture {
         });
         let changed_at_s = up_to_date.map_or(now_s, |drawn| drawn.changed_at_s);
         let is_at_rest = !wanted.is_changing && !is_dragging && now_s - changed_at_s >= REST_S;
-        let path = if is_at_rest || !self.gpu.is_software { best_path } else { ShadingPath::Quick };
-
-        let can_improve = |drawn: &DrawnPicture| drawn.path != best_path && path == best_path;
-        if up_to_date.is_none_or(can_improve) {
+        let [moving_samples, still_samples] = match quality.shading_path() {
+            ShadingPath::Quick => [0, 0],
+            ShadingPath::Fine if self.gpu.is_software => [0, quality.samples()],
+            ShadingPath::Fine => {
+                [quality.samples().div_ceil(HARDWARE_SAMPLE_FACTOR), quality.samples() * HARDWARE_SAMPLE_FACTOR]
+            }
+        };
+        let samples = match up_to_date {
+            None => Some(0..moving_samples),
+            Some(drawn) => (is_at_rest && drawn.samples < still_samples).then(|| drawn.samples..drawn.samples + 1),
+        };
+        if let Some(samples) = samples {
+            let path = if samples.is_empty() { ShadingPath::Quick } else { ShadingPath::Fine };
             let start = Instant::now();
             let (projection, view, flight) = (&viewpoint.projection(scene), &viewpoint.view, viewpoint.flight.as_ref());
             let selection = scene.select(projection, view);
             let time_s = flight.map_or(0.0, |flight| flight.time_s);
-            let triangles = draw(scene, &selection, &DrawParams { projection, view, flight, time_s, path }, target)?;
+            let params = DrawParams { projection, view, flight, time_s, path };
+            let triangles = draw(scene, &selection, &params, samples.clone(), target)?;
             if wanted.waits_for_gpu {
                 self.gpu.finish()?;
             }
             statistics.record(start, triangles, &selection);
             let (viewpoint, is_fading) = (viewpoint.clone(), selection.is_fading());
-            self.drawn = Some(DrawnPicture { viewpoint, block_revision, path, is_fading, changed_at_s });
+            self.drawn =
+                Some(DrawnPicture { viewpoint, block_revision, samples: samples.end, is_fading, changed_at_s });
         }
 
         match &self.drawn {
             Some(drawn) if drawn.is_fading => ctx.request_repaint_after(Duration::ZERO),
-            Some(drawn) if drawn.path != best_path => ctx.request_repaint_after(Duration::from_secs_f64(REST_S)),
+            Some(drawn) if drawn.samples < still_samples => {
+                ctx.request_repaint_after(Duration::from_secs_f64(if is_at_rest { 0.0 } else { REST_S }));
+            }
             _ => return Ok(true),
         }
         Ok(false)

@@ -64,7 +64,7 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
         Some(end_m) => [DVec2::ZERO, end_m].map(|corner_m| (corner_m - eye_m.xz()).as_vec2()),
         None => [Vec2::splat(-1e20), Vec2::splat(1e20)],
     };
-    let (has_color_output, has_trees_output) = (scene.layers.color.is_some(), scene.layers.trees.is_some());
+    let (has_color_output, has_trees_output) = (scene.sources.color.is_some(), scene.sources.trees.is_some());
     // Woods that the viewport places by its own rules would not suit the graph's colours.
     let tree_cover = if has_color_output && !has_trees_output { 0.0 } else { view.trees };
     let tree_range_m = if is_natural(scene, view) && tree_cover > 0.0 {
@@ -96,7 +96,7 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
         contour_interval_m: round_step(f64::from(high_m - low_m).max(1e-3) / MAX_CONTOURS) as f32,
         cover_is_water: (scene.overlay_style == Some(OverlayStyle::Water)).into(),
         cover_is_marks: (scene.overlay_style == Some(OverlayStyle::Marks)).into(),
-        has_water_output: scene.layers.has_water_output().into(),
+        has_water_output: scene.sources.has_water_output().into(),
         has_color_output: has_color_output.into(),
         has_trees_output: has_trees_output.into(),
         time_s: (params.time_s % CLOCK_PERIOD_S) as f32,

@@ -28,7 +28,6 @@ mod extent;
 mod flight;
 mod frame;
 mod gpu_objects;
-mod layers;
 mod models;
 mod noise_textures;
 mod patch;
@@ -47,6 +46,7 @@ mod scattering;
 mod scene;
 mod selection;
 mod shaders;
+mod sources;
 mod stream_worker;
 mod streamer;
 mod subject;
@@ -71,12 +71,12 @@ pub(crate) use {
     draw::draw,
     flight::{Flight, FlightControls},
     frame::{DrawParams, round_step},
-    layers::looks_like_mask,
     projection::Projection,
     quality::ShadingPath,
     renderer::Renderer,
     scene::Scene,
     selection::Selection,
+    sources::looks_like_mask,
     streamer::Streamer,
     target::RenderTarget,
     viewpoint::Viewpoint,

@@ -107,7 +107,7 @@ fn may_have_trees(patch: &Patch, scene: &Scene, projection: &Projection, frame: 
     let highest_tree_m = frame.tree_line_m + 0.7 * frame.alpine_belt_m;
     distance_m < frame.tree_range_m.into()
         && high_m > frame.sea_level_m
-        && (scene.layers.trees.is_some() || low_m < highest_tree_m)
+        && (scene.sources.trees.is_some() || low_m < highest_tree_m)
 }
 
 /// Returns the coarsest of a block and its ancestors that is fine enough to place trees.

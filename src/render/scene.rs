@@ -14,12 +14,12 @@ use super::block_key::{BLOCK_CELLS, BLOCK_SAMPLES, BlockKey};
 use super::color_map;
 use super::daylight::{Daylight, Weather};
 use super::extent::{Extent, visibility_m};
-use super::layers::{Cover, GroundSamples, Layers};
 use super::projection::Projection;
 use super::quadtree::Quadtree;
 use super::quality::Quality;
 use super::renderer::Renderer;
 use super::selection::Selection;
+use super::sources::{Cover, GroundSamples, Sources};
 use super::subject::Subject;
 use super::uniforms::FrameUniforms;
 use crate::field::{Grid, Window};
@@ -42,7 +42,7 @@ pub(crate) struct Scene {
     /// How the natural shading draws the cover, if there is one.
     pub overlay_style: Option<OverlayStyle>,
     pub(super) quadtree: Quadtree,
-    pub(super) layers: Layers,
+    pub(super) sources: Sources,
     pub(super) renderer: Arc<Renderer>,
     engine: Arc<Engine>,
     blocks: Mutex<BlockCache>,
@@ -66,8 +66,8 @@ impl Scene {
         let world = subject.graph.world();
         let preset = if subject.is_draft { quality.preset().for_a_draft() } else { quality.preset() };
         let coarse = world.grid(BLOCK_SAMPLES)?;
-        let layers = Layers::choose(&subject, engine, coarse, preset.margin_cells, monitor)?;
-        let samples = layers.evaluate_ground(&subject, engine, coarse, monitor)?;
+        let sources = Sources::choose(&subject, engine, coarse, preset.margin_cells, monitor)?;
+        let samples = sources.evaluate_ground(&subject, engine, coarse, monitor)?;
         let range_m = engine.range(&samples.heights)?;
         let finest_level = match subject.resolution {
             Some(resolution) => (f64::from(resolution - 1) / f64::from(BLOCK_CELLS)).log2().ceil(),
@@ -83,20 +83,20 @@ impl Scene {
             wall_bottom_m: range_m[0] - WALL_DEPTH_SHARE * world.longer_side_m() as f32,
         };
 
-        let cover_link = match &layers.cover {
+        let cover_link = match &sources.cover {
             Cover::Water(link) => Some(link),
             Cover::Overlay | Cover::Draped { .. } => samples.cover.as_ref().map(|_| &subject.link),
         };
         let key_of = |link: Option<&Link>| link.map(|link| engine.key(&subject.graph, link)).transpose();
-        let contents = (key_of(layers.ground.as_ref())?, key_of(cover_link)?);
+        let contents = (key_of(sources.ground.as_ref())?, key_of(cover_link)?);
         let request = (subject.frame, subject.resolution, subject.graph.build_resolution(), subject.is_draft);
         Ok(Self {
             subject,
             range_m,
-            field_range: layers.shown_range,
+            field_range: sources.shown_range,
             overlay_style: samples.cover.and_then(|cover| cover.style),
             quadtree,
-            layers,
+            sources,
             renderer: Arc::clone(renderer),
             engine: Arc::clone(engine),
             blocks: Mutex::default(),
@@ -135,7 +135,7 @@ impl Scene {
 
     /// Returns whether the output that is shown is no terrain, and so colours the ground.
     pub fn is_draped(&self) -> bool {
-        matches!(self.layers.cover, Cover::Draped { .. })
+        matches!(self.sources.cover, Cover::Draped { .. })
     }
 
     /// Makes the blocks that are loaded from here on morph out of their parents.
@@ -163,21 +163,21 @@ impl Scene {
 
     /// Evaluates and bakes a block that a selection listed as missing.
     pub(super) fn load_block(&self, key: BlockKey, view: &ViewSettings, monitor: &Monitor) -> Result<()> {
-        let Self { subject, engine, renderer, layers, quadtree, .. } = self;
+        let Self { subject, engine, renderer, sources, quadtree, .. } = self;
         let parent = self.blocks.lock().peek(key.parent()).cloned();
         let grid = Grid { cell_m: quadtree.cell_m(key.level), window: key.window() };
         let with_margin = grid.with(grid.window.grown(quadtree.preset.margin_cells));
-        let samples = layers.evaluate_ground(subject, engine, with_margin, monitor)?;
+        let samples = sources.evaluate_ground(subject, engine, with_margin, monitor)?;
         let info = BlockInfo {
             key,
             cell_m: grid.cell_m,
             world_end_m: self.world_end_m(),
             range_m: self.range_with_water_m(&samples, grid.window, monitor)?,
-            cover_has_depth: layers.has_water_output(),
+            cover_has_depth: sources.has_water_output(),
             fade_start: (self.fades_in.load(Ordering::Relaxed) && parent.is_some()).then(Instant::now),
             parent,
         };
-        let colors = layers.evaluate_color_map(subject, engine, &samples.heights, grid, monitor)?;
+        let colors = sources.evaluate_color_map(subject, engine, &samples.heights, grid, monitor)?;
         let color_map = colors.map(|planes| color_map::pack(renderer, &planes)).transpose()?;
         let reused = self.reusable_bakes.get(&key).and_then(Weak::upgrade);
         let empty = || Arc::new(BakeOutputs::empty(renderer.device(), &quadtree.preset, info.cover_has_depth));
@@ -194,7 +194,7 @@ impl Scene {
     fn range_with_water_m(&self, samples: &GroundSamples, window: Window, monitor: &Monitor) -> Result<[f32; 2]> {
         let heights = samples.heights.cropped(window);
         let [low_m, high_m] = self.engine.range(&heights)?;
-        let Some(depths) = samples.cover.as_ref().filter(|_| self.layers.has_water_output()) else {
+        let Some(depths) = samples.cover.as_ref().filter(|_| self.sources.has_water_output()) else {
             return Ok([low_m, high_m]);
         };
         let surface = self.engine.compute(monitor).add_scaled(&heights, 1.0, &depths.plane)?;

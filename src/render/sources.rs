@@ -22,7 +22,7 @@ pub(super) enum Cover {
 
 /// The outputs that make up the picture.
 #[derive(Clone)]
-pub(super) struct Layers {
+pub(super) struct Sources {
     /// The heights. Without them, the ground is level.
     pub ground: Option<Link>,
     pub cover: Cover,
@@ -51,8 +51,8 @@ pub(crate) fn looks_like_mask([low, high]: [f32; 2]) -> bool {
     low >= 0.0 && high <= 1.001 && high > low
 }
 
-impl Layers {
-    /// Chooses the layers for a subject. An output that is no terrain is drawn on the nearest terrain upstream.
+impl Sources {
+    /// Chooses the sources for a subject. An output that is no terrain is drawn on the nearest terrain upstream.
     ///
     /// Outputs are measured on the `world` grid. They are evaluated with the margin that the first block needs, so that
     /// the block finds them in the cache.

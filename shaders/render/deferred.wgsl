@@ -74,7 +74,8 @@ fn land_fragment(pixel: ScreenVertex) -> LitPixel {
     let baked = sample_baked(cell, morph);
     let height_m = frame.eye_m.y + on_mesh.y - textureLoad(raster, texel, 0).r + baked.height_above_mesh_m;
     let footprint_m = pixel_footprint_m(on_mesh, normal_from_slope(baked.slope));
-    let land = shade_land(on_mesh, height_m, baked, sample_color_map(cell, morph), footprint_m);
+    let site = site_at(on_mesh, height_m, footprint_m, baked, cell, morph);
+    let land = shade_land(site, cell, morph, dither(pixel.position.xy));
     // Shadows are baked for the bed, and the hills of a deep bed do not shade the surface.
     let deepness = saturate(land.water_depth_m / 40.0);
     let sun_share = mix(sun_visibility(baked.horizon_slope), sun_visibility_at_sea(), deepness);

@@ -9,10 +9,11 @@
 @group(2) @binding(1) var parent_baked: texture_2d_array<f32>;
 // The height of the ground on this mesh (x) and on the parent's (y), then the same with water on top (z, w).
 @group(2) @binding(2) var<storage> block_vertices: array<vec4f>;
-// The graph's color output in sRGB (rgb), and its trees output (a).
-@group(2) @binding(3) var block_color_map: texture_2d<f32>;
-@group(2) @binding(4) var parent_color_map: texture_2d<f32>;
+// The graph's color output in sRGB, its trees output, and the weights of its surface. Each that it has starts a slice.
+@group(2) @binding(3) var block_maps: texture_2d_array<f32>;
+@group(2) @binding(4) var parent_maps: texture_2d_array<f32>;
 
+const COLOR_SLICE = 0;
 const WALL_COLOR = vec3f(0.045, 0.038, 0.033);
 // The `max_height_m` of a vertex that lies on the surface.
 const NO_MAX_HEIGHT = 1e30;
@@ -129,10 +130,8 @@ fn sample_water(cell: vec2f) -> vec4f {
     return textureSampleLevel(block_baked, clamp_sampler, block_uv(cell), WATER_SLICE, 0.0) * frame.has_water_output;
 }
 
-// Returns mix(this block's colour map, the parent's, morph).
-fn sample_color_map(cell: vec2f, morph: f32) -> vec4f {
-    let parent = textureSampleLevel(parent_color_map, clamp_sampler, parent_uv(cell), 0.0);
-    return mix(textureSampleLevel(block_color_map, clamp_sampler, block_uv(cell), 0.0), parent, morph);
+fn sample_maps(slice: i32, cell: vec2f, morph: f32) -> vec4f {
+    return morphed_slice(block_maps, parent_maps, slice, cell, morph);
 }
 
 // A value on the mesh is the sum of the values at a quad's corners, each times its weight.

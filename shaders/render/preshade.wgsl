@@ -32,8 +32,7 @@ fn preshade(@builtin(global_invocation_id) id: vec3u) {
     let corners_m = vec4f(block_vertices[i.x].x, block_vertices[i.y].x, block_vertices[i.z].x, block_vertices[i.w].x);
     let height_m = dot(corners_m, quad.weights) + baked.height_above_mesh_m;
     let position = vec3f(cell.x * this_patch.cell_m, height_m, cell.y * this_patch.cell_m);
-    let color_map = textureSampleLevel(block_color_map, clamp_sampler, block_uv(cell), 0.0);
-    let land = shade_land(position, height_m, baked, color_map, this_patch.cell_m);
+    let land = shade_land(site_at(position, height_m, this_patch.cell_m, baked, cell, 0.0), cell, 0.0, 0.0);
     let stored_depth = 0.5 + 0.5 * sign(land.water_depth_m) * sqrt(abs(land.water_depth_m) / MAX_DEPTH_M);
     textureStore(preshade_output, id.xy, vec4f(sqrt(land.color / MAX_BRIGHTNESS), stored_depth));
 }

@@ -18,7 +18,7 @@ struct DrawArguments {
 // so trees neither appear nor vanish when the level of detail changes.
 @group(3) @binding(0) var placement_baked: texture_2d_array<f32>;
 @group(3) @binding(2) var<storage> placement_vertices: array<vec4f>;
-@group(3) @binding(3) var placement_color_map: texture_2d<f32>;
+@group(3) @binding(3) var placement_maps: texture_2d_array<f32>;
 
 const CONIFER_COLOR = vec3f(0.021, 0.042, 0.019);
 const BROADLEAF_COLOR = vec3f(0.04, 0.07, 0.018);
@@ -53,24 +53,24 @@ struct Habitat {
     aridity: f32,
 }
 
-// Applies the rules of natural.wgsl to the placement block. The noise is unfiltered, so distance does not change it.
+// Applies the rules of forest.wgsl to the placement block. The noise is unfiltered, so distance does not change it.
 fn habitat_at(cell: vec2f, xz: vec2f) -> Habitat {
     let placement_cell = this_patch.corner_in_placement + cell * this_patch.placement_scale;
     let uv = block_uv(placement_cell);
     let shape = textureSampleLevel(placement_baked, clamp_sampler, uv, SHAPE_SLICE, 0.0);
     let baked = unpack_baked(shape, textureSampleLevel(placement_baked, clamp_sampler, uv, LIGHT_SLICE, 0.0));
-    let color_map = textureSampleLevel(placement_color_map, clamp_sampler, uv, 0.0);
+    let color = textureSampleLevel(placement_maps, clamp_sampler, uv, COLOR_SLICE, 0.0);
+    let trees = textureSampleLevel(placement_maps, clamp_sampler, uv, frame.trees_slice, 0.0).r;
     let quad = quad_at(placement_cell);
     let i = quad.vertex_indices;
     let corners_m = vec4f(
         placement_vertices[i.x].x, placement_vertices[i.y].x, placement_vertices[i.z].x, placement_vertices[i.w].x,
     );
     let height_m = baked.height_above_mesh_m + dot(quad.weights, corners_m);
-    let broad = ground_noise(0, xz, 1e-3);
-    let detail = Detail(broad, ground_noise(1, xz + 70.0 * broad.ww, 1e-3), vec4f(0.0), vec4f(0.0));
-    let zone = altitude_zone(height_m, baked.slope, detail);
-    let aridity = smoothstep(0.07, 0.14, color_map.r - color_map.g) * frame.has_color_output;
-    return Habitat(tree_density(height_m, zone, baked, detail, color_map.a), zone, broad.y, aridity);
+    let position = vec3f(xz.x, height_m - frame.eye_m.y, xz.y);
+    let site = Site(position, height_m, 0.0, baked, decoded_color(color), trees, noise_at(xz, 1e-3));
+    let aridity = smoothstep(0.07, 0.14, color.r - color.g) * frame.has_color_output;
+    return Habitat(tree_density(site), altitude_zone(site), site.noise.broad.y, aridity);
 }
 
 // Tests one candidate, and appends it to a list if it is a tree. With a random number r:

@@ -11,8 +11,8 @@ use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::BufferUsages;
 
 use super::block_key::{BLOCK_CELLS, BLOCK_SAMPLES, BlockKey};
-use super::color_map::buffer_addressing;
 use super::gpu_objects::{bind_group, command_encoder, compute_pass, empty_buffer, filled_buffer, storage_array};
+use super::maps::{BlockMaps, buffer_addressing};
 use super::pipelines::{BAKED_FORMAT, COLOR_FORMAT};
 use super::quality::Preset;
 use super::renderer::Renderer;
@@ -101,7 +101,7 @@ pub(super) struct Block {
     pub bind_group: wgpu::BindGroup,
     pub baked: Arc<BakeOutputs>,
     pub preshaded: Mutex<Option<Arc<PreshadedLand>>>,
-    color_map: Option<wgpu::TextureView>,
+    maps: Option<BlockMaps>,
     uniforms: BakeUniforms,
     /// The planes on the GPU. They are kept so that the block can be baked again when the sun moves.
     on_device: BlockPlanes,
@@ -119,7 +119,7 @@ impl Block {
         info: BlockInfo,
         samples: GroundSamples,
         baked: Arc<BakeOutputs>,
-        color_map: Option<wgpu::TextureView>,
+        maps: Option<BlockMaps>,
     ) -> Result<Self> {
         let heights = renderer.gpu.upload(&samples.heights)?;
         let cover = samples.cover.as_ref().map_or(Ok(heights.clone()), |cover| renderer.gpu.upload(&cover.plane))?;
@@ -129,21 +129,22 @@ impl Block {
 
         // A root block stands in for its own parent.
         let parent_baked = info.parent.as_ref().map_or(&baked, |parent| &parent.baked);
-        let own_colors = color_map.as_ref().unwrap_or(&renderer.placeholder_texture);
-        let parent_colors = info.parent.as_ref().and_then(|parent| parent.color_map.as_ref()).unwrap_or(own_colors);
+        let parent_maps = info.parent.as_ref().map_or(&maps, |parent| &parent.maps);
+        let [own_maps, parent_maps] =
+            [&maps, parent_maps].map(|maps| maps.as_ref().map_or(&renderer.placeholder_array, |maps| &maps.texture));
         let resources = [
             TextureView(&baked.texture),
             TextureView(&parent_baked.texture),
             baked.vertices.as_entire_binding(),
-            TextureView(own_colors),
-            TextureView(parent_colors),
+            TextureView(own_maps),
+            TextureView(parent_maps),
         ];
         let bind_group = bind_group(renderer.device(), "block", &renderer.layouts.block, resources);
 
         let cover = samples.cover.map_or_else(|| samples.heights.clone(), |cover| cover.plane);
         let as_computed = BlockPlanes { heights: samples.heights, cover };
         let (preshaded, on_host) = Default::default();
-        Ok(Self { info, bind_group, baked, preshaded, color_map, uniforms, on_device, as_computed, on_host })
+        Ok(Self { info, bind_group, baked, preshaded, maps, uniforms, on_device, as_computed, on_host })
     }
 
     /// Bakes the block and its ancestors, except those that are already baked for this direction of the sun.
@@ -208,7 +209,8 @@ impl Block {
     #[cfg(any(feature = "editor", test))]
     pub fn bytes(&self) -> usize {
         // The baked texture has 8 bytes a texel in each slice, and the others have 4.
-        let color_textures = usize::from(self.preshaded.lock().is_some()) + usize::from(self.color_map.is_some());
+        let color_textures =
+            usize::from(self.preshaded.lock().is_some()) + self.maps.as_ref().map_or(0, |maps| maps.slices);
         let baked_bytes = 8 * baked_slices(self.info.cover_has_depth) + 4 * SKYLINE_SLICES;
         let texture_bytes = (baked_bytes as usize + 4 * color_textures) * self.info.key.window().area();
         let planes = if self.uniforms.cover_scale == 0.0 { 1 } else { 2 };

@@ -8,7 +8,7 @@ use super::gpu_objects::{
     shader_module,
 };
 use super::projection::PictureRegion;
-use super::shaders::BLOOM_WGSL;
+use super::shaders::bloom_wgsl;
 use super::target::{HDR_FORMAT, PICTURE_FORMAT, RenderTarget};
 
 pub(super) struct Bloom {
@@ -24,7 +24,7 @@ impl Bloom {
         let bindings = [TEXTURE, SAMPLER, TEXTURE, UNIFORM];
         let layout = bind_group_layout(device, "bloom", wgpu::ShaderStages::FRAGMENT, &bindings);
         let builder =
-            PipelineBuilder { device, module: &shader_module(device, "bloom", BLOOM_WGSL), layouts: &[&layout] };
+            PipelineBuilder { device, module: &shader_module(device, "bloom", &bloom_wgsl()), layouts: &[&layout] };
         let pipeline = |fragment, target| builder.render("full_screen_vertex", fragment, &[target], |_| {});
         let add = wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::One, ..wgpu::BlendComponent::REPLACE };
         let additive =

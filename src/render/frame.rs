@@ -17,7 +17,7 @@ use crate::node::OverlayStyle;
 const TYPICAL_TREE_HEIGHT_M: f64 = 18.0;
 const MAX_TREE_RANGE_M: f64 = 6000.0;
 /// For each layer of the ground texture: the metres after which it repeats, and its rotation in radians.
-const NOISE_LAYERS: [(f64, f64); 4] = [(6100.0, 0.3), (530.0, 1.25), (43.0, 2.3), (4.7, 0.75)];
+const NOISE_LAYERS: [(f64, f64); 3] = [(6100.0, 0.3), (530.0, 1.25), (43.0, 2.3)];
 /// The width after which the clouds repeat.
 const CLOUD_REPEAT_M: f64 = 26_000.0;
 /// How far the clouds lie above the highest ground, as a share of that width.
@@ -65,8 +65,9 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
         None => [Vec2::splat(-1e20), Vec2::splat(1e20)],
     };
     let (has_color_output, has_trees_output) = (scene.sources.color.is_some(), scene.sources.trees.is_some());
-    // Woods that the viewport places by its own rules would not suit the graph's colours.
-    let tree_cover = if has_color_output && !has_trees_output { 0.0 } else { view.trees };
+    // Woods that the viewport places by its own rules would not suit the graph's colours or its surface.
+    let tree_cover =
+        if (has_color_output || scene.sources.surface.is_some()) && !has_trees_output { 0.0 } else { view.trees };
     let tree_range_m = if is_natural(scene, view) && tree_cover > 0.0 {
         (TYPICAL_TREE_HEIGHT_M * projection.focal_px / scene.quadtree.preset.smallest_tree_px).min(MAX_TREE_RANGE_M)
     } else {
@@ -79,6 +80,8 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
         noise_layers: NOISE_LAYERS.map(|(width_m, rotation_rad)| noise_layer(width_m, rotation_rad, eye_m)),
         wrapped_eye_m: eye_m.rem_euclid(DVec3::splat(WRAP_M)).as_vec3(),
         pixel_per_m: 1.0 / projection.focal_px as f32,
+        layer_colors: scene.surface.layer_colors,
+        layer_textures: scene.surface.layer_textures,
         world_bounds_m: Vec4::from((north_west_m, south_east_m)),
         eye_m: eye_m.as_vec3(),
         height_range_m: scene.range_m.into(),
@@ -100,6 +103,8 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
         has_color_output: has_color_output.into(),
         has_trees_output: has_trees_output.into(),
         time_s: (params.time_s % CLOCK_PERIOD_S) as f32,
+        trees_slice: has_color_output.into(),
+        first_weight_slice: i32::from(has_color_output) + i32::from(has_trees_output),
         cells_per_quad: scene.quadtree.preset.cells_per_quad,
         shading: if scene.is_draped() { DRAPED_SHADING } else { view.shading as i32 },
         is_map: projection.is_map.into(),

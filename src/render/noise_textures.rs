@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use wgpu::util::DeviceExt;
 
 use super::gpu_objects::{texture_descriptor, view_of};
+use super::surface::with_mip_levels;
 use crate::compute::Gpu;
 
 /// The texels along a side of each texture.
@@ -99,26 +100,11 @@ fn wrapped(values: &[f32], side: usize, x: usize, y: usize) -> f32 {
     values[y % side * side + x % side]
 }
 
-/// Returns the next mip level of a channel that is `side` texels wide: the mean of each square of four.
-fn halved(values: &[f32], side: usize) -> TexelValues {
-    let mean = |x, y| {
-        let square = [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(dx, dy)| wrapped(values, side, x + dx, y + dy));
-        square.iter().sum::<f32>() / 4.0
-    };
-    let half = side / 2;
-    (0..half * half).map(|index| mean(2 * (index % half), 2 * (index / half))).collect()
-}
-
 /// Returns every mip level as 8-bit RGBA, the largest first.
 fn encode_mip_levels(channels: [TexelValues; 4]) -> Vec<u8> {
-    let mut channels = channels.map(normalized);
-    let mut bytes = Vec::new();
-    for side in (0..=NOISE_TEXELS.ilog2()).map(|level| NOISE_TEXELS >> level) {
-        let rgba = |index: usize| channels.each_ref().map(|values| (values[index] * 127.5 + 128.0) as u8);
-        bytes.extend((0..side * side).flat_map(rgba));
-        channels = channels.map(|values| halved(&values, side));
-    }
-    bytes
+    let channels = channels.map(normalized);
+    let rgba = |index: usize| channels.each_ref().map(|values| (values[index] * 127.5 + 128.0) as u8);
+    with_mip_levels(&(0..NOISE_TEXELS.pow(2)).map(rgba).collect::<Vec<_>>(), NOISE_TEXELS).into_flattened()
 }
 
 fn upload(gpu: &Gpu, label: &str, mip_levels: &[u8]) -> wgpu::TextureView {

@@ -9,21 +9,21 @@ use super::gpu_objects::{
 };
 use super::models::VERTEX_LAYOUT;
 use super::quality::ShadingPath;
-use super::shaders::{COLOR_MAP_WGSL, bake_wgsl, scene_wgsl};
+use super::shaders::{SceneVariant, bake_wgsl, pack_maps_wgsl, scene_wgsl};
 use super::target::{DEPTH_FORMAT, HDR_FORMAT, PICTURE_FORMAT};
 use super::trees::INSTANCE_LAYOUT;
 
 /// The format of a block's baked texture.
 pub(super) const BAKED_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
-/// The format of a block's colour map, its skyline and its preshaded land.
+/// The format of a block's maps, its skyline and its preshaded land, and of materials.
 pub(super) const COLOR_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 
 /// Each layout lists its bindings in the order of the shader that its comment names.
 pub(super) struct BindGroupLayouts {
     /// Group 0 of bake.wgsl.
     pub bake: BindGroupLayout,
-    /// Group 0 of color_map.wgsl.
-    pub color_map: BindGroupLayout,
+    /// Group 0 of pack_maps.wgsl.
+    pub pack_maps: BindGroupLayout,
     /// Group 0 of frame.wgsl.
     pub frame: BindGroupLayout,
     /// Group 1 of ground.wgsl.
@@ -50,13 +50,13 @@ impl BindGroupLayouts {
         let bake_outputs = [WRITE_BUFFER, write_array(BAKED_FORMAT), write_array(COLOR_FORMAT)];
         Self {
             bake: compute("bake", &[&bake_inputs[..], &bake_outputs, &[TEXTURE_ARRAY]].concat()),
-            color_map: compute(
-                "colour map",
-                &[UNIFORM, READ_BUFFER, READ_BUFFER, READ_BUFFER, READ_BUFFER, write_color],
+            pack_maps: compute(
+                "pack maps",
+                &[UNIFORM, READ_BUFFER, READ_BUFFER, READ_BUFFER, READ_BUFFER, write_array(COLOR_FORMAT)],
             ),
-            frame: any_stage("frame", &[UNIFORM, TEXTURE, TEXTURE, SAMPLER, SAMPLER, TEXTURE]),
+            frame: any_stage("frame", &[UNIFORM, TEXTURE, TEXTURE, SAMPLER, SAMPLER, TEXTURE, TEXTURE_ARRAY]),
             patch: any_stage("patch", &[DYNAMIC_UNIFORM]),
-            block: any_stage("block", &[TEXTURE_ARRAY, TEXTURE_ARRAY, READ_BUFFER, TEXTURE, TEXTURE]),
+            block: any_stage("block", &[TEXTURE_ARRAY, TEXTURE_ARRAY, READ_BUFFER, TEXTURE_ARRAY, TEXTURE_ARRAY]),
             scatter_trees: compute("scatter trees", &[DYNAMIC_UNIFORM, WRITE_BUFFER, WRITE_BUFFER]),
             preshade: compute("preshade", &[UNIFORM, write_color]),
             pixels: bind_group_layout(device, "pixels", ShaderStages::FRAGMENT, &[DEPTH_TEXTURE, TEXTURE, TEXTURE]),
@@ -70,20 +70,20 @@ pub(super) struct BakePipelines {
     pub vertices: ComputePipeline,
     pub textures: ComputePipeline,
     pub water: ComputePipeline,
-    pub color_map: ComputePipeline,
+    pub maps: ComputePipeline,
 }
 
 impl BakePipelines {
     pub fn new(device: &wgpu::Device, layouts: &BindGroupLayouts) -> Self {
         let module = &shader_module(device, "bake", &bake_wgsl());
         let bake = PipelineBuilder { device, module, layouts: &[&layouts.bake] };
-        let module = &shader_module(device, "colour map", COLOR_MAP_WGSL);
-        let color_map = PipelineBuilder { device, module, layouts: &[&layouts.color_map] };
+        let module = &shader_module(device, "pack maps", &pack_maps_wgsl());
+        let maps = PipelineBuilder { device, module, layouts: &[&layouts.pack_maps] };
         Self {
             vertices: bake.compute("bake_vertices"),
             textures: bake.compute("bake_textures"),
             water: bake.compute("bake_water"),
-            color_map: color_map.compute("pack_color_map"),
+            maps: maps.compute("pack_maps"),
         }
     }
 }
@@ -94,7 +94,7 @@ pub(super) struct GroundPipelines {
     pub skirts: RenderPipeline,
 }
 
-/// The pipelines that draw a scene on one shading path.
+/// The pipelines that draw a scene in one variant of the shaders.
 pub(super) struct ScenePipelines {
     pub natural: GroundPipelines,
     /// The pipelines for every shading but the natural one.
@@ -112,12 +112,13 @@ pub(super) enum PathPipelines {
 }
 
 impl ScenePipelines {
-    pub fn new(device: &wgpu::Device, layouts: &BindGroupLayouts, path: ShadingPath) -> Self {
+    pub fn new(device: &wgpu::Device, layouts: &BindGroupLayouts, variant: SceneVariant) -> Self {
+        let path = variant.path;
         let (label, format) = match path {
             ShadingPath::Quick => ("quick scene", PICTURE_FORMAT),
             ShadingPath::Fine => ("fine scene", HDR_FORMAT),
         };
-        let module = &shader_module(device, label, &scene_wgsl(path));
+        let module = &shader_module(device, label, &scene_wgsl(variant));
         let BindGroupLayouts { frame, patch, block, scatter_trees, preshade, preshaded, .. } = layouts;
         let compute = |entry_point, layouts: &[_]| PipelineBuilder { device, module, layouts }.compute(entry_point);
         let render = |vertex: &str, fragment: &str, layouts: &[_], topology, buffers: &'static [_]| {

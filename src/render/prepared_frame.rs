@@ -11,12 +11,13 @@ use super::deferred::BlockPixels;
 use super::frame::{DrawParams, frame_uniforms, is_natural};
 use super::gpu_objects::{bind_group, compute_pass, filled_buffer};
 use super::patch::PreparedPatch;
-use super::pipelines::{GroundPipelines, PathPipelines, ScenePipelines};
+use super::pipelines::{PathPipelines, ScenePipelines};
 use super::preshade::preshade;
 use super::projection::Projection;
 use super::renderer::Renderer;
 use super::scene::Scene;
 use super::selection::Selection;
+use super::shaders::SceneVariant;
 use super::uniforms::FrameUniforms;
 use crate::Result;
 
@@ -25,14 +26,14 @@ pub(super) const PATCH_STRIDE_BYTES: usize = 256;
 
 pub(super) struct PreparedFrame<'a> {
     renderer: &'a Renderer,
-    pub pipelines: &'a ScenePipelines,
+    pub pipelines: Arc<ScenePipelines>,
     pub uniforms: FrameUniforms,
     patches: Vec<PreparedPatch<'a>>,
     /// The uniforms of all the patches, in their order.
     patch_buffer: wgpu::Buffer,
     /// Group 1 of ground.wgsl. A dynamic offset says which patch.
     pub patch_group: wgpu::BindGroup,
-    ground_pipelines: &'a GroundPipelines,
+    is_natural: bool,
     has_aircraft: bool,
     /// The land of each patch on the quick path in the natural shading. Otherwise this is empty.
     preshaded: Vec<Arc<PreshadedLand>>,
@@ -44,7 +45,8 @@ impl<'a> PreparedFrame<'a> {
     /// Bakes and preshades the blocks that are out of date for the view, and uploads the uniforms.
     pub fn new(scene: &'a Scene, selection: &'a Selection, params: &DrawParams<'_>) -> Result<Self> {
         let renderer = &scene.renderer;
-        let (pipelines, is_natural) = (renderer.scene_pipelines(params.path), is_natural(scene, params.view));
+        let variant = SceneVariant { path: params.path, weight_slices: scene.sources.weight_slices() };
+        let (pipelines, is_natural) = (renderer.scene_pipelines(variant), is_natural(scene, params.view));
         let uniforms = frame_uniforms(scene, params);
         let (mut patches, mut preshaded) = (Vec::new(), Vec::new());
         let mut block_bins = HashMap::new();
@@ -71,7 +73,7 @@ impl<'a> PreparedFrame<'a> {
             patches,
             patch_group: bind_group(renderer.device(), "patch", &renderer.layouts.patch, [one_patch_of(&patch_buffer)]),
             patch_buffer,
-            ground_pipelines: if is_natural { &pipelines.natural } else { &pipelines.schematic },
+            is_natural,
             has_aircraft: params.flight.is_some(),
             preshaded,
             quads: (PATCH_CELLS / scene.quadtree.preset.cells_per_quad) as u32,
@@ -128,7 +130,8 @@ impl<'a> PreparedFrame<'a> {
 
     /// Draws the surfaces of all the patches, and then their skirts.
     fn draw_ground(&self, pass: &mut wgpu::RenderPass<'_>) {
-        let (device, pipelines, quads) = (self.renderer.device(), self.ground_pipelines, self.quads);
+        let (device, quads) = (self.renderer.device(), self.quads);
+        let pipelines = if self.is_natural { &self.pipelines.natural } else { &self.pipelines.schematic };
         let bind_patch = |pass: &mut wgpu::RenderPass<'_>, index: usize| {
             pass.set_bind_group(1, &self.patch_group, &[(index * PATCH_STRIDE_BYTES) as u32]);
             pass.set_bind_group(2, &self.patches[index].patch.block.bind_group, &[]);

@@ -10,7 +10,7 @@ pub(crate) enum Quality {
 }
 
 /// The two ways to shade a frame. Both draw the same blocks.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum ShadingPath {
     /// Looks up land that was shaded beforehand, once for each sample.
     Quick,

@@ -1,5 +1,6 @@
 //! The GPU resources that all scenes on one device share.
 
+use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use glam::Vec4;
@@ -9,15 +10,17 @@ use wgpu::{AddressMode, BufferUsages, FilterMode};
 
 use super::bloom::Bloom;
 use super::daylight::{Daylight, Weather};
-use super::gpu_objects::{bilinear_sampler, bind_group, empty_buffer, filled_buffer, storage_array, storage_texture};
+use super::gpu_objects::{bilinear_sampler, bind_group, empty_buffer, filled_buffer, storage_array};
 use super::models::Model;
 use super::noise_textures::NoiseTextures;
 use super::pipelines::{BAKED_FORMAT, BakePipelines, BindGroupLayouts, ScenePipelines};
-use super::quality::ShadingPath;
+use super::shaders::SceneVariant;
+use super::surface::{MaterialArray, plain_material};
 use super::trees::TreeBuffers;
 use super::uniforms::FrameUniforms;
 use crate::Result;
 use crate::compute::Gpu;
+use crate::material::Textures;
 
 pub(crate) struct Renderer {
     pub(super) gpu: Arc<Gpu>,
@@ -26,17 +29,19 @@ pub(crate) struct Renderer {
     pub(super) clamp_sampler: wgpu::Sampler,
     pub(super) aircraft: Model,
     /// These fill the bindings that a shader does not read, such as those for the parent of a root block.
-    pub(super) placeholder_texture: wgpu::TextureView,
     pub(super) placeholder_array: wgpu::TextureView,
     pub(super) placeholder_buffer: wgpu::Buffer,
     pub(super) placeholder_block: wgpu::BindGroup,
     repeat_sampler: wgpu::Sampler,
     noise: NoiseTextures,
+    /// What a scene without textures is drawn with.
+    plain_material: wgpu::TextureView,
     /// The daylight that was last asked for, which takes some milliseconds to trace.
     daylight: Mutex<Option<Arc<Daylight>>>,
+    /// The materials that were last asked for. Most edits leave them as they are.
+    materials: Mutex<Option<Arc<MaterialArray>>>,
     // The rest are slow to compile or large, so each is created when a frame first needs it.
-    quick_pipelines: OnceLock<ScenePipelines>,
-    fine_pipelines: OnceLock<ScenePipelines>,
+    scene_pipelines: Mutex<HashMap<SceneVariant, Arc<ScenePipelines>>>,
     bloom: OnceLock<Bloom>,
     trees: OnceLock<TreeBuffers>,
 }
@@ -45,11 +50,10 @@ impl Renderer {
     pub fn new(gpu: &Arc<Gpu>) -> Result<Arc<Self>> {
         let device = gpu.device();
         let layouts = BindGroupLayouts::new(device);
-        let placeholder_texture = storage_texture(device, "placeholder", 1, BAKED_FORMAT);
         let placeholder_array = storage_array(device, "placeholder", 1, 1, BAKED_FORMAT);
         let placeholder_buffer = empty_buffer(device, "placeholder", size_of::<Vec4>() as u64, BufferUsages::STORAGE);
-        let [array, texture] = [&placeholder_array, &placeholder_texture].map(TextureView);
-        let of_block = [array.clone(), array, placeholder_buffer.as_entire_binding(), texture.clone(), texture];
+        let array = || TextureView(&placeholder_array);
+        let of_block = [array(), array(), placeholder_buffer.as_entire_binding(), array(), array()];
         Ok(Arc::new(Self {
             placeholder_block: bind_group(device, "placeholder", &layouts.block, of_block),
             gpu: Arc::clone(gpu),
@@ -57,14 +61,14 @@ impl Renderer {
             layouts,
             clamp_sampler: bilinear_sampler(device, "clamp", AddressMode::ClampToEdge, FilterMode::Nearest),
             aircraft: Model::aircraft(device)?,
-            placeholder_texture,
             placeholder_array,
             placeholder_buffer,
             repeat_sampler: bilinear_sampler(device, "repeat", AddressMode::Repeat, FilterMode::Linear),
             noise: NoiseTextures::new(gpu),
+            plain_material: plain_material(gpu),
             daylight: Mutex::default(),
-            quick_pipelines: OnceLock::new(),
-            fine_pipelines: OnceLock::new(),
+            materials: Mutex::default(),
+            scene_pipelines: Mutex::default(),
             bloom: OnceLock::new(),
             trees: OnceLock::new(),
         }))
@@ -74,12 +78,15 @@ impl Renderer {
         self.gpu.device()
     }
 
-    pub(super) fn scene_pipelines(&self, path: ShadingPath) -> &ScenePipelines {
-        let pipelines = match path {
-            ShadingPath::Quick => &self.quick_pipelines,
-            ShadingPath::Fine => &self.fine_pipelines,
-        };
-        pipelines.get_or_init(|| ScenePipelines::new(self.device(), &self.layouts, path))
+    pub(super) fn scene_pipelines(&self, variant: SceneVariant) -> Arc<ScenePipelines> {
+        let compile = || Arc::new(ScenePipelines::new(self.device(), &self.layouts, variant));
+        Arc::clone(self.scene_pipelines.lock().entry(variant).or_insert_with(compile))
+    }
+
+    pub(super) fn material_array(&self, materials: Vec<Arc<Textures>>) -> Arc<MaterialArray> {
+        let mut last = self.materials.lock();
+        last.take_if(|array| !array.holds(&materials));
+        Arc::clone(last.get_or_insert_with(|| Arc::new(MaterialArray::new(&self.gpu, materials))))
     }
 
     pub(super) fn bloom(&self) -> &Bloom {
@@ -97,7 +104,12 @@ impl Renderer {
     }
 
     /// Creates group 0 of frame.wgsl.
-    pub(super) fn frame_bind_group(&self, uniforms: &FrameUniforms, daylight: &Daylight) -> wgpu::BindGroup {
+    pub(super) fn frame_bind_group(
+        &self,
+        uniforms: &FrameUniforms,
+        daylight: &Daylight,
+        materials: Option<&MaterialArray>,
+    ) -> wgpu::BindGroup {
         let uniforms = filled_buffer(self.device(), "frame uniforms", &uniforms.bytes(), BufferUsages::UNIFORM);
         let resources = [
             uniforms.as_entire_binding(),
@@ -106,6 +118,7 @@ impl Renderer {
             Sampler(&self.repeat_sampler),
             Sampler(&self.clamp_sampler),
             TextureView(&daylight.table),
+            TextureView(materials.map_or(&self.plain_material, |materials| &materials.texture)),
         ];
         bind_group(self.device(), "frame", &self.layouts.frame, resources)
     }

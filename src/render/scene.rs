@@ -11,16 +11,17 @@ use parking_lot::Mutex;
 use super::block::{BakeOutputs, Block, BlockInfo};
 use super::block_cache::BlockCache;
 use super::block_key::{BLOCK_CELLS, BLOCK_SAMPLES, BlockKey};
-use super::color_map;
 use super::daylight::{Daylight, Weather};
 use super::extent::{Extent, visibility_m};
+use super::maps;
 use super::projection::Projection;
 use super::quadtree::Quadtree;
-use super::quality::Quality;
+use super::quality::{Quality, ShadingPath};
 use super::renderer::Renderer;
 use super::selection::Selection;
 use super::sources::{Cover, GroundSamples, Sources};
 use super::subject::Subject;
+use super::surface::SceneSurface;
 use super::uniforms::FrameUniforms;
 use crate::field::{Grid, Window};
 use crate::graph::ViewSettings;
@@ -43,10 +44,11 @@ pub(crate) struct Scene {
     pub overlay_style: Option<OverlayStyle>,
     pub(super) quadtree: Quadtree,
     pub(super) sources: Sources,
+    pub(super) surface: SceneSurface,
     pub(super) renderer: Arc<Renderer>,
     engine: Arc<Engine>,
     blocks: Mutex<BlockCache>,
-    /// Two scenes with equal keys bake the same blocks. Their colour and their trees may differ.
+    /// Two scenes with equal keys bake the same blocks. Their maps may differ.
     bake_key: String,
     /// What an earlier scene with the same key baked. It is used for as long as that scene keeps it.
     reusable_bakes: HashMap<BlockKey, Weak<BakeOutputs>>,
@@ -90,7 +92,10 @@ impl Scene {
         let key_of = |link: Option<&Link>| link.map(|link| engine.key(&subject.graph, link)).transpose();
         let contents = (key_of(sources.ground.as_ref())?, key_of(cover_link)?);
         let request = (subject.frame, subject.resolution, subject.graph.build_resolution(), subject.is_draft);
+        // A draft is replaced before the view comes to rest, and must not wait for textures.
+        let needs_textures = quality.shading_path() == ShadingPath::Fine && !subject.is_draft;
         Ok(Self {
+            surface: SceneSurface::new(renderer, &sources.layers, needs_textures),
             subject,
             range_m,
             field_range: sources.shown_range,
@@ -130,7 +135,7 @@ impl Scene {
 
     /// Creates group 0 of frame.wgsl.
     pub(super) fn frame_bind_group(&self, uniforms: &FrameUniforms, view: &ViewSettings) -> wgpu::BindGroup {
-        self.renderer.frame_bind_group(uniforms, &self.daylight(view))
+        self.renderer.frame_bind_group(uniforms, &self.daylight(view), self.surface.materials.as_deref())
     }
 
     /// Returns whether the output that is shown is no terrain, and so colours the ground.
@@ -177,12 +182,12 @@ impl Scene {
             fade_start: (self.fades_in.load(Ordering::Relaxed) && parent.is_some()).then(Instant::now),
             parent,
         };
-        let colors = sources.evaluate_color_map(subject, engine, &samples.heights, grid, monitor)?;
-        let color_map = colors.map(|planes| color_map::pack(renderer, &planes)).transpose()?;
+        let outputs = sources.evaluate_maps(subject, engine, grid, monitor)?;
+        let maps = (!outputs.is_empty()).then(|| maps::pack(renderer, &outputs)).transpose()?;
         let reused = self.reusable_bakes.get(&key).and_then(Weak::upgrade);
         let empty = || Arc::new(BakeOutputs::empty(renderer.device(), &quadtree.preset, info.cover_has_depth));
         let baked = reused.unwrap_or_else(empty);
-        let block = Block::new(renderer, &quadtree.preset, info, samples, baked, color_map)?;
+        let block = Block::new(renderer, &quadtree.preset, info, samples, baked, maps)?;
         block.bake(renderer, view.sun_azimuth_deg)?;
         // Waiting here keeps bakes from piling up in the GPU's queue, where they would delay the next frame.
         renderer.gpu.finish()?;

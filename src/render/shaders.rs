@@ -7,8 +7,10 @@ use super::deferred::{BINS, PixelKind};
 use super::noise_textures::NOISE_TEXELS;
 use super::quality::ShadingPath;
 use super::trees::{MAX_FAR_TREES, MAX_NEAR_TREES, TREE_SPACING_M};
-use super::uniforms::{BakeUniforms, DRAPED_SHADING, FrameUniforms, NO_SEA_M, PatchUniforms, WRAP_M};
+use super::uniforms::{BakeUniforms, DRAPED_SHADING, FrameUniforms, NO_SEA_M, PackUniforms, PatchUniforms, WRAP_M};
 use crate::graph::Shading;
+use crate::material::{MAX_SLOPE, MEAN_ALBEDO_BYTE, TEXELS};
+use crate::node::MAX_LAYERS;
 
 macro_rules! files {
     ($($name:literal),+) => {
@@ -16,15 +18,27 @@ macro_rules! files {
     };
 }
 
-pub(super) const BLOOM_WGSL: &str = files!("tone_mapping", "full_screen", "bloom");
-pub(super) const COLOR_MAP_WGSL: &str = files!("color_map");
+pub(super) fn bloom_wgsl() -> String {
+    files!("tone_mapping", "full_screen", "bloom").to_owned()
+}
+
+/// What is a constant in the module that draws a scene, so that the compiler drops the code that is not needed.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct SceneVariant {
+    pub path: ShadingPath,
+    /// The slices that hold the weights of the graph's surface. With none, the shaders lay out their own layers.
+    pub weight_slices: usize,
+}
+
+pub(super) fn pack_maps_wgsl() -> String {
+    PackUniforms::wgsl() + files!("pack_maps")
+}
 
 pub(super) fn bake_wgsl() -> String {
     format!("const BLOCK_CELLS = {BLOCK_CELLS};\n{}{}", BakeUniforms::wgsl(), files!("block", "bake"))
 }
 
-/// Returns the module that draws a scene. The path is a constant in it, so the compiler drops the other path's code.
-pub(super) fn scene_wgsl(path: ShadingPath) -> String {
+pub(super) fn scene_wgsl(SceneVariant { path, weight_slices }: SceneVariant) -> String {
     let constants = [
         ("BLOCK_CELLS", BLOCK_CELLS.to_string()),
         ("PATCH_CELLS", PATCH_CELLS.to_string()),
@@ -40,6 +54,11 @@ pub(super) fn scene_wgsl(path: ShadingPath) -> String {
         ("SKY_BIN", format!("{}.0", PixelKind::Sky as u32)),
         ("WATER_BIN", format!("{}.0", PixelKind::Water as u32)),
         ("DRY_BIN", format!("{}.0", PixelKind::Dry as u32)),
+        ("WEIGHT_SLICES", weight_slices.to_string()),
+        ("MAX_LAYERS", format!("{MAX_LAYERS}.0")),
+        ("MATERIAL_TEXELS", format!("{TEXELS}.0")),
+        ("MEAN_ALBEDO_BYTE", format!("{MEAN_ALBEDO_BYTE:?}")),
+        ("MAX_SLOPE", format!("{MAX_SLOPE:?}")),
         ("IS_FINE", (path == ShadingPath::Fine).to_string()),
         ("NATURAL", (Shading::Natural as i32).to_string()),
         ("HEIGHT", (Shading::Height as i32).to_string()),
@@ -49,8 +68,9 @@ pub(super) fn scene_wgsl(path: ShadingPath) -> String {
     let constants = constants.map(|(name, value)| format!("const {name} = {value};\n")).concat();
     let helpers = files!("block", "tone_mapping", "full_screen", "frame", "atmosphere", "clouds", "lighting");
     let water = files!("reflection", "water");
-    let passes = files!("sky", "ground", "natural", "schematic", "scatter_trees", "preshade", "models", "deferred");
-    format!("{constants}{}{}{helpers}{water}{passes}", FrameUniforms::wgsl(), PatchUniforms::wgsl())
+    let land = files!("site", "automatic", "material", "surface", "forest", "natural");
+    let passes = files!("sky", "ground", "schematic", "scatter_trees", "preshade", "models", "deferred");
+    format!("{constants}{}{}{helpers}{water}{land}{passes}", FrameUniforms::wgsl(), PatchUniforms::wgsl())
 }
 
 /// Returns the name and the source of every module, for the tests that validate and translate them.
@@ -58,9 +78,9 @@ pub(super) fn scene_wgsl(path: ShadingPath) -> String {
 pub(crate) fn all_modules() -> [(&'static str, String); 5] {
     [
         ("bake", bake_wgsl()),
-        ("bloom", BLOOM_WGSL.to_owned()),
-        ("colour map", COLOR_MAP_WGSL.to_owned()),
-        ("quick scene", scene_wgsl(ShadingPath::Quick)),
-        ("fine scene", scene_wgsl(ShadingPath::Fine)),
+        ("bloom", bloom_wgsl()),
+        ("pack maps", pack_maps_wgsl()),
+        ("quick scene", scene_wgsl(SceneVariant { path: ShadingPath::Quick, weight_slices: 0 })),
+        ("fine scene", scene_wgsl(SceneVariant { path: ShadingPath::Fine, weight_slices: 4 })),
     ]
 }

@@ -1,9 +1,11 @@
 //! Decides which outputs of a graph make up a picture, and evaluates them for a block.
 
+use super::maps::SLICE_PLANES;
 use super::subject::Subject;
+use super::surface::automatic_layers;
 use crate::compute::Plane;
 use crate::field::Grid;
-use crate::node::{OverlayStyle, PortType};
+use crate::node::{Layer, OverlayStyle, PortType};
 use crate::{Engine, Link, Monitor, Result};
 
 /// The depth of water that an overlay stands for where it is opaque.
@@ -28,6 +30,9 @@ pub(super) struct Sources {
     pub cover: Cover,
     pub color: Option<Link>,
     pub trees: Option<Link>,
+    pub surface: Option<Link>,
+    /// The layers of that surface, or else those that the shaders lay out by their own rules.
+    pub layers: Vec<Layer>,
     /// The lowest and the highest value in the world square of the output that is shown.
     pub shown_range: [f32; 2],
 }
@@ -65,19 +70,27 @@ impl Sources {
     ) -> Result<Self> {
         let (graph, shown) = (&subject.graph, &subject.link);
         let range_of = |link: &Link| {
-            let [plane] = subject.evaluate(engine, link, world.with(world.window.grown(margin_cells)), monitor)?;
+            let plane = subject.evaluate(engine, link, world.with(world.window.grown(margin_cells)), monitor)?;
             engine.range(&plane.cropped(world.window))
         };
         let is_terrain =
             |link: &Link| -> Result<bool> { Ok(graph.port(link)?.is_terrain() && !looks_like_mask(range_of(link)?)) };
         let companion = |name| subject.companion_output(name).cloned();
         let shown_range = range_of(shown)?;
-        let shows_color = subject.is_color(shown);
+        let shows_color = graph.port(shown)?.port_type == PortType::Color;
+        let surface = if graph.is_surface(shown) { Some(shown.clone()) } else { companion("surface") };
+        let mut layers = surface.as_ref().map_or(Ok(automatic_layers()), |link| graph.surface_layers(link))?;
+        if shows_color {
+            // Someone who looks at a colour wants to see it as it is.
+            layers.iter_mut().for_each(|layer| layer.color_strength = 1.0);
+        }
         let landscape_on = |ground: Option<Link>| Self {
             ground,
             cover: companion("water").map_or(Cover::Overlay, Cover::Water),
             color: if shows_color { Some(shown.clone()) } else { companion("color") },
             trees: companion("trees"),
+            surface,
+            layers,
             shown_range,
         };
         if is_terrain(shown)? {
@@ -86,22 +99,28 @@ impl Sources {
 
         // The search goes from a named output to its node's main output, and from there to the node's first input.
         let main_output = |link: &Link| Link::from(link.node.as_str());
-        let mut ground = companion("height").filter(|_| shows_color).or_else(|| Some(main_output(shown)));
+        let mut ground = companion("height").filter(|_| subject.is_paint(shown)).or_else(|| Some(main_output(shown)));
         while let Some(link) = &ground
             && !is_terrain(link)?
         {
             let first_input = graph.inputs(graph.node(&link.node)?).into_iter().next().map(|input| input.value);
             ground = if link.port.is_some() { Some(main_output(link)) } else { first_input };
         }
-        if shows_color {
+        if subject.is_paint(shown) {
             return Ok(landscape_on(ground));
         }
         let max_value = if graph.port(shown)?.port_type == PortType::Mask { 1.0 } else { shown_range[1].max(1.0) };
-        Ok(Self { ground, cover: Cover::Draped { max_value }, color: None, trees: None, shown_range })
+        let (cover, layers) = (Cover::Draped { max_value }, automatic_layers());
+        Ok(Self { ground, cover, color: None, trees: None, surface: None, layers, shown_range })
     }
 
     pub fn has_water_output(&self) -> bool {
         matches!(self.cover, Cover::Water(_))
+    }
+
+    /// Returns the slices of a block's maps that the weights of the graph's surface take.
+    pub fn weight_slices(&self) -> usize {
+        if self.surface.is_some() { self.layers.len().div_ceil(SLICE_PLANES) } else { 0 }
     }
 
     pub fn evaluate_ground(
@@ -111,7 +130,7 @@ impl Sources {
         grid: Grid,
         monitor: &Monitor,
     ) -> Result<GroundSamples> {
-        let evaluate = |link: &Link| subject.evaluate(engine, link, grid, monitor).map(|[plane]| plane);
+        let evaluate = |link: &Link| subject.evaluate(engine, link, grid, monitor);
         let heights = match &self.ground {
             Some(link) => evaluate(link)?,
             None => Plane::on_host(grid.window, vec![0.0; grid.window.area()]),
@@ -135,26 +154,15 @@ impl Sources {
         Ok(GroundSamples { heights, cover })
     }
 
-    /// Returns the red, green, blue and trees planes of a colour map, or `None` if the graph gives none of them.
-    /// `filler` takes the place of those that it does not give, and the shaders ignore those channels.
-    pub fn evaluate_color_map(
+    /// Returns the planes of each output that goes into a block's maps, in their order there.
+    pub fn evaluate_maps(
         &self,
         subject: &Subject,
         engine: &Engine,
-        filler: &Plane,
         grid: Grid,
         monitor: &Monitor,
-    ) -> Result<Option<[Plane; 4]>> {
-        if self.color.is_none() && self.trees.is_none() {
-            return Ok(None);
-        }
-        let mut planes = [(); 4].map(|()| filler.cropped(grid.window));
-        if let Some(link) = &self.color {
-            [planes[0], planes[1], planes[2]] = subject.evaluate(engine, link, grid, monitor)?;
-        }
-        if let Some(link) = &self.trees {
-            [planes[3]] = subject.evaluate(engine, link, grid, monitor)?;
-        }
-        Ok(Some(planes))
+    ) -> Result<Vec<Vec<Plane>>> {
+        let links = [&self.color, &self.trees, &self.surface].into_iter().flatten();
+        links.map(|link| subject.evaluate_channels(engine, link, grid, monitor)).collect()
     }
 }

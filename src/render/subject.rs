@@ -1,7 +1,7 @@
 //! Names what a scene shows: one output of a graph, at one frame and one resolution.
 
 use super::extent::Extent;
-use crate::compute::{Plane, Resampling, try_array};
+use crate::compute::{Plane, Resampling};
 use crate::field::Grid;
 use crate::node::{FRAMES, PortType};
 use crate::{Engine, Graph, Link, Monitor, Request, Result};
@@ -35,7 +35,7 @@ impl Subject {
     /// has changed.
     pub fn key(&self) -> String {
         let Self { graph, link, frame, resolution, .. } = self;
-        let companions = ["height", "water", "color", "trees"].map(|name| self.companion_output(name));
+        let companions = ["height", "water", "color", "trees", "surface"].map(|name| self.companion_output(name));
         let links = companions.into_iter().chain([Some(link)]);
         let contents: Vec<_> = links.map(|link| link.map(|link| crate::eval::identity(graph, link))).collect();
         let extent = Extent::of(&graph.view(), graph.world().longer_side_m());
@@ -44,18 +44,25 @@ impl Subject {
 
     /// Returns the graph's output of this name, if it should be drawn together with the output that is shown.
     ///
-    /// A graph's water, color and trees outputs fit only its finished height output. They are therefore drawn with
-    /// that output or with a colour, and not with another node or with an earlier frame of a simulation.
+    /// A graph's water, color, trees and surface outputs fit only its finished height output. They are therefore drawn
+    /// with that output or with paint, and not with another node or with an earlier frame of a simulation.
     pub(super) fn companion_output(&self, name: &str) -> Option<&Link> {
         let height = self.graph.output("height")?;
         let shows_final_terrain =
-            self.frame == FRAMES && (self.is_color(&self.link) || self.graph.is_same_port(height, &self.link));
-        let has_right_type = |link: &&Link| self.is_color(link) == (name == "color");
+            self.frame == FRAMES && (self.is_paint(&self.link) || self.graph.is_same_port(height, &self.link));
+        let port_type = match name {
+            "color" => PortType::Color,
+            "surface" => PortType::Surface,
+            _ => PortType::Height,
+        };
+        let has_right_type =
+            |link: &&Link| self.graph.port(link).is_ok_and(|port| port.port_type.connects_to(port_type));
         self.graph.output(name).filter(|link| shows_final_terrain && has_right_type(link))
     }
 
-    pub fn is_color(&self, link: &Link) -> bool {
-        self.graph.port(link).is_ok_and(|port| port.port_type == PortType::Color)
+    /// Returns whether an output is a colour or a surface, which is shown on the graph's terrain.
+    pub fn is_paint(&self, link: &Link) -> bool {
+        self.graph.port(link).is_ok_and(|port| matches!(port.port_type, PortType::Color | PortType::Surface))
     }
 
     /// Returns the request for one of the outputs that the scene draws. Only the node that is shown stops at
@@ -73,19 +80,24 @@ impl Subject {
         self.is_draft.then(|| self.graph.world().longer_side_m() / f64::from(DRAFT_CELLS))
     }
 
-    /// Evaluates the first `N` channels of an output on a grid, and leaves them on the back end that computed them. A
-    /// draft is evaluated on its own coarse lattice, and then resampled.
-    pub(super) fn evaluate<const N: usize>(
+    /// Returns the first of [`Self::evaluate_channels`].
+    pub(super) fn evaluate(&self, engine: &Engine, link: &Link, grid: Grid, monitor: &Monitor) -> Result<Plane> {
+        Ok(self.evaluate_channels(engine, link, grid, monitor)?.swap_remove(0))
+    }
+
+    /// Evaluates an output on a grid, and leaves its channels on the back end that computed them. A draft is evaluated
+    /// on its own coarse lattice, and then resampled.
+    pub(super) fn evaluate_channels(
         &self,
         engine: &Engine,
         link: &Link,
         grid: Grid,
         monitor: &Monitor,
-    ) -> Result<[Plane; N]> {
-        let on = |grid| engine.evaluate_resident::<N>(&self.graph, link, &self.request(link, grid, monitor));
+    ) -> Result<Vec<Plane>> {
+        let on = |grid| engine.evaluate_resident_channels(&self.graph, link, &self.request(link, grid, monitor));
         let Some(cell_m) = self.draft_cell_m().filter(|&cell_m| cell_m > grid.cell_m) else { return on(grid) };
         let resampling = Resampling::from_lattice(cell_m, grid);
         let coarse = on(Grid { cell_m, window: resampling.source_window() })?;
-        try_array(|index| resampling.apply(&engine.compute(monitor), &coarse[index]))
+        coarse.iter().map(|plane| resampling.apply(&engine.compute(monitor), plane)).collect()
     }
 }

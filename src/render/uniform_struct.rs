@@ -1,7 +1,7 @@
 //! The `uniform_struct!` macro, which makes both a Rust struct and its WGSL from one declaration, so that their layouts
 //! cannot disagree.
 
-use glam::{IVec2, Mat4, Vec2, Vec3, Vec4};
+use glam::{IVec2, IVec4, Mat4, Vec2, Vec3, Vec4};
 
 /// A type that a field of a uniform struct may have.
 pub(super) trait UniformField: bytemuck::Pod {
@@ -33,8 +33,10 @@ uniform_fields! {
     IVec2: "vec2i" aligned to 8;
     Vec3: "vec3f" aligned to 16;
     Vec4: "vec4f" aligned to 16;
+    IVec4: "vec4i" aligned to 16;
     Mat4: "mat4x4f" aligned to 16;
-    [Vec4; 4]: "array<vec4f, 4>" aligned to 16;
+    [Vec4; 3]: "array<vec4f, 3>" aligned to 16;
+    [Vec4; 16]: "array<vec4f, 16>" aligned to 16;
 }
 
 macro_rules! uniform_struct {

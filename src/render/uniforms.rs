@@ -1,8 +1,9 @@
 //! The structs that the shaders read. A uniform cannot hold a `bool`, so each flag is a number that is 0 or 1.
 
-use glam::{IVec2, Mat4, Vec2, Vec3, Vec4};
+use glam::{IVec2, IVec4, Mat4, Vec2, Vec3, Vec4};
 
 use super::uniform_struct::uniform_struct;
+use crate::node::MAX_LAYERS;
 
 /// The `sea_level_m` of a view without a sea.
 pub(super) const NO_SEA_M: f32 = -1e20;
@@ -42,6 +43,18 @@ uniform_struct! {
 }
 
 uniform_struct! {
+    /// What pack_maps.wgsl needs to know about the planes of one slice.
+    struct PackUniforms {
+        /// For each plane, the index of the block's first sample in its buffer, and the length of a row there.
+        first_index: IVec4,
+        row_length: IVec4,
+        slice: i32,
+        /// The channels after so many are set to 0.
+        planes: i32,
+    }
+}
+
+uniform_struct! {
     /// What is the same for a whole frame. Positions are in metres from the eye, unless their comment says otherwise.
     struct FrameUniforms {
         to_clip: Mat4,
@@ -50,7 +63,12 @@ uniform_struct! {
         to_mirror_clip: Mat4,
         aircraft_transform: Mat4,
         /// For each layer of the ground texture: its u axis in repeats per metre (xy), and the eye's uv (zw).
-        noise_layers: [Vec4; 4],
+        noise_layers: [Vec4; 3],
+        /// For each layer of the surface: its mean albedo (rgb), and how far the graph's color output moves that (a).
+        layer_colors: [Vec4; MAX_LAYERS],
+        /// For each layer of the surface: its first slice among the materials, plus a half if it is rock (x), and the
+        /// repeats in a metre of its close, wide and broad textures (yzw).
+        layer_textures: [Vec4; MAX_LAYERS],
         /// The world's north-west corner (xy) and south-east corner (zw).
         world_bounds_m: Vec4,
         /// The eye's own position in the world.
@@ -110,6 +128,9 @@ uniform_struct! {
         pixel_per_m: f32,
         /// This differs from one sample to the next, from 0 to 1.
         dither_offset: f32,
+        /// The places of these in a block's maps.
+        trees_slice: i32,
+        first_weight_slice: i32,
         cells_per_quad: i32,
         /// A [`crate::graph::Shading`], or [`DRAPED_SHADING`].
         shading: i32,

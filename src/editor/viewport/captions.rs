@@ -84,7 +84,7 @@ fn title(scene: &Scene, session: &Session) -> String {
     let (link, [low, high]) = (&scene.subject.link, scene.field_range);
     let compared = session.result().filter(|result| session.shows_before && result != link);
     let prefix = compared.map(|result| format!("Before {} · ", result.node)).unwrap_or_default();
-    if scene.subject.is_color(link) {
+    if scene.subject.is_paint(link) {
         format!("{prefix}{link}")
     } else if scene.is_draped() {
         format!("{prefix}{link}: from {low:.2} to {high:.2}")

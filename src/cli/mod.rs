@@ -140,11 +140,14 @@ fn say(message: &str) {
 }
 
 fn check(source: &Path) -> Result<()> {
-    let problems = Graph::open(source)?.problems();
+    let graph = Graph::open(source)?;
+    let problems = graph.problems();
+    let warnings: Vec<_> = graph.nodes().flat_map(|node| graph.texture_problems(node)).collect();
+    warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
     if !problems.is_empty() {
         return Err(Error::Graph(problems));
     }
-    say(&format!("{}: no problems", source.display()));
+    say(&format!("{}: no {}problems", source.display(), if warnings.is_empty() { "" } else { "other " }));
     Ok(())
 }
 

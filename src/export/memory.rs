@@ -39,6 +39,8 @@ pub(super) struct MemoryNeeds {
     pub row_bytes: u64,
     /// The memory for simplifying one tile's mesh.
     pub mesh_bytes: u64,
+    /// The memory of the textures of all surfaces.
+    pub texture_bytes: u64,
     pub has_gpu: bool,
 }
 
@@ -63,8 +65,8 @@ impl Memory {
 
     /// Divides the budget, or returns an error that says how much is needed if it is too small.
     pub(super) fn share_out(self, needs: &MemoryNeeds) -> Result<MemoryShares> {
-        let fixed_bytes =
-            PROGRAM_BYTES + u64::from(needs.has_gpu) * DRIVER_BYTES + needs.world_bytes + needs.mesh_bytes;
+        let program_bytes = PROGRAM_BYTES + u64::from(needs.has_gpu) * DRIVER_BYTES;
+        let fixed_bytes = program_bytes + needs.world_bytes + needs.mesh_bytes + needs.texture_bytes;
         let needed_bytes = fixed_bytes + MIN_WORK_BYTES.max(MIN_BANDS_IN_WORK * MIN_BAND_ROWS * needs.row_bytes);
         if self.bytes < needed_bytes {
             return Err(self.too_small(needed_bytes));

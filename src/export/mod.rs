@@ -15,6 +15,7 @@ pub(crate) mod mesh;
 mod products;
 mod raster;
 mod report;
+mod surface;
 mod target;
 
 pub(crate) use build::{Build, BuildScope};

@@ -2,9 +2,11 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::destination::Destination;
 use super::raster::check_range;
+use super::surface::{Surface, SurfaceMap, SurfacePart};
 use crate::field::Grid;
 use crate::formats::{Content, Format, Georeference, Heightmap, ReadOptions};
 use crate::graph::{BuildSettings, Graph, HeightFormat, Link, MapFormat, Target};
@@ -25,6 +27,8 @@ pub(super) struct Product {
     pub range: Option<[f64; 2]>,
     /// Whether this is the build's main product: the height output, or the node that was asked for in its place.
     pub is_the_height: bool,
+    /// What the files hold of a surface. A glTF mesh holds the albedo as its texture.
+    pub surface_map: Option<SurfaceMap>,
     /// The georeference that the world takes from an imported file, and that file's columns and rows.
     imported_place: Option<(Georeference, [u32; 2])>,
 }
@@ -70,6 +74,14 @@ impl Product {
         let height = node.or(graph.output("height"));
         let can_do_without_height = settings.target == Target::None && graph.outputs().next().is_some();
         match (destination, height) {
+            (Destination::File(path), Some(link)) if graph.is_surface(link) => {
+                let albedo = Surface::new(graph, "", link)?.map(SurfacePart::Albedo);
+                Content::for_file(Meaning::Paint, path)?;
+                Ok(vec![Self::of_surface(graph, albedo, path.clone())?])
+            }
+            (Destination::Folder(_), Some(link)) if graph.is_surface(link) => Err(Error::Invalid(format!(
+                "\"{link}\" is a surface, which cannot stand for the height; make it an output of its own"
+            ))),
             (Destination::File(path), Some(link)) => Ok(vec![Self::new(graph, link, path.clone(), settings, true)?]),
             (Destination::Folder(folder), _) if height.is_some() || can_do_without_height => {
                 Self::all_in_folder(graph, height, folder, settings)
@@ -94,7 +106,12 @@ impl Product {
                 let path = folder.join(format!("{name}{suffix}.{}", format.extension()));
                 Self::new(graph, link, path, settings, is_the_height)
             };
-            if port.meaning == Meaning::Weights && settings.target == Target::Unreal {
+            if port.port_type == PortType::Surface {
+                for map in Surface::new(graph, name, link)?.maps(settings.target) {
+                    let path = folder.join(map.file_name());
+                    products.push(Self::of_surface(graph, map, path)?);
+                }
+            } else if port.meaning == Meaning::Weights && settings.target == Target::Unreal {
                 for (channel, suffix) in WEIGHT_SUFFIXES.into_iter().enumerate() {
                     products.push(Self { content: Content::Weight(channel), ..with_suffix(suffix)? });
                 }
@@ -120,20 +137,36 @@ impl Product {
         fixed_range.map(check_range).transpose()?;
         let range = fixed_range.or((port.port_type != PortType::Height).then_some([0.0, 1.0]));
         let imported_place = imported_place(graph, link, format)?;
-        Ok(Self { link: link.clone(), path, format, content, range, is_the_height, imported_place })
+        let surface = graph.output("surface").filter(|surface| format == Format::Glb && graph.is_surface(surface));
+        let surface = surface.map(|surface| Surface::new(graph, "surface", surface)).transpose()?;
+        let surface_map = surface.map(|surface| surface.map(SurfacePart::Albedo));
+        Ok(Self { link: link.clone(), path, format, content, range, is_the_height, surface_map, imported_place })
+    }
+
+    fn of_surface(graph: &Graph, map: SurfaceMap, path: PathBuf) -> Result<Self> {
+        let (link, format) = (map.surface.link.clone(), Format::to_write(&path)?);
+        Ok(Self {
+            imported_place: imported_place(graph, &link, format)?,
+            link,
+            path,
+            format,
+            content: map.content(),
+            range: Some([0.0, 1.0]),
+            is_the_height: false,
+            surface_map: Some(map),
+        })
+    }
+
+    /// Returns the surfaces that `products` hold maps of, each once.
+    pub fn surfaces(products: &[Self]) -> impl Iterator<Item = &Arc<Surface>> {
+        let mut names = HashSet::new();
+        let surfaces = products.iter().filter_map(|product| Some(&product.surface_map.as_ref()?.surface));
+        surfaces.filter(move |surface| names.insert(surface.name.clone()))
     }
 
     /// Returns whether the files hold 16-bit grey levels within a range.
     pub fn has_grey_levels(&self) -> bool {
         self.format.is_integer() && self.content == Content::Values
-    }
-
-    /// Returns the path of the tile at this column and row, such as `height_x3_y0.png`.
-    pub fn tile_path(&self, [x, y]: [u32; 2]) -> PathBuf {
-        let mut name = self.path.file_stem().unwrap_or_default().to_owned();
-        name.push(format!("_x{x}_y{y}."));
-        name.push(self.path.extension().unwrap_or_default());
-        self.path.with_file_name(name)
     }
 
     /// Returns where `grid` lies: on the Earth if an import says so, and otherwise in the world's own metres.
@@ -143,6 +176,14 @@ impl Product {
             None => Georeference::local(graph.world(), grid),
         }
     }
+}
+
+/// Returns the path of the tile of `whole` at this column and row, such as `height_x3_y0.png`.
+pub(super) fn tile_path(whole: &Path, [x, y]: [u32; 2]) -> PathBuf {
+    let mut name = whole.file_stem().unwrap_or_default().to_owned();
+    name.push(format!("_x{x}_y{y}."));
+    name.push(whole.extension().unwrap_or_default());
+    whole.with_file_name(name)
 }
 
 /// Returns the georeference and size of the first georeferenced import upstream of `link`, or else of the height

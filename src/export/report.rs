@@ -7,6 +7,7 @@ use serde_json::{Value as Json, json};
 
 use super::layout::Layout;
 use super::raster::Exported;
+use super::surface::SurfaceReport;
 use crate::{Backend, NodeReport};
 
 /// What one finished file holds.
@@ -91,6 +92,10 @@ pub(crate) struct Report {
     pub layout: Layout,
     /// The height comes first, if it was built.
     pub products: Vec<ProductReport>,
+    /// The layers of each surface, in a build into a folder.
+    pub surfaces: Vec<SurfaceReport>,
+    /// The files of the layers' textures that were written.
+    pub textures: Vec<PathBuf>,
     /// The number of files that an earlier run had finished.
     pub reused_files: usize,
     /// The numbers of the tiles that a check found to be missing or out of date.
@@ -118,10 +123,14 @@ impl Report {
         if self.reused_files > 0 {
             lines.push(format!("{} of those files were already built, and were kept", self.reused_files));
         }
+        if let [first, others @ ..] = &self.textures[..] {
+            lines.push(format!("wrote {} and {} more textures", first.display(), others.len()));
+        }
+        lines.extend(self.surfaces.iter().flat_map(SurfaceReport::lines));
         if let Some((path, Json::Object(settings))) = &self.import {
             lines.push(format!("wrote {}; to import the terrain:", path.display()));
-            // These two are long, and are meant for scripts.
-            let shown = settings.iter().filter(|(name, _)| !["tiles", "ranges"].contains(&name.as_str()));
+            // These are long, and are meant for scripts.
+            let shown = settings.iter().filter(|(name, _)| !["tiles", "ranges", "surfaces"].contains(&name.as_str()));
             lines.extend(shown.map(|(name, value)| format!("  {name}: {}", as_typed_text(value))));
         }
         lines
@@ -130,7 +139,7 @@ impl Report {
     /// Returns the report as `--json` prints it.
     pub fn json(&self) -> Json {
         let product_paths = self.products.iter().flat_map(|product| &product.files).map(|(path, _)| path);
-        let paths = product_paths.chain(self.import.iter().map(|(path, _)| path));
+        let paths = product_paths.chain(&self.textures).chain(self.import.iter().map(|(path, _)| path));
         let mesh = self.products.first().and_then(ProductReport::mesh);
         json!({
             "backend": self.backend.name(),
@@ -144,6 +153,7 @@ impl Report {
             "clipped_samples": self.products.iter().map(ProductReport::clipped_samples).sum::<usize>(),
             "reused_files": self.reused_files,
             "mesh": mesh.map(|mesh| json!({"triangles": mesh.triangles, "error_m": mesh.error_m})),
+            "surfaces": self.surfaces,
             "import": self.import.as_ref().map(|(_, settings)| settings),
             "notes": self.remarks,
         })

@@ -5,6 +5,7 @@ use serde_json::{Value as Json, json};
 use super::layout::Layout;
 use crate::formats::Format;
 use crate::graph::Target;
+use crate::node::NormalConvention;
 
 /// The sides that Epic recommends for a landscape.
 const UNREAL_SIDES: [u32; 7] = [127, 253, 505, 1009, 2017, 4033, 8129];
@@ -37,6 +38,15 @@ impl Target {
             Self::Godot => &[Format::Exr],
             Self::Blender => &[Format::Exr, Format::Glb],
             Self::None => &[],
+        }
+    }
+
+    /// Returns the way in which green must point in the target's normal maps. Without a target, either will do.
+    pub(super) fn normal_convention(self) -> Option<NormalConvention> {
+        match self {
+            Self::None => None,
+            Self::Unreal => Some(NormalConvention::DirectX),
+            Self::Unity | Self::Godot | Self::Blender => Some(NormalConvention::OpenGl),
         }
     }
 

@@ -1,4 +1,4 @@
-//! The formats in which a rendered view is saved, and the encoders for still pictures.
+//! The formats in which a rendered view is saved, and the encoders for still pictures and textures.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -36,6 +36,13 @@ impl Medium {
             _ => Err(Error::file(path, "a picture is written as .png or .jpg, and a video as .mp4 or .mpg")),
         }
     }
+}
+
+/// Writes a square of 8-bit grey or RGB `texels`, with the top row first, to `file` as a PNG.
+pub(crate) fn encode_texture(file: &mut dyn Write, texels: &[u8], side: u32) -> io::Result<()> {
+    let is_grey = texels.len() == (side * side) as usize;
+    let color_type = if is_grey { ExtendedColorType::L8 } else { ExtendedColorType::Rgb8 };
+    image::codecs::png::PngEncoder::new(file).write_image(texels, side, side, color_type).map_err(io::Error::other)
 }
 
 /// Writes `pixels`, which are 8-bit RGB with the top row first, to `file`.

@@ -26,6 +26,8 @@ pub(crate) enum Content {
     Normal,
     /// A splat map, which is the weights of four materials. In 8 bits they sum to 255.
     Weights,
+    /// Four masks that get 8 bits each, and need not sum to anything.
+    PackedMasks,
 }
 
 impl Content {
@@ -51,7 +53,7 @@ impl Content {
         match self {
             Self::Values | Self::CoarseMask | Self::Weight(_) => 1,
             Self::Normal => 3,
-            Self::Paint | Self::Weights => 4,
+            Self::Paint | Self::Weights | Self::PackedMasks => 4,
         }
     }
 }
@@ -118,7 +120,7 @@ impl Raster {
             }
             Content::Weights => bytes.extend(columns.flat_map(|x| weight_bytes(row, x))),
             Content::Weight(channel) => bytes.extend(columns.map(|x| weight_bytes(row, x)[channel])),
-            Content::CoarseMask | Content::Paint | Content::Normal => {
+            Content::CoarseMask | Content::PackedMasks | Content::Paint | Content::Normal => {
                 let channels = &row[..self.content.channels()];
                 bytes.extend(columns.flat_map(|x| channels.iter().map(move |channel| to_byte(channel[x]))));
             }

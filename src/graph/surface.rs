@@ -6,8 +6,9 @@ use petgraph::Direction;
 use petgraph::visit::EdgeRef;
 
 use super::{Graph, GraphNode, Link};
-use crate::node::{ALBEDO_NAME, Input, Layer, MAX_LAYERS, PortType};
-use crate::{Error, Result};
+use crate::material::Appearance;
+use crate::node::{ALBEDO_NAME, Input, Layer, MAX_LAYERS, PortType, TextureFiles};
+use crate::{Error, Problem, Result};
 
 impl Graph {
     /// Returns the layers of the surface that `link` names, from the bottom up. Their files are located, and their
@@ -39,7 +40,7 @@ impl Graph {
     }
 
     /// Returns the layer that `node` lays, if it lays one, with its files located.
-    pub(crate) fn layer_of(&self, node: &GraphNode) -> Option<Layer> {
+    fn layer_of(&self, node: &GraphNode) -> Option<Layer> {
         let mut layer = node.instance()?.layer()?;
         if layer.name.is_empty() {
             layer.name = layer.material.name();
@@ -48,6 +49,14 @@ impl Graph {
             *path = self.locate(&path.to_string_lossy());
         }
         Some(layer)
+    }
+
+    /// Names each of `node`'s texture files that is missing or unreadable. These are not among [`Self::problems`],
+    /// because the layer does without them.
+    pub(crate) fn texture_problems(&self, node: &GraphNode) -> Vec<Problem> {
+        let layer = self.layer_of(node).filter(|layer| !node.is_bypassed && layer.files != TextureFiles::default());
+        let causes = layer.into_iter().flat_map(|layer| Appearance::of(&layer).problems);
+        causes.map(|cause| self.problem(node.line, Some(&node.name), cause)).collect()
     }
 
     pub(crate) fn is_surface(&self, link: &Link) -> bool {

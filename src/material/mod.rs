@@ -11,7 +11,7 @@ mod noise;
 mod picture;
 mod recent;
 mod recipes;
-mod srgb;
+pub(crate) mod srgb;
 mod stamps;
 #[cfg(test)]
 mod tests;

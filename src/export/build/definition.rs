@@ -1,13 +1,13 @@
 //! Says what a build is to write, and checks that before any node is evaluated.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::eval::world_bytes;
 use crate::export::destination::Destination;
 use crate::export::layout::Layout;
 use crate::export::memory::{Memory, MemoryNeeds, MemoryShares};
 use crate::export::mesh;
-use crate::export::products::Product;
+use crate::export::products::{Product, tile_path};
 use crate::formats::{Content, Format};
 use crate::graph::{BuildSettings, Graph, Link, Target};
 use crate::{Error, Result};
@@ -102,24 +102,42 @@ impl Build {
 
         let (height, tile) = (&products[0], layout.tile([0, 0]).window);
         let channels = if products.iter().all(|product| product.content == Content::Values) { 1 } else { 4 };
-        let links = products.iter().map(|product| &product.link).chain(self.mesh_color(height));
+        let surfaces = || Product::surfaces(&products);
+        let channels = surfaces().map(|surface| surface.channels_in_a_band() as u64).fold(channels, u64::max);
+        let links = products.iter().flat_map(|product| self.links(product));
         let needs = MemoryNeeds {
             world_bytes: world_bytes(&self.graph, links, layout.resolution)?,
             row_bytes: u64::from(tile.width) * channels * size_of::<f32>() as u64,
             mesh_bytes: if height.format.is_mesh() { mesh::bytes_for(tile, &self.settings) } else { 0 },
+            texture_bytes: surfaces().map(|surface| surface.texture_bytes()).sum(),
             has_gpu,
         };
         Ok(Preparation { layout, products, shares: self.memory.share_out(&needs)? })
     }
 
-    /// Returns the output to embed in `product` as its texture. Only a glTF mesh has one.
-    pub(super) fn mesh_color(&self, product: &Product) -> Option<&Link> {
-        let is_color = |link: &&Link| self.graph.port(link).is_ok_and(|port| port.port_type.planes() == 4);
-        self.graph.output("color").filter(is_color).filter(|_| product.format == Format::Glb)
+    /// Returns every output that is evaluated for `product`.
+    pub(super) fn links<'a>(&'a self, product: &'a Product) -> impl Iterator<Item = &'a Link> {
+        let surface = product.surface_map.iter().map(|map| &map.surface);
+        let for_the_surface = surface.flat_map(|surface| [&surface.link].into_iter().chain(&surface.color));
+        [&product.link].into_iter().chain(self.mesh_color(product)).chain(for_the_surface)
     }
 
-    /// Returns the path of `product`'s file for the tile at `place`.
-    pub(super) fn file_path(&self, product: &Product, place: [u32; 2]) -> PathBuf {
-        if self.is_tiled { product.tile_path(place) } else { product.path.clone() }
+    /// Returns the output to embed in `product` as its texture. Only a glTF mesh without a surface has one.
+    pub(super) fn mesh_color(&self, product: &Product) -> Option<&Link> {
+        let is_color = |link: &&Link| self.graph.port(link).is_ok_and(|port| port.port_type.planes() == 4);
+        self.graph
+            .output("color")
+            .filter(is_color)
+            .filter(|_| product.format == Format::Glb && product.surface_map.is_none())
+    }
+
+    /// Returns the path of the file for the tile at `place`, given the path without a tile's numbers.
+    pub(super) fn file_path(&self, whole: &Path, place: [u32; 2]) -> PathBuf {
+        if self.is_tiled { tile_path(whole, place) } else { whole.to_owned() }
+    }
+
+    /// Returns the tile whose files the report and `import.json` name.
+    pub(super) fn described_tile(&self) -> [u32; 2] {
+        if let BuildScope::Tile(place) = self.scope { place } else { [0, 0] }
     }
 }

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::path::Path;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -15,6 +16,7 @@ use crate::export::mesh::{self, MeshOptions, SimplifiedMesh};
 use crate::export::products::Product;
 use crate::export::raster::{Exported, write_and_measure};
 use crate::export::report::{FileSummary, MeshSummary};
+use crate::export::surface::{Spool, Surface, SurfaceMap};
 use crate::field::{Field, Grid, Window};
 use crate::formats::{Content, Format, Raster, encode_png};
 use crate::graph::{Link, Target};
@@ -44,6 +46,8 @@ pub(super) struct FileWriter<'a> {
     evaluate_ms: Cell<f64>,
     /// Each node's time, summed over all evaluations.
     nodes: RefCell<Vec<NodeReport>>,
+    /// The tile of a surface that was baked last.
+    spool: RefCell<Option<Rc<Spool>>>,
 }
 
 impl<'a> FileWriter<'a> {
@@ -67,6 +71,7 @@ impl<'a> FileWriter<'a> {
             finished_files: Cell::new(0),
             evaluate_ms: Cell::new(0.0),
             nodes: RefCell::default(),
+            spool: RefCell::default(),
         }
     }
 
@@ -87,7 +92,7 @@ impl<'a> FileWriter<'a> {
         let needs_several_windows = build.is_tiled || whole.window.area() > self.shares.window_samples;
         if needs_several_windows || build.memory.bytes < AMPLE_MEMORY_BYTES {
             // Asking for one sample is enough to run every node that works on the whole world.
-            for link in [&product.link].into_iter().chain(build.mesh_color(product)) {
+            for link in build.links(product) {
                 self.evaluate(link, whole.with(Window::new(0, 0, 1, 1)), NO_PROGRESS)?;
             }
         }
@@ -104,7 +109,10 @@ impl<'a> FileWriter<'a> {
         let (graph, grid) = (&self.build.graph, self.layout.tile(place));
         let color = self.build.mesh_color(product).map(|link| self.engine.key(graph, link)).transpose()?;
         let mesh = product.format.is_mesh().then(|| (self.mesh_options(product), color));
-        let settings = format!("{} {grid:?} {:?} {mesh:?}", self.layout.resolution, self.raster(product, grid));
+        let mut settings = format!("{} {grid:?} {:?} {mesh:?}", self.layout.resolution, self.raster(product, grid));
+        if let Some(map) = &product.surface_map {
+            settings += &map.key(self.engine, graph)?.to_hex();
+        }
         Ok(blake3::keyed_hash(self.engine.key(graph, &product.link)?.as_bytes(), settings.as_bytes()))
     }
 
@@ -119,7 +127,11 @@ impl<'a> FileWriter<'a> {
 
     fn write_raster(&self, product: &Product, grid: Grid, path: &Path) -> Result<Exported> {
         let raster = self.raster(product, grid);
-        let (bands, cpu) = (self.evaluate_bands(&product.link, grid, &raster), Some(self.engine.cpu()));
+        let cpu = Some(self.engine.cpu());
+        if let Some(map) = &product.surface_map {
+            return write_and_measure(path, &raster, self.surface_bands(map, grid, path)?, cpu);
+        }
+        let bands = self.evaluate_bands(&product.link, grid, &raster);
         if product.range.is_some() || !product.format.is_integer() {
             return write_and_measure(path, &raster, bands, cpu);
         }
@@ -135,10 +147,11 @@ impl<'a> FileWriter<'a> {
         let SimplifiedMesh { mut mesh, error_m, range_m } =
             mesh::simplify(&self.engine.compute(self.monitor), &heights, self.mesh_options(product))?;
         drop(heights);
-        if let Some(color) = self.build.mesh_color(product) {
-            let raster = Raster { content: Content::Paint, ..self.raster(product, grid) };
-            let mut bands = self.evaluate_bands(color, grid, &raster);
-            mesh.color_map = Some(encode_png(&raster, &mut bands, self.engine.cpu())?);
+        let (raster, cpu) = (Raster { content: Content::Paint, ..self.raster(product, grid) }, self.engine.cpu());
+        if let Some(albedo) = &product.surface_map {
+            mesh.color_map = Some(encode_png(&raster, &mut self.surface_bands(albedo, grid, path)?, cpu)?);
+        } else if let Some(color) = self.build.mesh_color(product) {
+            mesh.color_map = Some(encode_png(&raster, &mut self.evaluate_bands(color, grid, &raster), cpu)?);
         }
         mesh.write(path, product.format)?;
         Ok(FileSummary {
@@ -195,6 +208,27 @@ impl<'a> FileWriter<'a> {
         windows.into_iter().enumerate().map(move |(index, window)| {
             self.evaluate(link, grid.with(window), [index as f32 / count, (index + 1) as f32 / count])
         })
+    }
+
+    /// Returns the bands of `map` on `grid`. The surface is baked for the first of its files, which is `path`.
+    fn surface_bands(&self, map: &SurfaceMap, grid: Grid, path: &Path) -> Result<impl Iterator<Item = Result<Field>>> {
+        let kept = self.spool.take().filter(|spool| spool.holds(&map.surface, grid));
+        let spool = kept.map_or_else(|| self.bake(&map.surface, grid, path).map(Rc::new), Ok)?;
+        self.spool.replace(Some(Rc::clone(&spool)));
+        let windows = bands::cut(grid.window, map.content().channels(), self.shares.band_bytes);
+        Ok(windows.into_iter().map(move |band| self.monitor.check_cancelled().and_then(|()| spool.read(map, band))))
+    }
+
+    fn bake(&self, surface: &Arc<Surface>, grid: Grid, path: &Path) -> Result<Spool> {
+        let windows = bands::cut(grid.window, surface.channels_in_a_band(), self.shares.band_bytes);
+        let count = windows.len() as f32;
+        let bands = windows.into_iter().enumerate().map(|(index, window)| {
+            let [start, middle, end] = [0.0, 0.5, 1.0].map(|share| (index as f32 + share) / count);
+            let weights = self.evaluate(&surface.link, grid.with(window), [start, middle])?;
+            let color = surface.color.as_ref().map(|color| self.evaluate(color, grid.with(window), [middle, end]));
+            surface.bake(&self.engine.compute(self.monitor), &weights, color.transpose()?.as_ref())
+        });
+        Spool::fill(surface, grid, path, bands)
     }
 
     /// Evaluates `link` on `grid`. `progress` says how far through the current file that starts and ends, from 0 to 1.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::{Value as Json, json};
 
-use super::definition::{Build, BuildScope};
+use super::definition::Build;
 use crate::Result;
 use crate::export::json_file::write_json;
 use crate::export::products::Product;
@@ -17,11 +17,12 @@ pub(super) fn write_import_json(build: &Build, height: &Product, report: &Report
     let (target, layout) = (build.settings.target, &report.layout);
     let range_m = height.range.filter(|_| build.is_tiled).or(report.products[0].range());
     let Some(range_m) = range_m.filter(|_| target != Target::None) else { return Ok(None) };
-    let file = |place| json!({"file": build.file_path(height, place).file_name().map(|name| name.to_string_lossy())});
+    let file =
+        |place| json!({"file": build.file_path(&height.path, place).file_name().map(|name| name.to_string_lossy())});
     let placement = |place| target.placement(layout, place, height.format, range_m);
 
     // The top level describes one tile, and "tiles" lists them all.
-    let described_tile = if let BuildScope::Tile(place) = build.scope { place } else { [0, 0] };
+    let described_tile = build.described_tile();
     let mut settings = merged([
         json!({"target": target.to_value().text()}),
         file(described_tile),
@@ -30,6 +31,9 @@ pub(super) fn write_import_json(build: &Build, height: &Product, report: &Report
         placement(described_tile),
         json!({"ranges": report.ranges()}),
     ]);
+    if !report.surfaces.is_empty() {
+        settings["surfaces"] = json!(report.surfaces);
+    }
     if build.is_tiled {
         let tile = |place| merged([json!({"tile": place}), file(place), placement(place)]);
         settings["tiles"] = layout.places().map(tile).collect();

@@ -1,6 +1,6 @@
 //! Runs a build: goes through its tiles and products, and writes each file that an earlier run has not finished.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -15,7 +15,9 @@ use crate::export::layout::Layout;
 use crate::export::manifest::{Manifest, work_folder};
 use crate::export::products::Product;
 use crate::export::report::{ProductReport, Report};
-use crate::formats::remove_leftovers;
+use crate::export::surface::{SurfaceMap, SurfaceReport, texture_paths, write_textures};
+use crate::formats::{folder_of, remove_leftovers};
+use crate::graph::Target;
 use crate::{Engine, Error, Monitor, Result};
 
 /// What became of the files in a build's scope. The fields go into the [`Report`].
@@ -47,9 +49,10 @@ impl Build {
         let Preparation { layout, mut products, shares } = self.prepare(engine.gpu().is_some())?;
         let paths: Vec<PathBuf> = self
             .tiles_in_scope(&layout)
-            .flat_map(|(_, place)| products.iter().map(move |product| self.file_path(product, place)))
+            .flat_map(|(_, place)| products.iter().map(move |product| self.file_path(&product.path, place)))
             .collect();
-        self.make_ready_for(&paths)?;
+        let textures = self.texture_paths(&products);
+        self.make_ready_for(&paths, &textures)?;
         if self.memory.is_for_the_process {
             engine.set_cache_bytes(shares.cache_bytes);
         }
@@ -68,6 +71,8 @@ impl Build {
             backend: engine.backend(),
             layout,
             products: product_reports,
+            surfaces: self.surface_reports(&products),
+            textures: Vec::new(),
             reused_files,
             missing_tiles,
             evaluate_ms,
@@ -79,6 +84,11 @@ impl Build {
         let has_all_tiles =
             matches!(self.scope, BuildScope::All | BuildScope::Check) && report.missing_tiles.is_empty();
         if has_all_tiles || matches!(self.scope, BuildScope::Tile(_)) {
+            if let Some(normals) = self.settings.target.normal_convention().filter(|_| !textures.is_empty()) {
+                let folder = self.destination.folder();
+                Product::surfaces(&products).try_for_each(|surface| write_textures(surface, folder, normals))?;
+                report.textures = textures;
+            }
             report.import = write_import_json(self, &products[0], &report)?;
         }
         if has_all_tiles && self.is_tiled {
@@ -94,12 +104,28 @@ impl Build {
         (0..).zip(layout.places()).filter(move |&(number, place)| scope.includes(number, place))
     }
 
-    /// Makes the folder, checks that `paths` can be written, and removes what a killed run left of them.
-    fn make_ready_for(&self, paths: &[PathBuf]) -> Result<()> {
+    /// Returns the layers' textures that this process is to write. Of several that build tiles, only one writes them.
+    fn texture_paths(&self, products: &[Product]) -> Vec<PathBuf> {
+        let is_due = matches!(self.scope, BuildScope::All | BuildScope::Check | BuildScope::Tile([0, 0]));
+        let surfaces = Product::surfaces(products).filter(|_| is_due && self.settings.target != Target::None);
+        surfaces.flat_map(|surface| texture_paths(surface, self.destination.folder())).collect()
+    }
+
+    fn surface_reports(&self, products: &[Product]) -> Vec<SurfaceReport> {
+        let file_of = |map: &SurfaceMap| {
+            self.file_path(Path::new(&map.file_name()), self.described_tile()).to_string_lossy().into_owned()
+        };
+        let surfaces = Product::surfaces(products).filter(|_| matches!(self.destination, Destination::Folder(_)));
+        surfaces.map(|surface| SurfaceReport::new(surface, self.settings.target, file_of)).collect()
+    }
+
+    /// Makes the folders, checks that all the files can be written, and removes what a killed run left of `paths`.
+    fn make_ready_for(&self, paths: &[PathBuf], textures: &[PathBuf]) -> Result<()> {
         if let Destination::Folder(folder) = &self.destination {
             make_folder(folder)?;
         }
-        paths.iter().try_for_each(|path| check_destination(&self.graph, path))?;
+        textures.iter().try_for_each(|path| make_folder(folder_of(path)))?;
+        paths.iter().chain(textures).try_for_each(|path| check_destination(&self.graph, path))?;
         if self.is_tiled {
             remove_leftovers(paths);
         }
@@ -128,7 +154,7 @@ impl Build {
         for (number, place) in self.tiles_in_scope(layout) {
             for (product, report) in products.iter().zip(&mut tally.products) {
                 monitor.check_cancelled()?;
-                let path = self.file_path(product, place);
+                let path = self.file_path(&product.path, place);
                 // Only tiles are recorded in the manifest.
                 let key = self.is_tiled.then(|| writer.resume_key(product, place)).transpose()?;
                 let summary = match key.and_then(|key| manifest.look_up(&path, key)) {

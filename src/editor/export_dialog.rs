@@ -17,7 +17,7 @@ use crate::export::{Build, Destination, Layout};
 use crate::formats::Format;
 use crate::graph::{BuildSettings, Target};
 use crate::node::{ParamValue, Value};
-use crate::{Edit, Link, MAX_RESOLUTION};
+use crate::{Edit, Graph, Link, MAX_RESOLUTION};
 
 /// The resolutions that have a button. Each is moved to the nearest one that the target and the tiles allow.
 const COMMON_RESOLUTIONS: [u32; 5] = [513, 1025, 2049, 4097, 8193];
@@ -51,6 +51,13 @@ fn set_build_setting(session: &mut Session, setting: &str, value: Value) {
     session.edit([Edit::SetBuild { setting: setting.into(), value }]);
 }
 
+/// Says where an output comes from and, for a surface, which layers it has.
+fn describe_output(graph: &Graph, name: &str, link: &Link) -> String {
+    let layers: Vec<String> = graph.surface_layers(link).into_iter().flatten().map(|layer| layer.name).collect();
+    let maps = if layers.is_empty() { String::new() } else { format!(" (albedo; weights of {})", layers.join(", ")) };
+    format!("{name} from {link}{maps}")
+}
+
 /// Warns if the viewport shows a terrain that comes after the height output, and offers to make it that output.
 fn offer_later_height(ui: &mut Ui, session: &mut Session) {
     let graph = session.graph();
@@ -75,16 +82,18 @@ fn offer_later_height(ui: &mut Ui, session: &mut Session) {
 impl ExportDialog {
     /// Opens the window, and suggests a path that starts with `stem`.
     ///
-    /// It offers every output if the graph is set up for an engine or for tiles. Otherwise it offers what the viewport
-    /// shows or, if that feeds the height output, the height output.
+    /// It offers every output if the graph is set up for an engine or for tiles, or if a surface is shown, which takes
+    /// several files. Otherwise it offers what the viewport shows or, if that feeds the height output, the height output.
     pub fn open(&mut self, session: &Session, stem: PathBuf) {
         let (graph, shown, settings) = (session.graph(), session.previewed(), session.graph().build_settings());
         let height = graph.output("height").filter(|link| Some(*link) != shown.as_ref());
         let upstream = height.and_then(|link| graph.upstream(&link.node).ok()).unwrap_or_default();
+        let shows_a_surface = shown.as_ref().is_some_and(|link| graph.is_surface(link));
         let feeds_the_height =
             shown.is_some_and(|link| link.port.is_none() && upstream.iter().any(|node| node.name == link.node));
         self.contents = match () {
             () if settings.target != Target::None || settings.tiles() != [1, 1] => ExportContents::AllOutputs,
+            () if shows_a_surface => ExportContents::AllOutputs,
             () if feeds_the_height => ExportContents::Output("height".into()),
             () => ExportContents::Shown,
         };
@@ -180,10 +189,12 @@ impl ExportDialog {
         ui.radio_value(&mut self.contents, ExportContents::AllOutputs, "Every output, into a folder")
             .marked("export everything");
         if self.writes_a_folder() {
-            let outputs: Vec<String> =
-                session.graph().outputs().map(|(name, link)| format!("{name} from {link}")).collect();
+            let graph = session.graph();
+            let outputs: Vec<String> = graph.outputs().map(|(name, link)| describe_output(graph, name, link)).collect();
             ui.label(egui::RichText::new(outputs.join(", ")).size(11.0));
             offer_later_height(ui, session);
+        } else if self.link(session).is_some_and(|link| session.graph().is_surface(&link)) {
+            ui.colored_label(theme::NOTICE, "One file holds only the baked albedo. A folder gets the weights too.");
         }
         ui.horizontal(|ui| {
             ui.label("Engine");

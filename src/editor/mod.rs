@@ -16,6 +16,7 @@ mod handover;
 mod inspector;
 mod job;
 mod landmarks;
+mod layer_widgets;
 mod param_widgets;
 mod recovery;
 mod search;

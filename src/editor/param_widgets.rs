@@ -6,9 +6,9 @@ use eframe::egui::{self, DragValue, Slider, Ui};
 
 use super::landmarks::Marked;
 use super::text_field::entered_text;
-use super::{curve_editor, gradient_editor};
+use super::{curve_editor, gradient_editor, layer_widgets};
 use crate::World;
-use crate::node::{Color, Gradient, Limits, Param, ParamType, ParamValue, Value};
+use crate::node::{Color, Gradient, Limits, Param, ParamType, ParamValue, Role, Value};
 
 pub const NUMBER_WIDTH: f32 = 78.0;
 
@@ -52,16 +52,26 @@ pub fn show(ui: &mut Ui, param: &Param, value: &Value, world: World) -> Option<P
     // An invalid value from a file is listed as a problem. Its widget needs a valid one to start from.
     let value = if matches!(value, Value::Raw(_)) { &reset_value } else { value };
     let set = |value: Option<Value>| value.map(ParamChange::Set);
+    let is_a_layers_look = param.role == Some(Role::Appearance);
     change.or(match param.param_type {
+        ParamType::Choice(choices) if is_a_layers_look => {
+            set(layer_widgets::material(ui, param.name, choices, value.text()?).map(Value::from))
+        }
+        ParamType::Color if is_a_layers_look => {
+            set(layer_widgets::tint(ui, param.name, Color::from_value(value)?).map(|tint| tint.to_value()))
+        }
         ParamType::Float | ParamType::Integer | ParamType::Seed => {
             set(number(ui, param, value.number()?).map(Value::from))
         }
         ParamType::Choice(choices) => {
             set(choice(ui, param.name, choices, value.text()?, ui.available_width()).map(Value::from))
         }
-        ParamType::Range => set(pair(ui, param.name, ["low ", "high "], value.pair()?, param.limits?).map(Value::from)),
+        ParamType::Range => {
+            set(pair(ui, param.name, ["low ", "high "], &suffix(param), value.pair()?, param.limits?).map(Value::from))
+        }
         ParamType::Position => {
-            set(pair(ui, param.name, ["east ", "south "], value.pair()?, param.limits?).map(Value::from))
+            set(pair(ui, param.name, ["east ", "south "], &suffix(param), value.pair()?, param.limits?)
+                .map(Value::from))
         }
         ParamType::Curve => set(curve_editor::show(ui, value.pairs()?).map(|points| points.as_slice().into())),
         ParamType::Color => {
@@ -101,6 +111,11 @@ pub fn number_box(
     (value != before).then_some(if is_nan.get() { f64::NAN } else { value })
 }
 
+/// Returns the unit as it follows a number.
+fn suffix(param: &Param) -> String {
+    param.unit.map(|unit| if unit == "degrees" { "°".into() } else { format!(" {unit}") }).unwrap_or_default()
+}
+
 /// Shows a slider and a number box or, for a seed, a number box and a dice button.
 fn number(ui: &mut Ui, param: &Param, before: f64) -> Option<f64> {
     let (limits, mut value) = (param.limits?, before);
@@ -123,9 +138,8 @@ fn number(ui: &mut Ui, param: &Param, before: f64) -> Option<f64> {
             _ if limits.logarithmic => value.max(low) / 100.0,
             _ => (high - low) / 300.0,
         };
-        let unit = param.unit.map(|unit| if unit == "degrees" { "°".into() } else { format!(" {unit}") });
         let typed = number_box(ui, &format!("number {}", param.name), value, limits.hard, NUMBER_WIDTH, |field| {
-            let field = field.speed(speed).suffix(unit.unwrap_or_default());
+            let field = field.speed(speed).suffix(suffix(param));
             if is_whole { field.fixed_decimals(0) } else { field }
         });
         let rolled = (param.param_type == ParamType::Seed).then(|| dice_button(ui, param.name, value)).flatten();
@@ -154,8 +168,15 @@ pub fn choice(ui: &mut Ui, name: &str, choices: &[&'static str], current: &str, 
     shown.inner.flatten()
 }
 
-/// Shows two lengths in metres side by side, and returns both if either changed.
-pub fn pair(ui: &mut Ui, name: &str, prefixes: [&str; 2], before: [f64; 2], limits: Limits) -> Option<[f64; 2]> {
+/// Shows two numbers side by side, and returns both if either changed.
+pub fn pair(
+    ui: &mut Ui,
+    name: &str,
+    prefixes: [&str; 2],
+    suffix: &str,
+    before: [f64; 2],
+    limits: Limits,
+) -> Option<[f64; 2]> {
     let mut values = before;
     let width = (ui.available_width() - ui.spacing().item_spacing.x) / 2.0;
     let speed = (limits.slider[1] - limits.slider[0]) / 600.0;
@@ -163,7 +184,7 @@ pub fn pair(ui: &mut Ui, name: &str, prefixes: [&str; 2], before: [f64; 2], limi
         for (value, prefix) in values.iter_mut().zip(prefixes) {
             let name = format!("{prefix}{name}");
             *value = number_box(ui, &name, *value, limits.hard, width, |field| {
-                field.speed(speed).prefix(prefix).suffix(" m")
+                field.speed(speed).prefix(prefix).suffix(suffix)
             })
             .unwrap_or(*value);
         }

@@ -160,7 +160,9 @@ impl Session {
     /// What is wrong with a node, or with `None` the graph as a whole.
     pub fn troubles(&self, node: Option<&str>) -> Vec<&str> {
         let problems = self.problems.get(&node.map(str::to_owned)).into_iter().flatten();
-        let failure = node.and_then(|node| self.failures.get(node));
+        // A bypassed bottom layer has nothing to show, but nothing is wrong with it.
+        let is_at_work = |name: &&str| self.graph().node(name).is_ok_and(|node| !node.is_bypassed);
+        let failure = node.filter(is_at_work).and_then(|node| self.failures.get(node));
         problems.map(|problem| &problem.cause).chain(failure).map(String::as_str).collect()
     }
 

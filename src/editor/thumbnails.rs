@@ -11,10 +11,12 @@ use std::thread::JoinHandle;
 use eframe::egui::{self, Color32, ColorImage, TextureHandle};
 use glam::Vec3;
 
+use super::layer_widgets::albedo_color;
 use super::session::Session;
 use crate::error::guarded;
 use crate::eval::identity;
 use crate::material::Appearance;
+use crate::node::{Input, Layer};
 use crate::{Engine, Error, Field, Graph, Link, Monitor, Request, Result};
 
 const RESOLUTION: u32 = 97;
@@ -34,6 +36,8 @@ pub struct Thumbnail {
     pub slowest_ms: Option<f64>,
     /// The assumptions that the node had to make.
     pub remarks: Vec<String>,
+    /// What the node was given but does without. Its card shows these.
+    pub warnings: Vec<String>,
 }
 
 /// What a pass reports about one output.
@@ -179,18 +183,16 @@ fn make_thumbnail(
     let is_terrain = graph.port(link)?.is_terrain() && !crate::render::looks_like_mask(range);
     let normalized = |sample: f32| (sample - low) / (high - low).max(1e-20);
     let mut histogram = [0; HISTOGRAM_BINS];
-    // A colour's fourth channel, its alpha, is left out.
-    for &sample in field.samples().iter().take(3 * field.grid().window.area()) {
+    let (is_surface, area) = (graph.is_surface(link), field.grid().window.area());
+    // Of a surface only the top layer is counted, and a colour's fourth channel, its alpha, is left out.
+    let skipped = if is_surface { field.samples().len() - area } else { 0 };
+    for &sample in field.samples().iter().skip(skipped).take(3 * area) {
         histogram[((normalized(sample) * HISTOGRAM_BINS as f32) as usize).min(HISTOGRAM_BINS - 1)] += 1;
     }
-    let layers = if graph.is_surface(link) { graph.surface_layers(link)? } else { Vec::new() };
-    let mut appearances: Vec<Appearance> = layers.iter().map(Appearance::of).collect();
-    let image = if layers.is_empty() { shaded(&field, is_terrain, normalized) } else { layered(&field, &appearances) };
+    let image =
+        if is_surface { layered(&field, &graph.surface_layers(link)?) } else { shaded(&field, is_terrain, normalized) };
     let record = engine.run_records(graph, link).pop().filter(|(node, _)| *node == link.node);
     let (slowest_ms, remarks) = record.map(|(_, record)| (record.slowest.as_secs_f64() * 1e3, record.remarks)).unzip();
-    // The top layer is the node's own, unless the node is bypassed.
-    let is_bypassed = graph.node(&link.node)?.is_bypassed;
-    let file_problems = appearances.pop().filter(|_| !is_bypassed).map(|appearance| appearance.problems);
     Ok(Thumbnail {
         identity,
         image: Arc::new(image),
@@ -199,17 +201,28 @@ fn make_thumbnail(
         is_terrain,
         histogram,
         slowest_ms,
-        remarks: file_problems.or(remarks).unwrap_or_default(),
+        remarks: remarks.unwrap_or_default(),
+        warnings: if is_surface { layer_warnings(graph, link)? } else { Vec::new() },
     })
 }
 
+fn layer_warnings(graph: &Graph, link: &Link) -> Result<Vec<String>> {
+    let node = graph.node(&link.node)?;
+    let mut warnings: Vec<String> = graph.texture_problems(node).into_iter().map(|problem| problem.cause).collect();
+    let is_the_bottom = graph.layer_nodes(link)?[0].name == node.name;
+    if is_the_bottom && graph.inputs(node).iter().any(|input| input.name == Input::MASK.name) {
+        warnings.push("the bottom layer ignores its mask; wire another layer under it".into());
+    }
+    Ok(warnings)
+}
+
 /// Draws a surface in the mean colours of its layers.
-fn layered(weights: &Field, appearances: &[Appearance]) -> ColorImage {
+fn layered(weights: &Field, layers: &[Layer]) -> ColorImage {
+    let albedos: Vec<Vec3> = layers.iter().map(|layer| Appearance::of(layer).albedo).collect();
     let window = weights.grid().window;
     let pixel = |index: usize| {
         let weights = weights.samples()[index..].iter().step_by(window.area());
-        let albedo: Vec3 = weights.zip(appearances).map(|(&weight, appearance)| weight * appearance.albedo).sum();
-        Color32::from(egui::Rgba::from_rgb(albedo.x, albedo.y, albedo.z))
+        albedo_color(weights.zip(&albedos).map(|(&weight, albedo)| weight * albedo).sum())
     };
     ColorImage {
         size: [window.width as usize, window.height as usize],

@@ -80,6 +80,9 @@ impl Editor {
                 save("Capture to", capture_dialog::FORMATS.map(|(extension, _)| extension).to_vec(), "_view.png")
             }
             Action::BrowseExport => save("Export to", Format::extensions(Format::is_written), "_height.png"),
+            Action::Browse { node, .. } if self.session.graph().is_surface(&node.as_str().into()) => {
+                open("Choose a texture", vec!["png", "jpg", "jpeg"])
+            }
             Action::Browse { .. } => open("Choose a heightmap", heightmaps),
             _ => open("Open a graph or a heightmap", [graphs, heightmaps].concat()),
         }

@@ -10,7 +10,7 @@ use crate::editor::search::{Search, SearchEntry, SearchOutcome};
 use crate::editor::session::Session;
 use crate::editor::settings::Folders;
 use crate::editor::theme;
-use crate::node::Kind;
+use crate::node::{Input, Kind, Meaning};
 use crate::{Edit, Graph, Link, nodes};
 
 /// What an entry of the search adds.
@@ -74,6 +74,20 @@ fn wire_from_selection(session: &Session, kind: &Kind) -> Option<DroppedWire> {
     let main_input = kind.inputs.first().filter(|input| !input.optional)?;
     let wire = DroppedWire::From(session.selected_port()?);
     (wire.port_on(session.graph(), kind) == Some(main_input.name)).then_some(wire)
+}
+
+/// Adds a layer to the graph's surface. It takes the dropped wire, or else the selection if that is a layer or a mask.
+fn add_layer(session: &mut Session, kind: &Kind, at: [f32; 2], wire: Option<DroppedWire>) {
+    let graph = session.graph();
+    let is_usable =
+        |link: &Link| graph.port(link).is_ok_and(|port| matches!(port.meaning, Meaning::Surface | Meaning::Measure));
+    let source = match wire {
+        Some(DroppedWire::From(link)) => Some(link),
+        _ => session.selected_port().filter(is_usable),
+    };
+    if let Some(layer) = session.add_node(kind.name, at) {
+        session.edit(session.graph().stacking_edits(&layer, source));
+    }
 }
 
 impl Canvas {
@@ -143,6 +157,12 @@ impl Canvas {
                 return;
             }
             SearchOutcome::Dismissed => None,
+            SearchOutcome::Chosen(Addition::Kind(kind))
+                if kind.inputs.contains(&Input::UNDER) && !matches!(wire, Some(DroppedWire::To(_))) =>
+            {
+                add_layer(session, kind, at, wire.take());
+                None
+            }
             SearchOutcome::Chosen(Addition::Kind(kind)) => {
                 wire = wire.or_else(|| wire_from_selection(session, kind));
                 session.add_node(kind.name, at)

@@ -56,6 +56,9 @@ impl Card {
             ),
             Err(_) => (format!("group of {}", nodes.len()), theme::GROUP),
         };
+        let warnings = nodes.iter().filter_map(|node| thumbnails.of(node)).flat_map(|(own, _)| &own.warnings);
+        let messages = (problems.iter().map(|&cause| (cause.to_owned(), theme::PROBLEM)))
+            .chain(warnings.map(|warning| (warning.clone(), theme::NOTICE)));
         Self {
             name: item.to_owned(),
             color: if !problems.is_empty() {
@@ -72,7 +75,7 @@ impl Card {
                 (state.to_owned(), state_color),
                 (time.unwrap_or_default(), theme::DIM_TEXT),
             ],
-            messages: problems.iter().take(3).map(|&cause| (cause.to_owned(), theme::PROBLEM)).collect(),
+            messages: messages.take(3).collect(),
         }
     }
 

@@ -81,7 +81,7 @@ fn world(ui: &mut Ui, session: &mut Session, preview_resolution: &mut Option<u32
     ui.horizontal(|ui| {
         ui.label("World").on_hover_text("The size of the world, from west to east and from north to south");
         world.size_m =
-            param_widgets::pair(ui, "size", ["east ", "south "], world.size_m, limits).unwrap_or(world.size_m);
+            param_widgets::pair(ui, "size", ["east ", "south "], " m", world.size_m, limits).unwrap_or(world.size_m);
     });
     ui.horizontal(|ui| {
         ui.label("Seed").on_hover_text("Changes every random node at once");

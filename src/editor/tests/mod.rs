@@ -5,6 +5,7 @@ mod files;
 mod groups;
 mod history;
 mod inspector;
+mod layers;
 mod new_nodes;
 mod random;
 mod sketch;

@@ -21,6 +21,7 @@ mod meshes;
 mod rasters;
 mod released;
 mod shell;
+mod surfaces;
 #[cfg(all(target_os = "linux", feature = "editor"))]
 mod window;
 

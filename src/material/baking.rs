@@ -56,7 +56,8 @@ fn shuffled(texels: &[[u8; 4]], side: usize, place: DVec2) -> Vec3 {
     let choice = (lerp(row(0), row(1), smooth_ramp(down)) + 1.0) * 0.5 * COPIES;
     let copy = |number: i32| {
         let shift = [0, 1].map(|axis| f64::from(signed_unit(hash(2, number, axis))));
-        bilinear(texels, side, place + DVec2::from(shift))
+        // Mirroring some copies disguises their features, and keeps the direction of any stripes.
+        bilinear(texels, side, place * DVec2::from(shift).signum() + DVec2::from(shift))
     };
     // Most places show one copy alone, which keeps it sharp.
     let first = choice as i32;

@@ -30,14 +30,14 @@ pub(super) fn scree_close(dice: &mut Dice) -> Texture {
     let mut ground = Canvas::flat(paint(0.16, 0.145, 0.125, 0.95));
     let coarseness = noise(dice, 5, 2, 0.6);
     for radius in sizes(10_000, 2.2, 27.0) {
-        let (centre, paint) = (gap_in(&ground, dice), one_of(dice, &STONES, 0.3));
+        let (centre, paint) = (gap_in(&ground, dice), one_of(dice, &STONES, 0.38));
         let radius = radius * (0.8 + 0.45 * ramp(coarseness.at(centre), -1.2, 1.2));
         let (outline, foot) = (Oval::tumbled(dice, centre, radius), dice.between(0.0, 3.0));
         ground.stone(dice, outline, foot, paint);
     }
     ground.fray(dice, 0.5);
     roughen(&mut ground, dice, 0.12, 0.25);
-    ground.finish(3.3, 0.8, 0.75)
+    ground.finish(3.9, 0.8, 0.9)
 }
 
 pub(super) fn scree_wide(dice: &mut Dice) -> Texture {
@@ -47,7 +47,7 @@ pub(super) fn scree_wide(dice: &mut Dice) -> Texture {
     roughen(&mut ground, dice, 0.15, 0.3);
     strew(&mut ground, dice, &stripes, 22_000, [1.25, 10.0], &STONES);
     ground.tone(|i| (0.12 * age[i] - 0.02 * stripes[i], 0.014 * (age[i] - stripes[i])));
-    ground.finish(47.0, 0.7, 0.7)
+    ground.finish(47.0, 0.55, 0.6)
 }
 
 pub(super) fn gravel_close(dice: &mut Dice) -> Texture {

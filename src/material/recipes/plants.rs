@@ -34,7 +34,7 @@ pub(super) fn grass_close(dice: &mut Dice) -> Texture {
     }
     scatter_stalks(&mut ground, dice, 520, 22.0, 5.5, &STRAWS);
     ground.tone(|i| (-0.06 * lushness[i], -0.03 * lushness[i]));
-    ground.finish(2.4, 0.45, 0.75)
+    ground.finish(3.1, 0.45, 0.7)
 }
 
 pub(super) fn grass_wide(dice: &mut Dice) -> Texture {
@@ -57,19 +57,19 @@ pub(super) fn grass_wide(dice: &mut Dice) -> Texture {
             ground.spot(Oval::along(Vec2::X, centre, 0.9, 1.0), 0.0, petals, 0.6);
         }
     }
-    roughen(&mut ground, dice, 0.14, 0.26);
-    ground.finish(45.0, 0.7, 0.6)
+    roughen(&mut ground, dice, 0.11, 0.22);
+    ground.finish(45.0, 0.45, 0.3)
 }
 
 pub(super) fn dry_grass_close(dice: &mut Dice) -> Texture {
-    let mut ground = Canvas::flat(paint(0.15, 0.11, 0.06, 0.95));
+    let mut ground = Canvas::flat(paint(0.18, 0.135, 0.068, 0.95));
     let lushness = noise(dice, 6, 3, 0.7);
     roughen(&mut ground, dice, 0.15, 0.2);
     scatter_stalks(&mut ground, dice, 4500, 16.0, 0.8, &[toned(HAY, -0.15, 0.0), STRAWS[3]]);
     let paints = [HAY, HAY, STRAWS[2], STRAWS[2], STRAWS[3], paint(0.17, 0.175, 0.065, 0.75)];
-    grow_tufts(&mut ground, dice, &lushness, 1300, [8.0, 27.0], &paints);
+    grow_tufts(&mut ground, dice, &lushness, 1700, [8.0, 25.0], &paints);
     scatter_stalks(&mut ground, dice, 300, 30.0, 5.0, &[paint(0.42, 0.36, 0.19, 0.7)]);
-    ground.finish(2.7, 0.45, 0.55)
+    ground.finish(3.3, 0.45, 0.55)
 }
 
 pub(super) fn dry_grass_wide(dice: &mut Dice) -> Texture {
@@ -83,8 +83,8 @@ pub(super) fn dry_grass_wide(dice: &mut Dice) -> Texture {
     tussocks(&mut ground, dice, &damp, 500, [2.0, 6.5], &[paint(0.075, 0.075, 0.035, 0.9)]);
     ground.tone(|i| (0.06 * (wear[i] - rank[i] - damp[i]), -0.015 * damp[i]));
     ground.fray(dice, 1.1);
-    roughen(&mut ground, dice, 0.13, 0.26);
-    ground.finish(49.0, 0.7, 0.6)
+    roughen(&mut ground, dice, 0.11, 0.22);
+    ground.finish(49.0, 0.5, 0.35)
 }
 
 pub(super) fn forest_floor_close(dice: &mut Dice) -> Texture {
@@ -151,7 +151,7 @@ pub(super) fn forest_floor_wide(dice: &mut Dice) -> Texture {
     tussocks(&mut ground, dice, &shrubs, 7000, [1.5, 7.0], &[green, paint(0.04, 0.045, 0.019, 0.8)]);
     ground.tone(|i| (0.08 * (mounds[i] - shrubs[i]), 0.0));
     roughen(&mut ground, dice, 0.19, 0.3);
-    ground.finish(42.0, 0.8, 0.6)
+    ground.finish(42.0, 0.6, 0.4)
 }
 
 /// Drops single stalks that lie any way round, up to the given length and height.
@@ -166,19 +166,20 @@ fn scatter_stalks(ground: &mut Canvas, dice: &mut Dice, count: usize, length: f3
 /// Grows tufts of blades with the shortest and longest `lengths`. They are longer where the noise `lushness` is high.
 fn grow_tufts(ground: &mut Canvas, dice: &mut Dice, lushness: &Map, count: usize, lengths: [f32; 2], paints: &[Paint]) {
     for length in sizes(count, lengths[0], lengths[1]) {
-        let (centre, tuft, lean) = (dice.place(), one_of(dice, paints, 0.18), dice.in_disc() * 0.7);
+        let (centre, tuft, lean) = (dice.place(), one_of(dice, paints, 0.32), dice.in_disc() * 0.7);
         let length = length * (0.8 + 0.6 * ramp(lushness.at(centre), -1.5, 1.5));
-        for _ in 0..(length * length * 0.07) as usize + 2 {
+        for _ in 0..(length * length * 0.05) as usize + 2 {
             let way = dice.in_disc();
             let (root, reach) = (centre + (way + dice.in_disc()) * 0.25 * length, (way + lean) * length * 1.3);
             let heights = [0.1 * length, length * dice.between(0.15, 0.4)];
-            let paint = one_of(dice, &[tuft], 0.35);
-            ground.stalk(&Stalk { root, reach, bend: 0.13 * dice.signed(), width: 1.1, heights, paint });
+            let paint = one_of(dice, &[tuft], 0.45);
+            ground.stalk(&Stalk { root, reach, bend: 0.13 * dice.signed(), width: 1.5, heights, paint });
         }
     }
     // Light does not reach down between the tufts. This keeps them apart where single blades are too small to see.
-    let stature = ground.height.blurred(3).standardized();
-    ground.tone(|i| (0.13 * stature[i].min(1.5), 0.0));
+    let [near, far] = [2, 22].map(|radius| ground.height.blurred(radius));
+    let stature = Map::from_fn(|i| near[i] - far[i]).standardized();
+    ground.tone(|i| (0.19 * stature[i].min(1.5), 0.0));
 }
 
 /// Raises up to `count` soft clumps with the smallest and largest `radii`. They gather where `density` is high.

@@ -96,6 +96,7 @@ register! {
         streaks::Streaks,
         distance::Distance,
         biomes::Biomes,
+        parcels::Parcels,
     }
     color {
         color_ramp::ColorRamp,

@@ -68,8 +68,8 @@ fn every_edit_can_be_undone_and_redone() {
         states.push(document.graph().clone());
     }
     assert_eq!(
-        document.graph().outputs().collect::<Vec<_>>(),
-        [("height", &"final".into()), ("color", &"stone".into())]
+        document.graph().outputs().map(|(name, link)| (name, &*link.node)).collect::<Vec<_>>(),
+        [("height", "final"), ("color", "stone"), ("trees", "woods"), ("surface", "shore")]
     );
     for state in states.iter().rev() {
         assert_eq!(document.graph(), state);

@@ -33,6 +33,7 @@ fn open(name: &str) -> Graph {
 fn it_is_sound_coloured_and_annotated(graph: &Graph) {
     assert_eq!(graph.problems(), []);
     assert!(graph.output("color").is_some() && graph.view().distance_m > 0.0 && !graph.notes.is_empty());
+    assert!(graph.surface_layers(graph.output("surface").unwrap()).unwrap().len() >= 4);
     let used: Vec<_> = graph.outputs().flat_map(|(_, link)| graph.upstream(&link.node).unwrap()).collect();
     for node in graph.nodes() {
         assert!(used.iter().any(|own| own.name == node.name), "no output uses {}", node.name);

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use orogeny::{Graph, Value};
 
 use crate::faulty_driver::FaultyDriver;
+use crate::shell::Shell;
 
 const SCREEN: [usize; 2] = [1440, 900];
 
@@ -158,6 +159,12 @@ impl Desktop {
         ["key ctrl+a", &format!("type {text}"), "key Return"].into_iter().for_each(|line| self.xdotool(line));
     }
 
+    fn add_node(&self, kind: &str) {
+        self.click("Add node");
+        self.xdotool(&format!("type {kind}"));
+        self.xdotool("key Return");
+    }
+
     fn wait_for_status(&self, text: &str) {
         self.until(text, || {
             self.landmarks().keys().any(|name| name.starts_with("status") && name.contains(text)).then_some(())
@@ -194,9 +201,7 @@ fn add_wire_drag_see_undo_save_and_reopen() {
     let mut desktop = Desktop::start();
     desktop.launch(Path::new("example:base_and_detail"));
 
-    desktop.click("Add node");
-    desktop.xdotool("type blur");
-    desktop.xdotool("key Return");
+    desktop.add_node("blur");
     desktop.find(r#"note blur: input "height" is not wired"#);
     desktop.drag(desktop.middle("output result"), desktop.middle("input blur.height"));
     desktop.click("is output");
@@ -217,6 +222,41 @@ fn add_wire_drag_see_undo_save_and_reopen() {
     desktop.launch(&desktop.path("mine.ron"));
     desktop.find("node blur");
     assert_eq!(share_changed(&wired, &desktop.viewport()), 0.0);
+}
+
+#[test]
+fn the_tutorials_steps_write_the_files_that_its_graph_does() {
+    let mut desktop = Desktop::start();
+    desktop.launch(Path::new("example:base_and_detail"));
+    desktop.xdotool("key ctrl+n");
+    desktop.add_node("island");
+    desktop.add_node("erode");
+    desktop.type_into("number maturity", "0.45");
+
+    desktop.add_node("layer");
+    desktop.click("list material");
+    desktop.click("choice grass");
+    let all_grass = desktop.viewport();
+    desktop.click("node erode");
+    desktop.add_node("select_slope");
+    desktop.add_node("layer");
+    desktop.find("node layer_2");
+    assert!(share_changed(&all_grass, &desktop.viewport()) > 0.002);
+    desktop.xdotool("key ctrl+s");
+    desktop.type_into("path field", "clicked");
+    desktop.find("title clicked.ron - Orogeny");
+
+    let shell = Shell::new();
+    shell.write(
+        "printed.ron",
+        include_str!("../../docs/tutorial.md").split("```").nth(1).unwrap().trim_start_matches("ron"),
+    );
+    fs::copy(desktop.path("clicked.ron"), shell.path("clicked.ron")).unwrap();
+    let [clicked, printed] = ["clicked", "printed"].map(|name| {
+        shell.succeeds(&format!("build {name}.ron --backend cpu --resolution 65 --out-dir {name}"));
+        ["height", "surface_grass", "surface_granite"].map(|map| shell.read(&format!("{name}/{map}.png")))
+    });
+    assert!(clicked == printed);
 }
 
 #[test]

@@ -70,7 +70,9 @@ pub(super) struct Mailbox {
 type FileStamps = Vec<Option<FileStamp>>;
 
 fn file_stamps(graph: &Graph) -> FileStamps {
-    graph.nodes().flat_map(|node| node.paths()).map(|(_, path)| FileStamp::of(&graph.locate(path))).collect()
+    // An empty path would stand for the graph's folder, which changes whenever anything is saved in it.
+    let paths = graph.nodes().flat_map(|node| node.paths()).filter(|(_, path)| !path.is_empty());
+    paths.map(|(_, path)| FileStamp::of(&graph.locate(path))).collect()
 }
 
 /// Two requests with equal keys get the same scene.

@@ -1,21 +1,24 @@
 //! The `color_wash` node. A *load* of colour is picked up at each point and smeared down the fall line, on a lattice that
-//! the scale fixes. What arrives is laid over the colour that is there.
+//! the scale fixes. What arrives is laid over the colour that is there, through a *pattern* of streaks, which is noise
+//! that is smeared in the same way.
 
 use crate::compute::try_array;
+use crate::node::Color;
 use crate::nodes::prelude::*;
 use crate::nodes::shared::fall_line::{self, SMOOTHING_CELLS, Smear, Uphill};
+use crate::nodes::shared::fractal::FractalNoise;
 use crate::nodes::shared::{gaussian, survey};
 
 params! {
     /// Washes colour downhill in streaks, as rain stains the ground below a bed of red rock. If source is wired, only
     /// the ground that it marks gives off colour.
     ///
-    /// Method: Line integral convolution up the fall line (Cabral and Leedom 1993), weighted by noise.
+    /// Method: Line integral convolution up the fall line (Cabral and Leedom 1993), of the colour and of noise.
     pub(crate) struct ColorWash {
         /// The furthest that colour is carried.
-        reach_m: f64 = 400.0, within(0.0, 1e6).slider(0.0, 3000.0);
+        reach_m: f64 = 600.0, within(0.0, 1e6).slider(0.0, 3000.0);
         /// How fully the washed colour covers the ground's own.
-        strength: f64 = 0.8, Limits::SHARE;
+        strength: f64 = 0.9, Limits::SHARE;
         /// At 0 the colour runs as an even sheet, and at 1 in separate streaks.
         streaking: f64 = 0.8, Limits::SHARE;
         /// The width of the finest streaks, and of the smallest forms that steer them. It is raised to a 64th of the
@@ -31,10 +34,18 @@ const SOURCE: Input = Input::optional_mask("source");
 
 const MAX_PASSES: u32 = 7;
 /// Colour from the full reach away has this share of the weight of colour from close by.
-const WEIGHT_AT_REACH: f64 = 0.2;
+const WEIGHT_AT_REACH: f64 = 0.5;
 /// Colour hardly moves on ground that is less steep than this.
-const LEVEL_SLOPE: f32 = 0.02;
+const LEVEL_SLOPE: f32 = 0.03;
 const WANDER: f32 = 0.35;
+
+/// A longer smear than this would average the pattern away.
+const MAX_PATTERN_PASSES: u32 = 4;
+const PATTERN_DECAY: f32 = 0.95;
+/// The width of the broadest streaks.
+const PATTERN_CELLS: f64 = 4.0;
+/// This gives the smeared pattern a standard deviation of about 0.7.
+const PATTERN_AMPLITUDE: f64 = 7.0;
 
 impl Node for ColorWash {
     fn info() -> Info {
@@ -58,75 +69,86 @@ impl Node for ColorWash {
         }
         let resampling = Resampling::interpolating(cell_m, grid);
         let lattice = Grid { cell_m, window: resampling.source_window() };
-        let [stains @ .., load] = cx.stage("wash", lattice, |part| self.wash(cx, part))?;
-        let (stain, load) = (resampling.apply(cx, &stains[cx.channel])?, resampling.apply(cx, &load)?);
-        cx.run(LayWash { strength: self.strength as f32 }, grid.window, [&own, &stain, &load])
+        let [stains @ .., load, pattern] = cx.stage("wash", lattice, |part| self.wash(cx, part))?;
+        let [stain, load, pattern] = try_array(|index| resampling.apply(cx, [&stains[cx.channel], &load, &pattern][index]))?;
+        let kernel = LayWash { strength: self.strength as f32, streaking: self.streaking as f32 };
+        cx.run(kernel, grid.window, [&own, &stain, &load, &pattern])
     }
 }
 
 impl ColorWash {
-    /// Returns what arrives at each point: the four channels, each multiplied by the load, and then the load itself.
-    fn wash(&self, cx: &Context<'_>, grid: Grid) -> Result<[Plane; 5]> {
-        let reach_cells = self.reach_m / grid.cell_m;
+    fn smear(&self, cell_m: f64) -> Smear {
+        let reach_cells = self.reach_m / cell_m;
         let passes = (libm::log2(reach_cells).ceil() as u32).clamp(1, MAX_PASSES);
         let steps = f64::from(1 << passes);
-        let decay = libm::pow(WEIGHT_AT_REACH, 1.0 / steps) as f32;
-        let smear = Smear { passes, step_cells: (reach_cells / steps) as f32, decay };
+        Smear { passes, step_cells: (reach_cells / steps) as f32, decay: libm::pow(WEIGHT_AT_REACH, 1.0 / steps) as f32 }
+    }
+
+    /// Returns the four channels that arrive at each point, each multiplied by the load; the load; and the pattern.
+    fn wash(&self, cx: &Context<'_>, grid: Grid) -> Result<[Plane; 6]> {
+        let (smear, seed) = (self.smear(grid.cell_m), cx.seed(self.seed));
         let wide = grid.with(grid.window.grown(smear.margin()));
-
-        let seed = |draw| math::hash(cx.seed(self.seed), draw, 0);
         let height = gaussian::blurred(cx, Input::HEIGHT, wide.with(wide.window.grown(1)), SMOOTHING_CELLS * grid.cell_m)?;
-        let cells_per_m = 1.0 / grid.cell_m as f32;
-        let kernel = Uphill { cells_per_m, step_cells: smear.step_cells, level_share: 1.0, wander: WANDER, seed: seed(0) };
-        let uphill = cx.run_with(kernel, wide.window, [&height, &cx.fill(wide.window, LEVEL_SLOPE)?], &Table::default())?;
+        let level_slope = cx.fill(wide.window, LEVEL_SLOPE)?;
+        let uphill = |step_cells| {
+            let kernel = Uphill { cells_per_m: 1.0 / grid.cell_m as f32, step_cells, level_share: 1.0, wander: WANDER, seed };
+            cx.run_with(kernel, wide.window, [&height, &level_slope], &Table::default())
+        };
 
-        let (source, full) = (cx.pull_or(SOURCE, wide, 1.0)?, cx.fill(wide.window, 1.0)?);
-        let pick_up = PickUp { streaking: self.streaking as f32, seed: seed(1) };
+        let ([east, south], source) = (uphill(1.0)?, cx.pull_or(SOURCE, wide, 1.0)?);
         let loads = try_array(|index| {
-            let color = if index < 4 { cx.pull(Input::COLOR.channel(index), wide)? } else { full.clone() };
-            cx.run(pick_up, wide.window, [&color, &source])
+            let is_a_channel = index <= Color::ALPHA_CHANNEL;
+            let color = if is_a_channel { cx.pull(Input::COLOR.channel(index), wide)? } else { cx.fill(wide.window, 1.0)? };
+            cx.run(PickUp {}, wide.window, [&color, &source, &east, &south])
         })?;
-        smear.apply(cx, grid.window, uphill, loads)
+        let first_jump = uphill(smear.step_cells)?;
+        let [red, green, blue, alpha, load] = smear.apply(cx, grid.window, first_jump.clone(), loads)?;
+
+        let plain = FractalNoise::perlin(seed, PATTERN_CELLS * grid.cell_m, 2, PATTERN_AMPLITUDE);
+        let noise = FractalNoise { persistence: 1.0, ..plain }.sample(cx, wide)?;
+        let shorter = Smear { passes: smear.passes.min(MAX_PATTERN_PASSES), decay: PATTERN_DECAY, ..smear };
+        let [pattern] = shorter.apply(cx, grid.window, first_jump, [noise])?;
+        Ok([red, green, blue, alpha, load, pattern])
     }
 }
 
-/// The noise is a uniform random number to the 16th power, so that a few points give off most of the colour. This gain
-/// makes its mean 1.
-const NOISE_GAIN: f32 = 17.0;
-
 kernel! {
-    /// Multiplies one channel by the load that is picked up at each point.
-    struct PickUp { streaking: f32, seed: u32 }
-    shader ["nodes/color_wash_pick_up.wgsl"], reads [color, source], writes 1, constants [NOISE_GAIN]
+    /// Multiplies one channel by the load that is picked up at each point. Level ground gives off none.
+    struct PickUp {}
+    shader ["nodes/color_wash_pick_up.wgsl"], reads [color, source, uphill_east, uphill_south], writes 1
 }
 
-impl Kernel<2, 1> for PickUp {
+impl Kernel<4, 1> for PickUp {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [color, source]: [PlaneView<'_>; 2], [out]: [&mut [f32]; 1]) {
-        for (((out, color), &source), x) in out.iter_mut().zip(color.under(row)).zip(source.under(row)).zip(row.x..) {
-            let mut noise = math::signed_unit(math::hash(self.seed, x, row.y));
-            for _ in 0..4 {
-                noise *= noise;
-            }
-            *out = color * saturate(source) * lerp(1.0, NOISE_GAIN * noise, self.streaking);
+    fn row(&self, row: Row<'_>, inputs: [PlaneView<'_>; 4], [out]: [&mut [f32]; 1]) {
+        let [color, source, east, south] = inputs.map(|input| input.under(row));
+        for (i, out) in out[..row.len].iter_mut().enumerate() {
+            *out = color[i] * saturate(source[i]) * (east[i] * east[i] + south[i] * south[i]);
         }
     }
 }
 
-/// A load of this size half covers the ground. Where all the ground upstream gives off colour, the mean load is 1.
-const HALF_COVER_LOAD: f32 = 0.25;
+/// A load of this size half covers the ground. Where all the ground upstream gives off colour, the load is 1.
+const HALF_COVER_LOAD: f32 = 0.15;
+/// Where the cover is less than this, under half of the ground lies in a streak. So the streaks taper as it thins.
+const HALF_STREAKED_COVER: f32 = 0.75;
 
 kernel! {
     /// Lays the washed colour over one channel. `stain` is that colour multiplied by `load`.
-    struct LayWash { strength: f32 }
-    shader ["nodes/color_wash_lay.wgsl"], reads [own, stain, load], writes 1, constants [HALF_COVER_LOAD]
+    struct LayWash { strength: f32, streaking: f32 }
+    shader ["nodes/color_wash_lay.wgsl"], reads [own, stain, load, pattern], writes 1,
+    constants [HALF_COVER_LOAD, HALF_STREAKED_COVER]
 }
 
-impl Kernel<3, 1> for LayWash {
+impl Kernel<4, 1> for LayWash {
     #[inline(always)]
-    fn row(&self, row: Row<'_>, [own, stain, load]: [PlaneView<'_>; 3], [out]: [&mut [f32]; 1]) {
-        for (((out, own), stain), &load) in out.iter_mut().zip(own.under(row)).zip(stain.under(row)).zip(load.under(row)) {
-            *out = saturate(own + self.strength * (stain - own * load) / (max(load, 0.0) + HALF_COVER_LOAD));
+    fn row(&self, row: Row<'_>, inputs: [PlaneView<'_>; 4], [out]: [&mut [f32]; 1]) {
+        let [own, stain, load, pattern] = inputs.map(|input| input.under(row));
+        for (i, out) in out[..row.len].iter_mut().enumerate() {
+            let cover_per_load = 1.0 / (max(load[i], 0.0) + HALF_COVER_LOAD);
+            let streak = smooth_ramp(0.5 + pattern[i] + (load[i] * cover_per_load - HALF_STREAKED_COVER));
+            let opacity = self.strength * lerp(1.0, streak, self.streaking);
+            *out = saturate(own[i] + opacity * cover_per_load * (stain[i] - own[i] * load[i]));
         }
     }
 }
@@ -153,7 +175,7 @@ mod tests {
     #[test]
     fn colour_runs_downhill_as_far_as_its_reach_and_never_uphill() {
         for (east_slope, below, beyond, above) in [(-0.3, 55, 76, 32), (0.3, 25, 4, 48)] {
-            let field = washed(east_slope, r#""streaking": 0"#, "");
+            let field = washed(east_slope, r#""reach": 400, "streaking": 0"#, "");
             assert!(at(&field, below, 20) > 0.05);
             assert_close(&[at(&field, beyond, 20), at(&field, above, 20)], &[0.0; 2], 2e-3);
         }
@@ -161,14 +183,14 @@ mod tests {
 
     #[test]
     fn an_even_sheet_on_an_even_slope_keeps_the_amount_of_colour() {
-        let [before, after] = [r#""reach": 0"#, r#""streaking": 0"#].map(|params| washed(-0.3, params, ""));
+        let [before, after] = [r#""reach": 0"#, r#""reach": 400, "streaking": 0"#].map(|params| washed(-0.3, params, ""));
         let red = |field: &Field| field.samples()[..81 * 40].iter().sum::<f32>();
         assert_close(&[red(&after) / red(&before)], &[1.0], 0.02);
     }
 
     #[test]
     fn nothing_moves_on_level_ground() {
-        assert_close(&[32, 40, 48].map(|x| at(&washed(0.0, "", ""), x, 20)), &[0.0, 1.0, 0.0], 0.03);
+        assert_close(&[32, 40, 48].map(|x| at(&washed(0.0, "", ""), x, 20)), &[0.0, 1.0, 0.0], 1e-6);
     }
 
     #[test]

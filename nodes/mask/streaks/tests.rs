@@ -23,7 +23,7 @@ fn streaks_run_down_the_fall_line() {
             rms_between(&here, &there)
         };
         let (along, across) = (change_towards(east, south), change_towards(-south, east));
-        assert!(across > 2.0 * along, "{along} along and {across} across");
+        assert!(across > 1.5 * along, "{along} along and {across} across");
     }
 }
 

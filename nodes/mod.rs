@@ -104,6 +104,7 @@ register! {
         layer::Layer,
         color_wash::ColorWash,
         color_adjust::ColorAdjust,
+        color_import::ColorImport,
         splat::Splat,
         normal_map::NormalMap,
     }

@@ -21,7 +21,8 @@ pub(crate) enum Edge {
     Clamp(i32, i32),
 }
 
-/// How one axis of the target lies on the source. Both have their sample 0 in the same place.
+/// How one axis of the target lies on the source. Both have their sample 0 in the same place, unless they
+/// are [shifted](Resampling::shifted).
 #[derive(Clone, Copy)]
 pub(crate) struct Axis {
     /// The width of a target cell, in source cells.
@@ -80,7 +81,7 @@ impl Axis {
         folded.clamp(-(1 << 30), 1 << 30) as i32
     }
 
-    fn taps(&self, targets: Range<i32>, filter: Filter) -> Taps {
+    fn taps(&self, targets: Range<i32>, origin: f64, filter: Filter) -> Taps {
         let scale = snapped(self.scale);
         let scale = if scale == 0.0 { self.scale } else { scale };
         let stretch = match self.edge {
@@ -90,11 +91,11 @@ impl Axis {
             Edge::Mirror(len) | Edge::Wrap(len) => scale.clamp(1.0, f64::from(len)),
             Edge::Clamp(first, last) => scale.clamp(1.0, f64::from(last - first + 1)),
         };
-        let count = if scale == 1.0 { 1 } else { 2 * (2.0 * stretch).ceil() as usize };
+        let count = if scale == 1.0 && origin.fract() == 0.0 { 1 } else { 2 * (2.0 * stretch).ceil() as usize };
         let len = targets.len();
         let (mut indices, mut weights) = (vec![0; count * len], vec![0.0_f32; count * len]);
         for (slot, target) in targets.enumerate() {
-            let centre = snapped(f64::from(target) * scale);
+            let centre = snapped(f64::from(target) * scale + origin);
             let first = centre.floor() as i64 - (count as i64 - 1) / 2;
             let weight = |tap: usize| filter.weight(((first + tap as i64) as f64 - centre) / stretch);
             let total: f64 = (0..count).map(weight).sum();
@@ -126,13 +127,22 @@ impl Resampling {
         Self::plan(target, axes, Filter::CatmullRom)
     }
 
-    fn plan(target: Window, [across, down]: [Axis; 2], filter: Filter) -> Self {
+    /// Works like [`Self::new`], but the target's point (0, 0) lies at `origin`, in the source's cells.
+    pub fn shifted(target: Window, axes: [Axis; 2], origin: [f64; 2]) -> Self {
+        Self::plan_from(origin, target, axes, Filter::CatmullRom)
+    }
+
+    fn plan(target: Window, axes: [Axis; 2], filter: Filter) -> Self {
+        Self::plan_from([0.0; 2], target, axes, filter)
+    }
+
+    fn plan_from(origin: [f64; 2], target: Window, [across, down]: [Axis; 2], filter: Filter) -> Self {
         Self {
             target,
-            across: across.taps(target.x..target.right(), filter),
-            down: down.taps(target.y..target.bottom(), filter),
+            across: across.taps(target.x..target.right(), origin[0], filter),
+            down: down.taps(target.y..target.bottom(), origin[1], filter),
             reduces: down.scale > 1.0,
-            doubles: across.scale == 0.5 && matches!(across.edge, Edge::Open),
+            doubles: across.scale == 0.5 && origin[0] == 0.0 && matches!(across.edge, Edge::Open),
         }
     }
 

@@ -6,7 +6,7 @@ use super::engine::Engine;
 use super::request::Request;
 use crate::field::{Field, Window, World};
 use crate::graph::{Edit, Graph, Link};
-use crate::node::{Input, Kind, ParamType, PortType};
+use crate::node::{Input, Kind, ParamType, PortType, Role};
 use crate::{Error, Result};
 
 /// How far the GPU may be from the CPU, as a share of the relief, RMS.
@@ -122,7 +122,7 @@ pub(crate) fn graph_around(kind: &Kind, world: World) -> Result<Graph> {
         graph.apply(Edit::Connect { from: from.into(), node: node(), input: input.name.into() })?;
     }
     for param in &kind.params {
-        let is_path = param.param_type == ParamType::Path && param.role.is_none();
+        let is_path = param.param_type == ParamType::Path && param.role != Some(Role::Appearance);
         let value = if is_path { "example:massif.png".into() } else { param.new_node_value(world) };
         graph.apply(Edit::Set { node: node(), param: param.name.into(), value })?;
     }

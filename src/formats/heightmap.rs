@@ -83,6 +83,6 @@ impl Heightmap {
 
 /// Runs `decode`, and adds the file's name to its error. Another crate's decoder may panic on a damaged file, so a
 /// panic becomes an error too.
-fn run_decoder<T>(path: &Path, decode: impl FnOnce() -> Result<T, Failure>) -> Result<T> {
+pub(super) fn run_decoder<T>(path: &Path, decode: impl FnOnce() -> Result<T, Failure>) -> Result<T> {
     guarded(|| decode().map_err(Error::invalid)).map_err(|cause| Error::file(path, cause))
 }

@@ -13,7 +13,11 @@ impl<T: BufRead + Seek + Send> InputStream for T {}
 
 /// Returns the bytes of the embedded file that `path` names, if it names one.
 pub(crate) fn embedded(path: &Path) -> Option<&'static [u8]> {
-    (path == Path::new("example:massif.png")).then_some(include_bytes!("../../assets/massif.png"))
+    match path.to_str()? {
+        "example:massif.png" => Some(include_bytes!("../../assets/massif.png")),
+        "example:massif_color.jpg" => Some(include_bytes!("../../assets/massif_color.jpg")),
+        _ => None,
+    }
 }
 
 /// Opens a file on disk or an embedded one, and returns it with its length in bytes.

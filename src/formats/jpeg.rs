@@ -1,4 +1,4 @@
-//! Reads a JPEG as 8-bit grey levels.
+//! Reads a JPEG, as 8-bit grey levels or for its colours.
 
 use std::io::{Cursor, Read};
 
@@ -23,16 +23,15 @@ pub(crate) fn is_cut_short_jpeg(bytes: &[u8]) -> bool {
     last_position(END_OF_IMAGE_MARKER) < last_position(START_OF_SCAN_MARKER)
 }
 
-/// Reads the header, and returns it with a reader of the samples.
-pub(super) fn open(
-    mut input: Box<dyn InputStream>,
-    file_bytes: u64,
-    options: ReadOptions,
-) -> Result<(Header, SampleReader), Failure> {
+fn unreadable(error: image::ImageError) -> String {
+    format!("it is not a readable JPEG: {error}")
+}
+
+/// Returns the file's bytes and the picture's size, if the file is whole and can hold such a picture.
+fn read_checked(mut input: Box<dyn InputStream>, file_bytes: u64) -> Result<(Vec<u8>, [u32; 2]), Failure> {
     if file_bytes > MAX_FILE_BYTES {
         return Err("a JPEG may have at most 1 GiB; convert it to GeoTIFF".into());
     }
-    let unreadable = |error| format!("it is not a readable JPEG: {error}");
     let mut bytes = Vec::new();
     input.read_to_end(&mut bytes)?;
     let size = JpegDecoder::new(Cursor::new(&bytes)).map_err(unreadable)?.dimensions().into();
@@ -40,6 +39,20 @@ pub(super) fn open(
     if is_cut_short_jpeg(&bytes) {
         return Err("the JPEG is cut short".into());
     }
+    Ok((bytes, size))
+}
+
+pub(super) fn color_decoder(input: Box<dyn InputStream>, file_bytes: u64) -> Result<impl ImageDecoder, Failure> {
+    Ok(JpegDecoder::new(Cursor::new(read_checked(input, file_bytes)?.0)).map_err(unreadable)?)
+}
+
+/// Reads the header, and returns it with a reader of the samples.
+pub(super) fn open(
+    input: Box<dyn InputStream>,
+    file_bytes: u64,
+    options: ReadOptions,
+) -> Result<(Header, SampleReader), Failure> {
+    let (bytes, size) = read_checked(input, file_bytes)?;
     let read = move |header: &mut Header| {
         let decoder = JpegDecoder::new(Cursor::new(&bytes)).map_err(unreadable)?;
         let channels = decoder.color_type().channel_count().into();

@@ -5,6 +5,8 @@
 
 use std::io::Write;
 
+use image::ImageDecoder;
+use image::codecs::png::PngDecoder;
 use png::chunk::IDAT;
 use png::{BitDepth, ColorType};
 use zlib_rs::{Deflate, DeflateConfig, DeflateError, DeflateFlush, Strategy};
@@ -53,6 +55,12 @@ pub(super) fn open(
         Pixels { bytes: &bytes, channels: frame.color_type.samples(), bytes_per_channel }.to_samples(options, header)
     };
     Ok((Header::new(size, Units::Levels(65_535.0)), SampleReader::Whole(Box::new(read))))
+}
+
+pub(super) fn color_decoder(input: Box<dyn InputStream>, file_bytes: u64) -> Result<impl ImageDecoder, Failure> {
+    let decoder = PngDecoder::new(input).map_err(|error| format!("it is not a readable PNG: {error}"))?;
+    check_claimed_size(decoder.dimensions().into(), file_bytes, MAX_SAMPLES_PER_BYTE)?;
+    Ok(decoder)
 }
 
 /// Writes heights and masks with 16 bits, and anything else with 8. Without `cpu`, it uses only the calling thread.

@@ -159,6 +159,8 @@ pub(crate) enum Role {
     MeasuringScale,
     /// A [`NormalConvention`](super::NormalConvention), which a build checks against its target.
     NormalConvention,
+    /// The path of a colour image, where any other path that evaluation reads is that of a heightmap.
+    ColorImage,
     /// A view setting that the viewport has its own control for, so the inspector leaves it out.
     SetInViewport,
     /// Changes how a layer looks or what it is called, but no sample, so the cache's keys leave it out. A file that it

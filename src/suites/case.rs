@@ -1,7 +1,7 @@
 //! Builds graphs around a node of any kind, for the tests in `promises`.
 
-use super::{Engine, Field, Ground, Request, evaluate_port, graph};
-use crate::node::{Input, Kind, Output, Param, ParamType, PortType, Value};
+use super::{Engine, Field, Ground, Photo, Request, evaluate_port, graph};
+use crate::node::{Input, Kind, Output, Param, ParamType, PortType, Role, Value};
 use crate::{Document, Edit, World};
 
 /// The nodes that feed the one under test.
@@ -23,8 +23,8 @@ pub struct Case {
     /// Describes the case in a failure's message.
     pub title: String,
     pub document: Document,
-    /// The file that a node with a path reads, which must live as long as the case.
-    _file: Ground,
+    /// The files that a node with a path reads, which must live as long as the case.
+    _files: (Ground, Photo),
 }
 
 impl Case {
@@ -32,7 +32,10 @@ impl Case {
     pub fn new(kind: &'static Kind) -> Self {
         let file = Ground::new(300, |x, y| 500.0 * (x / 900.0).sin() * (y / 1300.0).cos() + 0.05 * x);
         let path = Value::from(file.file.to_str().unwrap());
-        let mut case = Self { kind, title: kind.name.to_owned(), document: Document::new(graph(SOURCES)), _file: file };
+        let photo = Photo::new([90, 60], |x, y| [x * y % 256, 2 * x, 255 - 4 * y, 255 - x].map(|level| level as u8));
+        let photo_path = Value::from(photo.path().to_str().unwrap());
+        let mut case =
+            Self { kind, title: kind.name.to_owned(), document: Document::new(graph(SOURCES)), _files: (file, photo) };
         case.edit(Edit::Add { node: "out".into(), kind: kind.name.into(), at: [0.0; 2] });
         // A layer does no work unless it has a mask and lies on another.
         let is_a_layer = kind.inputs.contains(&Input::UNDER);
@@ -48,6 +51,7 @@ impl Case {
         }
         for param in &kind.params {
             match param.param_type {
+                ParamType::Path if param.role == Some(Role::ColorImage) => case.set(param, photo_path.clone()),
                 ParamType::Path => case.set(param, path.clone()),
                 ParamType::Strokes(tools) => case.set(param, a_stroke_with_each(tools)),
                 _ => {}

@@ -100,3 +100,19 @@ impl Ground {
         chain(&[("import", &self.params()), (kind, params)])
     }
 }
+
+/// A colour image given by a formula, in a temporary PNG.
+pub struct Photo(tempfile::TempPath);
+
+impl Photo {
+    /// Samples `color`, which takes a column and a row, and returns red, green, blue and alpha.
+    pub fn new([width, height]: [u32; 2], color: impl Fn(u32, u32) -> [u8; 4]) -> Self {
+        let file = tempfile::Builder::new().suffix(".png").tempfile().unwrap().into_temp_path();
+        image::RgbaImage::from_fn(width, height, |x, y| image::Rgba(color(x, y))).save(&file).unwrap();
+        Self(file)
+    }
+
+    pub fn path(&self) -> &std::path::Path {
+        &self.0
+    }
+}

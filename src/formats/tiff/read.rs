@@ -25,11 +25,19 @@ struct BandMetadata {
     unit_m: Option<f64>,
 }
 
-/// Reads the header of the first image, and returns it with a reader of the channel that `band` counts to.
-pub(in crate::formats) fn open(input: Box<dyn InputStream>, band: u32) -> Result<(Header, SampleReader), Failure> {
+fn limits() -> Limits {
     let mut limits = Limits::default();
     (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (MAX_CHUNK_BYTES, MAX_CHUNK_BYTES);
-    let mut file = Decoder::new(input).map_err(unreadable)?.with_limits(limits.clone());
+    limits
+}
+
+pub(super) fn decoder(input: Box<dyn InputStream>) -> Result<TiffDecoder, Failure> {
+    Ok(Decoder::new(input).map_err(unreadable)?.with_limits(limits()))
+}
+
+/// Reads the header of the first image, and returns it with a reader of the channel that `band` counts to.
+pub(in crate::formats) fn open(input: Box<dyn InputStream>, band: u32) -> Result<(Header, SampleReader), Failure> {
+    let mut file = decoder(input)?;
     let size: [u32; 2] = file.dimensions()?.into();
     check_size(size)?;
     let color = file.colortype().map_err(unreadable)?;
@@ -66,7 +74,7 @@ pub(in crate::formats) fn open(input: Box<dyn InputStream>, band: u32) -> Result
             offset: metadata.offset.unwrap_or(0.0),
         },
         reversed,
-        zstd: ZstdChunks::detect(&mut file, limits).map_err(unreadable)?,
+        zstd: ZstdChunks::detect(&mut file, limits()).map_err(unreadable)?,
         file,
     };
     Ok((header, SampleReader::ByWindow(Box::new(move |window, samples| reader.read(window, samples)))))
@@ -83,7 +91,7 @@ fn chunk_byte_counts(file: &mut TiffDecoder) -> Vec<u64> {
 }
 
 /// Returns GDAL's mark for no data, which some programs write with a decimal comma.
-fn nodata_value(file: &mut TiffDecoder) -> Option<f64> {
+pub(super) fn nodata_value(file: &mut TiffDecoder) -> Option<f64> {
     file.get_tag_ascii_string(Tag::GdalNodata).ok()?.trim_matches([' ', '\0']).replace(',', ".").parse().ok()
 }
 

@@ -20,6 +20,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use self::flags::EngineFlags;
 use crate::error::guarded;
 use crate::graph::{EXAMPLES, Graph, example_text};
+use crate::node::{Gradient, ParamValue};
 use crate::{Error, Result};
 
 /// The exit code that shells give a program ended by Ctrl-C.
@@ -68,6 +69,11 @@ enum Command {
         #[arg(long, value_name = "DIR", conflicts_with_all = ["json", "kind"], hide = true)]
         pages: Option<PathBuf>,
     },
+    /// Print a gradient of a photograph's colours, for --set or a graph file
+    Ramp {
+        /// A PNG, JPEG or TIFF
+        photograph: PathBuf,
+    },
     /// List the examples, or print one
     Examples {
         /// The example to print
@@ -106,6 +112,9 @@ pub fn run_command_line() -> ExitCode {
         Some(Command::Check { source }) => check(&source),
         Some(Command::Nodes { pages: Some(folder), .. }) => reference::write_pages(&folder),
         Some(Command::Nodes { kind, json, .. }) => reference::describe(kind.as_deref(), json).and_then(print),
+        Some(Command::Ramp { photograph }) => {
+            Gradient::from_photograph(&photograph).and_then(|gradient| print(format!("{}\n", gradient.to_value())))
+        }
         Some(Command::Examples { name: None }) => print(EXAMPLES.iter().map(|(name, _)| format!("{name}\n")).collect()),
         Some(Command::Examples { name: Some(name) }) => {
             example_text(name.trim_start_matches("example:")).and_then(|text| print(text.to_owned()))

@@ -41,7 +41,7 @@ pub enum Action {
     Statistics,
     Palette,
     Shortcuts,
-    /// Asks for the file that a node's path parameter should name.
+    /// Asks for the file that a node's path parameter should name, or that its gradient should be taken from.
     Browse {
         node: String,
         param: String,

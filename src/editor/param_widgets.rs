@@ -78,7 +78,10 @@ pub fn show(ui: &mut Ui, param: &Param, value: &Value, world: World) -> Option<P
             set(gradient_editor::color(ui, param.name, Color::from_value(value)?).map(|color| color.to_value()))
         }
         ParamType::Gradient => {
-            set(gradient_editor::show(ui, &Gradient::from_value(value)?).map(|gradient| gradient.to_value()))
+            let edited = gradient_editor::show(ui, &Gradient::from_value(value)?);
+            let button = ui.button("From a photograph…").marked("Browse photograph");
+            let browses = button.on_hover_text("Take the colours of a PNG, JPEG or TIFF").clicked();
+            set(edited.map(|gradient| gradient.to_value())).or(browses.then_some(ParamChange::Browse))
         }
         ParamType::Switch | ParamType::Strokes(_) => None,
         ParamType::Path => path(ui, param.name, value.text()?),

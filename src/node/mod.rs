@@ -4,6 +4,7 @@ mod bypass;
 mod colors;
 mod context;
 mod param;
+mod photo_ramp;
 mod port;
 mod preset;
 mod ramps;

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "in a test, a panic is the report")]
 
 mod capture;
+mod color_images;
 mod command_line;
 #[cfg(unix)]
 mod damaged_files;

@@ -11,7 +11,8 @@ use crate::editor::capture_dialog;
 use crate::editor::chooser::{FileChooser, FileRequest};
 use crate::editor::dialogs::Dialog;
 use crate::editor::session::Session;
-use crate::formats::{Format, open_file};
+use crate::formats::{Format, color_image_extensions, open_file};
+use crate::node::{Gradient, Param, ParamType, ParamValue, Role};
 use crate::{Document, Edit, Graph, Result};
 
 /// A file's length and modification time, which show whether another program has written it.
@@ -23,7 +24,19 @@ pub fn stamp_of(document: &Document) -> FileStamp {
     Some((file.len(), file.modified().ok()?))
 }
 
+fn is_a_gradient(param: &Param) -> bool {
+    param.param_type == ParamType::Gradient
+}
+
+fn takes_a_color_image(param: &Param) -> bool {
+    is_a_gradient(param) || param.role == Some(Role::ColorImage)
+}
+
 impl Editor {
+    fn declared(&self, node: &str, param: &str) -> Option<&'static Param> {
+        self.session.graph().node(node).ok()?.kind().ok()?.param(param).ok()
+    }
+
     pub(super) fn document_name(&self) -> String {
         self.session.graph().source_name().unwrap_or("untitled").to_owned()
     }
@@ -83,6 +96,9 @@ impl Editor {
             Action::Browse { node, .. } if self.session.graph().is_surface(&node.as_str().into()) => {
                 open("Choose a texture", vec!["png", "jpg", "jpeg"])
             }
+            Action::Browse { node, param } if self.declared(node, param).is_some_and(takes_a_color_image) => {
+                open("Choose a colour image", color_image_extensions())
+            }
             Action::Browse { .. } => open("Choose a heightmap", heightmaps),
             _ => open("Open a graph or a heightmap", [graphs, heightmaps].concat()),
         }
@@ -92,6 +108,13 @@ impl Editor {
     pub(super) fn finish_with_file(&mut self, action: &Action, path: &Path) -> Result<()> {
         let (result, verb) = match action {
             Action::Open => (Document::open(path).map(|document| self.replace_document(document)), "Opened"),
+            Action::Browse { node, param } if self.declared(node, param).is_some_and(is_a_gradient) => {
+                let set = |gradient: Gradient| {
+                    let edit = Edit::Set { node: node.clone(), param: param.clone(), value: gradient.to_value() };
+                    self.session.document.apply(edit)
+                };
+                (Gradient::from_photograph(path).and_then(set), "Took the colours of")
+            }
             Action::Browse { node, param } => {
                 let value = self.session.graph().written_path(path).as_str().into();
                 let edit = Edit::Set { node: node.clone(), param: param.clone(), value };

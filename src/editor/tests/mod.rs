@@ -7,6 +7,7 @@ mod history;
 mod inspector;
 mod layers;
 mod new_nodes;
+mod ramps;
 mod random;
 mod sketch;
 mod viewport;

@@ -9,6 +9,7 @@ use image::{ImageDecoder, ImageFormat, ImageReader};
 use super::map::Map;
 use super::{TEXELS, srgb};
 use crate::compute::zeroed;
+use crate::error::catch_panic;
 use crate::formats::{io_error, is_cut_short_jpeg, open_input};
 use crate::{Error, Result};
 
@@ -36,7 +37,13 @@ pub(super) struct Picture {
 }
 
 impl Picture {
+    /// Reads a file. If a damaged one makes a decoder panic, that too becomes an error that names it.
     pub fn read(path: &Path, levels: Levels) -> Result<Self> {
+        catch_panic(|| Self::decode(path, levels))
+            .map_err(|cause| Error::file(path, format!("it is not a readable picture: {cause}")))?
+    }
+
+    fn decode(path: &Path, levels: Levels) -> Result<Self> {
         let refuse = |cause: &str| Error::file(path, cause);
         let unreadable = |error: image::ImageError| refuse(&format!("it is not a readable picture: {error}"));
         let (input, file_bytes) = open_input(path)?;

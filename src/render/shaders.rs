@@ -73,6 +73,12 @@ pub(super) fn scene_wgsl(SceneVariant { path, weight_slices }: SceneVariant) -> 
     format!("{constants}{}{}{helpers}{water}{land}{passes}", FrameUniforms::wgsl(), PatchUniforms::wgsl())
 }
 
+/// Returns the code that lights a surface, for a test that sets the light itself.
+#[cfg(test)]
+pub(super) fn lighting_wgsl() -> String {
+    format!("{}var<private> frame: FrameUniforms;\n{}", FrameUniforms::wgsl(), files!("lighting"))
+}
+
 /// Returns the name and the source of every module, for the tests that validate and translate them.
 #[cfg(test)]
 pub(crate) fn all_modules() -> [(&'static str, String); 5] {

@@ -9,6 +9,8 @@
 //! | block | A square of 256 cells at one level of detail: the unit of evaluating and baking |
 //! | patch | A square of 64 cells in a block: the unit of culling and drawing |
 //! | bake | To work out a block's mesh, slopes, shadows and occlusion on the GPU |
+//! | maps | A block's texture of the graph's colour, trees and layer weights |
+//! | sample | On the fine path, one of the slightly shifted pictures that a frame averages |
 //! | morph | To blend a level's heights and lighting into those of its parent, the next coarser level |
 //! | cover | What lies on the ground: water, a simulation's overlay, or a field that is draped over it |
 //! | frame | One drawn picture, except in [`Subject::frame`], which is a moment of a simulation |
@@ -59,7 +61,11 @@ mod viewpoint;
 mod walker;
 
 #[cfg(test)]
+mod furnace;
+#[cfg(test)]
 mod pictures;
+#[cfg(test)]
+mod shading_tests;
 #[cfg(test)]
 mod tests;
 

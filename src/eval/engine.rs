@@ -63,17 +63,6 @@ impl Engine {
         })
     }
 
-    /// Returns the first `N` of [`Self::evaluate_resident_channels`]. An output with fewer channels repeats its last.
-    pub(crate) fn evaluate_resident<const N: usize>(
-        &self,
-        graph: &Graph,
-        output: &Link,
-        request: &Request,
-    ) -> Result<[Plane; N]> {
-        let channels = self.evaluate_resident_channels(graph, output, request)?;
-        Ok(std::array::from_fn(|channel| channels[channel.min(channels.len() - 1)].clone()))
-    }
-
     /// Evaluates every channel of `output`, and leaves them where they were computed. The grid must fit in one buffer.
     /// A surface gives the weight of each of its [layers](Graph::surface_layers).
     pub(crate) fn evaluate_resident_channels(

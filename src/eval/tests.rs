@@ -262,7 +262,7 @@ fn once_warm_an_edit_on_the_gpu_compiles_and_allocates_nothing_and_reads_back_tw
         (Engine::assemble(Cpu::new(None).unwrap(), Some(gpu.clone()), 4 << 20), base_and_detail());
     let mut edit = |amplitude_m: u32| {
         document.apply(set("rough", "amplitude", f64::from(amplitude_m))).unwrap();
-        let [_] = engine.evaluate_resident(document.graph(), &"stone".into(), &Request::new(129)).unwrap();
+        engine.evaluate_resident_channels(document.graph(), &"stone".into(), &Request::new(129)).unwrap();
         gpu.counts()
     };
     let (before, after) = ((1000..1020).map(&mut edit).last().unwrap(), edit(2000));
@@ -353,7 +353,7 @@ fn a_long_simulation_on_a_small_grid_is_submitted_in_batches_that_metal_can_hold
     let gpu = Arc::new(Adapter::find().unwrap().open().unwrap());
     let engine = Engine::assemble(Cpu::new(None).unwrap(), Some(gpu.clone()), 0);
     let rain = chain(&[("noise", ""), ("hydraulic", r#""iterations": 600, "cell_size": 1000"#)]);
-    let [_] = engine.evaluate_resident(&rain, &"out".into(), &Request::new(17)).unwrap();
+    engine.evaluate_resident_channels(&rain, &"out".into(), &Request::new(17)).unwrap();
     let counts = gpu.counts();
     assert!(counts.kernels > 1024 && counts.max_kernels_in_a_submission <= 256, "{counts:?}");
 }

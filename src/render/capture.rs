@@ -86,6 +86,9 @@ impl Capture {
         }
         check_destination(&self.subject.graph, path)?;
         let mut frames = CaptureRenderer::new(self, renderer, engine, monitor, MAX_REGION_PX)?;
+        for problem in &frames.scene.surface.problems {
+            log::warn!("{problem}");
+        }
         match medium {
             Medium::Picture(format) => {
                 let pixels = frames.render_rgb(0.0, 0.0)?;

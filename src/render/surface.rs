@@ -11,7 +11,7 @@ use super::renderer::Renderer;
 use super::uniforms::WRAP_M;
 use crate::compute::Gpu;
 use crate::material::{Appearance, MEAN_ALBEDO_BYTE, TEXELS, Textures};
-use crate::node::{Color, Layer, MAX_LAYERS, Material};
+use crate::node::{Color, Layer, MAX_LAYERS, Material, TextureFiles};
 
 /// Each material has two textures of two slices each.
 const SLICES_PER_MATERIAL: usize = 4;
@@ -95,6 +95,8 @@ pub(super) struct SceneSurface {
     /// See the fields of these names in [`super::uniforms::FrameUniforms`].
     pub layer_colors: [Vec4; MAX_LAYERS],
     pub layer_textures: [Vec4; MAX_LAYERS],
+    /// One message for each texture file that is missing or unreadable.
+    pub problems: Vec<String>,
     /// A scene that never shows textures has none.
     pub materials: Option<Arc<MaterialArray>>,
 }
@@ -104,13 +106,14 @@ impl SceneSurface {
     pub fn new(renderer: &Renderer, layers: &[Layer], needs_textures: bool) -> Self {
         let (mut layer_colors, mut layer_textures) =
             ([Vec4::ZERO; MAX_LAYERS], [Vec4::new(0.0, 1.0, 1.0, 1.0); MAX_LAYERS]);
-        let mut materials: Vec<Arc<Textures>> = Vec::new();
+        let (mut materials, mut problems) = (Vec::<Arc<Textures>>::new(), Vec::new());
         for ((layer, color), placement) in layers.iter().zip(&mut layer_colors).zip(&mut layer_textures) {
-            if !needs_textures && layer.files.albedo.is_none() {
+            if !needs_textures && layer.files == TextureFiles::default() {
                 *color = layer.swatch().extend(layer.color_strength);
                 continue;
             }
-            let Appearance { textures, albedo, .. } = Appearance::of(layer);
+            let Appearance { textures, albedo, problems: own_problems } = Appearance::of(layer);
+            problems.extend(own_problems);
             *color = albedo.extend(layer.color_strength);
             let sizes_m = [textures.close.size_m, textures.wide.size_m, BROAD_SCALE * textures.wide.size_m];
             let [close, wide, broad] = sizes_m.map(repeats_per_m);
@@ -121,7 +124,12 @@ impl SceneSurface {
             let first_slice = (SLICES_PER_MATERIAL * index) as f32 + 0.5 * f32::from(layer.material.is_rock());
             *placement = Vec4::new(first_slice, close, wide, broad);
         }
-        Self { layer_colors, layer_textures, materials: needs_textures.then(|| renderer.material_array(materials)) }
+        Self {
+            layer_colors,
+            layer_textures,
+            problems,
+            materials: needs_textures.then(|| renderer.material_array(materials)),
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Compares the fine shading path with reference pictures.
 //!
 //! Each test draws `tests/pictures/NAME.ron` as `orogeny render` does, and compares the result with `NAME.png` beside
-//! it. The picture that it drew stays in `target/pictures`. docs/viewport.md says how to record a new reference.
+//! it. The picture that it drew stays in `target/pictures`. docs/rendering.md says how to record a new reference.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

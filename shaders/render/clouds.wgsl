@@ -1,10 +1,12 @@
 // A layer of fair-weather clouds, and the shadows that they cast. Lengths here are in repeats of the clouds' noise.
 
 // The layer's thickness.
-const CLOUD_LAYER = 0.036;
+const CLOUD_LAYER = 0.026;
 const CLOUD_SLICES = 10;
+// The optical depth of the whole layer, for each unit by which a point lies inside a cloud.
+const CLOUD_DENSITY = 60.0;
 // The share of the sunlight that the thickest cloud stops. Some is let through, so that the land can still be judged.
-const CLOUD_SHADE = 0.72;
+const CLOUD_SHADE = 0.62;
 
 // Returns the noise coordinates of a point that lies so many metres east and south of the eye.
 fn cloud_uv(xz: vec2f) -> vec2f {
@@ -26,18 +28,18 @@ fn cloud_shadow(position: vec3f) -> f32 {
 // Returns the colour of cloud that this share of the sunlight reaches. Thin cloud shines around the sun.
 fn cloud_color(sun_share: f32, direction: vec3f, sky: vec3f) -> vec3f {
     let silver_lining = 0.035 / (1.07 - dot(direction, frame.toward_sun));
-    return frame.cloud_sun_color * (0.085 + sun_share * (0.42 + silver_lining)) + 0.75 * frame.sky_color + 0.12 * sky;
+    return frame.cloud_sun_color * (0.035 + sun_share * (0.5 + silver_lining)) + 0.7 * frame.sky_color + 0.12 * sky;
 }
 
 // Returns the distance to the layer's base along a rising direction. The layer curves down as the Earth does, which
 // keeps it finite at the horizon. An eye that is up among the clouds sees them above it all the same.
 fn distance_to_clouds(direction: vec3f) -> f32 {
-    return max(frame.cloud_base_m * frame.cloud_repeats_per_m, 0.05) / (max(direction.y, 0.0) + 0.035);
+    return max(frame.cloud_base_m * frame.cloud_repeats_per_m, 0.085) / (max(direction.y, 0.0) + 0.035);
 }
 
 // Returns the share of a cloud's light that is left after the haze before it.
 fn cloud_clarity(direction: vec3f) -> f32 {
-    return smoothstep(0.0, 0.05, direction.y) * exp(-0.7 * distance_to_clouds(direction));
+    return smoothstep(0.0, 0.05, direction.y) * exp(-0.55 * distance_to_clouds(direction));
 }
 
 // Returns `sky` with flat clouds over it, at the cost of one lookup.
@@ -47,32 +49,43 @@ fn with_flat_clouds(sky: vec3f, direction: vec3f) -> vec3f {
     return mix(sky, color, smoothstep(0.0, 0.12, depth) * cloud_clarity(direction));
 }
 
+// Returns billows from about -1 to 1 at a height z in the layer. Two sheets of noise slide across each other as z
+// grows, which stands in for noise in three dimensions.
+fn billows_at(uv: vec2f, z: f32) -> f32 {
+    let large = textureSampleLevel(ripple_texture, repeat_sampler, 3.0 * uv + vec2f(0.1, 0.06) * z, 0.0).w;
+    let small = textureSampleLevel(ripple_texture, repeat_sampler, 8.0 * uv.yx + vec2f(0.2, -0.33) * z, 0.0).w;
+    return 1.25 * (large - 0.5) + 0.75 * (small - 0.5);
+}
+
 // Returns `sky` with heaped clouds over it. The ray is marched through the layer from its base (z = 0) to its top
 // (z = 1). A cloud narrows upwards, and billows eat into it:
 //
-//     inside = depth + billows - 0.34 z² - a little at the base
+//     inside = depth + billows - 0.3 z² - a little at the base
 //
-// The light that reaches a point falls off exponentially with the depth of the cloud on its sunward side. `offset`,
-// from 0 to 1, shifts the slices, so that the samples of a pixel fill the gaps between them.
+// The light that reaches a point falls off exponentially with the depth of the cloud on its sunward side, and a little
+// more seeps through where it is thin. `offset`, from 0 to 1, shifts
+// the slices, so that the samples of a pixel fill the gaps between them.
 fn with_heaped_clouds(sky: vec3f, direction: vec3f, offset: f32) -> vec3f {
     let base_uv = frame.eye_in_clouds + direction.xz * distance_to_clouds(direction);
-    let across = direction.xz * CLOUD_LAYER / (direction.y + 0.07);
-    let opacity_per_depth = 110.0 * length(vec3f(across, CLOUD_LAYER)) / (CLOUD_LAYER * f32(CLOUD_SLICES));
+    let across = direction.xz * CLOUD_LAYER / (max(direction.y, 0.0) + 0.1);
+    let opacity_per_depth = CLOUD_DENSITY * length(vec3f(across, CLOUD_LAYER)) / (CLOUD_LAYER * f32(CLOUD_SLICES));
     var transmittance = 1.0;
     var sun_share = 0.0;
-    for (var slice = 0; slice < CLOUD_SLICES; slice++) {
+    for (var slice = 0; slice < CLOUD_SLICES && transmittance > 0.02; slice++) {
         let along = (f32(slice) + offset) / f32(CLOUD_SLICES);
         // The slices crowd towards the base, which is the side that one sees.
-        let z = along * (0.4 + 0.6 * along);
+        let z = along * (0.5 + 0.5 * along);
         let uv = base_uv + across * z;
-        let billows = textureSampleLevel(ripple_texture, repeat_sampler, 3.0 * uv + 0.09 * z, 0.0).w - 0.5;
-        let inside = cloud_depth(uv) + 0.13 * billows - 0.34 * z * z - 0.6 * max(0.08 - z, 0.0);
-        let higher = z + 0.2 * frame.toward_sun.y + 0.08;
-        let sunward = cloud_depth(uv + 0.011 * frame.toward_sun.xz) - 0.05 * billows - 0.34 * higher * higher;
+        let billows = billows_at(uv, z);
+        let inside = cloud_depth(uv) + (0.1 + 0.12 * z) * billows - 0.3 * z * z - 0.4 * max(0.1 - z, 0.0);
+        let higher = z + 0.25 * frame.toward_sun.y + 0.05;
+        let sunward = cloud_depth(uv + 0.009 * frame.toward_sun.xz) - 0.09 * billows - 0.3 * higher * higher;
         let opacity = 1.0 - exp(-opacity_per_depth * max(inside, 0.0));
-        sun_share += transmittance * opacity * exp(-11.0 * max(sunward + 0.01, 0.0));
+        let direct = exp(-8.0 * max(sunward + 0.04, 0.0)) * saturate(0.6 + 1.3 * z);
+        let seeping = 0.16 * saturate(0.75 - 1.6 * billows - 2.2 * inside);
+        sun_share += transmittance * opacity * max(direct, seeping + 0.5 * direct);
         transmittance *= 1.0 - opacity;
     }
     let color = cloud_color(sun_share / max(1.0 - transmittance, 1e-4), direction, sky);
-    return mix(sky, color, (1.0 - transmittance) * cloud_clarity(direction));
+    return mix(sky, color, saturate(1.02 - 1.02 * transmittance) * cloud_clarity(direction));
 }

@@ -14,7 +14,7 @@
 @group(2) @binding(4) var parent_maps: texture_2d_array<f32>;
 
 const COLOR_SLICE = 0;
-const WALL_COLOR = vec3f(0.045, 0.038, 0.033);
+const WALL_COLOR = vec3f(0.028, 0.025, 0.023);
 // The `max_height_m` of a vertex that lies on the surface.
 const NO_MAX_HEIGHT = 1e30;
 

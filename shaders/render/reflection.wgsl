@@ -27,8 +27,10 @@ fn land_in_mirror(position: vec3f, direction: vec3f, dither: f32) -> vec4f {
     let step_clip = frame.to_mirror_clip * vec4f(direction, 0.0);
     // A ray that comes towards the eye must end before it passes the eye.
     let length_m = min(2e4 + 20.0 * start_clip.w, 0.9 * start_clip.w / max(-step_clip.w, 1e-9));
-    let start = in_mirror(start_clip);
-    var span = in_mirror(start_clip + length_m * step_clip) - start;
+    // The ray starts a little above the water, so that it does not meet the water itself.
+    let lift = vec3f(0.0, -1.5, 0.0);
+    let start = in_mirror(start_clip) + lift;
+    var span = in_mirror(start_clip + length_m * step_clip) + lift - start;
     let room = select(start.xy, vec2f(textureDimensions(mirror_depth)) - start.xy, span.xy > vec2f(0.0));
     let fitting = room / max(abs(span.xy), vec2f(1e-3));
     span *= saturate(min(fitting.x, fitting.y));

@@ -25,7 +25,9 @@ fn schematic_fragment(ground: GroundVertex) -> @location(0) vec4f {
     let height_m = frame.eye_m.y + ground.position.y - ground.submerged_m + baked.height_above_mesh_m;
     let normal = normal_from_slope(baked.slope);
     let visibility = Visibility(sun_visibility(baked.horizon_slope), baked.sky_visibility);
-    let clay = lit_color(Surface(CLAY_COLOR, 1.0, normal), visibility, normal);
+    // A fill light, which is weaker in hollows, shows the form of the ground in the shade too.
+    let fill = CLAY_COLOR * clamp(0.14 - 0.3 * baked.hollowness, 0.0, 0.3);
+    let clay = lit_color(Surface(CLAY_COLOR, 1.0, normal), visibility, normal) + fill;
     // This light is grey and about half of it is constant, so that colours can be read in the shade.
     let flat_light = vec3f(0.45 + 0.45 * dot(clay / CLAY_COLOR, vec3f(0.333)));
 

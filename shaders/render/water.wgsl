@@ -86,7 +86,8 @@ fn foam_share(water: WaterPixel, froth: f32) -> f32 {
 fn fine_water_color(position: vec3f, water: WaterPixel, dither: f32) -> vec3f {
     let to_eye = toward_eye(position);
     let footprint_m = pixel_footprint_m(position, vec3f(0.0, 1.0, 0.0));
-    let gusts = ground_noise(0, position.xz, footprint_m);
+    // Far away, the gusts fade before their repeats can show.
+    let gusts = ground_noise(0, position.xz, footprint_m) * saturate(1.3 - length(position.xz) / 1.2e4);
     let wind = mix(0.3, 1.0, water.is_sea) * (0.25 + 0.75 * smoothstep(-0.5, 0.6, gusts.w + 0.5 * gusts.y));
     let swell = ripples_at(position.xz + 160.0 * gusts.wy + frame.time_s * vec2f(0.5, -1.6), RIPPLE_REPEATS_PER_M.z, footprint_m);
     let waves = ripples_at(position.xz + 45.0 * gusts.yw + frame.time_s * vec2f(-0.3, -0.8), RIPPLE_REPEATS_PER_M.y, footprint_m);
@@ -103,8 +104,8 @@ fn fine_water_color(position: vec3f, water: WaterPixel, dither: f32) -> vec3f {
     let rising = normalize(vec3f(reflected.x, max(abs(reflected.y), 0.004), reflected.z));
     let land = land_in_mirror(position, rising, dither);
     let sun_share = water.sun_share * cloud_shadow(position);
-    let glint = sun_glint(reflected, 1.0 / (0.0004 + 0.014 * unseen)) * sun_share;
-    let sky = mix(clear_sky(rising), with_flat_clouds(clear_sky(rising), rising), 1.0 - 0.6 * saturate(unseen));
+    let glint = sun_glint(reflected, 1.0 / (0.0004 + 0.014 * unseen)) * sun_share * saturate(0.03 + 1.5 * facing_eye);
+    let sky = mix(clear_sky(rising), with_flat_clouds(clear_sky(rising), rising), 0.8 - 0.7 * saturate(unseen));
     let below = light_from_below(water.depth_m, water.bed, sun_share);
     let surface = mix(below, mix(sky + glint, land.rgb, land.a), water_reflectance(facing_eye));
     let foam = lit_color(Surface(FOAM_COLOR, 1.0, normal), Visibility(sun_share, 0.9), to_eye);

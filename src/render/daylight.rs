@@ -16,9 +16,9 @@ pub(super) const SKY_COLUMNS: u32 = 32;
 /// Its rows run from straight down to straight up. atmosphere.wgsl has the mapping.
 pub(super) const SKY_ROWS: u32 = 49;
 /// The optical depth of green light over the distance that a view's visibility gives.
-const VISIBLE_OPTICAL_DEPTH: f32 = 2.2;
+const VISIBLE_OPTICAL_DEPTH: f32 = 1.8;
 /// Molecules account for at most this share of that depth, and haze for the rest.
-const MAX_RAYLEIGH_SHARE: f32 = 0.7;
+const MAX_RAYLEIGH_SHARE: f32 = 0.62;
 /// The least and the most haze that the sky is traced with. A vast world gets air that is clearer than any real air.
 const SKY_HAZE_RANGE_PER_M: [f32; 2] = [6e-6, 3e-4];
 /// The altitude at which the clouds' light is taken.
@@ -28,7 +28,7 @@ const LAND_ALBEDO: f32 = 0.15;
 /// The camera's white balance is set for a sun in this direction.
 const TOWARD_WHITE_SUN: Vec3 = Vec3::new(0.7, 0.714, 0.0);
 /// The value that a white surface has when it faces that sun.
-const SUNLIT_WHITE: f32 = 2.6;
+const SUNLIT_WHITE: f32 = 2.15;
 /// How far the exposure makes up for dimmer light. Under 1, dusk stays darker than noon.
 const ADAPTATION: f32 = 0.62;
 

@@ -19,9 +19,9 @@ const MAX_TREE_RANGE_M: f64 = 6000.0;
 /// For each layer of the ground texture: the metres after which it repeats, and its rotation in radians.
 const NOISE_LAYERS: [(f64, f64); 3] = [(6100.0, 0.3), (530.0, 1.25), (43.0, 2.3)];
 /// The width after which the clouds repeat.
-const CLOUD_REPEAT_M: f64 = 26_000.0;
+const CLOUD_REPEAT_M: f64 = 22_000.0;
 /// How far the clouds lie above the highest ground, as a share of that width.
-const CLOUD_CLEARANCE_SHARE: f64 = 0.035;
+const CLOUD_CLEARANCE_SHARE: f64 = 0.05;
 /// The clouds' speed towards the east and the south.
 const WIND_M_PER_S: DVec2 = DVec2::new(11.0, -4.0);
 /// The shaders' clock starts again after this time, so that an `f32` keeps it precise.

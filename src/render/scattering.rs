@@ -8,8 +8,8 @@ use std::f32::consts::PI;
 
 use glam::Vec3;
 
-/// The share of the light that molecules scatter in each metre at sea level.
-pub(super) const RAYLEIGH_PER_M: Vec3 = Vec3::new(5.8e-6, 13.6e-6, 33.1e-6);
+/// The share of the light that molecules scatter in each metre at sea level, at 650, 560 and 450 nm.
+pub(super) const RAYLEIGH_PER_M: Vec3 = Vec3::new(7.0e-6, 12.6e-6, 30.3e-6);
 const RAYLEIGH_SCALE_HEIGHT_M: f32 = 8000.0;
 const HAZE_SCALE_HEIGHT_M: f32 = 1200.0;
 /// The share of the light that haze scatters, of all that it takes out of a ray.
@@ -17,7 +17,7 @@ const HAZE_ALBEDO: f32 = 0.9;
 /// The mean cosine of the angle by which haze scatters light.
 const HAZE_ASYMMETRY: f32 = 0.7;
 /// The share of the light that ozone absorbs in each metre, in the middle of its layer.
-const OZONE_PER_M: Vec3 = Vec3::new(0.65e-6, 1.88e-6, 0.085e-6);
+const OZONE_PER_M: Vec3 = Vec3::new(1.3e-6, 1.9e-6, 0.085e-6);
 const OZONE_ALTITUDE_M: f32 = 25_000.0;
 const OZONE_HALF_THICKNESS_M: f32 = 15_000.0;
 const EARTH_RADIUS_M: f32 = 6.36e6;

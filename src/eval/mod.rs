@@ -23,7 +23,6 @@ pub(crate) use agreement::gpu_tolerance;
 pub(crate) use agreement::{Comparison, Difference, graph_around};
 pub use engine::Engine;
 pub(crate) use engine::{identity, world_bytes};
-pub(crate) use files::FileStamp;
 pub(crate) use held_memos::HeldMemos;
 pub use monitor::Monitor;
 pub use request::{Backend, EngineOptions, Evaluation, NodeReport, Request};

@@ -11,7 +11,7 @@ use super::map::Map;
 use super::picture::{Levels, Picture};
 use super::recent::Recent;
 use super::{Appearance, Texture, Textures, recipes};
-use crate::eval::FileStamp;
+use crate::formats::FileStamp;
 use crate::node::{Layer, MAX_LAYERS, Material, TextureFiles};
 
 /// The roughness of a material that has no roughness file.

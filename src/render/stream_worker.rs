@@ -12,7 +12,7 @@ use super::scene::Scene;
 use super::subject::Subject;
 use super::viewpoint::Viewpoint;
 use crate::error::guarded;
-use crate::eval::FileStamp;
+use crate::formats::FileStamp;
 use crate::node::FRAMES;
 use crate::{Engine, Error, Graph, Monitor, Result};
 

@@ -128,8 +128,9 @@ const INTRODUCTION: &str = "# Nodes
 These pages are made from the nodes' own declarations by `scripts/reference`.
 
 Heights are metres and masks run from 0 to 1; either can be wired where the other is expected. A colour is red, green,
-blue and alpha. An input called `mask` confines a node's effect: its first output is its first input where the mask is
-0, and the full result where it is 1. In the pictures, a mask runs from dark at 0 to yellow at 1.
+blue and alpha, and a [surface](../surfaces.md) is a stack of layers. An input called `mask` confines a node's effect:
+its first output is its first input where the mask is 0, and the full result where it is 1. In the pictures, a mask runs
+from dark at 0 to yellow at 1.
 
 Three theses of 2016 are cited by author: Fritz, *Procedural Generation of Mountain Ranges Based on Geology*; Murphy,
 *Real-Time Fractal Landscapes Fly Over*; and Marques, *A Web Based Terrain Modeller using Fractals and CAD*.

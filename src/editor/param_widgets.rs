@@ -39,7 +39,9 @@ pub fn show(ui: &mut Ui, param: &Param, value: &Value, world: World) -> Option<P
     let reset_value = param.new_node_value(world);
     let mut change = None;
     ui.horizontal(|ui| {
-        ui.label(title(param.name)).on_hover_text(&param.help);
+        // The inspector already has a field called Name, for the node.
+        let ending = if param.param_type == ParamType::Name { " in files" } else { "" };
+        ui.label(title(param.name) + ending).on_hover_text(&param.help);
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             if *value != reset_value {
                 let button = ui.add(egui::Button::new("⟲").frame(false)).marked(&format!("reset {}", param.name));

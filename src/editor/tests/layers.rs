@@ -62,3 +62,26 @@ fn a_node_says_that_its_texture_is_missing_or_its_mask_is_ignored() {
     driver.wait_for("note layer: lost.png");
     assert!(driver.editor.session.troubles(Some("layer")).is_empty());
 }
+
+#[test]
+fn grouped_and_copied_layers_keep_their_stack() {
+    let mut driver = with_one_layer();
+    add_layer(&mut driver, "steep");
+    driver.select(&["layer", "layer_2"]);
+    driver.key(Modifiers::COMMAND, Key::G);
+    assert!(driver.shows("node group") && stack(&driver) == ["layer", "layer_2"]);
+    let items = ["group".to_owned()];
+    let copied = Graph::from_ron(&driver.graph().excerpt(&items).unwrap().to_ron()).unwrap();
+    assert_eq!(copied.surface_layers(&"layer_2".into()), driver.graph().surface_layers(&"layer_2".into()));
+}
+
+#[test]
+fn exporting_while_a_layer_is_shown_writes_its_weights_into_a_folder() {
+    let (mut driver, folder) = (with_one_layer(), tempfile::tempdir().unwrap());
+    driver.click("Export");
+    driver.type_into("export resolution", "9");
+    driver.type_into("export path", folder.path().to_str().unwrap());
+    driver.click("start export");
+    driver.wait_for("export done");
+    assert!(["surface_granite.png", "surface_albedo.png"].iter().all(|file| folder.path().join(file).exists()));
+}

@@ -13,6 +13,8 @@ use crate::graph::Target;
 use crate::material::{TEXELS, srgb};
 use crate::node::{Color, Layer, NormalConvention, ParamValue};
 
+/// A texture's size is reported to the millimetre, so that it is easy to type.
+const MM_PER_M: f64 = 1000.0;
 const TEXTURE_NAMES: [&str; 4] = ["albedo", "normal", "roughness", "height"];
 const CHANNEL_NAMES: [&str; RGBA] = ["red", "green", "blue", "alpha"];
 
@@ -34,7 +36,7 @@ struct LayerReport {
     /// The file and the channel that hold the layer's weight.
     file: String,
     channel: &'static str,
-    texture_size_m: f32,
+    texture_size_m: f64,
     /// The files of the layer's textures, in a build for a game engine.
     textures: Option<Json>,
 }
@@ -56,7 +58,7 @@ impl SurfaceReport {
                 color: Color([red, green, blue, u8::MAX]).to_value().text().unwrap_or_default().to_owned(),
                 file: file_of(&surface.map(part)),
                 channel: if matches!(part, SurfacePart::Splat(_)) { CHANNEL_NAMES[index % RGBA] } else { "grey" },
-                texture_size_m: appearance.textures.close.size_m,
+                texture_size_m: (f64::from(appearance.textures.close.size_m) * MM_PER_M).round() / MM_PER_M,
                 textures: (target != Target::None).then(|| textures.map(|(name, file)| (name, json!(file))).collect()),
             }
         };

@@ -153,6 +153,8 @@ fn evaluating_and_exporting() -> Result<()> {
     let read: (Grid, &[f32], usize, [f32; 2]) = (field.grid(), field.samples(), field.channels(), field.range());
     assert_eq!((read.0.cell_m, read.2, read.3), (100.0, 1, [200.0, 400.0]));
     assert_eq!(read.1, [200.0, 300.0, 400.0, 200.0, 300.0, 400.0]);
+    let layer_names: &[String] = field.layer_names();
+    assert!(layer_names.is_empty());
 
     let NodeReport { name, kind, backend, ms, samples, .. } = nodes[0].clone();
     let report: (String, &'static str, Backend, f64, usize) = (name, kind, backend, ms, samples);

@@ -99,7 +99,8 @@ fixtures! {
     draw, combine, spline_map, normalize, remap, clamp, terrace, strata, warp, transform, seamless, blur, high_pass,
     smooth, spectral_filter, erode, thermal, hydraulic, shallow_water, sph, tectonics, particle_deposition, snow,
     coast, scree, flow, lakes, rivers, select_height, select_slope, select_aspect, curvature, occlusion, distance,
-    biomes, color_ramp, color_mix, splat, normal_map, erode_layered, erode_materials, crags, glacier, snow_draped, parcels,
+    biomes, color_ramp, color_mix, splat, normal_map, erode_layered, erode_materials, crags, glacier, snow_draped,
+    parcels, layer,
 }
 
 fixtures! {

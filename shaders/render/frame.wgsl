@@ -23,11 +23,14 @@ fn pixel_footprint_m(position: vec3f, normal: vec3f) -> f32 {
     return 0.75 * distance_m * frame.pixel_per_m * inverseSqrt(max(dot(normal, toward_eye(position)), 0.2)) + 1e-6;
 }
 
-// Returns a number from 0 to 1 that differs between neighbouring pixels, and fills that range evenly over the samples
-// of one pixel. A shader uses it to choose one of several things that it cannot afford to blend. It is interleaved
-// gradient noise, and repeats so that the regions of a picture agree.
+// Returns a number from 0 to 1, with which a shader chooses one of several things that it cannot afford to blend. Each
+// of a pixel's first four samples has its own quarter of that range, and neighbouring pixels differ within the quarter.
+// The pattern repeats, so that the regions of a picture agree.
 fn dither(pixel: vec2f) -> f32 {
-    return fract(52.9829 * fract(dot(pixel % 64.0, vec2f(0.06711, 0.005837))) + frame.dither_offset);
+    let in_tile = vec2u(pixel) % 64u;
+    let hashed = (in_tile.x * 0x9e3779b1u ^ in_tile.y * 0x85ebca6bu) * 0x27d4eb2fu;
+    let in_quarter = (f32(((in_tile.x ^ in_tile.y) & 1u) * 2u + (in_tile.y & 1u)) + f32(hashed >> 24u) / 256.0) / 4.0;
+    return fract(0.25 * in_quarter + 0.5 + frame.dither_offset);
 }
 
 // Returns the four channels of the ground texture, from -1 to 1. Each layer repeats at its own width and is rotated by

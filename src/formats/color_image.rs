@@ -14,6 +14,10 @@ use super::{jpeg, png, tiff};
 use crate::Result;
 use crate::compute::zeroed;
 
+/// The most that a decoded texture may take. This holds 8192² pixels of any kind.
+const MAX_TEXTURE_BYTES: u64 = 512 << 20;
+const MAX_TEXTURE_SIDE: u32 = 32_768;
+
 /// Returns the extensions of the files that [`read_color_image`] reads.
 pub(crate) fn color_image_extensions() -> Vec<&'static str> {
     Format::extensions(|format| matches!(format, Format::Png | Format::Jpeg | Format::Tiff))
@@ -29,14 +33,32 @@ pub(crate) fn read_color_image(path: &Path) -> Result<RgbaImage> {
     let (input, file_bytes) = open_input(path)?;
     run_decoder(path, || match Format::to_read(path) {
         _ if file_bytes == 0 => Err("the file is empty".into()),
-        Ok(Format::Png) => decode(png::color_decoder(input, file_bytes)?, "PNG"),
-        Ok(Format::Jpeg) => decode(jpeg::color_decoder(input, file_bytes)?, "JPEG"),
+        Ok(Format::Png) => decode(png::color_decoder(input, file_bytes)?, "PNG").map(DynamicImage::into_rgba8),
+        Ok(Format::Jpeg) => decode(jpeg::color_decoder(input, file_bytes)?, "JPEG").map(DynamicImage::into_rgba8),
         Ok(Format::Tiff) => tiff::read_color(|| Ok(open_input(path)?.0), file_bytes),
         _ => Err(format!("a colour image's name must end in one of {}", color_image_extensions().join(", ")).into()),
     })
 }
 
-fn decode(mut decoder: impl ImageDecoder, format: &str) -> Result<RgbaImage, Failure> {
+/// Returns a material's picture upright, with the channels and the depth that it was saved with.
+pub(crate) fn read_texture_image(path: &Path) -> Result<DynamicImage> {
+    let (input, file_bytes) = open_input(path)?;
+    run_decoder(path, || match Format::to_read(path) {
+        Ok(Format::Png) => decode(fit_for_a_texture(png::color_decoder(input, file_bytes)?)?, "PNG"),
+        Ok(Format::Jpeg) => decode(fit_for_a_texture(jpeg::color_decoder(input, file_bytes)?)?, "JPEG"),
+        _ => Err("a texture must be a PNG or a JPEG".into()),
+    })
+}
+
+fn fit_for_a_texture<D: ImageDecoder>(decoder: D) -> Result<D, Failure> {
+    let (width, height) = decoder.dimensions();
+    if decoder.total_bytes() > MAX_TEXTURE_BYTES || width.max(height) > MAX_TEXTURE_SIDE {
+        return Err(format!("a texture cannot have {width} × {height} pixels; scale it to 8192² or less").into());
+    }
+    Ok(decoder)
+}
+
+fn decode(mut decoder: impl ImageDecoder, format: &str) -> Result<DynamicImage, Failure> {
     // A camera stores a picture as its sensor saw it, and notes which way is up.
     let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
     // The decoder would end the program if it had no room, so we try for the room first.
@@ -44,7 +66,7 @@ fn decode(mut decoder: impl ImageDecoder, format: &str) -> Result<RgbaImage, Fai
     let mut image =
         DynamicImage::from_decoder(decoder).map_err(|error| format!("it is not a readable {format}: {error}"))?;
     image.apply_orientation(orientation);
-    Ok(image.into_rgba8())
+    Ok(image)
 }
 
 #[cfg(test)]

@@ -18,7 +18,7 @@ const START_OF_SCAN_MARKER: [u8; 2] = [0xff, 0xda];
 const END_OF_IMAGE_MARKER: [u8; 2] = [0xff, 0xd9];
 
 /// Returns whether the last scan lacks the end marker. The decoder would fill in the missing part with grey.
-pub(crate) fn is_cut_short_jpeg(bytes: &[u8]) -> bool {
+fn is_cut_short(bytes: &[u8]) -> bool {
     let last_position = |marker: [u8; 2]| bytes.windows(2).rposition(|pair| pair == marker);
     last_position(END_OF_IMAGE_MARKER) < last_position(START_OF_SCAN_MARKER)
 }
@@ -36,7 +36,7 @@ fn read_checked(mut input: Box<dyn InputStream>, file_bytes: u64) -> Result<(Vec
     input.read_to_end(&mut bytes)?;
     let size = JpegDecoder::new(Cursor::new(&bytes)).map_err(unreadable)?.dimensions().into();
     check_claimed_size(size, file_bytes, MAX_SAMPLES_PER_BYTE)?;
-    if is_cut_short_jpeg(&bytes) {
+    if is_cut_short(&bytes) {
         return Err("the JPEG is cut short".into());
     }
     Ok((bytes, size))

@@ -32,13 +32,12 @@ pub(crate) mod video;
 pub(crate) use atomic::{
     cannot_write, check_writable, folder_of, remove_leftovers, replace_atomically, write_atomically,
 };
-pub(crate) use color_image::{color_image_extensions, color_image_pixels, read_color_image};
+pub(crate) use color_image::{color_image_extensions, color_image_pixels, read_color_image, read_texture_image};
 pub(crate) use format::Format;
 pub(crate) use geo_keys::FOOT_M;
 pub(crate) use georeference::Georeference;
 pub(crate) use heightmap::Heightmap;
 pub(crate) use input::{embedded, io_error, open_file, open_input};
-pub(crate) use jpeg::is_cut_short_jpeg;
 pub(crate) use picture::Medium;
 pub(crate) use raster::{Content, Raster};
 pub(crate) use raster_file::{encode_png, write_raster};

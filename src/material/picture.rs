@@ -1,21 +1,14 @@
 //! Reads a user's PNG or JPEG, and resamples it to the size of a texture.
 
-use std::io::{Cursor, Read};
 use std::path::Path;
 
 use glam::Vec3;
-use image::{ImageDecoder, ImageFormat, ImageReader};
 
 use super::map::Map;
 use super::{TEXELS, srgb};
-use crate::compute::zeroed;
-use crate::error::catch_panic;
-use crate::formats::{io_error, is_cut_short_jpeg, open_input};
-use crate::{Error, Result};
+use crate::Result;
+use crate::formats::read_texture_image;
 
-/// The most that a file may take, both on disk and decoded. This holds 8192² pixels of any kind.
-const MAX_BYTES: u64 = 512 << 20;
-const MAX_SIDE: u32 = 32_768;
 /// The most times that an oblong picture is repeated to fill a square.
 const MAX_REPEATS: usize = 8;
 
@@ -37,35 +30,9 @@ pub(super) struct Picture {
 }
 
 impl Picture {
-    /// Reads a file. If a damaged one makes a decoder panic, that too becomes an error that names it.
     pub fn read(path: &Path, levels: Levels) -> Result<Self> {
-        catch_panic(|| Self::decode(path, levels))
-            .map_err(|cause| Error::file(path, format!("it is not a readable picture: {cause}")))?
-    }
-
-    fn decode(path: &Path, levels: Levels) -> Result<Self> {
-        let refuse = |cause: &str| Error::file(path, cause);
-        let unreadable = |error: image::ImageError| refuse(&format!("it is not a readable picture: {error}"));
-        let (input, file_bytes) = open_input(path)?;
-        if file_bytes > MAX_BYTES {
-            return Err(refuse(&format!("a texture's file may have at most {} MiB", MAX_BYTES >> 20)));
-        }
-        let mut file = Vec::new();
-        input.take(MAX_BYTES).read_to_end(&mut file).map_err(|error| io_error(path, &error))?;
-        let decoder = match image::guess_format(&file) {
-            Ok(ImageFormat::Jpeg) if is_cut_short_jpeg(&file) => return Err(refuse("the JPEG is cut short")),
-            Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg)) => {
-                ImageReader::with_format(Cursor::new(&file), format).into_decoder().map_err(unreadable)?
-            }
-            _ => return Err(refuse("a texture must be a PNG or a JPEG")),
-        };
-        let ((width, height), kind) = (decoder.dimensions(), decoder.color_type());
-        if decoder.total_bytes() > MAX_BYTES || width.max(height) > MAX_SIDE || width.min(height) == 0 {
-            return Err(refuse(&format!("a texture cannot have {width} × {height} pixels; scale it to 8192² or less")));
-        }
-        let mut bytes = zeroed::<u8>(decoder.total_bytes() as usize)?;
-        decoder.read_image(&mut bytes).map_err(unreadable)?;
-
+        let image = read_texture_image(path)?;
+        let (bytes, kind) = (image.as_bytes(), image.color());
         let pixel_bytes = usize::from(kind.bytes_per_pixel());
         let channel_bytes = pixel_bytes / usize::from(kind.channel_count());
         let values = value_table(channel_bytes, levels);
@@ -77,7 +44,7 @@ impl Picture {
             };
             Vec3::from(channels.map(|channel| values[usize::from(level(channel))]))
         };
-        Ok(Self::resampled(width as usize, height as usize, pixel))
+        Ok(Self::resampled(image.width() as usize, image.height() as usize, pixel))
     }
 
     fn resampled(width: usize, height: usize, pixel: impl Fn(usize) -> Vec3) -> Self {

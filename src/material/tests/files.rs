@@ -101,22 +101,24 @@ fn a_bad_albedo_is_named_and_the_layer_shows_its_tint() {
     let speckles = GrayImage::from_fn(64, 64, |x, y| Luma([(x * x * 7 + y * y * 13) as u8]));
     let whole = |name| std::fs::read(saved(&folder, name, speckles.clone()).unwrap()).unwrap();
     let (png, jpeg) = (whole("whole.png"), whole("whole.jpg"));
+    saved(&folder, "long.png", GrayImage::new(40_000, 1));
     // A JPEG's frame header gives its height and width, and has no checksum.
     let mut vast = jpeg.clone();
     let frame = vast.windows(2).position(|marker| marker == [0xff, 0xc0]).unwrap();
     vast[frame + 5..frame + 9].fill(0xf0);
     let (short_png, short_jpeg) = (&png[..png.len() / 2], &jpeg[..jpeg.len() - 99]);
     for (name, bytes) in
-        [("text.png", &b"words"[..]), ("cut.png", short_png), ("cut.jpg", short_jpeg), ("vast.jpg", &vast)]
+        [("text.txt", &b"words"[..]), ("cut.png", short_png), ("cut.jpg", short_jpeg), ("vast.jpg", &vast)]
     {
         std::fs::write(path(name), bytes).unwrap();
     }
     for (name, cause) in [
         ("missing.png", "no such file"),
         ("", "it is a folder"),
-        ("text.png", "must be a PNG or a JPEG"),
-        ("cut.png", "not a readable picture"),
+        ("text.txt", "must be a PNG or a JPEG"),
+        ("cut.png", "not a readable PNG"),
         ("cut.jpg", "cut short"),
+        ("long.png", "40000 × 1 pixels"),
         ("vast.jpg", "61680 × 61680"),
     ] {
         let plain = layer(TextureFiles { albedo: Some(path(name)), ..Default::default() });

@@ -35,15 +35,18 @@ fn wetted(surface: Surface, site: Site, margin: f32) -> Surface {
     return Surface(albedo, mix(surface.roughness, WET_ROUGHNESS, sheen), surface.normal);
 }
 
+// Returns the weights of the graph's layers, or else of the automatic ones, where the trees have this density.
+fn weights_at(site: Site, trees: f32, cell: vec2f, morph: f32) -> mat4x4f {
+    if WEIGHT_SLICES == 0 {
+        return automatic_weights(site, trees);
+    }
+    return sample_weights(cell, morph);
+}
+
 // Returns the land at a site, which lies in a cell of the patch's block.
 fn shade_land(site: Site, cell: vec2f, morph: f32, dither: f32) -> Land {
     let trees = tree_density(site);
-    var weights: mat4x4f;
-    if WEIGHT_SLICES == 0 {
-        weights = automatic_weights(site, trees);
-    } else {
-        weights = sample_weights(cell, morph);
-    }
+    let weights = weights_at(site, trees, cell, morph);
     var ground: Ground;
     if IS_FINE {
         ground = textured_ground(site, weights, dither);
@@ -51,14 +54,16 @@ fn shade_land(site: Site, cell: vec2f, morph: f32, dither: f32) -> Land {
     } else {
         ground = plain_ground(site, weights);
     }
-    ground = under_woods(ground, site, trees);
+    let stand = stand_at(site, weights, trees);
 
     // A low sun does not reach into the pits of a material.
     let in_pits = saturate(dot(ground.surface.normal, frame.toward_sun) + 1.6 * ground.openness - 0.35);
-    let sun_share = sun_visibility(site.baked.horizon_slope) * cloud_shadow(site.position) * in_pits;
-    let visibility = Visibility(sun_share, site.baked.sky_visibility * ground.openness);
+    let sunlit = sun_visibility(site.baked.horizon_slope) * cloud_shadow(site.position);
+    let in_the_open = Visibility(sunlit * in_pits, site.baked.sky_visibility * ground.openness);
+    let visibility = visibility_under(stand, site, in_the_open, dither);
     // The quick path shades its land for every camera at once, as if it were seen squarely.
     let to_eye = select(ground.surface.normal, toward_eye(site.position), IS_FINE);
     let marks = smoothstep(0.05, 0.5, site.baked.cover) * frame.cover_is_marks;
-    return Land(mix(lit_color(ground.surface, visibility, to_eye), MARK_COLOR, marks), water_depth_m(site));
+    let color = with_canopy(lit_color(ground.surface, visibility, to_eye), stand, site, sunlit, to_eye);
+    return Land(mix(color, MARK_COLOR, marks), water_depth_m(site));
 }

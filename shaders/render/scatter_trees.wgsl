@@ -1,61 +1,26 @@
-// Lists the trees of a patch that are in view, for an indirect draw.
+// Lists the trees of a patch. scatter.wgsl finds the candidates, and forest.wgsl says what grows there.
 //
-// The world is divided into squares of TREE_SPACING_M. Each square has one candidate, at a hashed position (a jittered
-// grid), which becomes a tree with a probability of about `tree_density`. Nothing is stored between frames, yet a tree
-// always stands in the same place.
+//     height = the kind's height × the stand's size × (0.68 + 0.5 random) × fade with distance
 
-// The arguments of `draw_indexed_indirect`.
-struct DrawArguments {
-    index_count: u32,
-    instance_count: atomic<u32>,
-    unused: array<u32, 3>,
-}
-
-// The near list and then the far list. Each matrix holds the four vectors of a `TreeInstance` in models.wgsl.
-@group(1) @binding(1) var<storage, read_write> tree_instances: array<mat4x4f>;
-@group(1) @binding(2) var<storage, read_write> tree_draws: array<DrawArguments, 2>;
 // The placement block decides where trees stand. It is the patch's block or an ancestor, and always of the same level,
 // so trees neither appear nor vanish when the level of detail changes.
 @group(3) @binding(0) var placement_baked: texture_2d_array<f32>;
 @group(3) @binding(2) var<storage> placement_vertices: array<vec4f>;
 @group(3) @binding(3) var placement_maps: texture_2d_array<f32>;
 
-const CONIFER_COLOR = vec3f(0.021, 0.042, 0.019);
-const BROADLEAF_COLOR = vec3f(0.04, 0.07, 0.018);
-const SCRUB_COLOR = vec3f(0.07, 0.08, 0.04);
+// Where woods thin out, shrubs add this share to their density.
+const EDGE_SHRUB_SHARE = 0.6;
 
-// Returns four random numbers from 0 to 1: the bytes of a multiply-xorshift hash of the square and the seed.
-fn random_4(square: vec2i, seed: u32) -> vec4f {
-    var bits = (u32(square.x) * 0x9e3779b1u) ^ (u32(square.y) * 0x85ebca6bu) ^ (seed * 0xc2b2ae35u);
-    bits = (bits ^ (bits >> 15u)) * 0x27d4eb2fu;
-    bits = (bits ^ (bits >> 13u)) * 0x9e3779b1u;
-    return unpack4x8unorm(bits ^ (bits >> 16u));
-}
-
-// Returns whether a sphere may touch the view frustum. With the matrix's rows X, Y and W, and the centre in clip space:
-//
-//     |x| <= w + radius |X + W|   and   |y| <= w + radius |Y + W|
-fn is_in_frustum(centre: vec3f, radius_m: f32) -> bool {
-    let rows = transpose(frame.to_clip);
-    let clip = frame.to_clip * vec4f(centre, 1.0);
-    let clip_per_m = vec2f(length(rows[0].xyz + rows[3].xyz), length(rows[1].xyz + rows[3].xyz));
-    return all(abs(clip.xy) <= clip.w + radius_m * clip_per_m);
-}
-
-// What the placement block says about a candidate.
-struct Habitat {
-    density: f32,
-    // The `altitude_zone`.
-    zone: f32,
-    // Broad noise that groups the broadleaf trees into stands.
-    species_noise: f32,
-    // 1 where the graph colours the ground like sand or red rock, and 0 elsewhere.
-    aridity: f32,
+fn placement_weights(slice: i32, uv: vec2f) -> vec4f {
+    if slice >= WEIGHT_SLICES {
+        return vec4f(0.0);
+    }
+    return textureSampleLevel(placement_maps, clamp_sampler, uv, frame.first_weight_slice + slice, 0.0);
 }
 
 // Applies the rules of forest.wgsl to the placement block. The noise is unfiltered, so distance does not change it.
-fn habitat_at(cell: vec2f, xz: vec2f) -> Habitat {
-    let placement_cell = this_patch.corner_in_placement + cell * this_patch.placement_scale;
+fn placed_stand(candidate: Candidate) -> Stand {
+    let placement_cell = this_patch.corner_in_placement + candidate.cell * this_patch.placement_scale;
     let uv = block_uv(placement_cell);
     let shape = textureSampleLevel(placement_baked, clamp_sampler, uv, SHAPE_SLICE, 0.0);
     let baked = unpack_baked(shape, textureSampleLevel(placement_baked, clamp_sampler, uv, LIGHT_SLICE, 0.0));
@@ -67,66 +32,77 @@ fn habitat_at(cell: vec2f, xz: vec2f) -> Habitat {
         placement_vertices[i.x].x, placement_vertices[i.y].x, placement_vertices[i.z].x, placement_vertices[i.w].x,
     );
     let height_m = baked.height_above_mesh_m + dot(quad.weights, corners_m);
-    let position = vec3f(xz.x, height_m - frame.eye_m.y, xz.y);
-    let site = Site(position, height_m, 0.0, baked, decoded_color(color), trees, noise_at(xz, 1e-3));
-    let aridity = smoothstep(0.07, 0.14, color.r - color.g) * frame.has_color_output;
-    return Habitat(tree_density(site), altitude_zone(site), site.noise.broad.y, aridity);
+    let noise = noise_at(candidate.foot.xz, 1e-3);
+    let site = Site(candidate.foot, height_m, 0.0, baked, decoded_color(color), trees, noise);
+    let weights = mat4x4f(
+        placement_weights(0, uv), placement_weights(1, uv), placement_weights(2, uv), placement_weights(3, uv),
+    );
+    return stand_at(site, weights, tree_density(site));
 }
 
-// Tests one candidate, and appends it to a list if it is a tree. With a random number r:
-//
-//     height = (13 m + 12 m × r) × stunting near the tree line × stunting on arid ground × fade with distance
-@compute @workgroup_size(64)
+// A kind of plant, as its first layer in the atlas, and how high it grows.
+struct Growth {
+    kind: i32,
+    height_m: f32,
+}
+
+// Chooses a kind by the shares of a stand, with two random numbers.
+fn growth_in(stand: Stand, random: vec2f) -> Growth {
+    if random.x < stand.shares.x {
+        // Pines take the better stands.
+        return Growth(select(SPRUCE, PINE, random.y < 1.2 * stand.size - 1.0), 25.0);
+    }
+    if random.x < stand.shares.x + stand.shares.y {
+        if frame.species != AUTO_SPECIES && frame.species != BROADLEAF_SPECIES {
+            return Growth(PALM, 16.0);
+        }
+        if random.y < 0.15 {
+            return Growth(BIRCH, 19.0);
+        }
+        return Growth(select(OAK, BEECH, random.y > 0.62), select(18.0, 22.0, random.y > 0.62));
+    }
+    if random.x < 1.0 - stand.shares.w {
+        return Growth(SHRUB, 1.4 + 2.0 * random.y * random.y);
+    }
+    return Growth(SAGUARO, 5.0 + 5.0 * random.y);
+}
+
+@compute @workgroup_size(8, 8)
 fn scatter_trees(@builtin(global_invocation_id) id: vec3u) {
-    let square = vec2i(i32(id.x) % this_patch.tree_columns, i32(id.x) / this_patch.tree_columns);
-    // These choose the candidate's position (xy), whether it grows (z) and its height (w).
-    let random = random_4(this_patch.first_tree_square + square, 0u);
-    let in_squares = vec2f(square) + 0.1 + 0.8 * random.xy;
-    let cell = this_patch.first_tree_cell + in_squares * TREE_SPACING_M / this_patch.cell_m;
-    let end_cell = min(vec2f(this_patch.first_cell + PATCH_CELLS), this_patch.last_cell);
-    if any(cell < vec2f(this_patch.first_cell)) || any(cell >= end_cell) {
-        return;
-    }
-
-    // The tree stands on the mesh as it is drawn, so its foot morphs too.
-    let xz = cell_from_eye_m(cell);
-    let quad = quad_at(cell);
-    let i = quad.vertex_indices;
-    let corners_m = mat4x4f(block_vertices[i.x], block_vertices[i.y], block_vertices[i.z], block_vertices[i.w]);
-    let heights_m = corners_m * quad.weights;
-    let morph = morph_at(vec3f(xz.x, heights_m.x - frame.eye_m.y, xz.y));
-    let foot = vec3f(xz.x, mix(heights_m.x, heights_m.y, morph) - frame.eye_m.y, xz.y);
-    let share_of_range = select(length(foot), frame.fixed_distance_m, frame.is_map == 1) / frame.tree_range_m;
-    if share_of_range > 0.95 || !is_in_frustum(foot + vec3f(0.0, 12.0, 0.0), 16.0) {
-        return;
-    }
-    let habitat = habitat_at(cell, xz);
-    if habitat.density <= 0.02 + 1.05 * random.z {
-        return;
-    }
-
-    let is_far = share_of_range > 0.2 || !IS_FINE;
-    let list = u32(is_far);
-    let slot = atomicAdd(&tree_draws[list].instance_count, 1u);
-    if slot >= select(MAX_NEAR_TREES, MAX_FAR_TREES, is_far) {
-        atomicSub(&tree_draws[list].instance_count, 1u);
-        return;
-    }
-    // These choose the tree's species (x), rotation (y), brightness (z) and redness (w).
-    let traits = random_4(this_patch.first_tree_square + square, 1u);
-    let is_broadleaf = traits.x < -0.55 * habitat.zone - 0.2 + 0.5 * habitat.species_noise || habitat.aridity > 0.5;
-    // Far trees shrink away, and the ground's canopy colour takes over.
-    let fade = 1.0 - smoothstep(0.55, 1.0, share_of_range);
-    let altitude_factor = mix(0.55, 1.0, saturate(-3.0 * habitat.zone));
-    let height_m = (13.0 + 12.0 * random.w) * altitude_factor * mix(1.0, 0.4, habitat.aridity) * fade;
-    let species_color = mix(select(CONIFER_COLOR, BROADLEAF_COLOR, is_broadleaf), SCRUB_COLOR, habitat.aridity);
-    let foliage = species_color * (0.75 + 0.6 * traits.z) * vec3f(1.0 + 0.5 * traits.w, 1.0, 1.0);
-    let baked = sample_baked(cell, morph);
-    let haze = haze_in_geometry_pass(foot);
-    tree_instances[list * MAX_NEAR_TREES + slot] = mat4x4f(
-        vec4f(foot, height_m),
-        vec4f(cos(6.3 * traits.y), sin(6.3 * traits.y), f32(is_broadleaf), traits.x),
-        vec4f(foliage * haze.transmittance, baked.horizon_slope),
-        vec4f(haze.inscatter, baked.sky_visibility),
+    let candidate = candidate_at(
+        id.xy, this_patch.tree_groups, this_patch.first_tree_cell, this_patch.tree_groupings, TREE_SPACING_M,
     );
+    let share = share_of_range(candidate.foot, frame.tree_range_m);
+    let fade = fade(candidate.rank, share);
+    let stand = placed_stand(candidate);
+    let baked = sample_baked(candidate.cell, candidate.morph);
+    // A stream may be too narrow for the placement block.
+    let is_in_water = baked.cover * frame.cover_is_water > 0.15 || candidate.foot.y + frame.eye_m.y < frame.sea_level_m;
+    let grows = candidate.rank < stand.density * (1.0 + EDGE_SHRUB_SHARE) && !is_in_water;
+    if !candidate.is_in_patch || fade == 0.0 || !grows {
+        return;
+    }
+
+    // These choose the kind (xy), the height (z) and the form (w), and then the colour.
+    let random = random_4(candidate.square, 1u);
+    let hue = random_4(candidate.square, 2u) - 0.5;
+    var growth = growth_in(stand, random.xy);
+    if candidate.rank >= stand.density {
+        growth = Growth(SHRUB, 0.9 + 2.6 * random.y * random.y);
+    }
+    let is_shrub = growth.kind == SHRUB;
+    let height_m = growth.height_m * stand.size * (0.68 + 0.5 * random.z) * fade;
+    let tint = stand.tint * (1.0 + 0.4 * hue.x + hue.y * vec3f(0.26, 0.08, 0.0));
+    // The top of a tree sees a lower horizon than its foot.
+    let at_top = sun_visibility(baked.horizon_slope - 0.003 * height_m);
+    let sun = cloud_shadow(candidate.foot) * vec2f(sun_visibility(baked.horizon_slope), at_top);
+    let sky = saturate(baked.sky_visibility * vec2f(sky_under(stand), select(1.05, sky_under(stand), is_shrub)));
+    let sun_cosine = max(dot(normal_from_slope(baked.slope), frame.toward_sun), 0.0) + 0.12;
+    let shade = vec2f(unmapped_depth(stand, share) / sun_cosine, mapped_strength(share));
+    let look = Look(growth.kind, random.w, tint, vec4f(sun, sky), shade, baked.slope * f32(is_shrub));
+    // The canopy that stands in for its neighbours lies on the ground, so a tree sinks until only its crown stands out.
+    let undrawn = max(stand.density - 3.0 * drawn_density(share), 0.0);
+    let sunk_m = 0.6 * height_m * (1.0 - exp(-1.5 * crown_depth(stand, undrawn))) * f32(IS_FINE && frame.is_map == 0);
+    let foot = candidate.foot - vec3f(0.0, sunk_m, 0.0);
+    add_plant(packed_plant(foot, height_m, look), select(0.68, 1.1, is_shrub) * height_m, share < MAPPED_SHARE);
 }

@@ -51,7 +51,7 @@ pub(crate) use snapshots::Snapshot;
 #[cfg(feature = "editor")]
 pub(crate) use source::with_example_names;
 pub(crate) use source::{EXAMPLES, example_text};
-pub(crate) use view::{CameraMode, Shading, ViewSettings};
+pub(crate) use view::{CameraMode, Shading, Species, ViewSettings};
 
 use crate::error::unknown;
 use crate::field::World;

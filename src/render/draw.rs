@@ -8,6 +8,7 @@ use super::gpu_objects::{command_encoder, render_pass};
 use super::pipelines::PathPipelines;
 use super::prepared_frame::PreparedFrame;
 use super::projection::{PictureRegion, Projection};
+use super::quality::ShadingPath;
 use super::sampling::{jitter_px, sobol_point};
 use super::scene::Scene;
 use super::selection::Selection;
@@ -52,24 +53,32 @@ pub(super) fn draw_region(
     let frame = PreparedFrame::new(scene, selection, params)?;
     let clear = wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT);
     let mut encoder = command_encoder(device, "frame");
-    let frame_group = scene.frame_bind_group(&frame.uniforms, params.view);
-    let tree_arguments = frame.scatter_trees(&mut encoder, &frame_group);
+    let frame_group = scene.frame_bind_group(&frame.uniforms, params.view, None);
+    let is_new_picture = samples.start == 0 || params.path == ShadingPath::Quick;
+    let mut plants = target.plants.lock();
+    if is_new_picture {
+        *plants = frame.scatter_plants(&mut encoder, &frame_group);
+    }
     match &frame.pipelines.path {
         PathPipelines::Quick { sky, .. } => {
             let mut pass =
                 render_pass(&mut encoder, "scene", &[&target.picture_view], clear, Some(target.depth(device)));
-            frame.draw_geometry(&mut pass, &frame_group, tree_arguments.as_ref());
+            frame.draw_geometry(&mut pass, &frame_group, plants.as_ref());
             pass.set_pipeline(sky);
             pass.draw(0..3, 0..1);
         }
         PathPipelines::Fine(pipelines) => {
             let (textures, blocks) =
                 (target.fine_textures(device), frame.block_pixels(params.projection, target.size()));
+            if is_new_picture && let Some(plants) = &*plants {
+                plants.draw_shadows(&mut encoder, &frame.pipelines.plants, &frame_group, target.shadow_map(device));
+            }
+            let shadow_map = plants.is_some().then(|| target.shadow_map(device));
             for sample in samples {
                 let uniforms = sample_uniforms(&frame.uniforms, params.projection, target, whole, sample);
-                let frame_group = &scene.frame_bind_group(&uniforms, params.view);
+                let frame_group = &scene.frame_bind_group(&uniforms, params.view, shadow_map);
                 let mut pass = render_pass(&mut encoder, "geometry", &[&textures.raster], clear, Some(&textures.depth));
-                frame.draw_geometry(&mut pass, frame_group, tree_arguments.as_ref());
+                frame.draw_geometry(&mut pass, frame_group, plants.as_ref());
                 drop(pass);
                 let passes = DeferredPasses { device, layouts: &renderer.layouts, pipelines, frame_group, textures };
                 passes.shade_land(&mut encoder, &frame.patch_group, &renderer.placeholder_block, &blocks);

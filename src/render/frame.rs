@@ -9,13 +9,12 @@ use super::flight::Flight;
 use super::projection::{Projection, direction};
 use super::quality::ShadingPath;
 use super::scene::Scene;
+use super::trees::with_plants;
 use super::uniforms::{DRAPED_SHADING, FrameUniforms, NO_SEA_M, WRAP_M};
 use crate::compute::math::{lerp, smooth_ramp};
 use crate::graph::{Shading, ViewSettings};
 use crate::node::OverlayStyle;
 
-const TYPICAL_TREE_HEIGHT_M: f64 = 18.0;
-const MAX_TREE_RANGE_M: f64 = 6000.0;
 /// For each layer of the ground texture: the metres after which it repeats, and its rotation in radians.
 const NOISE_LAYERS: [(f64, f64); 3] = [(6100.0, 0.3), (530.0, 1.25), (43.0, 2.3)];
 /// The width after which the clouds repeat.
@@ -65,15 +64,7 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
         None => [Vec2::splat(-1e20), Vec2::splat(1e20)],
     };
     let (has_color_output, has_trees_output) = (scene.sources.color.is_some(), scene.sources.trees.is_some());
-    // Woods that the viewport places by its own rules would not suit the graph's colours or its surface.
-    let tree_cover =
-        if (has_color_output || scene.sources.surface.is_some()) && !has_trees_output { 0.0 } else { view.trees };
-    let tree_range_m = if is_natural(scene, view) && tree_cover > 0.0 {
-        (TYPICAL_TREE_HEIGHT_M * projection.focal_px / scene.quadtree.preset.smallest_tree_px).min(MAX_TREE_RANGE_M)
-    } else {
-        0.0
-    };
-    FrameUniforms {
+    let frame = FrameUniforms {
         to_clip: projection.to_clip.as_mat4(),
         from_clip: projection.to_clip.inverse().as_mat4(),
         aircraft_transform: params.flight.map_or(Mat4::IDENTITY, |flight| flight.model_transform(eye_m)),
@@ -94,8 +85,6 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
         wall_bottom_m: scene.quadtree.wall_bottom_m,
         tree_line_m,
         alpine_belt_m,
-        tree_cover: tree_cover as f32,
-        tree_range_m: tree_range_m as f32,
         contour_interval_m: round_step(f64::from(high_m - low_m).max(1e-3) / MAX_CONTOURS) as f32,
         cover_is_water: (scene.overlay_style == Some(OverlayStyle::Water)).into(),
         cover_is_marks: (scene.overlay_style == Some(OverlayStyle::Marks)).into(),
@@ -109,7 +98,8 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
         shading: if scene.is_draped() { DRAPED_SHADING } else { view.shading as i32 },
         is_map: projection.is_map.into(),
         ..sky_uniforms(scene, params)
-    }
+    };
+    with_plants(frame, scene, params)
 }
 
 /// Returns uniforms in which only the sun, the air and the clouds are set.

@@ -10,6 +10,7 @@ pub(super) const TEXTURE: BindingType = texture_binding(FILTERABLE, TextureViewD
 pub(super) const TEXTURE_ARRAY: BindingType = texture_binding(FILTERABLE, TextureViewDimension::D2Array);
 pub(super) const DEPTH_TEXTURE: BindingType = texture_binding(TextureSampleType::Depth, TextureViewDimension::D2);
 pub(super) const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
+pub(super) const COMPARISON_SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Comparison);
 pub(super) const UNIFORM: BindingType = buffer_binding(BufferBindingType::Uniform);
 /// A uniform whose offset in its buffer is given with each draw or dispatch.
 pub(super) const DYNAMIC_UNIFORM: BindingType =

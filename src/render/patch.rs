@@ -1,4 +1,4 @@
-//! Works out what the shaders need to draw one patch and to scatter its trees.
+//! Works out what the shaders need to draw one patch and to scatter its plants.
 
 use glam::{DVec3, Vec2, Vec3Swizzles};
 
@@ -7,13 +7,13 @@ use super::block_key::{BLOCK_CELLS, PATCH_CELLS};
 use super::projection::Projection;
 use super::scene::Scene;
 use super::selection::{Patch, Selection};
-use super::trees::TREE_SPACING_M;
+use super::trees::{CLUTTER_SPACING_M, Candidates, TREE_SPACING_M};
 use super::uniforms::{FrameUniforms, PatchUniforms};
 
 /// The coarsest level with a cell smaller than this decides where trees stand.
 const PLACEMENT_CELL_M: f64 = 16.0;
 /// If a scene has no such level, its finest level decides, as long as its cell is smaller than this.
-const MAX_PLACEMENT_CELL_M: f64 = 4.0 * PLACEMENT_CELL_M;
+pub(super) const MAX_PLACEMENT_CELL_M: f64 = 4.0 * PLACEMENT_CELL_M;
 /// How far a skirt hangs below the lowest ground of the parent block.
 const SKIRT_DEPTH_CELLS: f32 = 16.0;
 
@@ -21,15 +21,10 @@ const SKIRT_DEPTH_CELLS: f32 = 16.0;
 pub(super) struct PreparedPatch<'a> {
     pub patch: &'a Patch,
     pub uniforms: PatchUniforms,
-    /// This is `None` if the patch cannot have any trees in range.
-    pub trees: Option<TreeCandidates<'a>>,
-}
-
-/// The work of scatter_trees.wgsl for one patch.
-pub(super) struct TreeCandidates<'a> {
     /// The block that decides where the trees stand: the patch's own, or an ancestor.
     pub placement_block: &'a Block,
-    pub count: u32,
+    pub trees: Candidates,
+    pub clutter: Candidates,
 }
 
 impl<'a> PreparedPatch<'a> {
@@ -62,11 +57,10 @@ impl<'a> PreparedPatch<'a> {
             level: info.key.level,
             ..PatchUniforms::default()
         };
-        let mut prepared = Self { patch, uniforms, trees: None };
-        if may_have_trees(patch, scene, projection, frame)
-            && let Some(placement_block) = placement_block(&patch.block, scene)
-        {
-            prepared.add_trees(placement_block);
+        let (trees, clutter) = Default::default();
+        let mut prepared = Self { patch, uniforms, placement_block: &patch.block, trees, clutter };
+        if let Some(placement_block) = placement_block(&patch.block, scene) {
+            prepared.add_plants(placement_block, scene, projection, frame);
         }
         prepared
     }
@@ -83,31 +77,39 @@ impl<'a> PreparedPatch<'a> {
         })
     }
 
-    fn add_trees(&mut self, placement_block: &'a Block) {
+    fn add_plants(
+        &mut self,
+        placement_block: &'a Block,
+        scene: &Scene,
+        projection: &Projection,
+        frame: &FrameUniforms,
+    ) {
         let (info, placement) = (&self.patch.block.info, &placement_block.info);
-        let [first_square, last_square] = [self.patch.index, self.patch.index + 1]
-            .map(|corner| ((corner * PATCH_CELLS).as_dvec2() * info.cell_m / TREE_SPACING_M).floor().as_ivec2());
-        let squares = last_square - first_square + 1;
+        let [low_m, high_m] = info.range_m;
+        // The tree line wanders, so some trees stand well above it.
+        let highest_tree_m = frame.tree_line_m + 0.7 * frame.alpine_belt_m;
+        if high_m <= frame.sea_level_m {
+            return;
+        }
+        if scene.sources.trees.is_some() || low_m < highest_tree_m {
+            self.trees = Candidates::of(self.patch, projection, TREE_SPACING_M, frame.tree_range_m.into());
+        }
+        self.clutter = Candidates::of(self.patch, projection, CLUTTER_SPACING_M, frame.clutter_range_m.into());
+        self.placement_block = placement_block;
         let scale = info.cell_m / placement.cell_m;
         let corner_in_placement = info.key.first_cell().as_dvec2() * scale - placement.key.first_cell().as_dvec2();
-        self.uniforms.first_tree_square = first_square;
-        self.uniforms.first_tree_cell = info.to_cells(first_square.as_dvec2() * TREE_SPACING_M).as_vec2();
-        self.uniforms.tree_columns = squares.x;
-        self.uniforms.corner_in_placement = corner_in_placement.as_vec2();
-        self.uniforms.placement_scale = scale as f32;
-        self.trees = Some(TreeCandidates { placement_block, count: squares.element_product() as u32 });
+        self.uniforms = PatchUniforms {
+            tree_groups: self.trees.groups,
+            first_tree_cell: self.trees.first_cell,
+            tree_groupings: self.trees.groupings,
+            clutter_groups: self.clutter.groups,
+            first_clutter_cell: self.clutter.first_cell,
+            clutter_groupings: self.clutter.groupings,
+            corner_in_placement: corner_in_placement.as_vec2(),
+            placement_scale: scale as f32,
+            ..self.uniforms
+        };
     }
-}
-
-/// Returns whether a patch is near enough for trees, and has land at a height where they grow.
-fn may_have_trees(patch: &Patch, scene: &Scene, projection: &Projection, frame: &FrameUniforms) -> bool {
-    let distance_m = if projection.is_map { frame.fixed_distance_m.into() } else { patch.distance_m };
-    let [low_m, high_m] = patch.block.info.range_m;
-    // The tree line wanders, so some trees stand well above it.
-    let highest_tree_m = frame.tree_line_m + 0.7 * frame.alpine_belt_m;
-    distance_m < frame.tree_range_m.into()
-        && high_m > frame.sea_level_m
-        && (scene.sources.trees.is_some() || low_m < highest_tree_m)
 }
 
 /// Returns the coarsest of a block and its ancestors that is fine enough to place trees.

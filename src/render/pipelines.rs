@@ -4,14 +4,14 @@ use wgpu::{BindGroupLayout, BindingType, ComputePipeline, RenderPipeline, Shader
 
 use super::deferred::DeferredPipelines;
 use super::gpu_objects::{
-    DEPTH_TEXTURE, DYNAMIC_UNIFORM, PipelineBuilder, READ_BUFFER, SAMPLER, TEXTURE, TEXTURE_ARRAY, UNIFORM,
-    WRITE_BUFFER, bind_group_layout, depth_test, shader_module, write_texture,
+    COMPARISON_SAMPLER, DEPTH_TEXTURE, DYNAMIC_UNIFORM, PipelineBuilder, READ_BUFFER, SAMPLER, TEXTURE, TEXTURE_ARRAY,
+    UNIFORM, WRITE_BUFFER, bind_group_layout, depth_test, shader_module, write_texture,
 };
 use super::models::VERTEX_LAYOUT;
 use super::quality::ShadingPath;
 use super::shaders::{SceneVariant, bake_wgsl, pack_maps_wgsl, scene_wgsl};
 use super::target::{DEPTH_FORMAT, HDR_FORMAT, PICTURE_FORMAT};
-use super::trees::INSTANCE_LAYOUT;
+use super::trees::PlantPipelines;
 
 /// The format of a block's baked texture.
 pub(super) const BAKED_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
@@ -30,8 +30,10 @@ pub(super) struct BindGroupLayouts {
     pub patch: BindGroupLayout,
     /// Group 2 of ground.wgsl, and group 3 of scatter_trees.wgsl.
     pub block: BindGroupLayout,
-    /// Group 1 of scatter_trees.wgsl, which starts with the patch's uniforms.
-    pub scatter_trees: BindGroupLayout,
+    /// Group 1 of scatter.wgsl, which starts with the patch's uniforms.
+    pub scatter_plants: BindGroupLayout,
+    /// Group 1 of plants.wgsl.
+    pub plants: BindGroupLayout,
     /// Group 1 of preshade.wgsl, which starts with the patch's uniforms.
     pub preshade: BindGroupLayout,
     /// Group 3 of preshade.wgsl.
@@ -54,10 +56,24 @@ impl BindGroupLayouts {
                 "pack maps",
                 &[UNIFORM, READ_BUFFER, READ_BUFFER, READ_BUFFER, READ_BUFFER, write_array(COLOR_FORMAT)],
             ),
-            frame: any_stage("frame", &[UNIFORM, TEXTURE, TEXTURE, SAMPLER, SAMPLER, TEXTURE, TEXTURE_ARRAY]),
+            frame: any_stage(
+                "frame",
+                &[
+                    UNIFORM,
+                    TEXTURE,
+                    TEXTURE,
+                    SAMPLER,
+                    SAMPLER,
+                    TEXTURE,
+                    TEXTURE_ARRAY,
+                    DEPTH_TEXTURE,
+                    COMPARISON_SAMPLER,
+                ],
+            ),
             patch: any_stage("patch", &[DYNAMIC_UNIFORM]),
             block: any_stage("block", &[TEXTURE_ARRAY, TEXTURE_ARRAY, READ_BUFFER, TEXTURE_ARRAY, TEXTURE_ARRAY]),
-            scatter_trees: compute("scatter trees", &[DYNAMIC_UNIFORM, WRITE_BUFFER, WRITE_BUFFER]),
+            scatter_plants: compute("scatter plants", &[DYNAMIC_UNIFORM, WRITE_BUFFER, WRITE_BUFFER, WRITE_BUFFER]),
+            plants: any_stage("plants", &[READ_BUFFER, READ_BUFFER, UNIFORM, TEXTURE_ARRAY, TEXTURE_ARRAY]),
             preshade: compute("preshade", &[UNIFORM, write_color]),
             pixels: bind_group_layout(device, "pixels", ShaderStages::FRAGMENT, &[DEPTH_TEXTURE, TEXTURE, TEXTURE]),
             preshaded: any_stage("preshaded land", &[TEXTURE, TEXTURE]),
@@ -99,8 +115,7 @@ pub(super) struct ScenePipelines {
     pub natural: GroundPipelines,
     /// The pipelines for every shading but the natural one.
     pub schematic: GroundPipelines,
-    pub scatter_trees: ComputePipeline,
-    pub trees: RenderPipeline,
+    pub plants: PlantPipelines,
     pub aircraft: RenderPipeline,
     pub path: PathPipelines,
 }
@@ -119,7 +134,7 @@ impl ScenePipelines {
             ShadingPath::Fine => ("fine scene", HDR_FORMAT),
         };
         let module = &shader_module(device, label, &scene_wgsl(variant));
-        let BindGroupLayouts { frame, patch, block, scatter_trees, preshade, preshaded, .. } = layouts;
+        let BindGroupLayouts { frame, patch, block, preshade, preshaded, .. } = layouts;
         let compute = |entry_point, layouts: &[_]| PipelineBuilder { device, module, layouts }.compute(entry_point);
         let render = |vertex: &str, fragment: &str, layouts: &[_], topology, buffers: &'static [_]| {
             PipelineBuilder { device, module, layouts }.render(vertex, fragment, &[format.into()], |descriptor| {
@@ -143,9 +158,8 @@ impl ScenePipelines {
                 }
             },
             schematic: ground(["schematic_fragment"; 2], &[frame, patch, block]),
-            scatter_trees: compute("scatter_trees", &[frame, scatter_trees, block, block]),
-            trees: render("tree_vertex", "model_fragment", &[frame], list, &[VERTEX_LAYOUT, INSTANCE_LAYOUT]),
-            aircraft: render("aircraft_vertex", "model_fragment", &[frame], list, &[VERTEX_LAYOUT]),
+            plants: PlantPipelines::new(device, module, layouts, path, format),
+            aircraft: render("aircraft_vertex", "aircraft_fragment", &[frame], list, &[VERTEX_LAYOUT]),
             path: match path {
                 ShadingPath::Quick => PathPipelines::Quick {
                     preshade: compute("preshade", &[frame, preshade, block]),

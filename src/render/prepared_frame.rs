@@ -9,7 +9,7 @@ use super::block::PreshadedLand;
 use super::block_key::PATCH_CELLS;
 use super::deferred::BlockPixels;
 use super::frame::{DrawParams, frame_uniforms, is_natural};
-use super::gpu_objects::{bind_group, compute_pass, filled_buffer};
+use super::gpu_objects::{bind_group, filled_buffer};
 use super::patch::PreparedPatch;
 use super::pipelines::{PathPipelines, ScenePipelines};
 use super::preshade::preshade;
@@ -18,6 +18,7 @@ use super::renderer::Renderer;
 use super::scene::Scene;
 use super::selection::Selection;
 use super::shaders::SceneVariant;
+use super::trees::{Kind, PlantLists, kinds_in};
 use super::uniforms::FrameUniforms;
 use crate::Result;
 
@@ -35,6 +36,7 @@ pub(super) struct PreparedFrame<'a> {
     pub patch_group: wgpu::BindGroup,
     is_natural: bool,
     has_aircraft: bool,
+    plant_kinds: Vec<Kind>,
     /// The land of each patch on the quick path in the natural shading. Otherwise this is empty.
     preshaded: Vec<Arc<PreshadedLand>>,
     /// The quads along a side of a patch.
@@ -75,37 +77,22 @@ impl<'a> PreparedFrame<'a> {
             patch_buffer,
             is_natural,
             has_aircraft: params.flight.is_some(),
+            plant_kinds: kinds_in(params.view.species, scene.sources.has_own_colors()),
             preshaded,
             quads: (PATCH_CELLS / scene.quadtree.preset.cells_per_quad) as u32,
         })
     }
 
-    /// Records the pass that lists the trees in view. Returns the arguments for drawing them, or `None` if no patch can
-    /// have any.
-    pub fn scatter_trees(
+    /// Records the pass that lists the plants that are in view or shade it. Returns `None` if there can be none.
+    pub fn scatter_plants(
         &self,
         encoder: &mut wgpu::CommandEncoder,
         frame_group: &wgpu::BindGroup,
-    ) -> Option<wgpu::Buffer> {
-        if self.patches.iter().all(|prepared| prepared.trees.is_none()) {
-            return None;
-        }
-        let (device, buffers) = (self.renderer.device(), self.renderer.trees());
-        let arguments = buffers.new_draw_arguments(device);
-        let resources =
-            [one_patch_of(&self.patch_buffer), buffers.instances.as_entire_binding(), arguments.as_entire_binding()];
-        let lists = bind_group(device, "scatter trees", &self.renderer.layouts.scatter_trees, resources);
-        let mut pass = compute_pass(encoder, "scatter trees");
-        pass.set_pipeline(&self.pipelines.scatter_trees);
-        pass.set_bind_group(0, frame_group, &[]);
-        for (index, prepared) in self.patches.iter().enumerate() {
-            let Some(candidates) = &prepared.trees else { continue };
-            pass.set_bind_group(1, &lists, &[(index * PATCH_STRIDE_BYTES) as u32]);
-            pass.set_bind_group(2, &prepared.patch.block.bind_group, &[]);
-            pass.set_bind_group(3, &candidates.placement_block.bind_group, &[]);
-            pass.dispatch_workgroups(candidates.count.div_ceil(64), 1, 1);
-        }
-        Some(arguments)
+    ) -> Option<PlantLists> {
+        let plants = PlantLists::new(self.renderer, &self.patches, &self.plant_kinds)?;
+        let one_patch = one_patch_of(&self.patch_buffer);
+        plants.scatter(encoder, (self.renderer, &self.pipelines.plants), frame_group, &self.patches, one_patch);
+        Some(plants)
     }
 
     /// Draws the nearest things first, so that what they hide fails the depth test and is never shaded.
@@ -113,7 +100,7 @@ impl<'a> PreparedFrame<'a> {
         &self,
         pass: &mut wgpu::RenderPass<'_>,
         frame_group: &wgpu::BindGroup,
-        tree_arguments: Option<&wgpu::Buffer>,
+        plants: Option<&PlantLists>,
     ) {
         pass.set_bind_group(0, frame_group, &[]);
         if self.has_aircraft {
@@ -121,9 +108,8 @@ impl<'a> PreparedFrame<'a> {
             self.renderer.aircraft.bind(pass);
             pass.draw_indexed(0..self.renderer.aircraft.index_count(), 0, 0..1);
         }
-        if let Some(arguments) = tree_arguments {
-            pass.set_pipeline(&self.pipelines.trees);
-            self.renderer.trees().draw(pass, arguments);
+        if let Some(plants) = plants {
+            plants.draw(pass, &self.pipelines.plants);
         }
         self.draw_ground(pass);
     }

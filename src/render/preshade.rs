@@ -55,7 +55,7 @@ fn shade_into_texture(
     let mut encoder = command_encoder(device, "preshade");
     let mut pass = compute_pass(&mut encoder, "preshade");
     pass.set_pipeline(pipeline);
-    pass.set_bind_group(0, &scene.frame_bind_group(&frame, params.view), &[]);
+    pass.set_bind_group(0, &scene.frame_bind_group(&frame, params.view, None), &[]);
     pass.set_bind_group(1, &bind_group(device, "preshade", &renderer.layouts.preshade, resources), &[]);
     pass.set_bind_group(2, &block.bind_group, &[]);
     pass.dispatch_workgroups(BLOCK_SAMPLES.div_ceil(8), BLOCK_SAMPLES.div_ceil(8), 1);

@@ -57,7 +57,14 @@ impl Quadtree {
     }
 
     /// Chooses the patches to draw from the blocks in `cache`, and marks the blocks that it visits as used.
-    pub fn select(&self, cache: &mut BlockCache, projection: &Projection, view: &ViewSettings) -> Selection {
+    /// A patch outside the view is chosen too if `shadow_reach_m` carries the shadows of its trees into it.
+    pub fn select(
+        &self,
+        cache: &mut BlockCache,
+        projection: &Projection,
+        view: &ViewSettings,
+        shadow_reach_m: DVec3,
+    ) -> Selection {
         cache.tick();
         let [x, y, _, w] = [0, 1, 2, 3].map(|row| projection.to_clip.row(row));
         let range_cells = (projection.focal_px / self.preset.cell_px).clamp(MIN_RANGE_CELLS, MAX_RANGE_CELLS);
@@ -68,6 +75,7 @@ impl Quadtree {
             sea_level_m: if view.sea { view.sea_level_m } else { f64::MIN },
             far_m: self.far_m(view).unwrap_or(f64::MAX),
             frustum: if projection.culls { vec![w + x, w - x, w + y, w - y] } else { vec![] },
+            shadow_reach_m,
             now: Instant::now(),
             known_missing: HashSet::new(),
             selection: Selection { range_cells, ..Selection::default() },
@@ -110,6 +118,7 @@ struct Traversal<'a> {
     far_m: f64,
     /// The frustum's four sides relative to the eye, with their normals pointing inwards.
     frustum: Vec<DVec4>,
+    shadow_reach_m: DVec3,
     now: Instant,
     known_missing: HashSet<BlockKey>,
     selection: Selection,
@@ -149,7 +158,11 @@ impl Traversal<'_> {
         }
         // The patch may morph towards its parent's heights, and its children may stand out further than it does.
         let margin = DVec3::Y * (4.0 * info.cell_m * f64::from(self.tree.preset.cells_per_quad)) + TREE_MARGIN_M;
-        if self.is_outside_frustum(box_min - margin, box_max + margin) {
+        let reach_m = self.shadow_reach_m;
+        if self.is_outside_frustum(
+            box_min - margin + reach_m.min(DVec3::ZERO),
+            box_max + margin + reach_m.max(DVec3::ZERO),
+        ) {
             self.selection.culled += 1;
             return;
         }

@@ -32,7 +32,7 @@ pub(super) struct Preset {
     /// The same for a block that spans the world, which searches all of it.
     pub root_step_growth: f32,
     pub finest_cell_m: f64,
-    /// The height on screen of the smallest tree that is drawn as a mesh.
+    /// The height on screen of the smallest tree or tuft of grass that is drawn one by one.
     pub smallest_tree_px: f64,
 }
 
@@ -73,7 +73,7 @@ impl Quality {
                 shadow_step_growth: 1.25,
                 root_step_growth: 1.03,
                 finest_cell_m: 4.0,
-                smallest_tree_px: 28.0,
+                smallest_tree_px: 16.0,
             },
             Self::Medium => Preset {
                 cell_px: 1.1,
@@ -82,7 +82,7 @@ impl Quality {
                 shadow_step_growth: 1.18,
                 root_step_growth: 1.03,
                 finest_cell_m: 1.0,
-                smallest_tree_px: 9.0,
+                smallest_tree_px: 7.0,
             },
             Self::High => Preset {
                 cell_px: 0.75,

@@ -16,7 +16,8 @@ use super::noise_textures::NoiseTextures;
 use super::pipelines::{BAKED_FORMAT, BakePipelines, BindGroupLayouts, ScenePipelines};
 use super::shaders::SceneVariant;
 use super::surface::{MaterialArray, plain_material};
-use super::trees::TreeBuffers;
+use super::target::{DEPTH_FORMAT, attachment};
+use super::trees::Atlas;
 use super::uniforms::FrameUniforms;
 use crate::Result;
 use crate::compute::Gpu;
@@ -33,6 +34,9 @@ pub(crate) struct Renderer {
     pub(super) placeholder_buffer: wgpu::Buffer,
     pub(super) placeholder_block: wgpu::BindGroup,
     repeat_sampler: wgpu::Sampler,
+    shadow_sampler: wgpu::Sampler,
+    /// A shadow map in which nothing casts a shadow.
+    no_shadows: wgpu::TextureView,
     noise: NoiseTextures,
     /// What a scene without textures is drawn with.
     plain_material: wgpu::TextureView,
@@ -43,7 +47,7 @@ pub(crate) struct Renderer {
     // The rest are slow to compile or large, so each is created when a frame first needs it.
     scene_pipelines: Mutex<HashMap<SceneVariant, Arc<ScenePipelines>>>,
     bloom: OnceLock<Bloom>,
-    trees: OnceLock<TreeBuffers>,
+    atlas: OnceLock<Atlas>,
 }
 
 impl Renderer {
@@ -64,13 +68,21 @@ impl Renderer {
             placeholder_array,
             placeholder_buffer,
             repeat_sampler: bilinear_sampler(device, "repeat", AddressMode::Repeat, FilterMode::Linear),
+            shadow_sampler: device.create_sampler(&wgpu::SamplerDescriptor {
+                label: Some("shadow"),
+                mag_filter: FilterMode::Linear,
+                min_filter: FilterMode::Linear,
+                compare: Some(wgpu::CompareFunction::GreaterEqual),
+                ..Default::default()
+            }),
+            no_shadows: attachment(device, "no shadows", [1, 1], DEPTH_FORMAT),
             noise: NoiseTextures::new(gpu),
             plain_material: plain_material(gpu),
             daylight: Mutex::default(),
             materials: Mutex::default(),
             scene_pipelines: Mutex::default(),
             bloom: OnceLock::new(),
-            trees: OnceLock::new(),
+            atlas: OnceLock::new(),
         }))
     }
 
@@ -93,8 +105,8 @@ impl Renderer {
         self.bloom.get_or_init(|| Bloom::new(self.device()))
     }
 
-    pub(super) fn trees(&self) -> &TreeBuffers {
-        self.trees.get_or_init(|| TreeBuffers::new(self.device()))
+    pub(super) fn atlas(&self) -> &Atlas {
+        self.atlas.get_or_init(|| Atlas::new(self.device()))
     }
 
     pub(super) fn daylight(&self, weather: Weather) -> Arc<Daylight> {
@@ -109,6 +121,7 @@ impl Renderer {
         uniforms: &FrameUniforms,
         daylight: &Daylight,
         materials: Option<&MaterialArray>,
+        shadow_map: Option<&wgpu::TextureView>,
     ) -> wgpu::BindGroup {
         let uniforms = filled_buffer(self.device(), "frame uniforms", &uniforms.bytes(), BufferUsages::UNIFORM);
         let resources = [
@@ -119,6 +132,8 @@ impl Renderer {
             Sampler(&self.clamp_sampler),
             TextureView(&daylight.table),
             TextureView(materials.map_or(&self.plain_material, |materials| &materials.texture)),
+            TextureView(shadow_map.unwrap_or(&self.no_shadows)),
+            Sampler(&self.shadow_sampler),
         ];
         bind_group(self.device(), "frame", &self.layouts.frame, resources)
     }

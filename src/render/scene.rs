@@ -22,6 +22,7 @@ use super::selection::Selection;
 use super::sources::{Cover, GroundSamples, Sources};
 use super::subject::Subject;
 use super::surface::SceneSurface;
+use super::trees::shadow_reach_m;
 use super::uniforms::FrameUniforms;
 use crate::field::{Grid, Window};
 use crate::graph::ViewSettings;
@@ -43,6 +44,7 @@ pub(crate) struct Scene {
     /// How the natural shading draws the cover, if there is one.
     pub overlay_style: Option<OverlayStyle>,
     pub(super) quadtree: Quadtree,
+    pub(super) quality: Quality,
     pub(super) sources: Sources,
     pub(super) surface: SceneSurface,
     pub(super) renderer: Arc<Renderer>,
@@ -105,6 +107,7 @@ impl Scene {
             renderer: Arc::clone(renderer),
             engine: Arc::clone(engine),
             blocks: Mutex::default(),
+            quality,
             bake_key: format!("{:?}", (contents, request, world, quality, extent)),
             reusable_bakes: HashMap::new(),
             fades_in: AtomicBool::new(false),
@@ -134,8 +137,13 @@ impl Scene {
     }
 
     /// Creates group 0 of frame.wgsl.
-    pub(super) fn frame_bind_group(&self, uniforms: &FrameUniforms, view: &ViewSettings) -> wgpu::BindGroup {
-        self.renderer.frame_bind_group(uniforms, &self.daylight(view), self.surface.materials.as_deref())
+    pub(super) fn frame_bind_group(
+        &self,
+        uniforms: &FrameUniforms,
+        view: &ViewSettings,
+        shadow_map: Option<&wgpu::TextureView>,
+    ) -> wgpu::BindGroup {
+        self.renderer.frame_bind_group(uniforms, &self.daylight(view), self.surface.materials.as_deref(), shadow_map)
     }
 
     /// Returns whether the output that is shown is no terrain, and so colours the ground.
@@ -150,7 +158,7 @@ impl Scene {
 
     /// Chooses what to draw from the blocks that are loaded, marks those blocks as used, and lists the missing ones.
     pub fn select(&self, projection: &Projection, view: &ViewSettings) -> Selection {
-        self.quadtree.select(&mut self.blocks.lock(), projection, view)
+        self.quadtree.select(&mut self.blocks.lock(), projection, view, shadow_reach_m(self, view))
     }
 
     /// Returns the blocks that these projections lack, the most urgent first. It also evicts the blocks that none of

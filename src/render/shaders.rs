@@ -6,7 +6,7 @@ use super::daylight::{SKY_COLUMNS, SKY_ROWS};
 use super::deferred::{BINS, PixelKind};
 use super::noise_textures::NOISE_TEXELS;
 use super::quality::ShadingPath;
-use super::trees::{MAX_FAR_TREES, MAX_NEAR_TREES, TREE_SPACING_M};
+use super::trees;
 use super::uniforms::{BakeUniforms, DRAPED_SHADING, FrameUniforms, NO_SEA_M, PackUniforms, PatchUniforms, WRAP_M};
 use crate::graph::Shading;
 use crate::material::{MAX_SLOPE, MEAN_ALBEDO_BYTE, TEXELS};
@@ -44,9 +44,6 @@ pub(super) fn scene_wgsl(SceneVariant { path, weight_slices }: SceneVariant) -> 
         ("PATCH_CELLS", PATCH_CELLS.to_string()),
         ("NOISE_TEXELS", format!("{NOISE_TEXELS}.0")),
         ("SKY_TEXELS", format!("vec2f({SKY_COLUMNS}.0, {SKY_ROWS}.0)")),
-        ("TREE_SPACING_M", format!("{TREE_SPACING_M:?}")),
-        ("MAX_NEAR_TREES", format!("{MAX_NEAR_TREES}u")),
-        ("MAX_FAR_TREES", format!("{MAX_FAR_TREES}u")),
         // A view has a sea if its level is above this.
         ("LOWEST_SEA_M", format!("{:e}", 0.5 * NO_SEA_M)),
         ("WRAP_M", format!("{WRAP_M:?}")),
@@ -65,12 +62,15 @@ pub(super) fn scene_wgsl(SceneVariant { path, weight_slices }: SceneVariant) -> 
         ("WIREFRAME", (Shading::Wireframe as i32).to_string()),
         ("DRAPED", DRAPED_SHADING.to_string()),
     ];
-    let constants = constants.map(|(name, value)| format!("const {name} = {value};\n")).concat();
+    let constants =
+        constants.map(|(name, value)| format!("const {name} = {value};\n")).concat() + &trees::constants_wgsl();
     let helpers = files!("block", "tone_mapping", "full_screen", "frame", "atmosphere", "clouds", "lighting");
     let water = files!("reflection", "water");
-    let land = files!("site", "automatic", "material", "surface", "forest", "natural");
-    let passes = files!("sky", "ground", "schematic", "scatter_trees", "preshade", "models", "deferred");
-    format!("{constants}{}{}{helpers}{water}{land}{passes}", FrameUniforms::wgsl(), PatchUniforms::wgsl())
+    let land = files!("site", "automatic", "material", "surface", "natural");
+    let plants =
+        files!("forest", "tree_shadows", "scatter", "scatter_trees", "scatter_clutter", "plants", "draw_plants");
+    let passes = files!("sky", "ground", "schematic", "preshade", "models", "deferred");
+    format!("{constants}{}{}{helpers}{water}{land}{plants}{passes}", FrameUniforms::wgsl(), PatchUniforms::wgsl())
 }
 
 /// Returns the code that lights a surface, for a test that sets the light itself.

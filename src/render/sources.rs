@@ -118,6 +118,11 @@ impl Sources {
         matches!(self.cover, Cover::Water(_))
     }
 
+    /// Returns whether the graph colours the land itself.
+    pub fn has_own_colors(&self) -> bool {
+        self.color.is_some() || self.surface.is_some()
+    }
+
     /// Returns the slices of a block's maps that the weights of the graph's surface take.
     pub fn weight_slices(&self) -> usize {
         if self.surface.is_some() { self.layers.len().div_ceil(SLICE_PLANES) } else { 0 }

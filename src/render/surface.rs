@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use glam::Vec4;
+use glam::{Mat4, Vec4};
 use wgpu::util::DeviceExt;
 
 use super::gpu_objects::{array_view_of, texture_descriptor};
 use super::pipelines::COLOR_FORMAT;
 use super::renderer::Renderer;
+use super::trees::clutter_by_layer;
 use super::uniforms::WRAP_M;
 use crate::compute::Gpu;
 use crate::material::{Appearance, MEAN_ALBEDO_BYTE, TEXELS, Textures};
@@ -97,6 +98,7 @@ pub(super) struct SceneSurface {
     pub layer_textures: [Vec4; MAX_LAYERS],
     /// One message for each texture file that is missing or unreadable.
     pub problems: Vec<String>,
+    pub clutter_by_layer: [Mat4; 3],
     /// A scene that never shows textures has none.
     pub materials: Option<Arc<MaterialArray>>,
 }
@@ -128,6 +130,7 @@ impl SceneSurface {
             layer_colors,
             layer_textures,
             problems,
+            clutter_by_layer: clutter_by_layer(layers),
             materials: needs_textures.then(|| renderer.material_array(materials)),
         }
     }

@@ -2,9 +2,11 @@
 
 use std::sync::OnceLock;
 
+use parking_lot::Mutex;
 use wgpu::{TextureFormat, TextureUsages, TextureView};
 
 use super::gpu_objects::{texture_descriptor, view_of};
+use super::trees::{CASCADE_TEXELS, PlantLists};
 use crate::compute::Gpu;
 use crate::{Error, Result};
 
@@ -23,6 +25,9 @@ pub(crate) struct RenderTarget {
     pub picture_view: TextureView,
     quick_depth: OnceLock<TextureView>,
     fine: OnceLock<FineTextures>,
+    shadow_map: OnceLock<TextureView>,
+    /// The plants of the picture, which are kept with their shadow map for the samples that refine it.
+    pub(super) plants: Mutex<Option<PlantLists>>,
 }
 
 /// deferred.wgsl says what the first five hold.
@@ -38,7 +43,7 @@ pub(super) struct FineTextures {
     pub bloom: [TextureView; BLOOM_HEIGHTS_PX.len()],
 }
 
-fn attachment(device: &wgpu::Device, label: &str, size: [u32; 2], format: TextureFormat) -> TextureView {
+pub(super) fn attachment(device: &wgpu::Device, label: &str, size: [u32; 2], format: TextureFormat) -> TextureView {
     let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
     view_of(&device.create_texture(&texture_descriptor(label, size, format, usage)), label)
 }
@@ -54,7 +59,14 @@ impl RenderTarget {
         let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC;
         let picture = gpu.device().create_texture(&texture_descriptor("picture", size, PICTURE_FORMAT, usage));
         let picture_view = view_of(&picture, "picture");
-        Ok(Self { picture, picture_view, quick_depth: OnceLock::new(), fine: OnceLock::new() })
+        Ok(Self {
+            picture,
+            picture_view,
+            quick_depth: OnceLock::new(),
+            fine: OnceLock::new(),
+            shadow_map: OnceLock::new(),
+            plants: Mutex::default(),
+        })
     }
 
     pub fn size(&self) -> [u32; 2] {
@@ -75,6 +87,10 @@ impl RenderTarget {
                 attachment(device, "bloom", [columns, rows], HDR_FORMAT)
             }),
         })
+    }
+
+    pub(super) fn shadow_map(&self, device: &wgpu::Device) -> &TextureView {
+        self.shadow_map.get_or_init(|| attachment(device, "shadows of trees", [2 * CASCADE_TEXELS; 2], DEPTH_FORMAT))
     }
 
     /// Returns the quick path's depth buffer.

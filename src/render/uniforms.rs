@@ -62,6 +62,18 @@ uniform_struct! {
         /// The matrix of the whole picture, in which water looks for what it mirrors.
         to_mirror_clip: Mat4,
         aircraft_transform: Mat4,
+        /// The matrix into the sun's view, in metres: to the right (x), up (y) and towards the sun (z).
+        to_sun: Mat4,
+        /// For each cascade of the shadow map: one over half of its width, and its centre in units of that half.
+        cascades_per_m: Vec4,
+        cascade_centres_x: Vec4,
+        cascade_centres_y: Vec4,
+        /// See [`super::trees::shadow_reach_m`].
+        shadow_reach_m: Vec3,
+        /// See [`super::trees::clutter_by_layer`].
+        grass_by_layer: Mat4,
+        stones_by_layer: Mat4,
+        ferns_by_layer: Mat4,
         /// For each layer of the ground texture: its u axis in repeats per metre (xy), and the eye's uv (zw).
         noise_layers: [Vec4; 3],
         /// For each layer of the surface: its mean albedo (rgb), and how far the graph's color output moves that (a).
@@ -114,8 +126,11 @@ uniform_struct! {
         alpine_belt_m: f32,
         /// How much of the land below the tree line is wooded.
         tree_cover: f32,
-        /// The distance to which trees are drawn as meshes.
+        /// The distances to which trees and clutter are drawn one by one.
         tree_range_m: f32,
+        clutter_range_m: f32,
+        /// A [`crate::graph::Species`].
+        species: i32,
         contour_interval_m: f32,
         cover_is_water: f32,
         cover_is_marks: f32,
@@ -151,16 +166,17 @@ uniform_struct! {
         last_cell: Vec2,
         /// The block's corner, in its parent's cells.
         corner_in_parent: Vec2,
-        /// The first square of the trees' grid that touches the patch, counted from the world's corner.
-        first_tree_square: IVec2,
-        /// The corner of that square.
+        /// These six are the fields of the [`super::trees::Candidates`] for trees and for clutter.
+        tree_groups: IVec4,
+        clutter_groups: IVec4,
         first_tree_cell: Vec2,
+        first_clutter_cell: Vec2,
+        tree_groupings: i32,
+        clutter_groupings: i32,
         /// The block's corner, in cells of the block that places the trees.
         corner_in_placement: Vec2,
         /// The width of this block's cell, in cells of the block that places the trees.
         placement_scale: f32,
-        /// The number of squares of the trees' grid from west to east across the patch.
-        tree_columns: i32,
         cell_m: f32,
         /// The distance at which the patch starts to morph into its parent.
         morph_start_m: f32,

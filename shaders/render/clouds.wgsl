@@ -4,7 +4,7 @@
 const CLOUD_LAYER = 0.026;
 const CLOUD_SLICES = 10;
 // The optical depth of the whole layer, for each unit by which a point lies inside a cloud.
-const CLOUD_DENSITY = 60.0;
+const CLOUD_DENSITY = 48.0;
 // The share of the sunlight that the thickest cloud stops. Some is let through, so that the land can still be judged.
 const CLOUD_SHADE = 0.62;
 
@@ -49,12 +49,13 @@ fn with_flat_clouds(sky: vec3f, direction: vec3f) -> vec3f {
     return mix(sky, color, smoothstep(0.0, 0.12, depth) * cloud_clarity(direction));
 }
 
-// Returns billows from about -1 to 1 at a height z in the layer. Two sheets of noise slide across each other as z
-// grows, which stands in for noise in three dimensions.
-fn billows_at(uv: vec2f, z: f32) -> f32 {
+// Returns billows from about -1 to 1 at a height z in the layer. Three sheets of noise slide across each other as z
+// grows, which stands in for noise in three dimensions. The finest would shimmer near the horizon.
+fn billows_at(uv: vec2f, z: f32, wispiness: f32) -> f32 {
     let large = textureSampleLevel(ripple_texture, repeat_sampler, 3.0 * uv + vec2f(0.1, 0.06) * z, 0.0).w;
     let small = textureSampleLevel(ripple_texture, repeat_sampler, 8.0 * uv.yx + vec2f(0.2, -0.33) * z, 0.0).w;
-    return 1.25 * (large - 0.5) + 0.75 * (small - 0.5);
+    let wisps = textureSampleLevel(ripple_texture, repeat_sampler, 23.0 * uv + vec2f(-0.7, 0.5) * z, 1.0).w;
+    return 1.3 * (large - 0.5) + 0.9 * (small - 0.5) + wispiness * (wisps - 0.5);
 }
 
 // Returns `sky` with heaped clouds over it. The ray is marched through the layer from its base (z = 0) to its top
@@ -76,13 +77,13 @@ fn with_heaped_clouds(sky: vec3f, direction: vec3f, offset: f32) -> vec3f {
         // The slices crowd towards the base, which is the side that one sees.
         let z = along * (0.5 + 0.5 * along);
         let uv = base_uv + across * z;
-        let billows = billows_at(uv, z);
-        let inside = cloud_depth(uv) + (0.1 + 0.12 * z) * billows - 0.3 * z * z - 0.4 * max(0.1 - z, 0.0);
+        let billows = billows_at(uv, z, 0.7 * saturate(5.0 * direction.y));
+        let inside = cloud_depth(uv) + (0.14 + 0.1 * z) * billows - 0.3 * z * z - 0.4 * max(0.1 - z, 0.0);
         let higher = z + 0.25 * frame.toward_sun.y + 0.05;
-        let sunward = cloud_depth(uv + 0.009 * frame.toward_sun.xz) - 0.09 * billows - 0.3 * higher * higher;
+        let sunward = cloud_depth(uv + 0.009 * frame.toward_sun.xz) - 0.06 * billows - 0.3 * higher * higher;
         let opacity = 1.0 - exp(-opacity_per_depth * max(inside, 0.0));
         let direct = exp(-8.0 * max(sunward + 0.04, 0.0)) * saturate(0.6 + 1.3 * z);
-        let seeping = 0.16 * saturate(0.75 - 1.6 * billows - 2.2 * inside);
+        let seeping = 0.26 * saturate(0.62 - 1.1 * billows - 1.9 * inside);
         sun_share += transmittance * opacity * max(direct, seeping + 0.5 * direct);
         transmittance *= 1.0 - opacity;
     }

@@ -26,7 +26,7 @@ fn on_sea(ray: Ray) -> vec3f {
 fn with_sun_or_backdrop(sky: vec3f, direction: vec3f) -> vec3f {
     let sun_disc = smoothstep(0.99993, 0.99997, dot(direction, frame.toward_sun));
     let backdrop = 0.06 * frame.sky_color + vec3f(0.012, 0.014, 0.017);
-    let below = mix(backdrop, sky, select(1.0, exp(direction.y * 10.0), frame.inverse_far_m == 0.0));
+    let below = mix(backdrop, sky, select(1.0, exp(-18.0 * direction.y * direction.y), frame.inverse_far_m == 0.0));
     return select(below, sky + frame.sun_color * 40.0 * sun_disc, direction.y > 0.0);
 }
 

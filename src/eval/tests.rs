@@ -255,7 +255,7 @@ proptest! {
 }
 
 #[test]
-fn once_warm_an_edit_on_the_gpu_compiles_and_allocates_nothing_and_reads_back_two_numbers() {
+fn once_warm_an_edit_on_the_gpu_compiles_and_allocates_nothing_and_reads_back_two_numbers_a_channel() {
     let gpu = Arc::new(Adapter::find().unwrap().open().unwrap());
     // A cache that is full, as it is after some work, frees a buffer for each that it takes.
     let (engine, mut document) =
@@ -268,7 +268,7 @@ fn once_warm_an_edit_on_the_gpu_compiles_and_allocates_nothing_and_reads_back_tw
     let (before, after) = ((1000..1020).map(&mut edit).last().unwrap(), edit(2000));
     assert_eq!(
         (after.pipelines, after.buffers, after.bytes_read),
-        (before.pipelines, before.buffers, before.bytes_read + 8)
+        (before.pipelines, before.buffers, before.bytes_read + 4 * 8)
     );
     let (kernels, submissions) = (after.kernels - before.kernels, after.submissions - before.submissions);
     assert!(kernels >= 12 && submissions <= 2 + kernels / 6, "{kernels} kernels in {submissions} submissions");

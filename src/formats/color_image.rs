@@ -11,16 +11,27 @@ use super::heightmap::{Heightmap, run_decoder};
 use super::input::open_input;
 use super::reader::ReadOptions;
 use super::{jpeg, png, tiff};
-use crate::Result;
 use crate::compute::zeroed;
+use crate::{Error, Result};
 
 /// The most that a decoded texture may take. This holds 8192² pixels of any kind.
 const MAX_TEXTURE_BYTES: u64 = 512 << 20;
 const MAX_TEXTURE_SIDE: u32 = 32_768;
 
+fn is_for_color_images(format: Format) -> bool {
+    matches!(format, Format::Png | Format::Jpeg | Format::Tiff)
+}
+
 /// Returns the extensions of the files that [`read_color_image`] reads.
 pub(crate) fn color_image_extensions() -> Vec<&'static str> {
-    Format::extensions(|format| matches!(format, Format::Png | Format::Jpeg | Format::Tiff))
+    Format::extensions(is_for_color_images)
+}
+
+/// Returns the format that `path`'s extension picks, or an error if it is not one for colour images.
+pub(crate) fn color_image_format(path: &Path) -> Result<Format> {
+    Format::to_read(path).ok().filter(|&format| is_for_color_images(format)).ok_or_else(|| {
+        Error::file(path, format!("a colour image's name must end in one of {}", color_image_extensions().join(", ")))
+    })
 }
 
 /// Returns how many pixels the image has, without decoding them.
@@ -31,12 +42,12 @@ pub(crate) fn color_image_pixels(path: &Path) -> Result<u64> {
 /// Returns the image upright, with 8 bits for each channel. Its colours are taken to be sRGB.
 pub(crate) fn read_color_image(path: &Path) -> Result<RgbaImage> {
     let (input, file_bytes) = open_input(path)?;
-    run_decoder(path, || match Format::to_read(path) {
+    let format = color_image_format(path)?;
+    run_decoder(path, || match format {
         _ if file_bytes == 0 => Err("the file is empty".into()),
-        Ok(Format::Png) => decode(png::color_decoder(input, file_bytes)?, "PNG").map(DynamicImage::into_rgba8),
-        Ok(Format::Jpeg) => decode(jpeg::color_decoder(input, file_bytes)?, "JPEG").map(DynamicImage::into_rgba8),
-        Ok(Format::Tiff) => tiff::read_color(|| Ok(open_input(path)?.0), file_bytes),
-        _ => Err(format!("a colour image's name must end in one of {}", color_image_extensions().join(", ")).into()),
+        Format::Png => decode(png::color_decoder(input, file_bytes)?, "PNG").map(DynamicImage::into_rgba8),
+        Format::Jpeg => decode(jpeg::color_decoder(input, file_bytes)?, "JPEG").map(DynamicImage::into_rgba8),
+        _ => tiff::read_color(|| Ok(open_input(path)?.0), file_bytes),
     })
 }
 

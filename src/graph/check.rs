@@ -4,7 +4,8 @@ use super::edit::check_output_name;
 use super::read::{GRAPH_FIELDS, NODE_FIELDS, WORLD_FIELDS};
 use super::{BuildSettings, Graph, GraphNode, ViewSettings};
 use crate::error::unknown;
-use crate::formats::{Format, open_input};
+use crate::formats::{Format, color_image_format, open_input};
+use crate::node::Role;
 use crate::{Error, Problem, Result};
 
 impl Graph {
@@ -59,9 +60,11 @@ impl Graph {
         }
         for (index, written) in node.imported_paths() {
             let path = self.locate(written);
+            let is_a_color_image = kind.params[index].role == Some(Role::ColorImage);
+            let format_of = if is_a_color_image { color_image_format } else { Format::to_read };
             let cause = match written {
                 "" => Some(format!("no file is chosen: set \"{}\"", node.params[index].name)),
-                _ => open_input(&path).and_then(|_| Format::to_read(&path)).err().map(|error| error.to_string()),
+                _ => open_input(&path).and_then(|_| format_of(&path)).err().map(|error| error.to_string()),
             };
             problems.extend(cause.map(|cause| unfinished(node.params[index].line, cause)));
         }

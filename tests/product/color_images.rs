@@ -8,7 +8,7 @@ const GRAPH: &str = r#"(format: 1, nodes: {"photo": (kind: "color_import", param
 fn with_photograph() -> Shell {
     let shell = Shell::new();
     shell.write("graph.ron", GRAPH);
-    shell.tool("ffmpeg -v error -f lavfi -i rgbtestsrc=size=65x65,format=rgba,geq=r=4*X:g=250-3*Y:b=X+Y:a=255-Y -frames:v 1 photo.png");
+    shell.tool("ffmpeg -v error -f lavfi -i rgbtestsrc=size=65x65,format=rgba,geq=r=3*X:g=250-3*Y:b=X+Y:a=255-Y -frames:v 1 photo.png");
     shell
 }
 

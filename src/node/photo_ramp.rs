@@ -18,6 +18,8 @@ const MAX_CLUSTERS: usize = 20;
 const SAMPLED_PIXELS: usize = 20_000;
 /// A pixel with less alpha than this is left out.
 const LEAST_ALPHA: u8 = 128;
+/// A cluster with less of the picture than this is left out, so that a red car does not paint the hills.
+const LEAST_SHARE: f64 = 0.01;
 const REFINEMENTS: usize = 12;
 /// A difference in hue or saturation counts this many times as much as one in brightness. The colours of ground differ
 /// far less than its light and shade do.
@@ -37,6 +39,7 @@ impl Gradient {
             return Err(Error::file(path, "it has no colours to take: every pixel is transparent"));
         }
         let mut clusters = cluster(&points);
+        clusters.retain(|cluster| cluster.count as f64 >= LEAST_SHARE * points.len() as f64);
         put_in_order(&mut clusters);
 
         // A stop lies in the middle of its cluster's share, and the outermost are then stretched to the two ends.
@@ -147,6 +150,13 @@ mod tests {
         for (at, color) in stops {
             assert!(color.0[0].abs_diff(grey(at)) < 20, "{color:?} at {at}");
         }
+    }
+
+    #[test]
+    fn a_speck_of_another_colour_is_left_out() {
+        let (grass, car) = ([70, 100, 50, 255], [230, 20, 20, 255]);
+        let stops = ramp_of([100, 100], |x, y| if x.max(y) < 6 { car } else { grass }).unwrap();
+        assert_eq!(stops, [(0.0, Color(grass))]);
     }
 
     #[test]

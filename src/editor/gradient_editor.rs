@@ -10,7 +10,7 @@ use crate::node::{Color, Gradient, Landscape, ParamValue, Ramp};
 
 /// How near to a stop the pointer must be to take hold of it, in egui's points.
 const GRAB_RADIUS: f32 = 8.0;
-const PICKER_HEIGHT: f32 = 560.0;
+const PICKER_HEIGHT: f32 = 400.0;
 const SWATCH_SIZE: egui::Vec2 = vec2(104.0, 38.0);
 const SWATCHES_PER_ROW: usize = 3;
 

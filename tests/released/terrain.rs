@@ -100,7 +100,7 @@ fixtures! {
     smooth, spectral_filter, erode, thermal, hydraulic, shallow_water, sph, tectonics, particle_deposition, snow,
     coast, scree, flow, lakes, rivers, select_height, select_slope, select_aspect, curvature, occlusion, distance,
     biomes, color_ramp, color_mix, splat, normal_map, erode_layered, erode_materials, crags, glacier, snow_draped,
-    parcels, layer,
+    parcels, layer, streaks, color_wash, color_adjust, color_import,
 }
 
 fixtures! {

@@ -64,7 +64,8 @@ fn plant_color(plant: PlantVertex, color: vec3f, shape: vec4f, dither: f32) -> v
     let sunlit = plant.uv_and_light.z;
     var sun = sunlit * saturate(0.3 + 1.3 * openness) * exp(-0.8 * plant.shade.x * below_top * below_top);
     sun *= mix(1.0, tree_shadow(plant.in_sun_view.xyz + unpacked.z * plant.per_depth.xyz, dither), plant.shade.y);
-    let visibility = Visibility(sun, plant.uv_and_light.w * mix(0.45, 1.0, openness));
+    let sky = mix(0.45, 1.0, openness) * (0.62 + 0.3 * normal.y + 0.35 * normal.z);
+    let visibility = Visibility(sun, plant.uv_and_light.w * sky);
     let toward_sun = plant.toward_sun.xyz;
     return foliage_color(albedo, dot(normal, toward_sun), toward_sun.z, visibility, sunlit, is_leaf * plant.tint.a);
 }
@@ -96,7 +97,7 @@ fn close_plant_fragment(plant: PlantVertex) -> @location(0) vec4f {
     let around = textureSampleLevel(atlas_color, clamp_sampler, plant.uv_and_light.xy, layer, 1.0);
     let is_bark = step(around.g, around.r) * (1.0 - plant.toward_sun.w);
     // Clutter has fine pictures of its own, which noise would only bend.
-    let fray = mix(0.9 * leaves.xy, vec2f(0.12, 3.0) * furrows.zy, is_bark) * (1.0 - plant.toward_sun.w);
+    let fray = mix(0.9 * leaves.xy, vec2f(0.12, 1.5) * furrows.zy, is_bark) * (1.0 - plant.toward_sun.w);
     let uv = plant.uv_and_light.xy + fray / ATLAS_TEXELS;
     let color = textureSampleLevel(atlas_color, clamp_sampler, uv, layer, 0.0);
     let shape = textureSampleLevel(atlas_shape, clamp_sampler, uv, layer, 0.0);
@@ -116,7 +117,7 @@ struct QuickPlantVertex {
     @location(2) inscatter: vec3f,
 }
 
-// The quick path lights a plant at its corners, as if it were a smooth cone.
+// The quick path lights a plant at its corners, as if it were a smooth ball.
 @vertex
 fn quick_plant_vertex(@builtin(vertex_index) vertex: u32) -> QuickPlantVertex {
     let plant = plants[entry_of(DISTANT_LIST, vertex)];

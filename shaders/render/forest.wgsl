@@ -3,15 +3,19 @@
 // That canopy is a layer of scattered crowns. With τ their area over a square metre of ground, a ray at a cosine μ to
 // the ground's normal passes them all with a probability of exp(-τ / μ).
 
-// These have one value for conifers, broadleaf trees, shrubs and cacti. Palms count as broadleaf trees.
+// These have one value for conifers, broadleaf trees, shrubs and cacti. Palms take the share of the broadleaf trees.
 // The area that a crown hides, as a share of a square of the trees' grid.
 const CROWN_AREAS = vec4f(1.25, 2.0, 0.16, 0.04);
+const PALM_CROWN_AREA = 0.7;
 // The albedo that gives the canopy the mean colour of their impostors.
 const FOLIAGE_ALBEDOS = mat4x3f(
     vec3f(0.041, 0.062, 0.024), vec3f(0.074, 0.11, 0.032), vec3f(0.068, 0.088, 0.033), vec3f(0.1, 0.13, 0.06),
 );
 // Light that has passed through a leaf is yellower than what it reflects.
 const TRANSMITTED_TINT = vec3f(1.1, 1.1, 0.6);
+// The shares of the sunlight that come back from other leaves, and from the ground.
+const SCATTERED_TO_LEAVES = vec3f(0.075, 0.085, 0.035);
+const SCATTERED_TO_BARK = vec3f(0.1, 0.088, 0.06);
 
 // Returns the share of the ground that trees stand on. If the graph has a trees output, it decides. Otherwise woods
 // favour slopes and hollows, and the scarcest of four conditions limits them:
@@ -73,7 +77,8 @@ fn stand_at(site: Site, weights: mat4x4f, density: f32) -> Stand {
 
 // Returns τ for a stand, as if it had this density.
 fn crown_depth(stand: Stand, density: f32) -> f32 {
-    return density * dot(stand.shares, CROWN_AREAS) * stand.size * stand.size;
+    let area = select(dot(stand.shares, CROWN_AREAS), PALM_CROWN_AREA, frame.species == PALM_SPECIES);
+    return density * area * stand.size * stand.size;
 }
 
 // Returns how far a position is from the eye, as a share of a range.
@@ -117,8 +122,8 @@ fn foliage_color(
     let wrap = 0.3 * translucency;
     let reflected = saturate((facing_sun + wrap) / (1.0 + wrap));
     let against_sun = saturate(0.5 - 0.5 * eye_along_sun);
-    let transmitted = TRANSMITTED_TINT * (translucency * (0.06 + 0.55 * against_sun * against_sun * against_sun));
-    let scattered = vec3f(0.075, 0.085, 0.035) * (sunlit * saturate(0.25 + frame.toward_sun.y));
+    let transmitted = TRANSMITTED_TINT * (translucency * (0.06 + 0.45 * against_sun * against_sun * against_sun));
+    let scattered = mix(SCATTERED_TO_BARK, SCATTERED_TO_LEAVES, translucency) * (sunlit * saturate(0.25 + frame.toward_sun.y));
     let sun = (reflected + transmitted) * visibility.sun + scattered * visibility.sky;
     return albedo * (frame.sun_color * sun + frame.sky_color * visibility.sky);
 }

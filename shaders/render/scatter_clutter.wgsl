@@ -48,7 +48,7 @@ fn scatter_clutter(@builtin(global_invocation_id) id: vec3u) {
     var tint = vec3f(1.0);
     if is_stone {
         // As on real scree, the number of stones above a size falls as a power of it.
-        growth = Growth(STONE, min(0.05 * pow(candidate.rank / stones, -0.42), 0.7));
+        growth = Growth(STONE, min(0.035 * pow(candidate.rank / stones, -0.42), 0.6));
     } else if is_grass {
         growth = Growth(GRASS, (0.17 + 0.17 * random.x * random.x) * (1.0 + 0.5 * site.noise.fine.y));
     }
@@ -59,7 +59,7 @@ fn scatter_clutter(@builtin(global_invocation_id) id: vec3u) {
 
     let sun = sun_visibility(baked.horizon_slope) * cloud_shadow(foot);
     let sky = baked.sky_visibility * sky_under(stand_at(site, weights, trees));
-    let look = Look(growth.kind, random.y, tint, vec4f(sun, sun, sky, sky), vec2f(0.0, 1.0), baked.slope);
+    let look = Look(growth.kind, random.y, tint, vec4f(sun, sun, 0.55 * sky, sky), vec2f(0.0, 1.0), baked.slope);
     let height_m = growth.height_m * fade;
     add_plant(packed_plant(foot, height_m, look), 2.2 * height_m, !is_grass);
 }

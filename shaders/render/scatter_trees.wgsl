@@ -10,6 +10,9 @@
 
 // Where woods thin out, shrubs add this share to their density.
 const EDGE_SHRUB_SHARE = 0.6;
+// The shares of their heights by which plants are set into the ground, so that none floats on a slope.
+const TRUNK_BURIED_SHARE = 0.008;
+const SHRUB_BURIED_SHARE = 0.08;
 
 fn placement_weights(slice: i32, uv: vec2f) -> vec4f {
     if slice >= WEIGHT_SLICES {
@@ -53,7 +56,7 @@ fn growth_in(stand: Stand, random: vec2f) -> Growth {
         return Growth(select(SPRUCE, PINE, random.y < 1.2 * stand.size - 1.0), 25.0);
     }
     if random.x < stand.shares.x + stand.shares.y {
-        if frame.species != AUTO_SPECIES && frame.species != BROADLEAF_SPECIES {
+        if frame.species == PALM_SPECIES {
             return Growth(PALM, 16.0);
         }
         if random.y < 0.15 {
@@ -103,6 +106,7 @@ fn scatter_trees(@builtin(global_invocation_id) id: vec3u) {
     // The canopy that stands in for its neighbours lies on the ground, so a tree sinks until only its crown stands out.
     let undrawn = max(stand.density - 3.0 * drawn_density(share), 0.0);
     let sunk_m = 0.6 * height_m * (1.0 - exp(-1.5 * crown_depth(stand, undrawn))) * f32(IS_FINE && frame.is_map == 0);
-    let foot = candidate.foot - vec3f(0.0, sunk_m, 0.0);
+    let buried_m = select(TRUNK_BURIED_SHARE, SHRUB_BURIED_SHARE, is_shrub) * height_m;
+    let foot = candidate.foot - vec3f(0.0, sunk_m + buried_m, 0.0);
     add_plant(packed_plant(foot, height_m, look), select(0.68, 1.1, is_shrub) * height_m, share < MAPPED_SHARE);
 }

@@ -52,7 +52,9 @@ struct CasterVertex {
 
 // No ray would pass the many impostors of a dense wood. Real crowns leave gaps, so noise cuts shafts through them all.
 const FLECK_REPEATS_PER_M = 1.0 / 17.0;
-const FLECK_THRESHOLD = 0.66;
+const FLECK_THRESHOLD = 0.67;
+// From further away than this, the flecks would look like a pattern.
+const FLECK_RANGE_M = 250.0;
 
 @vertex
 fn caster_vertex(@builtin(vertex_index) vertex: u32) -> CasterVertex {
@@ -64,8 +66,10 @@ fn caster_vertex(@builtin(vertex_index) vertex: u32) -> CasterVertex {
     let in_sun_view = (frame.to_sun * vec4f(corner.position, 1.0)).xyz + vec3f(0.0, 0.0, corner.clearance_m);
     let place = cascade * in_cascades(in_sun_view.xy);
     let in_world = (frame.to_sun * vec4f(corner.position + frame.wrapped_eye_m, 0.0)).xy;
-    // A plant whose foot sees much of the sky stands in the open.
-    let flecks = vec3f(in_world * FLECK_REPEATS_PER_M, FLECK_THRESHOLD + saturate(2.0 * look.light.z - 1.2));
+    let remoteness = smoothstep(0.2, 1.0, share_of_range(plant.foot, FLECK_RANGE_M));
+    // A plant whose foot sees much of the sky stands in the open, and clutter has no gaps.
+    let rarity = saturate(2.0 * look.light.z - 1.1) + 0.3 * remoteness + f32(look.kind >= FERN);
+    let flecks = vec3f(in_world * FLECK_REPEATS_PER_M, FLECK_THRESHOLD + rarity);
     return CasterVertex(vec4f(in_shadow_map(in_sun_view, cascade), 1.0), vec4f(corner.uv, place), flecks, corner.layer);
 }
 

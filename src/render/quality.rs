@@ -73,7 +73,7 @@ impl Quality {
                 shadow_step_growth: 1.25,
                 root_step_growth: 1.03,
                 finest_cell_m: 4.0,
-                smallest_tree_px: 16.0,
+                smallest_tree_px: 24.0,
             },
             Self::Medium => Preset {
                 cell_px: 1.1,

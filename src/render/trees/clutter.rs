@@ -55,12 +55,14 @@ pub(super) fn strew_stones(plant: &mut Plant) {
 
 /// Adds a ball that random planes have chipped, as a mesh of so many rows.
 fn add_stone(plant: &mut Plant, centre: Vec3, radius_m: f32, rows: usize) {
-    let planes = [(); 22].map(|()| plant.in_ball().normalize() / plant.between(0.55, 0.9));
+    let mut planes = [(); 30].map(|()| plant.in_ball().normalize() / plant.between(0.68, 0.95));
+    // A stone comes to rest with a broad face upwards.
+    planes[0] = (Vec3::Y + 0.3 * plant.in_ball()) / 0.62;
     let corner = |row: usize, column: usize| {
         let (sin, cos) = (PI * row as f32 / rows as f32).sin_cos();
         let direction = outward(PI * column as f32 / rows as f32) * sin + Vec3::Y * cos;
         let point = direction / planes.iter().map(|plane| plane.dot(direction)).fold(0.8, f32::max);
-        centre + point.with_y((0.75 * point.y + 0.25).max(0.0)) * radius_m
+        centre + point.with_y((0.8 * point.y + 0.3).max(0.0)) * radius_m
     };
     let corners: Vec<Vec<_>> =
         (0..=rows).map(|row| (0..=2 * rows).map(|column| corner(row, column)).collect()).collect();
@@ -68,7 +70,7 @@ fn add_stone(plant: &mut Plant, centre: Vec3, radius_m: f32, rows: usize) {
     for (upper, lower) in corners.iter().zip(&corners[1..]) {
         for (upper, lower) in upper.windows(2).zip(lower.windows(2)) {
             for corners in [[upper[0], upper[1], lower[0]], [upper[1], lower[1], lower[0]]] {
-                let albedo = Vec3::splat(NEUTRAL_ALBEDO * brightness * plant.between(0.85, 1.15));
+                let albedo = Vec3::splat(NEUTRAL_ALBEDO * brightness * plant.between(0.72, 1.25));
                 plant.facets.push(Facet::solid(corners, albedo));
             }
         }

@@ -5,7 +5,7 @@ use glam::{FloatExt, Vec3};
 use super::plant::{Bark, GOLDEN_ANGLE, Plant, curve, outward};
 
 const PALM_HEIGHT_M: f32 = 13.0;
-const PALM_LEAF: Vec3 = Vec3::new(0.075, 0.13, 0.028);
+const PALM_LEAF: Vec3 = Vec3::new(0.07, 0.105, 0.03);
 const DEAD_LEAF: Vec3 = Vec3::new(0.2, 0.14, 0.06);
 const FERN_LEAF: Vec3 = Vec3::new(0.085, 0.14, 0.04);
 const PALM_BARK: Bark =

@@ -11,6 +11,7 @@ use crate::graph::Species;
 /// How many different plants of each kind are grown. The shaders also mirror them.
 pub(super) const VARIANTS: usize = 2;
 
+/// The shaders take every kind from the fern onwards for clutter.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(in crate::render) enum Kind {
     Spruce,

@@ -17,6 +17,8 @@ use crate::render::target::DEPTH_FORMAT;
 
 /// The size of a `Plant` in plants.wgsl.
 const PLANT_BYTES: u64 = 32;
+/// A plant has room for an entry in both lists of what is in view, and for one in each cascade.
+const ENTRIES_PER_PLANT: u64 = 2 + 4;
 /// The most plants that a view has. With this many, no buffer is larger than every adapter allows.
 const MAX_PLANTS: u32 = 2_000_000;
 /// The threads along a side of a workgroup of the scattering shaders.
@@ -99,9 +101,12 @@ impl PlantLists {
 
         let capacity = (trees + clutter).min(MAX_PLANTS.into());
         let plants = empty_buffer(device, "plants", capacity * PLANT_BYTES, BufferUsages::STORAGE);
-        // plants.wgsl says how the lists share this buffer.
-        let entries =
-            empty_buffer(device, "plant lists", 6 * capacity * size_of::<u32>() as u64, BufferUsages::STORAGE);
+        let entries = empty_buffer(
+            device,
+            "plant lists",
+            ENTRIES_PER_PLANT * capacity * size_of::<u32>() as u64,
+            BufferUsages::STORAGE,
+        );
         // Each draw has one instance and no vertices yet. The number of plants follows them.
         let counts = [&List::ALL.map(|_| [0, 1, 0, 0]).concat()[..], &[0_u32]].concat();
         let counts = filled_buffer(device, "plant counts", &counts, BufferUsages::STORAGE | BufferUsages::INDIRECT);

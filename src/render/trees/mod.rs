@@ -109,7 +109,7 @@ pub(super) fn constants_wgsl() -> String {
     let whole = |name: String, value: usize| format!("const {} = {value};\n", name.to_uppercase());
     let kinds = Kind::ALL.map(|kind| whole(format!("{kind:?}"), kind.layer(0)));
     let lists = lists::List::ALL.map(|list| whole(format!("{list:?}_list"), list as usize));
-    let species = [Species::Auto, Species::Conifer, Species::Broadleaf, Species::Shrub, Species::Cactus];
+    let species = [Species::Auto, Species::Conifer, Species::Shrub, Species::Cactus, Species::Palm];
     let species = species.map(|species| whole(format!("{species:?}_species"), species as usize));
     let pictures =
         impostor::PICTURES.map(|[x, y, width, height]| format!("vec4f({x}.0, {y}.0, {width}.0, {height}.0)"));

@@ -6,8 +6,8 @@ use wgpu::BufferUsages;
 use super::gpu_objects::filled_buffer;
 use crate::{Error, Result};
 
-/// The three attributes of a vertex. `aircraft_vertex` and `tree_vertex` in models.wgsl each say what theirs mean.
-pub(super) type VertexAttributes = [Vec3; 3];
+/// The position, the normal and the albedo of a vertex.
+type VertexAttributes = [Vec3; 3];
 
 pub(super) const VERTEX_LAYOUT: wgpu::VertexBufferLayout<'_> = wgpu::VertexBufferLayout {
     array_stride: size_of::<VertexAttributes>() as u64,
@@ -21,7 +21,7 @@ pub(super) struct Model {
 }
 
 impl Model {
-    pub fn new(device: &wgpu::Device, label: &str, vertices: &[VertexAttributes], indices: &[u32]) -> Self {
+    fn new(device: &wgpu::Device, label: &str, vertices: &[VertexAttributes], indices: &[u32]) -> Self {
         Self {
             vertices: filled_buffer(device, &format!("{label} vertices"), vertices, BufferUsages::VERTEX),
             indices: filled_buffer(device, &format!("{label} indices"), indices, BufferUsages::INDEX),

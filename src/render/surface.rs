@@ -117,6 +117,9 @@ impl SceneSurface {
             let Appearance { textures, albedo, problems: own_problems } = Appearance::of(layer);
             problems.extend(own_problems);
             *color = albedo.extend(layer.color_strength);
+            if !needs_textures {
+                continue;
+            }
             let sizes_m = [textures.close.size_m, textures.wide.size_m, BROAD_SCALE * textures.wide.size_m];
             let [close, wide, broad] = sizes_m.map(repeats_per_m);
             let index = materials.iter().position(|known| Arc::ptr_eq(known, &textures)).unwrap_or_else(|| {

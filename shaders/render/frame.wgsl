@@ -28,7 +28,7 @@ fn pixel_footprint_m(position: vec3f, normal: vec3f) -> f32 {
 // The pattern repeats, so that the regions of a picture agree.
 fn dither(pixel: vec2f) -> f32 {
     let in_tile = vec2u(pixel) % 64u;
-    let hashed = (in_tile.x * 0x9e3779b1u ^ in_tile.y * 0x85ebca6bu) * 0x27d4eb2fu;
+    let hashed = ((in_tile.x * 0x9e3779b1u) ^ (in_tile.y * 0x85ebca6bu)) * 0x27d4eb2fu;
     let in_quarter = (f32(((in_tile.x ^ in_tile.y) & 1u) * 2u + (in_tile.y & 1u)) + f32(hashed >> 24u) / 256.0) / 4.0;
     return fract(0.25 * in_quarter + 0.5 + frame.dither_offset);
 }

@@ -52,15 +52,15 @@ fn coat_reflection(roughness: f32, normal: vec3f, to_eye: vec3f, facing_eye: f32
 }
 
 // Returns the light from the sky and from the land around, which is taken to have the surface's own albedo ρ. With A
-// the sky's visibility, the light that bounces to and fro sums to a geometric series:
+// the sky's visibility, the sky's light bounces to and fro, and sums to a geometric series:
 //
-//     ambient = (A sky + (1 - A) ρ sunlight on the land) / (1 - (1 - A) ρ)
+//     ambient = A sky / (1 - (1 - A) ρ) + (1 - A) ρ × sunlight on the land
 fn ambient_light(surface: Surface, visibility: Visibility) -> vec3f {
     let sky = frame.sky_color + frame.sky_gradient * dot(surface.normal.xz, frame.sun_heading);
     // The land around a point in the shade is itself more often in the shade.
-    let on_land = frame.sun_color * saturate(0.1 + frame.toward_sun.y) * (0.35 + 0.25 * visibility.sun);
+    let on_land = frame.sun_color * saturate(0.1 + frame.toward_sun.y) * (0.45 + 0.25 * visibility.sun);
     let returned = (1.0 - visibility.sky) * surface.albedo;
-    return (visibility.sky * sky + returned * on_land) / max(1.0 - returned, vec3f(1e-3));
+    return visibility.sky * sky / max(1.0 - returned, vec3f(1e-3)) + returned * on_land;
 }
 
 // Returns the light that a surface sends to the eye. With k the coated share:

@@ -12,7 +12,7 @@ use crate::compute::Gpu;
 const CASES: u32 = 16;
 
 /// Red is lit by suns that fill the hemisphere with a radiance of 1, green by a sky of that radiance, and blue by the
-/// same sky in a pit. Each is stored less a half.
+/// same sky in a pit. Alpha is lit by the suns in that pit. Each is stored less a half.
 const FURNACE_WGSL: &str = "
 @group(0) @binding(0) var results: texture_storage_2d<rgba8unorm, write>;
 
@@ -24,21 +24,26 @@ fn furnace(@builtin(global_invocation_id) id: vec3u) {
     let white = Surface(vec3f(1.0), shares.y, vec3f(0.0, 1.0, 0.0));
     let steps = vec2f(radians(90.0) / 128.0, radians(180.0) / 256.0);
     var from_suns = 0.0;
+    var from_suns_in_a_pit = 0.0;
     for (var sun = 0; sun < 128 * 256; sun++) {
         let angles = (vec2f(vec2i(sun % 128, sun / 128)) + 0.5) * steps;
         frame.toward_sun = vec3f(sin(angles.x) * cos(angles.y), cos(angles.x), sin(angles.x) * sin(angles.y));
         // Each sun stands for its mirror image too.
         frame.sun_color = vec3f(2.0 * sin(angles.x) * steps.x * steps.y / radians(180.0));
         from_suns += lit_color(white, Visibility(1.0, 1.0), to_eye).r;
+        // The pit's mouth is the cone that holds a fifth of the light.
+        let is_in_view = f32(sin(angles.x) * sin(angles.x) < 0.2);
+        from_suns_in_a_pit += lit_color(white, Visibility(is_in_view, 0.2), to_eye).r;
     }
     frame.sun_color = vec3f(0.0);
     frame.sky_color = vec3f(1.0);
     let from_sky = lit_color(white, Visibility(1.0, 1.0), to_eye).r;
     let in_a_pit = lit_color(white, Visibility(1.0, 0.2), to_eye).r;
-    textureStore(results, id.xy, vec4f(from_suns, from_sky, in_a_pit, 1.0) - 0.5);
+    textureStore(results, id.xy, vec4f(from_suns, from_sky, in_a_pit, from_suns_in_a_pit) - 0.5);
 }";
 
-/// Returns the least and the most light that comes back in any case.
+/// Returns the least and the most light that comes back. Sunlight bounces only once in the pit, so that case is left
+/// out of the least.
 fn reflected_range(lighting: &str) -> [f32; 2] {
     let (gpu, device) = (Gpu::for_tests(), Gpu::for_tests().device());
     let usage = TextureUsages::STORAGE_BINDING | TextureUsages::COPY_SRC;
@@ -54,8 +59,8 @@ fn reflected_range(lighting: &str) -> [f32; 2] {
     drop(pass);
     gpu.submit(encoder).unwrap();
     let bytes = gpu.read_texture(&results).unwrap();
-    let rgb = || bytes.chunks(4).flat_map(|texel| &texel[..3]);
-    [rgb().min(), rgb().max()].map(|byte| f32::from(*byte.unwrap()) / 255.0 + 0.5)
+    let rgb = bytes.chunks(4).flat_map(|texel| &texel[..3]);
+    [rgb.min(), bytes.iter().max()].map(|byte| f32::from(*byte.unwrap()) / 255.0 + 0.5)
 }
 
 #[test]

@@ -11,6 +11,7 @@ use eframe::egui::{self, TextureId};
 use super::statistics::Statistics;
 use crate::Result;
 use crate::compute::Gpu;
+use crate::graph::CameraMode;
 use crate::render::{DrawParams, Quality, RenderTarget, Scene, ShadingPath, Viewpoint, draw};
 
 /// Makes a texture known to egui, under its old id if it has one.
@@ -18,6 +19,8 @@ pub type RegisterTexture = Box<dyn FnMut(&wgpu::TextureView, Option<TextureId>) 
 
 /// The view is at rest once it has not changed for this long.
 const REST_S: f64 = 0.2;
+/// A slow frame moves the water on by no more than this.
+const MAX_WALK_STEP_S: f64 = 0.1;
 /// A hardware GPU draws a moving view with this share of a capture's samples, and a still one with this multiple.
 const HARDWARE_SAMPLE_FACTOR: u32 = 4;
 
@@ -50,11 +53,13 @@ pub(super) struct ViewportPicture {
     register: RegisterTexture,
     target: Option<(RenderTarget, TextureId)>,
     drawn: Option<DrawnPicture>,
+    /// Water and clouds move while the walker does. They stop when it stops, so that the picture can be refined.
+    walked_s: f64,
 }
 
 impl ViewportPicture {
     pub fn new(gpu: &Arc<Gpu>, register: RegisterTexture) -> Self {
-        Self { gpu: Arc::clone(gpu), register, target: None, drawn: None }
+        Self { gpu: Arc::clone(gpu), register, target: None, drawn: None, walked_s: 0.0 }
     }
 
     pub fn texture(&self) -> Option<TextureId> {
@@ -106,7 +111,10 @@ impl ViewportPicture {
             let start = Instant::now();
             let (projection, view, flight) = (&viewpoint.projection(scene), &viewpoint.view, viewpoint.flight.as_ref());
             let selection = scene.select(projection, view);
-            let time_s = flight.map_or(0.0, |flight| flight.time_s);
+            if up_to_date.is_none() && viewpoint.camera.mode == CameraMode::Walk {
+                self.walked_s += f64::from(ctx.input(|input| input.stable_dt)).min(MAX_WALK_STEP_S);
+            }
+            let time_s = flight.map_or(self.walked_s, |flight| flight.time_s);
             let params = DrawParams { projection, view, flight, time_s, path };
             let triangles = draw(scene, &selection, &params, samples.clone(), target)?;
             if wanted.waits_for_gpu {

@@ -125,12 +125,8 @@ pub(super) fn write(file: impl Write + Seek, raster: &Raster, bands: Bands<'_>) 
 /// Heights, weights and normals are data, and are stored as they are.
 fn stored_value(content: Content, row: &[&[f32]], channel: usize, x: usize) -> f32 {
     if content == Content::Paint && channel != ALPHA_CHANNEL {
-        srgb_to_linear(row[channel][x]) * row[ALPHA_CHANNEL][x]
+        super::srgb::to_linear(row[channel][x]) * row[ALPHA_CHANNEL][x]
     } else {
         row[channel][x]
     }
-}
-
-fn srgb_to_linear(srgb: f32) -> f32 {
-    if srgb <= 0.04045 { srgb / 12.92 } else { libm::powf((srgb + 0.055) / 1.055, 2.4) }
 }

@@ -23,6 +23,7 @@ mod raster_file;
 mod raw;
 mod reader;
 mod sidecars;
+pub(crate) mod srgb;
 mod srtm;
 mod stamp;
 mod text;

@@ -2,8 +2,8 @@
 
 use glam::Vec3;
 
-use super::srgb::to_srgb;
 use super::{Appearance, MAX_SLOPE, MEAN_ALBEDO_BYTE};
+use crate::formats::srgb::to_srgb;
 use crate::node::NormalConvention;
 
 /// The close texture as 8-bit pictures, `TEXELS` square, with the top row first. They repeat without a seam.

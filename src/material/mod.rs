@@ -11,7 +11,6 @@ mod noise;
 mod picture;
 mod recent;
 mod recipes;
-pub(crate) mod srgb;
 mod stamps;
 #[cfg(test)]
 mod tests;
@@ -21,6 +20,7 @@ use std::sync::{Arc, OnceLock};
 use glam::Vec3;
 
 use self::dice::Dice;
+use crate::formats::srgb;
 use crate::node::{Color, Layer, Material, TextureFiles};
 
 /// The texels along a side of every texture.

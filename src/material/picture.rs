@@ -4,10 +4,11 @@ use std::path::Path;
 
 use glam::Vec3;
 
+use super::TEXELS;
 use super::map::Map;
-use super::{TEXELS, srgb};
 use crate::Result;
 use crate::formats::read_texture_image;
+use crate::formats::srgb;
 
 /// The most times that an oblong picture is repeated to fill a square.
 const MAX_REPEATS: usize = 8;

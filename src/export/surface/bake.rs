@@ -6,7 +6,7 @@ use super::Surface;
 use crate::Result;
 use crate::compute::{Compute, zeroed};
 use crate::field::Field;
-use crate::material::srgb;
+use crate::formats::srgb;
 use crate::node::MAX_LAYERS;
 
 impl Surface {

@@ -8,9 +8,10 @@ use serde_json::{Value as Json, json};
 
 use super::{RGBA, Surface, SurfaceMap, SurfacePart};
 use crate::Result;
+use crate::formats::srgb;
 use crate::formats::{picture, write_atomically};
 use crate::graph::Target;
-use crate::material::{TEXELS, srgb};
+use crate::material::TEXELS;
 use crate::node::{Color, Layer, NormalConvention, ParamValue};
 
 /// A texture's size is reported to the millimetre, so that it is easy to type.

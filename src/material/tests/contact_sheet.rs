@@ -5,7 +5,7 @@ use image::codecs::jpeg::JpegEncoder;
 use image::{Rgb, RgbImage};
 
 use super::{appearance, materials, slope};
-use crate::material::srgb::to_srgb;
+use crate::formats::srgb::to_srgb;
 use crate::material::{MEAN_ALBEDO_BYTE, TEXELS, Texture};
 
 const COLUMNS: u32 = 7;

@@ -108,7 +108,7 @@ impl Graph {
         if text.len() as u64 > MAX_GRAPH_BYTES || bytes + text.len() as u64 > MAX_UNPACKED_BYTES {
             return Err(Error::file(
                 path,
-                format!("a bundle holds at max_bytes {} GiB; save the graph as .ron", MAX_UNPACKED_BYTES >> 30),
+                format!("a bundle holds at most {} GiB; save the graph as .ron", MAX_UNPACKED_BYTES >> 30),
             ));
         }
         replace_atomically(path, |temporary| {

@@ -49,6 +49,13 @@ fn bilinear_height(position: vec2f) -> f32 {
     return mix(mix(height(p), height(p + vec2i(1, 0)), t.x), mix(height(p + vec2i(0, 1)), height(p + 1), t.x), t.y);
 }
 
+// Interpolates along the row or the column that a ray towards the sun has just reached.
+fn height_on_line(position: vec2f) -> f32 {
+    let along = select(vec2f(1.0, 0.0), vec2f(0.0, 1.0), abs(bake.toward_sun.x) > abs(bake.toward_sun.y));
+    let first = floor(position + 0.5 * along.yx);
+    return mix(height(vec2i(first)), height(vec2i(first + along)), dot(position - first, along));
+}
+
 // Bakes one vertex. Its height on the parent's mesh, to which it morphs, is (a + b) / 2. If the parent has this vertex
 // too, a and b are both that vertex. Otherwise they are the ends of the parent's edge or diagonal that it halves.
 @compute @workgroup_size(8, 8)
@@ -153,12 +160,16 @@ fn bake_textures(@builtin(global_invocation_id) id: vec3u) {
     let inherited = textureSampleLevel(parent_baked, clamp_sampler, parent_uv, LIGHT_SLICE, 0.0).w;
     var far_horizon = select(inherited, -1.0, bake.is_root == 1);
     var horizon = far_horizon;
-    for (var t = 1.5; t < bake.horizon_search_cells; t = t * bake.step_growth + 0.5) {
+    // Each step ends on a row or a column of the lattice, where two samples give the height, and not four.
+    let cells_per_line = 1.0 / max(abs(bake.toward_sun.x), abs(bake.toward_sun.y));
+    let last_line = bake.horizon_search_cells / cells_per_line;
+    for (var lines = 2.0; lines < last_line; lines = floor(lines * bake.step_growth + 1.0)) {
+        let t = lines * cells_per_line;
         let position = vec2f(p) + t * bake.toward_sun;
         if any(position < bake.world_bounds.xy) || any(position > bake.world_bounds.zw) {
             break;
         }
-        let rise = (bilinear_height(position) - height_m) / (t * bake.cell_m);
+        let rise = (height_on_line(position) - height_m) / (t * bake.cell_m);
         horizon = max(horizon, rise);
         far_horizon = select(far_horizon, max(far_horizon, rise), t >= bake.far_horizon_cells);
     }

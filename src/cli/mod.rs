@@ -151,7 +151,7 @@ fn say(message: &str) {
 fn check(source: &Path) -> Result<()> {
     let graph = Graph::open(source)?;
     let problems = graph.problems();
-    let warnings: Vec<_> = graph.nodes().flat_map(|node| graph.texture_problems(node)).collect();
+    let warnings = graph.warnings();
     warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
     if !problems.is_empty() {
         return Err(Error::Graph(problems));

@@ -5,8 +5,17 @@ use super::read::{GRAPH_FIELDS, NODE_FIELDS, WORLD_FIELDS};
 use super::{BuildSettings, Graph, GraphNode, ViewSettings};
 use crate::error::unknown;
 use crate::formats::{Format, color_image_format, open_input};
-use crate::node::Role;
-use crate::{Error, Problem, Result};
+use crate::node::{PortType, Role};
+use crate::{Error, Link, Problem, Result};
+
+/// The outputs that the viewport knows by name, each with the type that it needs.
+pub(crate) const SHOWN_OUTPUTS: [(&str, PortType); 5] = [
+    ("height", PortType::Height),
+    ("water", PortType::Height),
+    ("trees", PortType::Mask),
+    ("color", PortType::Color),
+    ("surface", PortType::Surface),
+];
 
 impl Graph {
     /// Returns every problem, in the order of the file. Imported files are looked for, but not read.
@@ -32,6 +41,24 @@ impl Graph {
         }
         problems.sort_by_key(|problem| problem.line.unwrap_or(usize::MAX));
         problems
+    }
+
+    /// Returns the output of this name, if it is one of [`SHOWN_OUTPUTS`] and has the type that it needs.
+    pub(crate) fn shown_output(&self, name: &str) -> Option<&Link> {
+        let (_, needed) = SHOWN_OUTPUTS.into_iter().find(|(shown, _)| *shown == name)?;
+        self.output(name).filter(|link| self.port(link).is_ok_and(|port| port.port_type.connects_to(needed)))
+    }
+
+    /// Returns what stops nothing, but is probably not meant.
+    pub(crate) fn warnings(&self) -> Vec<Problem> {
+        let unshown = self.outputs.iter().filter(|output| self.shown_output(&output.name).is_none());
+        let of_outputs = unshown.filter_map(|output| {
+            let (name, needed) = SHOWN_OUTPUTS.into_iter().find(|(shown, _)| *shown == output.name)?;
+            let (given, needed) = (self.port(&output.value).ok()?.port_type.name(), needed.name());
+            let cause = format!("output \"{name}\" is a {given}, and the viewport shows it only if it is a {needed}");
+            Some(self.problem(output.line, None, cause))
+        });
+        self.nodes().flat_map(|node| self.texture_problems(node)).chain(of_outputs).collect()
     }
 
     /// Refuses a graph that has a mistake anywhere. It accepts nodes that are only unfinished, with an input unwired or
@@ -89,5 +116,20 @@ impl Graph {
 
     pub(super) fn problem(&self, line: Option<usize>, node: Option<&str>, cause: String) -> Problem {
         Problem { source: self.origin.source.clone(), line, node: node.map(str::to_owned), cause, unfinished: false }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Graph;
+
+    #[test]
+    fn an_output_that_the_viewport_cannot_show_is_a_warning_and_no_problem() {
+        let text =
+            r#"(format: 1, nodes: {"a": (kind: "noise")}, outputs: {"height": "a", "trees": "a", "surface": "a"})"#;
+        let graph = Graph::from_ron(text).unwrap();
+        let causes: Vec<_> = graph.warnings().into_iter().map(|warning| warning.cause).collect();
+        assert_eq!(causes, [r#"output "surface" is a height, and the viewport shows it only if it is a surface"#]);
+        assert!(graph.problems().is_empty());
     }
 }

@@ -38,6 +38,7 @@ use petgraph::stable_graph::{NodeIndex, StableDiGraph};
 use petgraph::visit::{DfsPostOrder, EdgeRef, Reversed, Walker};
 
 pub(crate) use build_settings::{BuildSettings, HeightFormat, MapFormat, Target};
+pub(crate) use check::SHOWN_OUTPUTS;
 pub use document::Document;
 #[cfg(feature = "editor")]
 pub(crate) use document::transfer::PackedDocument;

@@ -3,6 +3,7 @@
 use super::extent::Extent;
 use crate::compute::{Plane, Resampling};
 use crate::field::Grid;
+use crate::graph::SHOWN_OUTPUTS;
 use crate::node::{FRAMES, PortType};
 use crate::{Engine, Graph, Link, Monitor, Request, Result};
 
@@ -35,7 +36,7 @@ impl Subject {
     /// has changed.
     pub fn key(&self) -> String {
         let Self { graph, link, frame, resolution, .. } = self;
-        let companions = ["height", "water", "color", "trees", "surface"].map(|name| self.companion_output(name));
+        let companions = SHOWN_OUTPUTS.map(|(name, _)| self.companion_output(name));
         let links = companions.into_iter().chain([Some(link)]);
         let contents: Vec<_> = links.map(|link| link.map(|link| crate::eval::identity(graph, link))).collect();
         let extent = Extent::of(&graph.view(), graph.world().longer_side_m());
@@ -50,14 +51,7 @@ impl Subject {
         let height = self.graph.output("height")?;
         let shows_final_terrain =
             self.frame == FRAMES && (self.is_paint(&self.link) || self.graph.is_same_port(height, &self.link));
-        let port_type = match name {
-            "color" => PortType::Color,
-            "surface" => PortType::Surface,
-            _ => PortType::Height,
-        };
-        let has_right_type =
-            |link: &&Link| self.graph.port(link).is_ok_and(|port| port.port_type.connects_to(port_type));
-        self.graph.output(name).filter(|link| shows_final_terrain && has_right_type(link))
+        self.graph.shown_output(name).filter(|_| shows_final_terrain)
     }
 
     /// Returns whether an output is a colour or a surface, which is shown on the graph's terrain.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::destination::Destination;
 use super::raster::check_range;
-use super::surface::{Surface, SurfaceMap, SurfacePart};
+use super::surface::{SurfaceExport, SurfaceMap, SurfacePart};
 use crate::field::Grid;
 use crate::formats::{Content, Format, Georeference, Heightmap, ReadOptions};
 use crate::graph::{BuildSettings, Graph, HeightFormat, Link, MapFormat, Target};
@@ -75,7 +75,7 @@ impl Product {
         let can_do_without_height = settings.target == Target::None && graph.outputs().next().is_some();
         match (destination, height) {
             (Destination::File(path), Some(link)) if graph.is_surface(link) => {
-                let albedo = Surface::new(graph, "", link)?.map(SurfacePart::Albedo);
+                let albedo = SurfaceExport::new(graph, "", link)?.map(SurfacePart::Albedo);
                 Content::for_file(Meaning::Paint, path)?;
                 Ok(vec![Self::of_surface(graph, albedo, path.clone())?])
             }
@@ -107,7 +107,7 @@ impl Product {
                 Self::new(graph, link, path, settings, is_the_height)
             };
             if port.port_type == PortType::Surface {
-                for map in Surface::new(graph, name, link)?.maps(settings.target) {
+                for map in SurfaceExport::new(graph, name, link)?.maps(settings.target) {
                     let path = folder.join(map.file_name());
                     products.push(Self::of_surface(graph, map, path)?);
                 }
@@ -138,7 +138,7 @@ impl Product {
         let range = fixed_range.or((port.port_type != PortType::Height).then_some([0.0, 1.0]));
         let imported_place = imported_place(graph, link, format)?;
         let surface = graph.output("surface").filter(|surface| format == Format::Glb && graph.is_surface(surface));
-        let surface = surface.map(|surface| Surface::new(graph, "surface", surface)).transpose()?;
+        let surface = surface.map(|surface| SurfaceExport::new(graph, "surface", surface)).transpose()?;
         let surface_map = surface.map(|surface| surface.map(SurfacePart::Albedo));
         Ok(Self { link: link.clone(), path, format, content, range, is_the_height, surface_map, imported_place })
     }
@@ -158,7 +158,7 @@ impl Product {
     }
 
     /// Returns the surfaces that `products` hold maps of, each once.
-    pub fn surfaces(products: &[Self]) -> impl Iterator<Item = &Arc<Surface>> {
+    pub fn surfaces(products: &[Self]) -> impl Iterator<Item = &Arc<SurfaceExport>> {
         let mut names = HashSet::new();
         let surfaces = products.iter().filter_map(|product| Some(&product.surface_map.as_ref()?.surface));
         surfaces.filter(move |surface| names.insert(surface.name.clone()))

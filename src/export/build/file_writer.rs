@@ -16,7 +16,7 @@ use crate::export::mesh::{self, MeshOptions, SimplifiedMesh};
 use crate::export::products::Product;
 use crate::export::raster::{Exported, write_and_measure};
 use crate::export::report::{FileSummary, MeshSummary};
-use crate::export::surface::{Spool, Surface, SurfaceMap};
+use crate::export::surface::{Spool, SurfaceExport, SurfaceMap};
 use crate::field::{Field, Grid, Window};
 use crate::formats::{Content, Format, Raster, encode_png};
 use crate::graph::{Link, Target};
@@ -219,7 +219,7 @@ impl<'a> FileWriter<'a> {
         Ok(windows.into_iter().map(move |band| self.monitor.check_cancelled().and_then(|()| spool.read(map, band))))
     }
 
-    fn bake(&self, surface: &Arc<Surface>, grid: Grid, path: &Path) -> Result<Spool> {
+    fn bake(&self, surface: &Arc<SurfaceExport>, grid: Grid, path: &Path) -> Result<Spool> {
         let windows = bands::cut(grid.window, surface.channels_in_a_band(), self.shares.band_bytes);
         let count = windows.len() as f32;
         let bands = windows.into_iter().enumerate().map(|(index, window)| {

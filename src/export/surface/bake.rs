@@ -2,14 +2,14 @@
 
 use glam::{DVec2, Vec3, Vec4};
 
-use super::Surface;
+use super::SurfaceExport;
 use crate::Result;
 use crate::compute::{Compute, zeroed};
 use crate::field::Field;
 use crate::formats::srgb;
 use crate::node::MAX_LAYERS;
 
-impl Surface {
+impl SurfaceExport {
     /// Returns the band row by row. Each row has a run of bytes for each layer's weight, and then for the albedo's red,
     /// green, blue and alpha. `color` is the graph's color output on the same grid.
     pub fn bake(&self, compute: &Compute<'_>, weights: &Field, color: Option<&Field>) -> Result<Vec<u8>> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
-use super::{RGBA, Surface, SurfaceMap, SurfacePart};
+use super::{RGBA, SurfaceExport, SurfaceMap, SurfacePart};
 use crate::Result;
 use crate::formats::srgb;
 use crate::formats::{picture, write_atomically};
@@ -45,7 +45,7 @@ struct LayerReport {
 impl SurfaceReport {
     /// Describes `surface` as it is written for `target`. `file_of` names the file of a map.
     pub(in crate::export) fn new(
-        surface: &Arc<Surface>,
+        surface: &Arc<SurfaceExport>,
         target: Target,
         file_of: impl Fn(&SurfaceMap) -> String,
     ) -> Self {
@@ -81,17 +81,21 @@ impl SurfaceReport {
 
 /// Returns the files of a layer's textures, from the build's folder. They have a folder of their own, so that a layer's
 /// name cannot make them collide with a weight map.
-fn texture_files(surface: &Surface, layer: &Layer) -> [String; 4] {
+fn texture_files(surface: &SurfaceExport, layer: &Layer) -> [String; 4] {
     TEXTURE_NAMES.map(|texture| format!("{}_materials/{}_{texture}.png", surface.name, layer.name))
 }
 
 /// Returns the paths that [`write_textures`] writes.
-pub(in crate::export) fn texture_paths(surface: &Surface, folder: &Path) -> Vec<PathBuf> {
+pub(in crate::export) fn texture_paths(surface: &SurfaceExport, folder: &Path) -> Vec<PathBuf> {
     surface.layers.iter().flat_map(|layer| texture_files(surface, layer)).map(|file| folder.join(file)).collect()
 }
 
 /// Writes every layer's textures below `folder`. Their own folder must exist.
-pub(in crate::export) fn write_textures(surface: &Surface, folder: &Path, normals: NormalConvention) -> Result<()> {
+pub(in crate::export) fn write_textures(
+    surface: &SurfaceExport,
+    folder: &Path,
+    normals: NormalConvention,
+) -> Result<()> {
     for (layer, appearance) in surface.layers.iter().zip(surface.appearances()) {
         let maps = appearance.maps(normals);
         let textures = [maps.albedo.as_flattened(), maps.normal.as_flattened(), &maps.roughness, &maps.height];

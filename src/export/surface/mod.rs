@@ -24,7 +24,7 @@ const TEXTURE_BYTES_PER_LAYER: u64 = 5 << 20;
 const GENERATING_BYTES: u64 = 32 << 20;
 
 /// A surface that a build writes.
-pub(super) struct Surface {
+pub(super) struct SurfaceExport {
     /// The name of the graph's output, with which the files' names start.
     pub name: String,
     pub link: Link,
@@ -48,11 +48,11 @@ pub(super) enum SurfacePart {
 /// One part of one surface.
 #[derive(Clone)]
 pub(super) struct SurfaceMap {
-    pub surface: Arc<Surface>,
+    pub surface: Arc<SurfaceExport>,
     pub part: SurfacePart,
 }
 
-impl Surface {
+impl SurfaceExport {
     pub fn new(graph: &Graph, name: &str, link: &Link) -> Result<Arc<Self>> {
         let is_paint = |link: &&Link| graph.port(link).is_ok_and(|port| port.meaning == Meaning::Paint);
         Ok(Arc::new(Self {

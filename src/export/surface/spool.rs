@@ -5,16 +5,16 @@ use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Surface, SurfaceMap};
+use super::{SurfaceExport, SurfaceMap};
 use crate::Result;
 use crate::compute::HostBuffer;
 use crate::field::{Field, Grid, Meaning, Window};
 use crate::formats::{cannot_write, folder_of};
 
 pub(in crate::export) struct Spool {
-    surface: Arc<Surface>,
+    surface: Arc<SurfaceExport>,
     grid: Grid,
-    /// Holds the rows as [`Surface::bake`] makes them. It has no name, so it goes when the process does.
+    /// Holds the rows as [`SurfaceExport::bake`] makes them. It has no name, so it goes when the process does.
     file: File,
     /// The file that an error is reported for.
     path: PathBuf,
@@ -24,7 +24,7 @@ impl Spool {
     /// Stores the baked `bands` of `grid`, which run from north to south, beside `path`. The system's temporary folder
     /// may be in memory.
     pub fn fill(
-        surface: &Arc<Surface>,
+        surface: &Arc<SurfaceExport>,
         grid: Grid,
         path: &Path,
         bands: impl Iterator<Item = Result<Vec<u8>>>,
@@ -37,7 +37,7 @@ impl Spool {
         Ok(Self { surface: Arc::clone(surface), grid, file, path: path.to_owned() })
     }
 
-    pub fn holds(&self, surface: &Surface, grid: Grid) -> bool {
+    pub fn holds(&self, surface: &SurfaceExport, grid: Grid) -> bool {
         self.surface.link == surface.link && self.grid == grid
     }
 

@@ -61,6 +61,15 @@ pub(crate) fn read_texture_image(path: &Path) -> Result<DynamicImage> {
     })
 }
 
+/// Returns the memory that [`read_texture_image`] would fill, without decoding anything.
+pub(crate) fn texture_image_bytes(path: &Path) -> Result<u64> {
+    let (input, file_bytes) = open_input(path)?;
+    run_decoder(path, || match Format::to_read(path) {
+        Ok(Format::Png) => Ok(fit_for_a_texture(png::color_decoder(input, file_bytes)?)?.total_bytes()),
+        _ => Ok(fit_for_a_texture(jpeg::color_decoder(input, file_bytes)?)?.total_bytes()),
+    })
+}
+
 fn fit_for_a_texture<D: ImageDecoder>(decoder: D) -> Result<D, Failure> {
     let (width, height) = decoder.dimensions();
     if decoder.total_bytes() > MAX_TEXTURE_BYTES || width.max(height) > MAX_TEXTURE_SIDE {
@@ -85,6 +94,16 @@ mod tests {
     use image::ImageEncoder;
 
     use super::*;
+
+    #[test]
+    fn a_textures_memory_is_known_from_its_header() {
+        let folder = tempfile::tempdir().unwrap();
+        for name in ["wide.png", "wide.jpg"] {
+            let path = folder.path().join(name);
+            image::RgbImage::new(300, 20).save(&path).unwrap();
+            assert_eq!(texture_image_bytes(&path).unwrap(), 300 * 20 * 3);
+        }
+    }
 
     #[test]
     fn a_photograph_that_was_taken_sideways_is_turned_upright() {

@@ -35,6 +35,7 @@ pub(crate) use atomic::{
 };
 pub(crate) use color_image::{
     color_image_extensions, color_image_format, color_image_pixels, read_color_image, read_texture_image,
+    texture_image_bytes,
 };
 pub(crate) use format::Format;
 pub(crate) use geo_keys::FOOT_M;

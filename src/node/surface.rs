@@ -61,6 +61,10 @@ pub(crate) struct TextureFiles {
 }
 
 impl TextureFiles {
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.albedo, &self.normal, &self.roughness, &self.height].into_iter().flatten()
+    }
+
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         [&mut self.albedo, &mut self.normal, &mut self.roughness, &mut self.height].into_iter().flatten()
     }

@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 pub(super) use materials::{SurfaceReport, texture_paths, write_textures};
 pub(super) use spool::Spool;
 
-use crate::formats::Content;
+use crate::formats::{Content, texture_image_bytes};
 use crate::graph::{Graph, Link, Target};
 use crate::material::Appearance;
 use crate::node::{ALBEDO_NAME, Layer, Meaning};
@@ -80,9 +80,11 @@ impl SurfaceExport {
         self.layers.len() + RGBA + self.baked_channels().div_ceil(size_of::<f32>())
     }
 
-    /// Estimates the memory that the layers' textures take.
+    /// Estimates the memory that the layers' textures take. Files are decoded one at a time, and a bad one not at all.
     pub fn texture_bytes(&self) -> u64 {
-        GENERATING_BYTES + TEXTURE_BYTES_PER_LAYER * self.layers.len() as u64
+        let files = self.layers.iter().flat_map(|layer| layer.files.paths());
+        let decoding_bytes = files.filter_map(|path| texture_image_bytes(path).ok()).max().unwrap_or(0);
+        GENERATING_BYTES + decoding_bytes + TEXTURE_BYTES_PER_LAYER * self.layers.len() as u64
     }
 
     /// Returns how many bytes a bake makes for each sample: a weight for each layer, and then the albedo.

@@ -2,14 +2,14 @@
 
 use wgpu::BindingResource::{Sampler, TextureView};
 
-use super::draw::WholePicture;
+use super::fine_textures::FineTextures;
 use super::gpu_objects::{
     PipelineBuilder, SAMPLER, TEXTURE, UNIFORM, bind_group, bind_group_layout, filled_buffer, render_pass,
     shader_module,
 };
 use super::projection::PictureRegion;
 use super::shaders::bloom_wgsl;
-use super::target::{HDR_FORMAT, PICTURE_FORMAT, RenderTarget};
+use super::texture_formats::{HDR_FORMAT, PICTURE_FORMAT};
 
 pub(super) struct Bloom {
     layout: wgpu::BindGroupLayout,
@@ -38,26 +38,27 @@ impl Bloom {
         }
     }
 
-    /// Records the passes that turn the mean of the target's samples into its picture.
+    /// Records the passes that turn the mean of the samples into the picture. That is a `region` of a whole picture,
+    /// whose textures are the second of the two.
     pub fn record(
         &self,
         device: &wgpu::Device,
         encoder: &mut wgpu::CommandEncoder,
         sampler: &wgpu::Sampler,
-        target: &RenderTarget,
-        whole: WholePicture<'_>,
+        [textures, whole]: [&FineTextures; 2],
+        region: PictureRegion,
+        picture: &wgpu::TextureView,
     ) {
-        let region = [whole.region.corner.as_vec2(), whole.region.size.as_vec2()];
-        let region = filled_buffer(device, "bloom region", &region, wgpu::BufferUsages::UNIFORM);
+        let corner_and_size = [region.corner.as_vec2(), region.size.as_vec2()];
+        let uniforms = filled_buffer(device, "bloom region", &corner_and_size, wgpu::BufferUsages::UNIFORM);
         let mut pass = |label: &str, pipeline, input, bloom, output| {
-            let resources = [TextureView(input), Sampler(sampler), TextureView(bloom), region.as_entire_binding()];
+            let resources = [TextureView(input), Sampler(sampler), TextureView(bloom), uniforms.as_entire_binding()];
             let mut pass = render_pass(encoder, label, &[output], wgpu::LoadOp::Load, None);
             pass.set_pipeline(pipeline);
             pass.set_bind_group(0, &bind_group(device, label, &self.layout, resources), &[]);
             pass.draw(0..3, 0..1);
         };
-        let textures = target.fine_textures(device);
-        if whole.region == PictureRegion::WHOLE {
+        if region == PictureRegion::WHOLE {
             // Only the last pass reads the bloom binding. These passes fill it with their input.
             let mut blur = |label, pipeline, input, output| pass(label, pipeline, input, input, output);
             blur("bloom threshold", &self.threshold, &textures.mean, &textures.bloom[0]);
@@ -68,7 +69,6 @@ impl Bloom {
                 blur("bloom upsample", &self.upsample, &pair[1], &pair[0]);
             }
         }
-        let bloom = &whole.target.fine_textures(device).bloom[0];
-        pass("bloom composite", &self.composite, &textures.mean, bloom, &target.picture_view);
+        pass("bloom composite", &self.composite, &textures.mean, &whole.bloom[0], picture);
     }
 }

@@ -8,7 +8,7 @@ use wgpu::util::DeviceExt;
 
 use super::gpu_objects::{texture_descriptor, view_of};
 use super::scattering::{Air, RAYLEIGH_PER_M, RayLight};
-use super::target::HDR_FORMAT;
+use super::texture_formats::HDR_FORMAT;
 use crate::compute::Gpu;
 
 /// The sky table's columns run from the sun's azimuth to the opposite one.

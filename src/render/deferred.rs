@@ -11,9 +11,10 @@ use std::ops::Range;
 use wgpu::BindingResource::TextureView;
 use wgpu::{BlendFactor, CompareFunction, RenderPipeline};
 
+use super::fine_textures::FineTextures;
 use super::gpu_objects::{PipelineBuilder, bind_group, depth_test, render_pass};
-use super::pipelines::BindGroupLayouts;
-use super::target::{BIN_FORMAT, FineTextures, HDR_FORMAT};
+use super::layouts::BindGroupLayouts;
+use super::texture_formats::{BIN_FORMAT, HDR_FORMAT};
 
 /// The number of bins that the depth buffer for sorting pixels can tell apart.
 pub(super) const BINS: u32 = u16::MAX as u32;

@@ -70,6 +70,7 @@ pub(super) fn draw_region(
         PathPipelines::Fine(pipelines) => {
             let (textures, blocks) =
                 (target.fine_textures(device), frame.block_pixels(params.projection, target.size()));
+            let of_whole = whole.target.fine_textures(device);
             if is_new_picture && let Some(plants) = &*plants {
                 plants.draw_shadows(&mut encoder, &frame.pipelines.plants, &frame_group, target.shadow_map(device));
             }
@@ -82,9 +83,16 @@ pub(super) fn draw_region(
                 drop(pass);
                 let passes = DeferredPasses { device, layouts: &renderer.layouts, pipelines, frame_group, textures };
                 passes.shade_land(&mut encoder, &frame.patch_group, &renderer.placeholder_block, &blocks);
-                passes.add_to_mean(&mut encoder, whole.target.fine_textures(device), sample);
+                passes.add_to_mean(&mut encoder, of_whole, sample);
             }
-            renderer.bloom().record(device, &mut encoder, &renderer.clamp_sampler, target, whole);
+            renderer.bloom().record(
+                device,
+                &mut encoder,
+                &renderer.clamp_sampler,
+                [textures, of_whole],
+                whole.region,
+                &target.picture_view,
+            );
         }
     }
     renderer.gpu.submit(encoder)?;

@@ -4,8 +4,8 @@ use wgpu::BindingResource::TextureView;
 use wgpu::{ShaderStages, TextureUsages, TextureViewDimension};
 
 use super::gpu_objects::*;
-use super::pipelines::COLOR_FORMAT;
 use super::shaders::lighting_wgsl;
+use super::texture_formats::COLOR_FORMAT;
 use crate::compute::Gpu;
 
 /// The columns run through the angles of view, and the rows through the roughnesses.

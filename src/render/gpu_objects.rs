@@ -69,6 +69,17 @@ pub(super) fn view_of(texture: &wgpu::Texture, label: &str) -> wgpu::TextureView
     texture.create_view(&wgpu::TextureViewDescriptor { label: Some(label), ..Default::default() })
 }
 
+/// Creates a texture that one pass draws into and later ones read.
+pub(super) fn attachment(
+    device: &wgpu::Device,
+    label: &str,
+    size: [u32; 2],
+    format: wgpu::TextureFormat,
+) -> wgpu::TextureView {
+    let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING;
+    view_of(&device.create_texture(&texture_descriptor(label, size, format, usage)), label)
+}
+
 /// Creates a square texture that a compute shader writes and other shaders sample.
 pub(super) fn storage_texture(
     device: &wgpu::Device,

@@ -6,8 +6,8 @@ use wgpu::BufferUsages;
 
 use super::block_key::BLOCK_SAMPLES;
 use super::gpu_objects::{bind_group, command_encoder, compute_pass, filled_buffer, storage_array};
-use super::pipelines::COLOR_FORMAT;
 use super::renderer::Renderer;
+use super::texture_formats::COLOR_FORMAT;
 use super::uniforms::PackUniforms;
 use crate::Result;
 use crate::compute::Plane;

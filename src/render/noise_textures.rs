@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use wgpu::util::DeviceExt;
 
 use super::gpu_objects::{texture_descriptor, view_of};
-use super::surface::with_mip_levels;
+use super::mip_levels::with_mip_levels;
 use crate::compute::Gpu;
 
 /// The texels along a side of each texture.

@@ -10,6 +10,7 @@ use super::block_key::PATCH_CELLS;
 use super::deferred::BlockPixels;
 use super::frame::{DrawParams, frame_uniforms, is_natural};
 use super::gpu_objects::{bind_group, filled_buffer};
+use super::layouts::PATCH_STRIDE_BYTES;
 use super::patch::PreparedPatch;
 use super::pipelines::{PathPipelines, ScenePipelines};
 use super::preshade::preshade;
@@ -21,9 +22,6 @@ use super::shaders::SceneVariant;
 use super::trees::{Kind, PlantLists, kinds_in};
 use super::uniforms::FrameUniforms;
 use crate::Result;
-
-/// The distance between two patches' uniforms in their buffer. No adapter asks for a larger alignment of an offset.
-pub(super) const PATCH_STRIDE_BYTES: usize = 256;
 
 pub(super) struct PreparedFrame<'a> {
     renderer: &'a Renderer,

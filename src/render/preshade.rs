@@ -10,9 +10,9 @@ use super::block::{Block, PreshadedLand};
 use super::block_key::BLOCK_SAMPLES;
 use super::frame::{DrawParams, frame_uniforms};
 use super::gpu_objects::{bind_group, command_encoder, compute_pass, filled_buffer, storage_texture};
-use super::pipelines::COLOR_FORMAT;
 use super::projection::Projection;
 use super::scene::Scene;
+use super::texture_formats::COLOR_FORMAT;
 use super::uniforms::PatchUniforms;
 use crate::Result;
 

@@ -3,21 +3,14 @@
 use std::sync::OnceLock;
 
 use parking_lot::Mutex;
-use wgpu::{TextureFormat, TextureUsages, TextureView};
+use wgpu::{TextureUsages, TextureView};
 
-use super::gpu_objects::{texture_descriptor, view_of};
+use super::fine_textures::FineTextures;
+use super::gpu_objects::{attachment, texture_descriptor, view_of};
+use super::texture_formats::{DEPTH_FORMAT, PICTURE_FORMAT};
 use super::trees::{CASCADE_TEXELS, PlantLists};
 use crate::compute::Gpu;
 use crate::{Error, Result};
-
-pub(super) const PICTURE_FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
-/// The format of light that has not been tone-mapped, and may be far brighter than 1.
-pub(super) const HDR_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
-pub(super) const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
-/// The format of the depth buffer in which pixels are sorted into bins. Its rounding makes equal depths exactly equal.
-pub(super) const BIN_FORMAT: TextureFormat = TextureFormat::Depth16Unorm;
-/// The heights of the bloom's textures. They are fixed, so that bloom looks the same at every size of picture.
-const BLOOM_HEIGHTS_PX: [u32; 5] = [256, 128, 64, 32, 16];
 
 /// A picture, and the working textures of each shading path, which are created when that path first draws.
 pub(crate) struct RenderTarget {
@@ -28,24 +21,6 @@ pub(crate) struct RenderTarget {
     shadow_map: OnceLock<TextureView>,
     /// The plants of the picture, which are kept with their shadow map for the samples that refine it.
     pub(super) plants: Mutex<Option<PlantLists>>,
-}
-
-/// deferred.wgsl says what the first five hold.
-pub(super) struct FineTextures {
-    pub depth: TextureView,
-    pub raster: TextureView,
-    pub bins: TextureView,
-    pub lit: TextureView,
-    pub water: TextureView,
-    /// The mean of the samples so far, before bloom and tone mapping.
-    pub mean: TextureView,
-    /// The bloom's chain of textures, from the largest to the smallest.
-    pub bloom: [TextureView; BLOOM_HEIGHTS_PX.len()],
-}
-
-pub(super) fn attachment(device: &wgpu::Device, label: &str, size: [u32; 2], format: TextureFormat) -> TextureView {
-    let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
-    view_of(&device.create_texture(&texture_descriptor(label, size, format, usage)), label)
 }
 
 impl RenderTarget {
@@ -74,19 +49,7 @@ impl RenderTarget {
     }
 
     pub(super) fn fine_textures(&self, device: &wgpu::Device) -> &FineTextures {
-        let size @ [width, height] = self.size();
-        self.fine.get_or_init(|| FineTextures {
-            depth: attachment(device, "depth", size, DEPTH_FORMAT),
-            raster: attachment(device, "raster", size, HDR_FORMAT),
-            bins: attachment(device, "bins", size, BIN_FORMAT),
-            lit: attachment(device, "lit land", size, HDR_FORMAT),
-            water: attachment(device, "water", size, HDR_FORMAT),
-            mean: attachment(device, "mean of the samples", size, HDR_FORMAT),
-            bloom: BLOOM_HEIGHTS_PX.map(|rows| {
-                let columns = (rows * width / height).clamp(1, 8 * rows);
-                attachment(device, "bloom", [columns, rows], HDR_FORMAT)
-            }),
-        })
+        self.fine.get_or_init(|| FineTextures::new(device, self.size()))
     }
 
     pub(super) fn shadow_map(&self, device: &wgpu::Device) -> &TextureView {

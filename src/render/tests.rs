@@ -9,7 +9,7 @@ use super::capture::{Capture, CaptureRenderer, VideoTiming};
 use super::draw::draw;
 use super::flight::{Flight, FlightControls};
 use super::frame::DrawParams;
-use super::prepared_frame::PATCH_STRIDE_BYTES;
+use super::layouts::PATCH_STRIDE_BYTES;
 use super::projection::Projection;
 use super::quality::{Quality, ShadingPath};
 use super::renderer::Renderer;

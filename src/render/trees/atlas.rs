@@ -8,8 +8,8 @@ use super::impostor::{Impostor, LAYER_TEXELS, MIP_LEVELS, Outline, PICTURES};
 use super::kind::{Kind, VARIANTS};
 use crate::compute::Gpu;
 use crate::render::gpu_objects::{array_view_of, empty_buffer, texture_descriptor};
-use crate::render::pipelines::COLOR_FORMAT;
-use crate::render::surface::with_mip_levels;
+use crate::render::mip_levels::with_mip_levels;
+use crate::render::texture_formats::COLOR_FORMAT;
 
 const LAYERS: usize = Kind::ALL.len() * VARIANTS;
 const OUTLINE_BYTES_PER_LAYER: usize = PICTURES.len() * size_of::<Outline>();

@@ -193,7 +193,7 @@ mod tests {
     use super::super::kind::Kind;
     use super::super::plant::{Bark, Plant};
     use super::*;
-    use crate::render::surface::with_mip_levels;
+    use crate::render::mip_levels::with_mip_levels;
 
     /// Returns the rows of a picture at a mip level.
     fn rows(layer: &Texels, picture: usize, level: usize) -> Vec<Texels> {

@@ -8,12 +8,12 @@ use super::kind::Kind;
 use crate::render::gpu_objects::{
     PipelineBuilder, bind_group, compute_pass, depth_test, empty_buffer, filled_buffer, render_pass,
 };
+use crate::render::layouts::BindGroupLayouts;
+use crate::render::layouts::PATCH_STRIDE_BYTES;
 use crate::render::patch::PreparedPatch;
-use crate::render::pipelines::BindGroupLayouts;
-use crate::render::prepared_frame::PATCH_STRIDE_BYTES;
 use crate::render::quality::ShadingPath;
 use crate::render::renderer::Renderer;
-use crate::render::target::DEPTH_FORMAT;
+use crate::render::texture_formats::DEPTH_FORMAT;
 
 /// The size of a `Plant` in plants.wgsl.
 const PLANT_BYTES: u64 = 32;

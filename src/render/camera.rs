@@ -8,7 +8,7 @@ use glam::{DMat4, DVec2, DVec3, Vec3Swizzles};
 
 use super::projection::{Projection, direction};
 use super::scene::Scene;
-use super::walker::EYE_HEIGHT_M;
+use super::walker::{EYE_HEIGHT_M, feet_m, stride_m};
 use crate::graph::{CameraMode, ViewSettings};
 
 /// The walker's near plane. It is close enough that a cliff beside the walker is not cut open.
@@ -64,6 +64,16 @@ impl Camera {
             return self.target_m + DVec3::Y * EYE_HEIGHT_M;
         }
         self.target_m - self.forward() * self.distance_m
+    }
+
+    /// Returns the walker after it has gone for `time_s` at so many paces, to the right (x) and forwards (y).
+    pub fn walked(self, paces: DVec2, time_s: f64) -> Self {
+        Self { target_m: self.target_m + stride_m(self.heading_rad, paces, time_s), ..self }
+    }
+
+    /// Returns the walker inside the world, with its feet on the ground or the water.
+    pub fn standing_in(self, scene: &Scene, view: &ViewSettings) -> Self {
+        Self { target_m: feet_m(scene, view, self.target_m.xz()), ..self }
     }
 
     /// Returns the camera of a video's frame. The walker has gone forwards for `time_s` by then, and any other camera

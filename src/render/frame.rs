@@ -6,15 +6,20 @@ use glam::{DVec2, DVec3, DVec4, Mat4, Vec2, Vec3, Vec3Swizzles, Vec4};
 
 use super::daylight::extinction_per_m;
 use super::flight::Flight;
+use super::patch::MAX_PLACEMENT_CELL_M;
 use super::projection::{Projection, direction};
 use super::quality::ShadingPath;
 use super::scene::Scene;
-use super::trees::with_plants;
+use super::trees::with_cascades;
 use super::uniforms::{DRAPED_SHADING, FrameUniforms, NO_SEA_M, WRAP_M};
 use crate::compute::math::{lerp, smooth_ramp};
-use crate::graph::{Shading, ViewSettings};
+use crate::graph::ViewSettings;
 use crate::node::OverlayStyle;
 
+const TYPICAL_TREE_HEIGHT_M: f64 = 18.0;
+const MAX_TREE_RANGE_M: f64 = 9000.0;
+const TYPICAL_CLUTTER_HEIGHT_M: f64 = 0.27;
+const MAX_CLUTTER_RANGE_M: f64 = 100.0;
 /// For each layer of the ground texture: the metres after which it repeats, and its rotation in radians.
 const NOISE_LAYERS: [(f64, f64); 3] = [(6100.0, 0.3), (530.0, 1.25), (43.0, 2.3)];
 /// The width after which the clouds repeat.
@@ -46,16 +51,11 @@ pub(crate) fn round_step(value: f64) -> f64 {
     [1.0, 2.0, 5.0].into_iter().find(|step| step * decade >= value).unwrap_or(10.0) * decade
 }
 
-/// Returns whether a scene is drawn in the natural shading, which alone has a sea, haze and trees.
-pub(super) fn is_natural(scene: &Scene, view: &ViewSettings) -> bool {
-    view.shading == Shading::Natural && !scene.is_draped()
-}
-
 pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUniforms {
     let DrawParams { projection, view, .. } = *params;
     let (eye_m, [low_m, high_m]) = (projection.eye_m, scene.range_m);
     let side_m = scene.world_size_m().max_element();
-    let sea_level_m = if view.sea && is_natural(scene, view) { view.sea_level_m as f32 } else { NO_SEA_M };
+    let sea_level_m = if view.sea && scene.is_natural(view) { view.sea_level_m as f32 } else { NO_SEA_M };
     let lowest_land_m = low_m.max(sea_level_m);
     let relief_m = (high_m - lowest_land_m).max(100.0);
     let [tree_line_m, alpine_belt_m] = tree_line_and_alpine_belt_m(view, lowest_land_m, relief_m);
@@ -102,6 +102,31 @@ pub(super) fn frame_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUni
     with_plants(frame, scene, params)
 }
 
+/// Returns `frame` with the uniforms of the plants set.
+fn with_plants(frame: FrameUniforms, scene: &Scene, params: &DrawParams<'_>) -> FrameUniforms {
+    let DrawParams { projection, view, path, .. } = *params;
+    let (tree_cover, quadtree) = (scene.tree_cover(view), &scene.quadtree);
+    let is_fine_enough = quadtree.cell_m(quadtree.finest_level) < MAX_PLACEMENT_CELL_M;
+    let range_m = |is_shown: bool, height_m: f64, max_m: f64| {
+        let range_m = (height_m * projection.focal_px / quadtree.preset.smallest_tree_px).min(max_m);
+        if is_shown && is_fine_enough { range_m as f32 } else { 0.0 }
+    };
+    let has_clutter = path == ShadingPath::Fine && scene.is_natural(view) && !projection.is_map;
+    let [grass_by_layer, stones_by_layer, ferns_by_layer] = scene.surface.clutter_by_layer;
+    let frame = FrameUniforms {
+        tree_cover: tree_cover as f32,
+        tree_range_m: range_m(tree_cover > 0.0, TYPICAL_TREE_HEIGHT_M, MAX_TREE_RANGE_M),
+        clutter_range_m: range_m(has_clutter, TYPICAL_CLUTTER_HEIGHT_M, MAX_CLUTTER_RANGE_M),
+        species: view.species as i32,
+        shadow_reach_m: scene.shadow_reach_m(view).as_vec3(),
+        grass_by_layer,
+        stones_by_layer,
+        ferns_by_layer,
+        ..frame
+    };
+    with_cascades(frame, projection, view)
+}
+
 /// Returns uniforms in which only the sun, the air and the clouds are set.
 fn sky_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUniforms {
     let DrawParams { projection, view, .. } = *params;
@@ -109,7 +134,7 @@ fn sky_uniforms(scene: &Scene, params: &DrawParams<'_>) -> FrameUniforms {
     let toward_sun = direction(view.sun_azimuth_deg.to_radians(), -view.sun_elevation_deg.to_radians());
     let (rayleigh_per_m, haze_per_m) = extinction_per_m(daylight.weather.visibility_m);
     // Haze and the clouds' shadows would only get in the way on a map, and in a shading that explains the terrain.
-    let has_weather = is_natural(scene, view) && !projection.is_map;
+    let has_weather = scene.is_natural(view) && !projection.is_map;
     // Over a vast world, clouds of their real size would be a fine pattern that repeats.
     let cloud_repeat_m = CLOUD_REPEAT_M.max(0.5 * scene.world_size_m().max_element());
     let cloud_base_m = f64::from(scene.range_m[1]) + CLOUD_CLEARANCE_SHARE * cloud_repeat_m;

@@ -40,6 +40,7 @@ mod patch;
 #[cfg(any(feature = "editor", test))]
 mod picking;
 mod pipelines;
+mod plant_lists;
 mod prepared_frame;
 mod preshade;
 mod projection;

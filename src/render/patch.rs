@@ -7,7 +7,7 @@ use super::block_key::{BLOCK_CELLS, PATCH_CELLS};
 use super::projection::Projection;
 use super::scene::Scene;
 use super::selection::{Patch, Selection};
-use super::trees::{CLUTTER_SPACING_M, Candidates, TREE_SPACING_M};
+use super::trees::{CLUTTER_SPACING_M, Candidates, PatchPlace, TREE_SPACING_M};
 use super::uniforms::{FrameUniforms, PatchUniforms};
 
 /// The coarsest level with a cell smaller than this decides where trees stand.
@@ -91,10 +91,12 @@ impl<'a> PreparedPatch<'a> {
         if high_m <= frame.sea_level_m {
             return;
         }
+        let Patch { index, distance_m, .. } = *self.patch;
+        let place = PatchPlace { index, block_corner: info.key.first_cell(), cell_m: info.cell_m, distance_m };
         if scene.sources.trees.is_some() || low_m < highest_tree_m {
-            self.trees = Candidates::of(self.patch, projection, TREE_SPACING_M, frame.tree_range_m.into());
+            self.trees = Candidates::of(place, projection, TREE_SPACING_M, frame.tree_range_m.into());
         }
-        self.clutter = Candidates::of(self.patch, projection, CLUTTER_SPACING_M, frame.clutter_range_m.into());
+        self.clutter = Candidates::of(place, projection, CLUTTER_SPACING_M, frame.clutter_range_m.into());
         self.placement_block = placement_block;
         let scale = info.cell_m / placement.cell_m;
         let corner_in_placement = info.key.first_cell().as_dvec2() * scale - placement.key.first_cell().as_dvec2();

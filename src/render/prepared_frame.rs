@@ -8,18 +8,19 @@ use wgpu::BufferUsages;
 use super::block::PreshadedLand;
 use super::block_key::PATCH_CELLS;
 use super::deferred::BlockPixels;
-use super::frame::{DrawParams, frame_uniforms, is_natural};
+use super::frame::{DrawParams, frame_uniforms};
 use super::gpu_objects::{bind_group, filled_buffer};
 use super::layouts::PATCH_STRIDE_BYTES;
 use super::patch::PreparedPatch;
 use super::pipelines::{PathPipelines, ScenePipelines};
+use super::plant_lists::PlantLists;
 use super::preshade::preshade;
 use super::projection::Projection;
 use super::renderer::Renderer;
 use super::scene::Scene;
 use super::selection::Selection;
 use super::shaders::SceneVariant;
-use super::trees::{Kind, PlantLists, kinds_in};
+use super::trees::{PlantKind, kinds_in};
 use super::uniforms::FrameUniforms;
 use crate::Result;
 
@@ -34,7 +35,7 @@ pub(super) struct PreparedFrame<'a> {
     pub patch_group: wgpu::BindGroup,
     is_natural: bool,
     has_aircraft: bool,
-    plant_kinds: Vec<Kind>,
+    plant_kinds: Vec<PlantKind>,
     /// The land of each patch on the quick path in the natural shading. Otherwise this is empty.
     preshaded: Vec<Arc<PreshadedLand>>,
     /// The quads along a side of a patch.
@@ -46,7 +47,7 @@ impl<'a> PreparedFrame<'a> {
     pub fn new(scene: &'a Scene, selection: &'a Selection, params: &DrawParams<'_>) -> Result<Self> {
         let renderer = &scene.renderer;
         let variant = SceneVariant { path: params.path, weight_slices: scene.sources.weight_slices() };
-        let (pipelines, is_natural) = (renderer.scene_pipelines(variant), is_natural(scene, params.view));
+        let (pipelines, is_natural) = (renderer.scene_pipelines(variant), scene.is_natural(params.view));
         let uniforms = frame_uniforms(scene, params);
         let (mut patches, mut preshaded) = (Vec::new(), Vec::new());
         let mut block_bins = HashMap::new();

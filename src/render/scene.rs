@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::Instant;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 use parking_lot::Mutex;
 
 use super::block::{BakeOutputs, Block, BlockInfo};
@@ -25,7 +25,7 @@ use super::surface::SceneSurface;
 use super::trees::shadow_reach_m;
 use super::uniforms::FrameUniforms;
 use crate::field::{Grid, Window};
-use crate::graph::ViewSettings;
+use crate::graph::{Shading, ViewSettings};
 use crate::node::OverlayStyle;
 use crate::{Engine, Link, Monitor, Result};
 
@@ -151,6 +151,24 @@ impl Scene {
         matches!(self.sources.cover, Cover::Draped { .. })
     }
 
+    /// Returns whether the scene is drawn in the natural shading, which alone has a sea, haze and trees.
+    pub(super) fn is_natural(&self, view: &ViewSettings) -> bool {
+        view.shading == Shading::Natural && !self.is_draped()
+    }
+
+    /// Returns how much of the land below the tree line is wooded.
+    pub(super) fn tree_cover(&self, view: &ViewSettings) -> f64 {
+        // Woods that the viewport places by its own rules would not suit the graph's colours or its surface.
+        let may_have_woods = self.sources.trees.is_some() || !self.sources.has_own_colors();
+        if self.is_natural(view) && may_have_woods { view.trees } else { 0.0 }
+    }
+
+    /// Returns the step from a tree to the furthest point that it may shade. It is zero if no tree casts a shadow.
+    pub(super) fn shadow_reach_m(&self, view: &ViewSettings) -> DVec3 {
+        let has_shadows = self.tree_cover(view) > 0.0 && self.quality.shading_path() == ShadingPath::Fine;
+        if has_shadows { shadow_reach_m(view) } else { DVec3::ZERO }
+    }
+
     /// Makes the blocks that are loaded from here on morph out of their parents.
     pub(super) fn enable_fading(&self) {
         self.fades_in.store(true, Ordering::Relaxed);
@@ -158,7 +176,7 @@ impl Scene {
 
     /// Chooses what to draw from the blocks that are loaded, marks those blocks as used, and lists the missing ones.
     pub fn select(&self, projection: &Projection, view: &ViewSettings) -> Selection {
-        self.quadtree.select(&mut self.blocks.lock(), projection, view, shadow_reach_m(self, view))
+        self.quadtree.select(&mut self.blocks.lock(), projection, view, self.shadow_reach_m(view))
     }
 
     /// Returns the blocks that these projections lack, the most urgent first. It also evicts the blocks that none of

@@ -7,8 +7,9 @@ use wgpu::{TextureUsages, TextureView};
 
 use super::fine_textures::FineTextures;
 use super::gpu_objects::{attachment, texture_descriptor, view_of};
+use super::plant_lists::PlantLists;
 use super::texture_formats::{DEPTH_FORMAT, PICTURE_FORMAT};
-use super::trees::{CASCADE_TEXELS, PlantLists};
+use super::trees::CASCADE_TEXELS;
 use crate::compute::Gpu;
 use crate::{Error, Result};
 

@@ -68,7 +68,7 @@ uniform_struct! {
         cascades_per_m: Vec4,
         cascade_centres_x: Vec4,
         cascade_centres_y: Vec4,
-        /// See [`super::trees::shadow_reach_m`].
+        /// See [`super::scene::Scene::shadow_reach_m`].
         shadow_reach_m: Vec3,
         /// See [`super::trees::clutter_by_layer`].
         grass_by_layer: Mat4,

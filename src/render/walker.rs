@@ -2,9 +2,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::{DVec2, DVec3};
 
-use super::camera::Camera;
 use super::projection::direction;
 use super::quadtree::FADE_TIME;
 use super::scene::Scene;
@@ -16,22 +15,19 @@ const WALKING_M_PER_S: f64 = 1.4;
 /// The walker stops this far short of the world's edge, as a share of the world's size.
 const EDGE_MARGIN: f64 = 1e-5;
 
-impl Camera {
-    /// Returns the walker after `time_s` at a velocity of `paces` times the walking pace, to the right (x) and forwards
-    /// (y). Looking up or down does not slow it.
-    pub fn walked(self, paces: DVec2, time_s: f64) -> Self {
-        let [right, ahead] = [FRAC_PI_2, 0.0].map(|turn_rad| direction(self.heading_rad + turn_rad, 0.0));
-        Self { target_m: self.target_m + (right * paces.x + ahead * paces.y) * WALKING_M_PER_S * time_s, ..self }
-    }
+/// Returns how far the walker goes in `time_s` at a velocity of `paces` times the walking pace, to the right (x) and
+/// forwards (y). Looking up or down does not slow it.
+pub(super) fn stride_m(heading_rad: f64, paces: DVec2, time_s: f64) -> DVec3 {
+    let [right, ahead] = [FRAC_PI_2, 0.0].map(|turn_rad| direction(heading_rad + turn_rad, 0.0));
+    (right * paces.x + ahead * paces.y) * WALKING_M_PER_S * time_s
+}
 
-    /// Returns the walker inside the world, with its feet on the ground or the water.
-    pub fn standing_in(self, scene: &Scene, view: &ViewSettings) -> Self {
-        let mut position_m = self.target_m.xz();
-        if let Some(end_m) = scene.world_end_m() {
-            position_m = position_m.clamp(end_m * EDGE_MARGIN, end_m * (1.0 - EDGE_MARGIN));
-        }
-        Self { target_m: DVec3::new(position_m.x, footing_m(scene, view, position_m), position_m.y), ..self }
+/// Returns the walker's feet: inside the world, and on the ground or the water.
+pub(super) fn feet_m(scene: &Scene, view: &ViewSettings, mut position_m: DVec2) -> DVec3 {
+    if let Some(end_m) = scene.world_end_m() {
+        position_m = position_m.clamp(end_m * EDGE_MARGIN, end_m * (1.0 - EDGE_MARGIN));
     }
+    DVec3::new(position_m.x, footing_m(scene, view, position_m), position_m.y)
 }
 
 /// Returns the height of what is drawn at a position: the finest mesh that is loaded there, or the sea.

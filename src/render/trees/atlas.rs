@@ -5,21 +5,21 @@ use rayon::prelude::*;
 use wgpu::{BufferUsages, TextureUsages};
 
 use super::impostor::{Impostor, LAYER_TEXELS, MIP_LEVELS, Outline, PICTURES};
-use super::kind::{Kind, VARIANTS};
+use super::kind::{PlantKind, VARIANTS};
 use crate::compute::Gpu;
 use crate::render::gpu_objects::{array_view_of, empty_buffer, texture_descriptor};
 use crate::render::mip_levels::with_mip_levels;
 use crate::render::texture_formats::COLOR_FORMAT;
 
-const LAYERS: usize = Kind::ALL.len() * VARIANTS;
+const LAYERS: usize = PlantKind::ALL.len() * VARIANTS;
 const OUTLINE_BYTES_PER_LAYER: usize = PICTURES.len() * size_of::<Outline>();
 
 pub(in crate::render) struct Atlas {
-    /// The colour and the shape of every [`Impostor`], each in the layer that [`Kind::layer`] gives.
+    /// The colour and the shape of every [`Impostor`], each in the layer that [`PlantKind::layer`] gives.
     textures: [wgpu::Texture; 2],
-    pub(super) views: [wgpu::TextureView; 2],
-    pub(super) outlines: wgpu::Buffer,
-    grown: Mutex<Vec<Kind>>,
+    pub views: [wgpu::TextureView; 2],
+    pub outlines: wgpu::Buffer,
+    grown: Mutex<Vec<PlantKind>>,
 }
 
 impl Atlas {
@@ -39,7 +39,7 @@ impl Atlas {
     }
 
     /// Grows and uploads those of these kinds that the atlas does not hold yet.
-    pub(super) fn grow(&self, gpu: &Gpu, kinds: &[Kind]) {
+    pub fn grow(&self, gpu: &Gpu, kinds: &[PlantKind]) {
         let mut grown = self.grown.lock();
         let missing: Vec<_> = kinds.iter().copied().filter(|kind| !grown.contains(kind)).collect();
         let plants: Vec<_> =

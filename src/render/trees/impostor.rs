@@ -190,7 +190,7 @@ fn bytes(shares: Vec4) -> [u8; 4] {
 mod tests {
     use std::f32::consts::PI;
 
-    use super::super::kind::Kind;
+    use super::super::kind::PlantKind;
     use super::super::plant::{Bark, Plant};
     use super::*;
     use crate::render::mip_levels::with_mip_levels;
@@ -229,7 +229,7 @@ mod tests {
 
     #[test]
     fn mip_levels_keep_the_coverage_and_the_colour() {
-        let impostor = Impostor::of(&Kind::Birch.grow(0), 0.0);
+        let impostor = Impostor::of(&PlantKind::Birch.grow(0), 0.0);
         for picture in 0..PICTURES.len() {
             let [finest, coarsest] = [0, MIP_LEVELS - 1].map(|level| {
                 let texels = rows(&impostor.color, picture, level as usize).concat();
@@ -243,13 +243,14 @@ mod tests {
     fn species_have_their_own_silhouettes() {
         // These are the height of the silhouette's centroid, and its area.
         let [spruce, pine, oak, palm, saguaro, shrub] =
-            [Kind::Spruce, Kind::Pine, Kind::Oak, Kind::Palm, Kind::Saguaro, Kind::Shrub].map(|kind| {
-                let impostor = Impostor::of(&kind.grow(0), 0.0);
-                let widths: Vec<_> = rows(&impostor.color, 0, 0).iter().rev().map(|row| mean_of(row, 3)).collect();
-                let (count, sum) = (widths.len() as f32, widths.iter().sum::<f32>());
-                let moment: f32 = widths.iter().enumerate().map(|(row, width)| row as f32 * width).sum();
-                (moment / sum / count, sum / count * 2.0 * impostor.outlines[0].half_width())
-            });
+            [PlantKind::Spruce, PlantKind::Pine, PlantKind::Oak, PlantKind::Palm, PlantKind::Saguaro, PlantKind::Shrub]
+                .map(|kind| {
+                    let impostor = Impostor::of(&kind.grow(0), 0.0);
+                    let widths: Vec<_> = rows(&impostor.color, 0, 0).iter().rev().map(|row| mean_of(row, 3)).collect();
+                    let (count, sum) = (widths.len() as f32, widths.iter().sum::<f32>());
+                    let moment: f32 = widths.iter().enumerate().map(|(row, width)| row as f32 * width).sum();
+                    (moment / sum / count, sum / count * 2.0 * impostor.outlines[0].half_width())
+                });
         // A triangle's centroid is a third of the way up. A crown on a bare trunk has its centroid high.
         assert!((0.33..0.46).contains(&spruce.0) && pine.0 > 0.6 && palm.0 > 0.65, "{spruce:?} {pine:?} {palm:?}");
         assert!(shrub.1 > oak.1 && oak.1 > 1.5 * spruce.1 && spruce.1 > saguaro.1, "{shrub:?} {oak:?} {saguaro:?}");

@@ -13,7 +13,7 @@ pub(super) const VARIANTS: usize = 2;
 
 /// The shaders take every kind from the fern onwards for clutter.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(in crate::render) enum Kind {
+pub(in crate::render) enum PlantKind {
     Spruce,
     Pine,
     Oak,
@@ -27,9 +27,9 @@ pub(in crate::render) enum Kind {
     Stone,
 }
 
-impl Kind {
+impl PlantKind {
     pub const ALL: [Self; 11] = {
-        use Kind::*;
+        use PlantKind::*;
         [Spruce, Pine, Oak, Beech, Birch, Shrub, Saguaro, Palm, Fern, Grass, Stone]
     };
 
@@ -69,13 +69,13 @@ impl Kind {
 }
 
 /// Returns the kinds that the shaders may scatter for a view's species. Only a graph's own colours make ground arid.
-pub(in crate::render) fn kinds_in(species: Species, may_be_arid: bool) -> Vec<Kind> {
-    let is_in = |kind: &Kind| match kind {
-        Kind::Spruce | Kind::Pine => matches!(species, Species::Auto | Species::Conifer),
-        Kind::Oak | Kind::Beech | Kind::Birch => matches!(species, Species::Auto | Species::Broadleaf),
-        Kind::Saguaro => species == Species::Cactus || (species == Species::Auto && may_be_arid),
-        Kind::Palm => species == Species::Palm,
-        Kind::Shrub | Kind::Fern | Kind::Grass | Kind::Stone => true,
+pub(in crate::render) fn kinds_in(species: Species, may_be_arid: bool) -> Vec<PlantKind> {
+    let is_in = |kind: &PlantKind| match kind {
+        PlantKind::Spruce | PlantKind::Pine => matches!(species, Species::Auto | Species::Conifer),
+        PlantKind::Oak | PlantKind::Beech | PlantKind::Birch => matches!(species, Species::Auto | Species::Broadleaf),
+        PlantKind::Saguaro => species == Species::Cactus || (species == Species::Auto && may_be_arid),
+        PlantKind::Palm => species == Species::Palm,
+        PlantKind::Shrub | PlantKind::Fern | PlantKind::Grass | PlantKind::Stone => true,
     };
-    Kind::ALL.into_iter().filter(is_in).collect()
+    PlantKind::ALL.into_iter().filter(is_in).collect()
 }

@@ -4,11 +4,8 @@
 
 use glam::{DMat3, DMat4, DVec3, DVec4, Vec4Swizzles};
 
-use super::tree_cover;
 use crate::graph::ViewSettings;
 use crate::render::projection::{Projection, direction};
-use crate::render::quality::ShadingPath;
-use crate::render::scene::Scene;
 use crate::render::uniforms::FrameUniforms;
 
 /// The texels along a side of a cascade. The map holds two by two of them.
@@ -29,17 +26,18 @@ fn toward_sun(view: &ViewSettings) -> DVec3 {
     direction(view.sun_azimuth_deg.to_radians(), -view.sun_elevation_deg.to_radians())
 }
 
-/// Returns the step from a tree to the furthest point that it may shade. It is zero if no tree casts a shadow.
-pub(in crate::render) fn shadow_reach_m(scene: &Scene, view: &ViewSettings) -> DVec3 {
-    if tree_cover(scene, view) == 0.0 || scene.quality.shading_path() == ShadingPath::Quick {
-        return DVec3::ZERO;
-    }
+/// Returns the step from a tree to the furthest point that it may shade.
+pub(in crate::render) fn shadow_reach_m(view: &ViewSettings) -> DVec3 {
     let toward_sun = toward_sun(view);
     -toward_sun * (CASTER_HEIGHT_M / toward_sun.y.abs()).min(MAX_SHADOW_M)
 }
 
 /// Returns `frame` with the uniforms of the shadow map set.
-pub(super) fn with_cascades(frame: FrameUniforms, projection: &Projection, view: &ViewSettings) -> FrameUniforms {
+pub(in crate::render) fn with_cascades(
+    frame: FrameUniforms,
+    projection: &Projection,
+    view: &ViewSettings,
+) -> FrameUniforms {
     let toward_sun = toward_sun(view);
     let right = -direction(view.sun_azimuth_deg.to_radians() + std::f64::consts::FRAC_PI_2, 0.0);
     let to_sun = DMat3::from_cols(right, toward_sun.cross(right), toward_sun).transpose();

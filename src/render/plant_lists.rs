@@ -1,19 +1,13 @@
 //! The lists of plants that are scattered for one view, and the passes that fill and draw them.
 
 use wgpu::BindingResource::TextureView;
-use wgpu::{BindGroupLayout, BufferUsages, ComputePipeline, RenderPipeline};
+use wgpu::BufferUsages;
 
-use super::grid::Candidates;
-use super::kind::Kind;
-use crate::render::gpu_objects::{
-    PipelineBuilder, bind_group, compute_pass, depth_test, empty_buffer, filled_buffer, render_pass,
-};
-use crate::render::layouts::BindGroupLayouts;
-use crate::render::layouts::PATCH_STRIDE_BYTES;
-use crate::render::patch::PreparedPatch;
-use crate::render::quality::ShadingPath;
-use crate::render::renderer::Renderer;
-use crate::render::texture_formats::DEPTH_FORMAT;
+use super::gpu_objects::{bind_group, compute_pass, empty_buffer, filled_buffer, render_pass};
+use super::layouts::PATCH_STRIDE_BYTES;
+use super::patch::PreparedPatch;
+use super::renderer::Renderer;
+use super::trees::{Candidates, List, PlantKind, PlantPipelines};
 
 /// The size of a `Plant` in plants.wgsl.
 const PLANT_BYTES: u64 = 32;
@@ -24,60 +18,7 @@ const MAX_PLANTS: u32 = 2_000_000;
 /// The threads along a side of a workgroup of the scattering shaders.
 const WORKGROUP_SIDE: u32 = 8;
 
-/// The lists, in the order of their draw arguments. Each entry names a plant.
-#[derive(Debug, Clone, Copy)]
-pub(super) enum List {
-    /// The plants in view whose impostors are magnified.
-    Close,
-    /// All the other plants in view.
-    Distant,
-    /// A plant has an entry here for each cascade that it casts a shadow in.
-    Casters,
-}
-
-impl List {
-    pub const ALL: [Self; 3] = [Self::Close, Self::Distant, Self::Casters];
-}
-
-pub(in crate::render) struct PlantPipelines {
-    scatter_trees: ComputePipeline,
-    /// The quick path has no clutter.
-    scatter_clutter: Option<ComputePipeline>,
-    /// The pipeline that draws each [`List`]. The quick path has only the distant one.
-    draw: [Option<RenderPipeline>; List::ALL.len()],
-}
-
-impl PlantPipelines {
-    pub fn new(
-        device: &wgpu::Device,
-        module: &wgpu::ShaderModule,
-        layouts: &BindGroupLayouts,
-        path: ShadingPath,
-        format: wgpu::TextureFormat,
-    ) -> Self {
-        let BindGroupLayouts { frame, block, scatter_plants, plants, .. } = layouts;
-        let builder = |layouts| PipelineBuilder { device, module, layouts };
-        let (to_scatter, to_draw): (&[&BindGroupLayout], &[&BindGroupLayout]) =
-            (&[frame, scatter_plants, block, block], &[frame, plants]);
-        let draw = |name: &str, targets: &[_]| {
-            builder(to_draw).render(&format!("{name}_vertex"), &format!("{name}_fragment"), targets, |descriptor| {
-                descriptor.depth_stencil = Some(depth_test(DEPTH_FORMAT, wgpu::CompareFunction::Greater));
-            })
-        };
-        let is_fine = path == ShadingPath::Fine;
-        Self {
-            scatter_trees: builder(to_scatter).compute("scatter_trees"),
-            scatter_clutter: is_fine.then(|| builder(to_scatter).compute("scatter_clutter")),
-            draw: [
-                is_fine.then(|| draw("close_plant", &[format.into()])),
-                Some(draw(if is_fine { "distant_plant" } else { "quick_plant" }, &[format.into()])),
-                is_fine.then(|| draw("caster", &[])),
-            ],
-        }
-    }
-}
-
-pub(in crate::render) struct PlantLists {
+pub(super) struct PlantLists {
     plants: wgpu::Buffer,
     entries: wgpu::Buffer,
     /// The `Counts` of scatter.wgsl.
@@ -89,14 +30,14 @@ pub(in crate::render) struct PlantLists {
 impl PlantLists {
     /// Creates empty lists with room for all the candidates of these patches, and grows the kinds that they may hold.
     /// Returns `None` if there are no candidates.
-    pub fn new(renderer: &Renderer, patches: &[PreparedPatch<'_>], kinds: &[Kind]) -> Option<Self> {
+    pub fn new(renderer: &Renderer, patches: &[PreparedPatch<'_>], kinds: &[PlantKind]) -> Option<Self> {
         let trees: u64 = patches.iter().map(|patch| u64::from(patch.trees.count())).sum();
         let clutter: u64 = patches.iter().map(|patch| u64::from(patch.clutter.count())).sum();
         if trees + clutter == 0 {
             return None;
         }
         let (device, atlas) = (renderer.device(), renderer.atlas());
-        let is_needed = |kind: &&Kind| if kind.is_clutter() { clutter > 0 } else { trees > 0 };
+        let is_needed = |kind: &&PlantKind| if kind.is_clutter() { clutter > 0 } else { trees > 0 };
         atlas.grow(&renderer.gpu, &kinds.iter().filter(is_needed).copied().collect::<Vec<_>>());
 
         let capacity = (trees + clutter).min(MAX_PLANTS.into());

@@ -1,8 +1,9 @@
 //! Times a flight over `example:endless` at 1280 × 720 and the lowest quality. Its baseline is the same views with no
-//! level of detail and no culling. Run it with `cargo bench --bench flight`.
+//! level of detail and no culling. Run it with `cargo bench --bench flight`. An argument names another graph.
 
 use std::time::Duration;
 
+use orogeny::Graph;
 use orogeny::benchmarks::{Timing, fly};
 
 const FLIGHT_TIME: Duration = Duration::from_secs(45);
@@ -34,7 +35,9 @@ fn report(name: &str, frames: &[Timing]) {
 }
 
 fn main() -> orogeny::Result<()> {
-    let timings = fly(FLIGHT_TIME)?;
+    // Cargo passes flags of its own.
+    let source = std::env::args().skip(1).find(|argument| !argument.starts_with("--"));
+    let timings = fly(&Graph::open(source.as_deref().unwrap_or("example:endless"))?, FLIGHT_TIME)?;
     report("flight", &timings.flight);
     report("baseline", &timings.baseline);
     let flight_ms = median_ms(&timings.flight);

@@ -52,11 +52,10 @@ fn saved_viewpoint(view: ViewSettings) -> Viewpoint {
     Viewpoint { camera: Camera::saved_in(&view), flight: None, view, size_px: SIZE_PX }
 }
 
-/// Flies over `example:endless` in real time, while blocks load in the background as they do in the editor.
-pub fn fly(duration: Duration) -> Result<FlightTimings> {
+/// Flies over a graph in real time, while blocks load in the background as they do in the editor.
+pub fn fly(graph: &Graph, duration: Duration) -> Result<FlightTimings> {
     let gpu = Arc::new(Adapter::find()?.open()?);
     let (engine, renderer) = (Arc::new(Engine::sharing(&EngineOptions::default(), &gpu)?), Renderer::new(&gpu)?);
-    let graph = Graph::open("example:endless")?;
     let (view, target) = (graph.view(), RenderTarget::new(&gpu, SIZE_PX)?);
     let timed_draw = |scene: &Scene, projection: &Projection, flight: &Flight, start: Instant| -> Result<Timing> {
         let path = QUALITY.shading_path();
@@ -70,7 +69,7 @@ pub fn fly(duration: Duration) -> Result<FlightTimings> {
     let streamer = Streamer::start(&renderer, &engine, || {})?;
     let mut viewpoint = saved_viewpoint(view.clone());
     streamer.set_viewpoint(&viewpoint);
-    streamer.request(height_subject(&graph)?, QUALITY);
+    streamer.request(height_subject(graph)?, QUALITY);
     let scene = wait_for_scene(&streamer)?;
     let mut flight = Flight::start(viewpoint.camera, &scene, &view);
     // The first frame compiles the shaders, so it is not counted.

@@ -8,8 +8,6 @@ use crate::node::NormalConvention;
 
 /// The close texture as 8-bit pictures, `TEXELS` square, with the top row first. They repeat without a seam.
 pub(crate) struct Maps {
-    /// The width of ground that they cover.
-    pub size_m: f32,
     /// In sRGB, with the layer's tint.
     pub albedo: Vec<[u8; 3]>,
     /// In tangent space.
@@ -33,7 +31,6 @@ impl Appearance {
         };
         let albedo = |texel: &[u8; 4]| [0, 1, 2].map(|channel| srgb[channel][usize::from(texel[channel])]);
         Maps {
-            size_m: close.size_m,
             albedo: close.albedo_and_height.iter().map(albedo).collect(),
             normal: close.slope_and_roughness.iter().map(normal).collect(),
             roughness: close.slope_and_roughness.iter().map(|texel| texel[2]).collect(),

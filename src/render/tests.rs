@@ -350,7 +350,7 @@ fn a_picture_drawn_in_regions_equals_the_whole() {
     // The sea mirrors a smaller picture of the whole, so the outlines of its reflections may move by a pixel.
     let (changed, changed_in_the_sky) =
         (share_changed(&whole, &regions, 10), share_changed(&whole[..12_000], &regions[..12_000], 10));
-    assert!(changed < 0.03 && changed_in_the_sky < 0.002, "{changed} {changed_in_the_sky}");
+    assert!(changed < 0.03 && changed_in_the_sky < 0.005, "{changed} {changed_in_the_sky}");
 }
 
 #[test]

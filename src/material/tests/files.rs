@@ -39,7 +39,7 @@ fn known_files_come_back_as_maps() {
     }));
     let maps = own.maps(NormalConvention::OpenGl);
     let near = |a: &[u8], b: &[u8]| a.iter().zip(b).all(|(a, b)| a.abs_diff(*b) <= 1);
-    assert!(own.problems.is_empty() && maps.size_m == 5.0);
+    assert!(own.problems.is_empty() && own.textures.close.size_m == 5.0);
     assert!(near(maps.albedo.as_flattened(), colors.as_raw()));
     assert!(maps.normal.iter().all(|normal| near(normal, &[82, 189, 230])));
     assert!(slope(own.textures.close.slope_and_roughness[0]).abs_diff_eq(Vec2::new(0.45, 0.6), 0.02));
@@ -61,10 +61,11 @@ fn an_oblong_picture_keeps_its_width_and_proportions() {
     let folder = tempdir().unwrap();
     for (width, height, size_m) in [(300, 150, 5.0), (150, 300, 10.0)] {
         let square = GrayImage::from_fn(width, height, |x, y| Luma([if x.max(y) < 75 { 200 } else { 100 }]));
-        let maps = with_albedo(saved(&folder, &format!("{width}.png"), square)).maps(NormalConvention::OpenGl);
+        let own = with_albedo(saved(&folder, &format!("{width}.png"), square));
+        let maps = own.maps(NormalConvention::OpenGl);
         let bright =
             |step: usize| (1..TEXELS).take_while(|i| maps.albedo[(TEXELS + 1) + (i - 1) * step][0] > 150).count();
-        assert_eq!((maps.size_m, bright(1), bright(TEXELS)), (size_m, 127, 127));
+        assert_eq!((own.textures.close.size_m, bright(1), bright(TEXELS)), (size_m, 127, 127));
     }
 }
 

@@ -11,11 +11,6 @@ const PALM_CROWN_AREA = 0.7;
 const FOLIAGE_ALBEDOS = mat4x3f(
     vec3f(0.041, 0.062, 0.024), vec3f(0.074, 0.11, 0.032), vec3f(0.068, 0.088, 0.033), vec3f(0.1, 0.13, 0.06),
 );
-// Light that has passed through a leaf is yellower than what it reflects.
-const TRANSMITTED_TINT = vec3f(1.1, 1.1, 0.6);
-// The shares of the sunlight that come back from other leaves, and from the ground.
-const SCATTERED_TO_LEAVES = vec3f(0.075, 0.085, 0.035);
-const SCATTERED_TO_BARK = vec3f(0.1, 0.088, 0.06);
 
 // Returns the share of the ground that trees stand on. If the graph has a trees output, it decides. Otherwise woods
 // favour slopes and hollows, and the scarcest of four conditions limits them:
@@ -103,29 +98,6 @@ fn unmapped_depth(stand: Stand, share_of_range: f32) -> f32 {
 // Returns the share of the sky that is seen from the floor of a stand.
 fn sky_under(stand: Stand) -> f32 {
     return mix(0.45, 1.0, exp(-1.1 * crown_depth(stand, stand.density)));
-}
-
-// Returns the light that foliage sends to the eye. Leaves face every way, so light wraps around a crown. They also let
-// it through, most of all straight on, and pass it from one to another:
-//
-//     colour = albedo (sun V (wrapped n·s + transmitted) + A (sky + scattered sunlight))
-//
-// `sunlit` is the sun's share before the trees' own shadows, and `translucency` is 1 for a leaf and 0 for bark.
-fn foliage_color(
-    albedo: vec3f,
-    facing_sun: f32,
-    eye_along_sun: f32,
-    visibility: Visibility,
-    sunlit: f32,
-    translucency: f32,
-) -> vec3f {
-    let wrap = 0.3 * translucency;
-    let reflected = saturate((facing_sun + wrap) / (1.0 + wrap));
-    let against_sun = saturate(0.5 - 0.5 * eye_along_sun);
-    let transmitted = TRANSMITTED_TINT * (translucency * (0.06 + 0.45 * against_sun * against_sun * against_sun));
-    let scattered = mix(SCATTERED_TO_BARK, SCATTERED_TO_LEAVES, translucency) * (sunlit * saturate(0.25 + frame.toward_sun.y));
-    let sun = (reflected + transmitted) * visibility.sun + scattered * visibility.sky;
-    return albedo * (frame.sun_color * sun + frame.sky_color * visibility.sky);
 }
 
 // Returns what is left of the ground's light under a stand.

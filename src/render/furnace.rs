@@ -12,7 +12,8 @@ use crate::compute::Gpu;
 const CASES: u32 = 16;
 
 /// Red is lit by suns that fill the hemisphere with a radiance of 1, green by a sky of that radiance, and blue by the
-/// same sky in a pit. Alpha is lit by the suns in that pit. Each is stored less a half.
+/// same sky in a pit. Alpha is the brighter of two more cases: the suns in that pit, and foliage among suns on all
+/// sides, which is a leaf in the last row and bark in the first. Each is stored less a half.
 const FURNACE_WGSL: &str = "
 @group(0) @binding(0) var results: texture_storage_2d<rgba8unorm, write>;
 
@@ -35,14 +36,23 @@ fn furnace(@builtin(global_invocation_id) id: vec3u) {
         let is_in_view = f32(sin(angles.x) * sin(angles.x) < 0.2);
         from_suns_in_a_pit += lit_color(white, Visibility(is_in_view, 0.2), to_eye).r;
     }
+    var from_foliage = vec3f(0.0);
+    for (var sun = 0; sun < 64 * 32; sun++) {
+        let y = (f32(sun % 64) + 0.5) / 32.0 - 1.0;
+        let azimuth = (f32(sun / 64) + 0.5) * radians(180.0) / 32.0;
+        frame.toward_sun = vec3f(sqrt(1.0 - y * y) * cos(azimuth), y, sqrt(1.0 - y * y) * sin(azimuth));
+        frame.sun_color = vec3f(4.0 / (64.0 * 32.0));
+        from_foliage += foliage_color(vec3f(1.0), y, dot(to_eye, frame.toward_sun), Visibility(1.0, 1.0), 1.0, shares.y);
+    }
+    let others = max(from_suns_in_a_pit, max(from_foliage.r, from_foliage.g));
     frame.sun_color = vec3f(0.0);
     frame.sky_color = vec3f(1.0);
     let from_sky = lit_color(white, Visibility(1.0, 1.0), to_eye).r;
     let in_a_pit = lit_color(white, Visibility(1.0, 0.2), to_eye).r;
-    textureStore(results, id.xy, vec4f(from_suns, from_sky, in_a_pit, from_suns_in_a_pit) - 0.5);
+    textureStore(results, id.xy, vec4f(from_suns, from_sky, in_a_pit, others) - 0.5);
 }";
 
-/// Returns the least and the most light that comes back. Sunlight bounces only once in the pit, so that case is left
+/// Returns the least and the most light that comes back. The cases in alpha lose light by design, so they are left
 /// out of the least.
 fn reflected_range(lighting: &str) -> [f32; 2] {
     let (gpu, device) = (Gpu::for_tests(), Gpu::for_tests().device());

@@ -67,8 +67,16 @@ pub(super) fn scene_wgsl(SceneVariant { path, weight_slices }: SceneVariant) -> 
     let helpers = files!("block", "tone_mapping", "full_screen", "frame", "atmosphere", "clouds", "lighting");
     let water = files!("reflection", "water");
     let land = files!("site", "automatic", "material", "surface", "natural");
-    let plants =
-        files!("forest", "tree_shadows", "scatter", "scatter_trees", "scatter_clutter", "plants", "draw_plants");
+    let plants = files!(
+        "foliage",
+        "forest",
+        "tree_shadows",
+        "scatter",
+        "scatter_trees",
+        "scatter_clutter",
+        "plants",
+        "draw_plants"
+    );
     let passes = files!("sky", "ground", "schematic", "preshade", "models", "deferred");
     format!("{constants}{}{}{helpers}{water}{land}{plants}{passes}", FrameUniforms::wgsl(), PatchUniforms::wgsl())
 }
@@ -76,7 +84,7 @@ pub(super) fn scene_wgsl(SceneVariant { path, weight_slices }: SceneVariant) -> 
 /// Returns the code that lights a surface, for a test that sets the light itself.
 #[cfg(test)]
 pub(super) fn lighting_wgsl() -> String {
-    format!("{}var<private> frame: FrameUniforms;\n{}", FrameUniforms::wgsl(), files!("lighting"))
+    format!("{}var<private> frame: FrameUniforms;\n{}", FrameUniforms::wgsl(), files!("lighting", "foliage"))
 }
 
 /// Returns the name and the source of every module, for the tests that validate and translate them.

@@ -12,6 +12,8 @@
 @group(0) @binding(4) var clamp_sampler: sampler;
 @group(0) @binding(5) var sky_table: texture_2d<f32>;
 @group(0) @binding(6) var material_textures: texture_2d_array<f32>;
+// This repeats too, and saves a lookup by not blending mip levels.
+@group(0) @binding(9) var quick_sampler: sampler;
 
 // Returns the footprint of a pixel: the width in metres of the surface that it covers. A slanted surface is covered
 // further in one direction than in the other. The geometric mean of the two would blur the ground before a walker, so

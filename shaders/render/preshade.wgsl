@@ -42,7 +42,7 @@ fn preshade(@builtin(global_invocation_id) id: vec3u) {
 @fragment
 fn preshaded_fragment(ground: GroundVertex) -> @location(0) vec4f {
     let grain_uv = (ground.position.xz + frame.wrapped_eye_m.xz) * RIPPLE_REPEATS_PER_M.y;
-    let grain = 2.0 * textureSample(ripple_texture, repeat_sampler, grain_uv) - 1.0;
+    let grain = 2.0 * textureSample(ripple_texture, quick_sampler, grain_uv) - 1.0;
     let own = textureSampleLevel(block_preshaded, clamp_sampler, block_uv(ground.cell), 0.0);
     let parent = textureSampleLevel(parent_preshaded, clamp_sampler, parent_uv(ground.cell), 0.0);
     let stored = mix(own, parent, ground.morph);

@@ -61,6 +61,7 @@ impl BindGroupLayouts {
                     TEXTURE_ARRAY,
                     DEPTH_TEXTURE,
                     COMPARISON_SAMPLER,
+                    SAMPLER,
                 ],
             ),
             patch: any_stage("patch", &[DYNAMIC_UNIFORM]),

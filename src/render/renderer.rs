@@ -36,6 +36,7 @@ pub(crate) struct Renderer {
     pub(super) placeholder_buffer: wgpu::Buffer,
     pub(super) placeholder_block: wgpu::BindGroup,
     repeat_sampler: wgpu::Sampler,
+    quick_sampler: wgpu::Sampler,
     shadow_sampler: wgpu::Sampler,
     /// A shadow map in which nothing casts a shadow.
     no_shadows: wgpu::TextureView,
@@ -69,6 +70,7 @@ impl Renderer {
             aircraft: Model::aircraft(device)?,
             placeholder_array,
             placeholder_buffer,
+            quick_sampler: bilinear_sampler(device, "quick", AddressMode::Repeat, FilterMode::Nearest),
             repeat_sampler: bilinear_sampler(device, "repeat", AddressMode::Repeat, FilterMode::Linear),
             shadow_sampler: device.create_sampler(&wgpu::SamplerDescriptor {
                 label: Some("shadow"),
@@ -136,6 +138,7 @@ impl Renderer {
             TextureView(materials.map_or(&self.plain_material, |materials| &materials.texture)),
             TextureView(shadow_map.unwrap_or(&self.no_shadows)),
             Sampler(&self.shadow_sampler),
+            Sampler(&self.quick_sampler),
         ];
         bind_group(self.device(), "frame", &self.layouts.frame, resources)
     }

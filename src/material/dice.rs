@@ -6,7 +6,7 @@ use super::map::SIDE;
 use crate::compute::math::{hash, lerp, pow, signed_unit};
 
 /// A seeded sequence of random numbers.
-pub(super) struct Dice {
+pub(crate) struct Dice {
     seed: u32,
     throws: i32,
 }

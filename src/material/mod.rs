@@ -19,7 +19,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::Vec3;
 
-use self::dice::Dice;
+pub(crate) use self::dice::Dice;
 use crate::formats::srgb;
 use crate::node::{Color, Layer, Material, TextureFiles};
 

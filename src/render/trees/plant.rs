@@ -6,7 +6,7 @@ use std::f32::consts::TAU;
 
 use glam::Vec3;
 
-use crate::compute::math::{hash, signed_unit};
+use crate::material::Dice;
 
 /// One triangle of a plant.
 pub(super) struct Facet {
@@ -52,23 +52,21 @@ pub(super) struct Bark {
 /// A plant that is being grown, with the random numbers that shape it.
 pub(super) struct Plant {
     pub facets: Vec<Facet>,
-    seed: u32,
-    draws: i32,
+    dice: Dice,
 }
 
 impl Plant {
     pub fn new(seed: u32) -> Self {
-        Self { facets: Vec::new(), seed, draws: 0 }
+        Self { facets: Vec::new(), dice: Dice::new(seed) }
     }
 
     /// Returns a random number from `low` to `high`.
     pub fn between(&mut self, low: f32, high: f32) -> f32 {
-        self.draws += 1;
-        low + (high - low) * (0.5 + 0.5 * signed_unit(hash(self.seed, self.draws, 0)))
+        self.dice.between(low, high)
     }
 
     pub fn chance(&mut self, probability: f32) -> bool {
-        self.between(0.0, 1.0) < probability
+        self.dice.chance(probability)
     }
 
     /// Returns a random point in the unit ball.

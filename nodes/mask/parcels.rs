@@ -171,7 +171,7 @@ mod tests {
     use crate::suites::*;
 
     fn mean_of(output: &str, grade: f64, params: &str) -> f64 {
-        let ground = Ground::new(9, |x, _| grade * x);
+        let ground = Ground::new(257, |x, _| grade * x);
         mean(&evaluate_port(cpu(), &ground.through("parcels", params), &format!("out.{output}"), Request::new(513)))
     }
 

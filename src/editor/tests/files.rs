@@ -242,7 +242,7 @@ fn an_export_for_an_engine_is_saved_with_the_graph_and_builds_again_to_the_same_
     driver.click("start export");
     driver.wait_for("export done");
     driver.editor.session.document.save(&file).unwrap();
-    let memory = Memory { bytes: 80 << 20, is_for_the_process: false };
+    let memory = Memory { bytes: 160 << 20, is_for_the_process: false };
     let build = Build::new(Graph::open(file).unwrap(), Destination::Folder(again.clone()), memory);
     build.run(crate::suites::cpu(), &crate::Monitor::default()).unwrap();
     for name in ["import.json", "height_x0_y0.png", "height_x1_y0.png", "color_x1_y0.png"] {

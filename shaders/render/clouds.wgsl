@@ -64,8 +64,8 @@ fn billows_at(uv: vec2f, z: f32, wispiness: f32) -> f32 {
 //     inside = depth + billows - 0.3 z² - a little at the base
 //
 // The light that reaches a point falls off exponentially with the depth of the cloud on its sunward side, and a little
-// more seeps through where it is thin. `offset`, from 0 to 1, shifts
-// the slices, so that the samples of a pixel fill the gaps between them.
+// more seeps through where it is thin. `offset`, from 0 to 1, shifts the slices, so that the samples of a pixel fill
+// the gaps between them.
 fn with_heaped_clouds(sky: vec3f, direction: vec3f, offset: f32) -> vec3f {
     let base_uv = frame.eye_in_clouds + direction.xz * distance_to_clouds(direction);
     let across = direction.xz * CLOUD_LAYER / (max(direction.y, 0.0) + 0.1);

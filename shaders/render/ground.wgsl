@@ -115,7 +115,13 @@ fn parent_uv(cell: vec2f) -> vec2f {
 }
 
 // Returns mix(a slice of a block's texture, that of its parent's, morph).
-fn morphed_slice(own: texture_2d_array<f32>, parent: texture_2d_array<f32>, slice: i32, cell: vec2f, morph: f32) -> vec4f {
+fn morphed_slice(
+    own: texture_2d_array<f32>,
+    parent: texture_2d_array<f32>,
+    slice: i32,
+    cell: vec2f,
+    morph: f32,
+) -> vec4f {
     let coarse = textureSampleLevel(parent, clamp_sampler, parent_uv(cell), slice, 0.0);
     return mix(textureSampleLevel(own, clamp_sampler, block_uv(cell), slice, 0.0), coarse, morph);
 }

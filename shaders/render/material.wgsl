@@ -65,8 +65,9 @@ fn sample_material(layer: i32, mapping: Mapping) -> Texel {
     let close = sample_texture(slice, textures.y, mapping.regions.x, 1.0, mapping);
     let wide = sample_texture(slice + 2, textures.z, mapping.regions.y, 0.3, mapping);
     let broad = sample_texture(slice + 2, textures.w, mapping.regions.z, 0.0, mapping);
+    let mottling = mix(vec3f(1.0), broad.albedo_multiple, select(0.45, 0.85, is_rock));
     return Texel(
-        close.albedo_multiple * wide.albedo_multiple * mix(vec3f(1.0), broad.albedo_multiple, select(0.45, 0.85, is_rock)),
+        close.albedo_multiple * wide.albedo_multiple * mottling,
         0.6 * close.height + 0.8 * wide.height + 0.7 * broad.height,
         close.slope + wide.slope + select(0.0, 0.6, is_rock) * broad.slope,
         0.5 * (close.roughness + wide.roughness),

@@ -89,8 +89,11 @@ fn fine_water_color(position: vec3f, water: WaterPixel, dither: f32) -> vec3f {
     // Far away, the gusts fade before their repeats can show.
     let gusts = ground_noise(0, position.xz, footprint_m) * saturate(1.3 - length(position.xz) / 1.2e4);
     let wind = mix(0.3, 1.0, water.is_sea) * (0.25 + 0.75 * smoothstep(-0.5, 0.6, gusts.w + 0.5 * gusts.y));
-    let swell = ripples_at(position.xz + 160.0 * gusts.wy + frame.time_s * vec2f(0.5, -1.6), RIPPLE_REPEATS_PER_M.z, footprint_m);
-    let waves = ripples_at(position.xz + 45.0 * gusts.yw + frame.time_s * vec2f(-0.3, -0.8), RIPPLE_REPEATS_PER_M.y, footprint_m);
+    // The gusts also displace the swell and the waves, so that those do not repeat either.
+    let swell_xz = position.xz + 160.0 * gusts.wy + frame.time_s * vec2f(0.5, -1.6);
+    let swell = ripples_at(swell_xz, RIPPLE_REPEATS_PER_M.z, footprint_m);
+    let waves_xz = position.xz + 45.0 * gusts.yw + frame.time_s * vec2f(-0.3, -0.8);
+    let waves = ripples_at(waves_xz, RIPPLE_REPEATS_PER_M.y, footprint_m);
     let wavelets = carried_wavelets(position.xz + 0.5 * waves.zw, water.velocity, footprint_m);
     let turbulence = 0.07 * min(length(water.velocity), 2.5);
     let slope = (0.09 * wind + turbulence) * wavelets.xy + (0.1 * wind + turbulence) * waves.xy

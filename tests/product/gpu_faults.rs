@@ -99,14 +99,17 @@ fn a_picture_that_loses_its_device_is_drawn_on_a_new_one() {
 #[test]
 fn a_picture_is_drawn_although_its_planes_overflow_video_memory() {
     let machine = Machine::new();
+    // With one material, the planes take more of the memory than the textures do.
+    let sand = LAND.replace("nodes: {", r#"nodes: {"sand": (kind: "layer", params: {"material": "sand"}),"#);
+    machine.shell.write("land.ron", sand.replace("outputs: {", r#"outputs: {"surface": "sand", "#));
     let render = "render land.ron --size 320x200 --resolution 2049 --backend gpu";
     machine.succeeds_saying(&format!("{render} -o expected.png"), "wrote");
-    for (memory_mib, notice) in [(48, "out of video memory"), (32, "a new device, and computes on the CPU")] {
+    for (memory_mib, notice) in [(68, "out of video memory"), (52, "a new device, and computes on the CPU")] {
         machine.driver.set("memory_mib", memory_mib);
         machine.succeeds_saying(&format!("{render} -o drawn.png"), notice);
         assert!(machine.picture_difference(["drawn.png", "expected.png"]) < 0.5);
     }
-    machine.driver.set("memory_mib", 24);
+    machine.driver.set("memory_mib", 38);
     machine.succeeds_saying(&format!("{render} -o drawn.png"), "a new device at low quality");
 }
 

@@ -348,6 +348,8 @@ fn a_capture_that_a_lost_device_cuts_short_is_finished_in_the_new_window() {
     let mut desktop = Desktop::start();
     desktop.launch(Path::new("example:base_and_detail"));
     desktop.xdotool("key F12");
+    desktop.type_into("capture width", "640");
+    desktop.type_into("capture height", "360");
     desktop.type_into("capture path", "orbit.png");
     let [x, y] = desktop.middle("start capture");
     desktop.xdotool(&format!("mousemove {x:.0} {y:.0}"));
@@ -357,5 +359,5 @@ fn a_capture_that_a_lost_device_cuts_short_is_finished_in_the_new_window() {
     desktop.press("click 1");
     desktop.wait_for_status("The export or capture has been started again");
     desktop.wait_for_status("Captured");
-    assert_eq!(image::image_dimensions(desktop.path("orbit.png")).unwrap(), (1920, 1080));
+    assert_eq!(image::image_dimensions(desktop.path("orbit.png")).unwrap(), (640, 360));
 }

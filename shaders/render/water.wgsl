@@ -108,7 +108,9 @@ fn fine_water_color(position: vec3f, water: WaterPixel, dither: f32) -> vec3f {
     let land = land_in_mirror(position, rising, dither);
     let sun_share = water.sun_share * cloud_shadow(position);
     let glint = sun_glint(reflected, 1.0 / (0.0004 + 0.014 * unseen)) * sun_share * saturate(0.03 + 1.5 * facing_eye);
-    let sky = mix(clear_sky(rising), with_flat_clouds(clear_sky(rising), rising), 0.8 - 0.7 * saturate(unseen));
+    // From afar, the waves within a pixel blur the clouds' images away.
+    let cloud_sharpness = (0.8 - 0.7 * saturate(unseen)) * saturate(1.0 - 0.4 * footprint_m);
+    let sky = mix(clear_sky(rising), with_flat_clouds(clear_sky(rising), rising), cloud_sharpness);
     let below = light_from_below(water.depth_m, water.bed, sun_share);
     let surface = mix(below, mix(sky + glint, land.rgb, land.a), water_reflectance(facing_eye));
     let foam = lit_color(Surface(FOAM_COLOR, 1.0, normal), Visibility(sun_share, 0.9), to_eye);

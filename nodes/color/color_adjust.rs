@@ -96,7 +96,8 @@ kernel! {
 impl Kernel<3, 1> for AdjustChannel {
     #[inline(always)]
     fn row(&self, row: Row<'_>, [red, green, blue]: [PlaneView<'_>; 3], [out]: [&mut [f32]; 1]) {
-        for (((out, red), green), blue) in out.iter_mut().zip(red.under(row)).zip(green.under(row)).zip(blue.under(row)) {
+        for (((out, red), green), blue) in out.iter_mut().zip(red.under(row)).zip(green.under(row)).zip(blue.under(row))
+        {
             let mixed = self.from_red * red + self.from_green * green + self.from_blue * blue;
             let level = saturate((mixed - self.black) * self.per_level);
             *out = lerp(self.low, self.high, level * math::pow(max(level, TOE), self.exponent - 1.0));

@@ -70,7 +70,8 @@ impl Node for ColorWash {
         let resampling = Resampling::interpolating(cell_m, grid);
         let lattice = Grid { cell_m, window: resampling.source_window() };
         let [stains @ .., load, pattern] = cx.stage("wash", lattice, |part| self.wash(cx, part))?;
-        let [stain, load, pattern] = try_array(|index| resampling.apply(cx, [&stains[cx.channel], &load, &pattern][index]))?;
+        let [stain, load, pattern] =
+            try_array(|index| resampling.apply(cx, [&stains[cx.channel], &load, &pattern][index]))?;
         let kernel = LayWash { strength: self.strength as f32, streaking: self.streaking as f32 };
         cx.run(kernel, grid.window, [&own, &stain, &load, &pattern])
     }
@@ -81,24 +82,31 @@ impl ColorWash {
         let reach_cells = self.reach_m / cell_m;
         let passes = (libm::log2(reach_cells).ceil() as u32).clamp(1, MAX_PASSES);
         let steps = f64::from(1 << passes);
-        Smear { passes, step_cells: (reach_cells / steps) as f32, decay: libm::pow(WEIGHT_AT_REACH, 1.0 / steps) as f32 }
+        Smear {
+            passes,
+            step_cells: (reach_cells / steps) as f32,
+            decay: libm::pow(WEIGHT_AT_REACH, 1.0 / steps) as f32,
+        }
     }
 
     /// Returns the four channels that arrive at each point, each multiplied by the load; the load; and the pattern.
     fn wash(&self, cx: &Context<'_>, grid: Grid) -> Result<[Plane; 6]> {
         let (smear, seed) = (self.smear(grid.cell_m), cx.seed(self.seed));
         let wide = grid.with(grid.window.grown(smear.margin()));
-        let height = gaussian::blurred(cx, Input::HEIGHT, wide.with(wide.window.grown(1)), SMOOTHING_CELLS * grid.cell_m)?;
+        let height =
+            gaussian::blurred(cx, Input::HEIGHT, wide.with(wide.window.grown(1)), SMOOTHING_CELLS * grid.cell_m)?;
         let level_slope = cx.fill(wide.window, LEVEL_SLOPE)?;
         let uphill = |step_cells| {
-            let kernel = Uphill { cells_per_m: 1.0 / grid.cell_m as f32, step_cells, level_share: 1.0, wander: WANDER, seed };
+            let kernel =
+                Uphill { cells_per_m: 1.0 / grid.cell_m as f32, step_cells, level_share: 1.0, wander: WANDER, seed };
             cx.run_with(kernel, wide.window, [&height, &level_slope], &Table::default())
         };
 
         let ([east, south], source) = (uphill(1.0)?, cx.pull_or(SOURCE, wide, 1.0)?);
         let loads = try_array(|index| {
             let is_a_channel = index <= Color::ALPHA_CHANNEL;
-            let color = if is_a_channel { cx.pull(Input::COLOR.channel(index), wide)? } else { cx.fill(wide.window, 1.0)? };
+            let color =
+                if is_a_channel { cx.pull(Input::COLOR.channel(index), wide)? } else { cx.fill(wide.window, 1.0)? };
             cx.run(PickUp {}, wide.window, [&color, &source, &east, &south])
         })?;
         let first_jump = uphill(smear.step_cells)?;
@@ -183,7 +191,8 @@ mod tests {
 
     #[test]
     fn an_even_sheet_on_an_even_slope_keeps_the_amount_of_colour() {
-        let [before, after] = [r#""reach": 0"#, r#""reach": 400, "streaking": 0"#].map(|params| washed(-0.3, params, ""));
+        let [before, after] =
+            [r#""reach": 0"#, r#""reach": 400, "streaking": 0"#].map(|params| washed(-0.3, params, ""));
         let red = |field: &Field| field.samples()[..81 * 40].iter().sum::<f32>();
         assert_close(&[red(&after) / red(&before)], &[1.0], 0.02);
     }
@@ -195,7 +204,8 @@ mod tests {
 
     #[test]
     fn a_source_keeps_its_colour_and_stains_the_ground_below_in_streaks() {
-        let [sheet, streaked] = ["0", "1"].map(|share| washed(-0.3, &format!(r#""streaking": {share}"#), r#""source": "stripe""#));
+        let [sheet, streaked] =
+            ["0", "1"].map(|share| washed(-0.3, &format!(r#""streaking": {share}"#), r#""source": "stripe""#));
         let unevenness = |field: &Field| (1..40).map(|y| (at(field, 48, y) - at(field, 48, y - 1)).abs()).sum::<f32>();
         assert!(at(&sheet, 40, 20) > 0.97 && at(&sheet, 48, 20) > 0.3);
         assert!(unevenness(&streaked) > 3.0 * unevenness(&sheet));

@@ -102,7 +102,17 @@ macro_rules! picture_tests {
     };
 }
 
-picture_tests!(mountains_from_afar, cliffs_close_up, color_output, water, trees_and_plane, low_sun, contours, clay, walker);
+picture_tests!(
+    mountains_from_afar,
+    cliffs_close_up,
+    color_output,
+    water,
+    trees_and_plane,
+    low_sun,
+    contours,
+    clay,
+    walker
+);
 
 #[test]
 fn every_file_among_the_references_has_a_test() {

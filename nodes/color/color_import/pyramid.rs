@@ -40,7 +40,13 @@ impl Pyramid {
 
     /// Resamples one channel to `window`. Red, green and blue come multiplied by alpha, so that the colour of a
     /// transparent pixel does not bleed into its neighbours. The outermost pixels repeat beyond the image.
-    pub fn resample(&self, cx: &Context<'_>, channel: usize, window: Window, mut axes: [Placement; 2]) -> Result<Plane> {
+    pub fn resample(
+        &self,
+        cx: &Context<'_>,
+        channel: usize,
+        window: Window,
+        mut axes: [Placement; 2],
+    ) -> Result<Plane> {
         let mut image = &self.0[0];
         for smaller in &self.0[1..] {
             if axes.iter().any(|axis| axis.pixels_per_cell < 2.0) {
@@ -53,7 +59,8 @@ impl Pyramid {
             });
         }
         let size: [u32; 2] = image.dimensions().into();
-        let axis = |index: usize| Axis { scale: axes[index].pixels_per_cell, edge: Edge::Clamp(0, size[index] as i32 - 1) };
+        let axis =
+            |index: usize| Axis { scale: axes[index].pixels_per_cell, edge: Edge::Clamp(0, size[index] as i32 - 1) };
         let resampling = Resampling::shifted(window, [0, 1].map(axis), axes.map(|axis| axis.origin));
 
         let read = resampling.source_window();

@@ -33,9 +33,10 @@ pub(crate) mod video;
 pub(crate) use atomic::{
     cannot_write, check_writable, folder_of, remove_leftovers, replace_atomically, write_atomically,
 };
+#[cfg(feature = "editor")]
+pub(crate) use color_image::color_image_extensions;
 pub(crate) use color_image::{
-    color_image_extensions, color_image_format, color_image_pixels, read_color_image, read_texture_image,
-    texture_image_bytes,
+    color_image_format, color_image_pixels, read_color_image, read_texture_image, texture_image_bytes,
 };
 pub(crate) use format::Format;
 pub(crate) use geo_keys::FOOT_M;
